@@ -1,0 +1,1 @@
+"""Enumerate, hash, count and store tree diagrams. This package is internal: scripts use `qhb`."""

@@ -1,0 +1,29 @@
+"""Run independent tasks here, or on any `concurrent.futures.Executor`, with results in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def run(work: Callable[[T], R], items: Iterable[T], executor: "Executor | None", *, ahead: int = 64) -> Iterator[R]:
+    """Map lazily. At most `ahead` tasks are under way, so memory stays bounded when the consumer is the slower side."""
+    if executor is None:
+        yield from map(work, items)
+        return
+    pending: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            pending.append(executor.submit(work, item))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
