@@ -11,6 +11,7 @@ from itertools import groupby, tee
 from typing import TYPE_CHECKING
 
 from qhb_builder import tasks
+from qhb_builder.counting import count
 from qhb_builder.enumeration import Chunk, Members, Task, all_chunks, chunks
 from qhb_builder.errors import CatalogueError
 from qhb_builder.families import Family, families_with, label_of, splits
@@ -24,14 +25,20 @@ BATCH = 50_000
 CACHE_KIB = 200_000
 
 
-def missing(db: sqlite3.Connection, contents: Iterable[Leaves], allowed: tuple[int, ...]) -> list[Family]:
-    """The families with these leaves that are not yet stored. `contents` ascends and holds its own sub-multisets."""
-    absent = []
+def missing(db: sqlite3.Connection, contents: Iterable[Leaves], allowed: tuple[int, ...]) -> tuple[list[Family], int]:
+    """The families with these leaves that are not yet stored, and how many diagrams they hold.
+
+    `contents` ascends in size, and holds its own sub-multisets.
+    """
+    absent, total = [], 0
     for leaves in contents:
         if wanted := families_with(leaves, allowed):
-            stored = {row[0] for row in db.execute("SELECT mixers FROM families WHERE leaves = ?", wanted[0].texts[:1])}
-            absent += [family for family in wanted if family.texts[1] not in stored]
-    return absent
+            stored = dict(db.execute("SELECT mixers, size FROM families WHERE leaves = ?", wanted[0].texts[:1]))
+            if lacking := [family for family in wanted if family.texts[1] not in stored]:
+                absent += lacking
+                if wanted[0].mixers:
+                    total += count(leaves, allowed) - sum(stored.get(family.texts[1], 0) for family in wanted)
+    return absent, total
 
 
 def family_columns(family: Family) -> tuple[str, int, str, str, str | None, int | None, int | None]:

@@ -56,6 +56,11 @@ def inputs_of(notation: str) -> list[str]:
     return [*found, ",".join(pending)] if pending else found
 
 
+def is_shape(notation: str) -> bool:
+    """Whether a diagram's leaves are of the kind "any". Its deepest vertex has two of them."""
+    return f"({ANY}," in notation
+
+
 def leaf_name(kind: str, index: int) -> str:
     """The leaf of this kind for the mode or tone at `index`, counted from 0."""
     return kind if index == 0 else f"{kind}{index + 1}"

@@ -58,8 +58,9 @@ SCHEMA = (
 )""",
     """CREATE TABLE terms (
     id INTEGER PRIMARY KEY,
+    quantity TEXT NOT NULL,
     frame TEXT NOT NULL,
-    mixers TEXT NOT NULL,
+    model TEXT NOT NULL,
     "order" INTEGER NOT NULL,
     operator TEXT NOT NULL,
     expression TEXT NOT NULL,
@@ -76,12 +77,8 @@ SCHEMA = (
 )
 
 
-class ReadOnlyError(CatalogueError):
-    """The catalogue would have to grow, and cannot be written."""
-
-
-class BusyError(CatalogueError):
-    """Another process holds the catalogue."""
+class UnwritableError(CatalogueError):
+    """The catalogue is sound, but read-only, locked, or on a full disk."""
 
 
 def damaged(what: str) -> CatalogueError:
@@ -153,14 +150,14 @@ def _explain(error: sqlite3.Error, path: Path) -> QhbError:
     if code == sqlite3.SQLITE_NOTADB:
         return _foreign(path)
     if code == sqlite3.SQLITE_READONLY:
-        return ReadOnlyError(
+        return UnwritableError(
             f"{path} is read-only and lacks diagrams that this needs;"
             " put them in a file that you can write, with --db PATH or $QHB_DB (a copy of this one will do)"
         )
     if code == sqlite3.SQLITE_CANTOPEN:
-        return ReadOnlyError(f"cannot open or write {path}; check its permissions, or choose another file with --db")
+        return UnwritableError(f"cannot open or write {path}; check its permissions, or choose another file with --db")
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return BusyError(f"another process keeps {path} locked; wait for it, or choose another file with --db")
+        return UnwritableError(f"another process keeps {path} locked; wait for it, or choose another file with --db")
     if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return CatalogueError(f"cannot write {path} ({error}); free some disk space and run again: nothing is lost")
+        return UnwritableError(f"cannot write {path} ({error}); free some disk space and run again: nothing is lost")
     return _unreadable(path, error)

@@ -1,0 +1,1 @@
+"""The evaluator: from stored diagrams to exact series."""

@@ -1,0 +1,214 @@
+"""Normal-ordered polynomials in A*, A, ξ*, ξ with exact coefficients: star product, bracket, adjoint, labels.
+
+No operation walks over monomials in Python. Besides its operators, each monomial carries one variable w per mode and
+tone, whose exponent is the monomial's label plus an offset that keeps it positive. The w lead the lexicographic order,
+so flint splits a polynomial by label with a few divisions.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import add
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from qhb.model import operators
+from qhb.model.frames import Frame, Label, negated
+
+Raw = Any
+"""A flint polynomial."""
+Bond = tuple[int, ...]
+"""The modes of a set of quantum bonds, in ascending order."""
+
+
+class Poly:
+    """An immutable polynomial, with its derivatives and its parts by label kept once they are known."""
+
+    __slots__ = ("blocks", "derivatives", "offset", "raw")
+
+    def __init__(self, raw: Raw, offset: int = 0) -> None:
+        self.raw = raw
+        self.offset = offset
+        self.blocks: dict[Label, Poly] | None = None
+        self.derivatives: list[dict[Bond, Raw] | None] = [None, None]
+
+    def __bool__(self) -> bool:
+        return not self.raw.is_zero()
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def times(self, factor: Raw) -> "Poly":
+        """The product with a number or a parameter."""
+        return Poly(self.raw * factor, self.offset)
+
+
+Pairs = Sequence[tuple[Poly, Poly]]
+
+
+class Algebra:
+    """Args:
+    parameters: the names of the commuting symbols, after ``hbar``.
+    bonds: the highest power of ħ to form.
+    ideal: monomials, as powers by name, whose multiples are dropped.
+    """
+
+    def __init__(self, frame: Frame, parameters: Sequence[str], bonds: int, ideal: Iterable[Mapping[str, int]]) -> None:
+        self.frame, self.bonds = frame, bonds
+        self.width, self.modes = frame.size, len(frame.modes)
+        factors = operators.factor_names(frame)
+        self.names = [*(f"w{c}" for c in range(self.width)), *factors, "hbar", *parameters]
+        self.context = fmpq_mpoly_ctx.get(("v", len(self.names)), "lex")
+        self.index = {name: place for place, name in enumerate(self.names)}
+        self.zero = Poly(self.context.constant(0))
+        swapped = operators.conjugate(frame, tuple(range(self.width, 3 * self.width)))
+        self._swap = [
+            self.context.gen(i) for i in (*range(self.width), *swapped, *range(3 * self.width, len(self.names)))
+        ]
+        self._ideal = [([(self.index[n], p) for n, p in powers.items()], self.monomial(powers)) for powers in ideal]
+        self._shifts: dict[Label, Raw] = {}
+        self._hbar = self.monomial({"hbar": 1})
+
+    def monomial(self, powers: Mapping[str, int]) -> Raw:
+        exponents = [0] * len(self.names)
+        for name, power in powers.items():
+            exponents[self.index[name]] = power
+        return self.context.term(1, tuple(exponents))
+
+    def factor(self, name: str) -> Poly:
+        """One of the A*, A, ξ* and ξ."""
+        operator = tuple(int(name == other) for other in self.names[self.width : 3 * self.width])
+        return self.join({operators.label(self.frame, operator): self.monomial({name: 1})})
+
+    def _shift(self, exponents: Label) -> Raw:
+        if exponents not in self._shifts:
+            self._shifts[exponents] = self.context.term(1, exponents + (0,) * (len(self.names) - self.width))
+        return self._shifts[exponents]
+
+    def _sum(self, raws: list[Raw]) -> Raw:
+        while len(raws) > 1:
+            raws = [*map(add, raws[::2], raws[1::2]), *raws[len(raws) & ~1 :]]
+        return raws[0] if raws else self.zero.raw
+
+    def total(self, polys: Iterable[Poly]) -> Poly:
+        present = [poly for poly in polys if poly]
+        if len(present) < 2:
+            return present[0] if present else self.zero
+        by_offset = defaultdict(list)
+        for poly in present:
+            by_offset[poly.offset].append(poly.raw)
+        top = max(by_offset)
+        sums = [(top - offset, self._sum(raws)) for offset, raws in by_offset.items()]
+        return Poly(self._sum([raw * self._shift((gap,) * self.width) if gap else raw for gap, raw in sums]), top)
+
+    def truncated(self, poly: Poly) -> Poly:
+        if not self._ideal or not poly:
+            return poly
+        raw, degrees = poly.raw, poly.raw.degrees()
+        for powers, monomial in self._ideal:
+            if all(degrees[place] >= power for place, power in powers):
+                raw %= monomial
+        return poly if len(raw) == len(poly) else Poly(raw, poly.offset)
+
+    def split(self, poly: Poly) -> dict[Label, Poly]:
+        """The parts of a polynomial by label, without their w."""
+        if poly.blocks is None:
+            poly.blocks = {}
+            pending = [(poly.raw, (-poly.offset,) * self.width)]
+            while pending:
+                raw, base = pending.pop()
+                if raw.is_zero():
+                    continue
+                first, last = (tuple(map(int, raw.monomial(i)[: self.width])) for i in (0, len(raw) - 1))
+                if first == last:
+                    poly.blocks[tuple(map(add, base, first))] = Poly(raw // self._shift(first) if any(first) else raw)
+                    continue
+                c = next(c for c in range(self.width) if first[c] != last[c])
+                cut = (*first[:c], (first[c] + last[c] + 1) // 2) + (0,) * (self.width - c - 1)
+                high, low = divmod(raw, self._shift(cut))
+                pending += [(high, tuple(map(add, base, cut))), (low, base)]
+        return poly.blocks
+
+    def join(self, blocks: Mapping[Label, Raw]) -> Poly:
+        """The inverse of `split`."""
+        blocks = {label: raw for label, raw in blocks.items() if not raw.is_zero()}
+        offset = max((abs(n) for label in blocks for n in label), default=0)
+        parts = [raw * self._shift(tuple([n + offset for n in label])) for label, raw in blocks.items()]
+        poly = Poly(self._sum(parts), offset)
+        poly.blocks = {label: Poly(raw) for label, raw in blocks.items()}
+        return poly
+
+    def weighted(self, poly: Poly, weight: Callable[[Label], Raw | None]) -> Poly:
+        """Multiply each part by a function of its label, and drop those for which it is None."""
+        pairs = ((label, block, weight(label)) for label, block in self.split(poly).items())
+        return self.join({label: block.raw * factor for label, block, factor in pairs if factor is not None})
+
+    def dagger(self, poly: Poly) -> Poly:
+        blocks = self.split(poly).items()
+        return self.join({negated(label): block.raw.compose(*self._swap) for label, block in blocks})
+
+    def _derivatives(self, poly: Poly, starred: bool) -> dict[Bond, Raw]:
+        """Every non-zero ∂/∂A*^j, or ∂/∂A^j / j!, that the power of ħ allows."""
+        found = poly.derivatives[starred]
+        if found is None:
+            found = poly.derivatives[starred] = {(): poly.raw}
+            start, frontier = self.width + (0 if starred else self.modes), [()]
+            bond: Bond
+            for bond in frontier:
+                for k in range(bond[-1] if bond else 0, self.modes if len(bond) <= self.bonds else 0):
+                    raw = found[bond].derivative(start + k)
+                    if not raw.is_zero():
+                        longer = (*bond, k)
+                        found[longer] = raw if starred else raw * fmpq(1, longer.count(k))
+                        frontier.append(longer)  # type: ignore[arg-type]
+        return found
+
+    def _contract(self, pairs: Pairs, bracket: bool) -> Raw:
+        """Σ f ⋆ g or Σ ⟦f, g⟧, over pairs whose offsets have one sum."""
+        by_power: dict[int, list[Raw]] = defaultdict(list)
+        for f, g in pairs:
+            if not bracket and not self.bonds:
+                by_power[0].append(f.raw * g.raw)
+                continue
+            for left, right, negative in ((f, g, False), (g, f, True))[: 1 + bracket]:
+                starred = self._derivatives(right, True)
+                for bond, raw in self._derivatives(left, False).items():
+                    if 0 <= len(bond) - bracket <= self.bonds and bond in starred:
+                        by_power[len(bond) - bracket].append((-raw if negative else raw) * starred[bond])
+        return self._sum([self._sum(raws) * self._hbar**h if h else self._sum(raws) for h, raws in by_power.items()])
+
+    def products(self, pairs: Pairs, *, bracket: bool = False, residues: Iterable[int] | None = None) -> Poly:
+        """Σ f ⋆ g, or Σ ⟦f, g⟧. With `residues`, parts whose label has another residue may be left out."""
+        whole: dict[int, list[tuple[Poly, Poly]]] = defaultdict(list)
+        parts: dict[Label, list[tuple[Poly, Poly]]] = defaultdict(list)
+        for f, g in pairs:
+            if residues is None or len(f) * len(g) < 2000:
+                whole[f.offset + g.offset].append((f, g))
+                continue
+            by_residue = defaultdict(list)
+            for label, block in self.split(g).items():
+                by_residue[self.frame.residue(label)].append((label, block))
+            for label, block in self.split(f).items():
+                own = self.frame.residue(label)
+                for residue in residues:
+                    for other, partner in by_residue.get(residue - own, ()):
+                        parts[tuple(map(add, label, other))].append((block, partner))
+        sums = [Poly(self._contract(same, bracket), offset) for offset, same in whole.items()]
+        if parts:
+            sums.append(self.join({label: self._contract(same, bracket) for label, same in parts.items()}))
+        return self.truncated(self.total(sums))
+
+    def integrate(self, gradient: Sequence[Poly], sign: int) -> Poly:
+        """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant."""
+        pieces = []
+        for k, poly in enumerate(gradient):
+            raw = self._without(poly.raw, range(k)).integral(self.width + k)
+            pieces.append(Poly(raw * self._shift(tuple(int(c != k) for c in range(self.width))), poly.offset + 1))
+        found = self.total(pieces)
+        creating = Poly(self._without(found.raw, range(self.modes, 2 * self.modes)), found.offset)
+        return self.total([found, self.dagger(creating).times(sign)])
+
+    def _without(self, raw: Raw, factors: Iterable[int]) -> Raw:
+        for place in factors:
+            raw %= self.context.gen(self.width + place)
+        return raw

@@ -1,0 +1,139 @@
+"""The evaluator: the effective Hamiltonian and the frame transformation, from stored diagrams.
+
+Each method is one equation of docs/method.md, evaluated on demand and once. Arguments are the mode k and the order n.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from flint import fmpq
+
+from qhb.engine.algebra import Poly
+from qhb.engine.forest import Group, Node, TreeSum, lazy_pair, memoised
+from qhb.engine.ring import Ring
+from qhb_builder.notation import ANY
+
+
+class Evaluator(TreeSum[Poly]):
+    """Args:
+    nodes: the diagrams read from the catalogue, with everything below them.
+    shapes: those among them whose sum is the force F.
+    order: the last order that will be asked of K. Near it, only resonant parts are formed.
+    """
+
+    def __init__(self, ring: Ring, nodes: Mapping[int, Node], shapes: Group, order: int, *, dressed: bool) -> None:
+        super().__init__(nodes, dressed=dressed)
+        self.ring, self.algebra, self.shapes = ring, ring.algebra, shapes
+        self.modes = range(self.algebra.modes)
+        self.closed = not ring.frame.slow
+        step = min(ring.g, default=3) - 2
+        last_sigma = order if ring.turning else order - min(step, ring.delta_order if ring.delta else step)
+        self._whole_F, self._whole_N = order - step, last_sigma - step
+
+    def multiply(self, pairs: Sequence[tuple[Poly, Poly]], resonant: bool, bracket: bool = False) -> Poly:
+        return self.algebra.products(pairs, bracket=bracket, residues=self.ring.residues if resonant else None)
+
+    def mix(self, by_mixer: Mapping[int, Poly]) -> Poly:
+        return self.algebra.total([value.times(self.ring.g[m]) for m, value in by_mixer.items()])
+
+    def _brackets(self, f: Callable[[int], Poly], g: Callable[[int], Poly], n: int, resonant: bool) -> Poly:
+        """Σ_{j=1}^{n-1} ⟦f^j, g^{n-j}⟧"""
+        pairs = [pair for j in range(1, n) for pair in lazy_pair(f, (j,), g, (n - j,), 2 * j < n)]
+        return self.multiply(pairs, resonant, bracket=True)
+
+    def _dress(self, k: int, u: Callable[[int], Poly], n: int, resonant: bool = False, direction: int = 1) -> Poly:
+        """δ_k u − ⟦u, K⟧, or its adjoint for an edge that runs the other way."""
+        if not self.dressed:
+            return self.algebra.zero
+        parts = [self._brackets(u, self.K, n, resonant).times(-direction)]
+        if k in self.ring.delta and n >= self.ring.delta_order:
+            parts.append(self.algebra.truncated(u(n - self.ring.delta_order).times(self.ring.delta[k])))
+        return self.algebra.total(parts)
+
+    def mu(self, k: int, group: Group, direction: int, n: int) -> Poly:
+        """μ_k(T) for direction 1, and μ_k(T̄)† for direction -1."""
+        present = self.at(group, n)
+        return self._mu(k, present, direction, n) if present else self.algebra.zero
+
+    @memoised
+    def _mu(self, k: int, group: Group, direction: int, n: int) -> Poly:
+        if direction < 0 and group <= self.shapes:  # a shape is its own conjugate
+            return self.algebra.dagger(self._mu(k, group, 1, n))
+        dressing = self._dress(k, partial(self.mu, k, group, direction), n, direction=direction)
+        source = self.algebra.total([self.ring.participating(k, self.V(group, n, False)), dressing])
+        return self.algebra.weighted(source, partial(self.ring.propagator, k, direction))
+
+    @memoised
+    def X(self, group: Group, n: int) -> Poly:
+        leaves = [id_ for id_ in group if not self.nodes[id_].inputs]
+        trees = group.difference(leaves)
+        parts = [self._leaf(self.nodes[id_].notation, n) for id_ in leaves]
+        parts += [self.ring.participating(k, self.mu(k, trees, way, n)) for k in self.modes for way in (1, -1)]
+        return self.algebra.total(parts)
+
+    @memoised
+    def _leaf(self, colour: str, n: int) -> Poly:
+        if colour == ANY:
+            return self.algebra.truncated(self.algebra.total([self._leaf(each, n) for each in self.ring.leaves]))
+        kind, k, factor = self.ring.leaves[colour]
+        if kind in ("xi", "xis"):
+            return factor if n == 0 else self.algebra.zero
+        return self.ring.participating(k, self.B(k, n) if kind == "A" else self.algebra.dagger(self.B(k, n)))
+
+    @memoised
+    def B(self, k: int, n: int) -> Poly:
+        """The dressed resonant excitation, b − Σ μ."""
+        if n == 0:
+            return self.ring.annihilator(k)
+        if self.closed:
+            return self.sigma(k, n)
+        escaping = self.algebra.weighted(self._dress(k, partial(self.B, k), n), partial(self.ring.propagator, k, 1))
+        return self.algebra.total([self.sigma(k, n), escaping])
+
+    @memoised
+    def b(self, k: int, n: int) -> Poly:
+        """The annihilator a_k, written in the effective frame."""
+        return self.algebra.total([self.B(k, n), self.mu(k, self.shapes, 1, n)])
+
+    @memoised
+    def sigma(self, k: int, n: int) -> Poly:
+        if not self.dressed:
+            return self.algebra.zero
+        return self.ring.resonant(k, self._N(k, n, n > self._whole_N))
+
+    @memoised
+    def _N(self, k: int, n: int, resonant: bool) -> Poly:
+        if resonant:  # no higher order needs the L_j one by one, so add them up before the bracket
+            return self._brackets(self.W, partial(self._tail, k), n, True)
+        return self.algebra.total([self._L(k, j, n) for j in range(2, n + 1)])
+
+    @memoised
+    def _tail(self, k: int, n: int) -> Poly:
+        return self.algebra.total([self._L(k, j, n).times(fmpq(1, j + 1)) for j in range(1, n + 1)])
+
+    @memoised
+    def _L(self, k: int, j: int, n: int) -> Poly:
+        if j > n:
+            return self.algebra.zero
+        if j == 1:
+            return self.algebra.total([self.b(k, n), self._N(k, n, False).times(-1)])
+        return self._brackets(self.W, partial(self._L, k, j - 1), n, False).times(fmpq(1, j))
+
+    @memoised
+    def W(self, n: int) -> Poly:
+        """The anti-Hermitian generator: b_k = exp(⟦W, ·⟧) A_k."""
+        return self.algebra.integrate([self._L(k, 1, n).times(-1) for k in self.modes], -1)
+
+    @memoised
+    def K(self, n: int) -> Poly:
+        F = self.V(self.at(self.shapes, n), n, n > self._whole_F)
+        gradient = []
+        for k in self.modes:
+            # Where the kept labels are closed under addition, dressing takes no part of μ into resonance.
+            dressing = self._dress(k, partial(self.B if self.closed else self.b, k), n, resonant=not self.closed)
+            R = self.algebra.total([self.ring.participating(k, F), dressing, self.ring.linear_drive(k, n)])
+            parts = [self.ring.resonant(k, R)]
+            if self.ring.turning:
+                parts.append(self.algebra.weighted(self.sigma(k, n), partial(self.ring.detuning, k)).times(-1))
+            gradient.append(self.algebra.total(parts))
+        return self.algebra.integrate(gradient, 1)

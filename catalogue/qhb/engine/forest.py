@@ -1,0 +1,132 @@
+"""Sums over stored diagrams, with common inputs factored out.
+
+A vertex is linear in each input. So diagrams that differ in one input only are added up before they are multiplied:
+
+    Σ_M Sym(M) = Σ_T [ Σ_{M ∋ T} Sym(M − T) ] ⋆ X(T)
+
+and all T with the same bracket share one product. The factoring is found from the stored edges, holds for any set of
+diagrams, and reduces to the diagram-by-diagram recursion for a set of one.
+"""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from functools import wraps
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+Inputs = tuple[int, ...]
+"""The ids of a vertex's inputs, ascending and with repeats."""
+Group = frozenset[int]
+Words = frozenset[Inputs]
+
+Value = TypeVar("Value", bound=Sized)
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Node(NamedTuple):
+    """A diagram as it is read from the catalogue."""
+
+    order: int
+    inputs: Inputs
+    notation: str
+    hash: str
+    counting_factor: int
+
+
+def memoised(method: Method) -> Method:
+    """Cache a method's results on its object, so that they go when it goes."""
+
+    @wraps(method)
+    def cached(self: Any, *arguments: Any) -> Any:
+        known = self.memo[method]
+        if arguments not in known:
+            known[arguments] = method(self, *arguments)
+        return known[arguments]
+
+    return cast(Method, cached)
+
+
+class TreeSum(ABC, Generic[Value]):
+    """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero."""
+
+    def __init__(self, nodes: Mapping[int, Node], *, dressed: bool) -> None:
+        self.nodes, self.dressed = nodes, dressed
+        self.memo: dict[object, dict[tuple[object, ...], object]] = defaultdict(dict)
+
+    @abstractmethod
+    def X(self, group: Group, n: int) -> Value:
+        """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
+
+    @abstractmethod
+    def multiply(self, pairs: Sequence[tuple[Value, Value]], resonant: bool) -> Value:
+        """The sum of the products. With `resonant`, only its resonant part is needed."""
+
+    @abstractmethod
+    def mix(self, by_mixer: Mapping[int, Value]) -> Value:
+        """Σ g_m × value."""
+
+    def _fits(self, order: int, n: int) -> bool:
+        """A diagram starts at its own order; its dressing fills the higher ones."""
+        return order <= n if self.dressed else order == n
+
+    @memoised
+    def at(self, group: Group, n: int) -> Group:
+        """The diagrams of a group that have a value at order n."""
+        return frozenset([id_ for id_ in group if self._fits(self.nodes[id_].order, n)])
+
+    @memoised
+    def V(self, group: Group, n: int, resonant: bool) -> Value:
+        by_mixer = defaultdict(list)
+        for id_ in self.at(group, n):
+            inputs = self.nodes[id_].inputs
+            by_mixer[len(inputs) + 1].append(inputs)
+        return self.mix({m: self._sym(frozenset(words), n - m + 2, resonant) for m, words in by_mixer.items()})
+
+    @memoised
+    def _sym(self, words: Words, n: int, resonant: bool) -> Value:
+        """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
+        if len(next(iter(words))) == 1:
+            return self.X(frozenset([word[0] for word in words]), n)
+        quotients = self._quotients(words)
+        pairs = []
+        for i in range(n + 1) if self.dressed else sorted({order for order, _, _ in quotients}):
+            shared: dict[Words, list[int]] = defaultdict(list)
+            for order, lasts, rests in quotients:
+                if self._fits(order, i):
+                    fitting = [same for rest_order, same in rests if self._fits(rest_order, n - i)]
+                    if fitting:
+                        shared[frozenset().union(*fitting)] += lasts
+            for rest, group in shared.items():
+                pairs += lazy_pair(self._sym, (rest, n - i, False), self.X, (frozenset(group), i), n - i < i)
+        return self.multiply(pairs, resonant)
+
+    def _quotients(self, words: Words) -> list[tuple[int, list[int], list[tuple[int, Words]]]]:
+        """For the inputs T of one order that leave the same multisets M − T: the order, the T, and those by order."""
+        nodes = self.nodes
+        left: dict[int, list[tuple[int, Inputs]]] = defaultdict(list)
+        for word in words:
+            total = sum([nodes[id_].order for id_ in word])
+            for id_ in set(word):
+                place = word.index(id_)
+                left[id_].append((total - nodes[id_].order, word[:place] + word[place + 1 :]))
+        alike = defaultdict(list)
+        for id_, rests in left.items():
+            alike[nodes[id_].order, frozenset(rests)].append(id_)
+        return [(order, lasts, _by_order(rests)) for (order, rests), lasts in alike.items()]
+
+
+def _by_order(rests: Iterable[tuple[int, Inputs]]) -> list[tuple[int, Words]]:
+    grouped = defaultdict(list)
+    for order, rest in rests:
+        grouped[order].append(rest)
+    return [(order, frozenset(same)) for order, same in grouped.items()]
+
+
+def lazy_pair(
+    f: Callable[..., Value], f_at: tuple, g: Callable[..., Value], g_at: tuple, f_first: bool
+) -> list[tuple[Value, Value]]:
+    """The two factors of a product, or nothing if one is zero. The cheaper goes first, and may spare the other."""
+    if not (f(*f_at) if f_first else g(*g_at)):
+        return []
+    left, right = f(*f_at), g(*g_at)
+    return [(left, right)] if left and right else []

@@ -1,0 +1,38 @@
+"""The largest sizes that a user can ask for. docs/limits.md lists them."""
+
+from numbers import Integral
+
+from qhb_builder.errors import InputError, LimitError, quoted
+
+ORDER = 40
+PHOTONS = 100
+MODES = 8
+TONES = 8
+KEPT = 64
+TEXT = 1000
+STATES = 5000
+LISTED = 200_000
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    """`value`, if it is a whole number within its limits."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number from {low} to {high:,}; got {quoted(value)}")
+    if not low <= int(value) <= high:
+        error = LimitError if int(value) > high else InputError
+        raise error(f"{name} must be from {low} to {high:,}; got {quoted(value)}")
+    return int(value)
+
+
+def short(name: str, text: object) -> str:
+    """`text`, stripped, if it is a string within the limit."""
+    if not isinstance(text, str):
+        raise InputError(f"{name} must be text; got {quoted(text)}")
+    if len(text) > TEXT:
+        raise LimitError(f"{name} has {len(text):,} characters; shorten it to at most {TEXT:,}")
+    return text.strip()
+
+
+JOBS = 1024
+FILE_BYTES = 1_000_000
+MATRIX = 200

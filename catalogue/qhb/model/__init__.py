@@ -1,0 +1,1 @@
+"""What a user asks about: frames, operators and oscillators. Light to import."""
