@@ -1,1 +1,37 @@
-"""qhb"""
+"""Exact effective Hamiltonians of driven nonlinear oscillators, from a catalogue of tree diagrams."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qhb.catalogue import Catalogue
+from qhb.model.oscillator import Oscillator
+from qhb.validity import ValidityWarning
+from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError
+
+if TYPE_CHECKING:
+    from qhb.paths import matrix_paths
+
+__version__ = "0.1.0"
+__all__ = [
+    "Catalogue",
+    "CatalogueError",
+    "InputError",
+    "LimitError",
+    "Oscillator",
+    "QhbError",
+    "ValidityWarning",
+    "matrix_paths",
+]
+
+# These need numpy, scipy or pydantic, which a lookup must not wait for.
+_LATE = {"matrix_paths": "qhb.paths"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'qhb' has no attribute {name!r}")
+    return getattr(import_module(_LATE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,59 @@
+"""The `qhb` command. It only parses and prints."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import qhb
+from qhb.cli import catalogue, terms
+from qhb.cli.options import app
+from qhb.progress import say
+from qhb_builder.errors import InputError, QhbError
+
+__all__ = ["app", "catalogue", "main", "terms"]
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
+) -> None:
+    """Effective Hamiltonians of driven nonlinear oscillators, from a catalogue of tree diagrams. Try: qhb term 3:2"""
+    if version or context.invoked_subcommand is None:
+        print(f"qhb {qhb.__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def _fail(message: object, status: int) -> int:
+    say("error: " + " ".join(str(message).split()))
+    return status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status: 2 for bad input and 1 for any other failure."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *details, **more: say(f"warning: {message}")
+            status = app(arguments, prog_name="qhb", standalone_mode=False) or 0
+        sys.stdout.flush()
+    except QhbError as error:
+        return _fail(error, 2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (KeyboardInterrupt, typer.Abort):
+        status = 130
+    except MemoryError:
+        return _fail("out of memory; lower the order, or restrict the mixers", 1)
+    except OSError as error:
+        return _fail(error, 1)
+    except Exception as error:
+        if hasattr(error, "format_message"):  # a usage error, whose class depends on typer's version
+            return _fail(f"{error.format_message()} (see --help)", 2)
+        if os.environ.get("QHB_TRACEBACK"):
+            raise
+        return _fail(f"{type(error).__name__}: {error} (set QHB_TRACEBACK=1 to see where, and please report it)", 1)
+    return _fail("interrupted; what was finished is kept, and the next run carries on", 1) if status == 130 else status

@@ -1,0 +1,97 @@
+"""Commands about the catalogue and its diagrams."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from qhb.cli.options import Mixing, Model, Output, Store, command
+from qhb.progress import say
+from qhb_builder.errors import InputError
+
+GraphML = Annotated[bool, Option("--graphml", help="Print the graph as GraphML instead.")]
+Name = Annotated[str, Argument(metavar="HASH|NOTATION", help='A diagram, such as "g3(Ad,g3(Ad,xi))".')]
+
+
+class View(StrEnum):
+    directed = "directed"
+    ordered = "ordered"
+    expanded = "expanded"
+    unrooted = "unrooted"
+    value = "value"
+
+
+@command
+def build(
+    mixing: Mixing,
+    store: Store,
+    order: Annotated[int | None, Option(help="Store every diagram through this order.")] = None,
+    process: Annotated[str | None, Option(metavar="Q:P", help="Store only the diagrams of this process.")] = None,
+    shapes: Annotated[bool, Option("--shapes", help="Store shapes, and no coloured diagrams.")] = False,
+) -> None:
+    """Store diagrams ahead of need. Without options, make the standard catalogue."""
+    catalogue = store.open()
+    added = catalogue.build(order=order, mixers=mixing.chosen(), process=process, shapes=shapes)
+    say(f"added {added:,} diagrams to {catalogue.path}" if added else f"{catalogue.path} holds these diagrams already")
+
+
+@command
+def diagrams(
+    mixing: Mixing,
+    output: Output,
+    store: Store,
+    process: Annotated[str | None, Option(metavar="Q:P", help="The leading diagrams of this process.")] = None,
+    order: Annotated[int | None, Option(help="The diagrams of this order.")] = None,
+    leaves: Annotated[str | None, Option(help='The diagrams with these leaves, such as "Ad^2 xi^2".')] = None,
+    label: Annotated[str | None, Option(help='Only those with this frequency label, such as "A^-2 xi^2".')] = None,
+    shapes: Annotated[bool, Option("--shapes", help="Shapes instead of coloured diagrams.")] = False,
+    frame: Annotated[
+        str | None, Option(help="The frame for the directed count. [default: that of the process]")
+    ] = None,
+    count: Annotated[bool, Option("--count", help="Print the counts alone.")] = False,
+    graphml: GraphML = False,
+) -> None:
+    """List or count stored diagrams."""
+    found = store.open().diagrams(
+        process=process, order=order, leaves=leaves, mixers=mixing.chosen(), label=label, shapes=shapes, frame=frame
+    )
+    if graphml:
+        print(found.to_graphml())
+    else:
+        output.show(found.counts() if count else found)
+
+
+@command
+def diagram(
+    name: Name,
+    model: Model,
+    output: Output,
+    store: Store,
+    view: Annotated[View | None, Option(help="List one of its other views, or give its value in --frame.")] = None,
+    graphml: GraphML = False,
+) -> None:
+    """Show one diagram, its other views, or its value."""
+    catalogue = store.open()
+    found = catalogue.diagram(name)
+    if graphml and view:
+        raise InputError("--graphml prints the stored diagram; leave --view out")
+    if graphml:
+        print(found.to_graphml())
+    elif view == View.value:
+        output.show(catalogue.value(model.oscillator(), found))
+    else:
+        output.show(found.view(view.value, model.oscillator() if model.frame else None) if view else found)
+
+
+@command
+def check(
+    output: Output,
+    store: Store,
+    repair: Annotated[bool, Option("--repair", help="Remove what is damaged, so that it is built again.")] = False,
+) -> None:
+    """Audit hashes, counts and stored results."""
+    audit = store.open().check(repair=repair)
+    output.show(audit)
+    if not audit.sound:
+        raise typer.Exit(1)

@@ -1,0 +1,90 @@
+"""Commands that give terms: of K, of the transformation, of the dissipators and of a matrix's eigenvalue."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.model import operators
+from qhb.progress import say
+from qhb.results.sums import OperatorSum
+from qhb.results.terms import Term
+
+Poles = Annotated[bool, Option("--poles", help="List the processes at which the result diverges instead.")]
+
+
+@command
+def term(
+    operator: Annotated[
+        str, Argument(help='Q:P, a condition such as "a = b + pump", or an operator such as "Ad^3 xi^2".')
+    ],
+    model: Model,
+    output: Output,
+    store: Store,
+    order: Annotated[int | None, Option(help="The last order to include. [default: the leading order]")] = None,
+    explain: Annotated[bool, Option("--explain", help="List each coloured diagram's contribution.")] = False,
+    without: Annotated[list[str] | None, Option(metavar="HASH", help="Leave this diagram out. Repeatable.")] = None,
+    poles: Poles = False,
+) -> None:
+    """One term of the effective Hamiltonian."""
+    oscillator = model.oscillator(operator if operators.is_process(operator) else None)
+    catalogue = store.open()
+    found: Term
+    if explain or without:
+        found = catalogue.explain(oscillator, operator, order=order, without=without or ())
+        found = found if explain else found.term
+    else:
+        found = catalogue.term(oscillator, operator, order=order)
+    if not found:
+        say(f"{found.operator} is zero through order {found.order}")
+    output.show(found.poles if poles else found)
+
+
+@command
+def hamiltonian(order: Order, model: Model, output: Output, store: Store, poles: Poles = False) -> None:
+    """The whole effective Hamiltonian."""
+    found: OperatorSum = store.open().hamiltonian(model.oscillator(), order=order)
+    output.show(found.poles if poles else found)
+
+
+@command
+def transformation(order: Order, model: Model, output: Output, store: Store) -> None:
+    """The generator S, the dressed resonant excitation B, and the micromotion by frequency."""
+    output.show(store.open().transformation(model.oscillator(), order=order))
+
+
+@command
+def dissipators(
+    order: Order,
+    model: Model,
+    output: Output,
+    store: Store,
+    couples_to: Annotated[str, Option(help="What the bath couples to: momentum or position.")] = "momentum",
+    mode: Annotated[str | None, Option(help="The mode that the bath couples to. [default: the first]")] = None,
+    kappa: Annotated[float | None, Option(help="Print rates for this decay rate. Frequencies need --set.")] = None,
+    ohmic: Annotated[
+        float | None, Option(metavar="F", help="Scale kappa by f / F, where it is flat otherwise.")
+    ] = None,
+    temperature: Annotated[float, Option(help="The bath's, in kelvin; frequencies are then in GHz.")] = 0.0,
+    static_noise: Annotated[float | None, Option(help="The rate of channel 0.")] = None,
+) -> None:
+    """The jump operators of the effective master equation, or their rates."""
+    found = store.open().dissipators(model.oscillator(), order=order, couples_to=couples_to, mode=mode)
+    output.show(
+        found if kappa is None else found.rates(kappa, ohmic=ohmic, temperature=temperature, static_noise=static_noise)
+    )
+
+
+@command
+def paths(
+    matrix: Annotated[Path, Argument(help="A Hermitian matrix as CSV. An entry is a number or a symbol's name.")],
+    order: Annotated[int, Option(help="The longest path.")],
+    output: Output,
+    level: Annotated[int, Option(help="The diagonal entry to start from.")] = 0,
+) -> None:
+    """Perturbation theory for a matrix: the paths that make up an eigenvalue and its eigenvector."""
+    from qhb.paths import matrix_paths
+    from qhb.reading import read_matrix
+
+    output.show(matrix_paths(read_matrix(matrix), level=level, order=order))

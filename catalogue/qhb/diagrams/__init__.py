@@ -1,0 +1,1 @@
+"""Single diagrams: their views, graphs and drawings."""

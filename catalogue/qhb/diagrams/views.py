@@ -1,0 +1,184 @@
+"""The other views of a stored diagram: directed, ordered, expanded and unrooted.
+
+They extend the notation. Inputs stand in their order, and a vertex is marked ``>`` when its edge runs towards the root
+and ``<`` when it runs away from it. An unrooted diagram is written ``leaf-rest``, from the leaf that gives the least
+text.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations_with_replacement, product
+from math import comb, prod
+from typing import NamedTuple
+
+from qhb import limits
+from qhb.model import operators
+from qhb.model.frames import Frame, Label, less, negated
+from qhb.model.oscillator import Oscillator
+from qhb_builder import bonds
+from qhb_builder.errors import InputError, LimitError, quoted
+from qhb_builder.notation import ANY, canonical, inputs_of, is_shape, leaves_of
+
+_LEAF = re.compile(r"[Ax]\w*")
+_FLIP = {">": "<", "<": ">", "": ""}
+
+
+def _listable(what: str, count: int) -> None:
+    if count > limits.LISTED:
+        raise LimitError(
+            f"there are {count:,} {what} diagrams, and the limit for a list is {limits.LISTED:,}; use their count"
+        )
+
+
+def label_in(frame: Frame, notation: str) -> Label:
+    leaves, colours = dict(leaves_of(notation)), operators.colours(frame)
+    if foreign := [name for name in leaves if name not in colours]:
+        raise InputError(f"the frame {frame.text} has no leaf {foreign[0]}; use a model with that many modes and tones")
+    return operators.label(frame, tuple(leaves.get(colour, 0) for colour in colours))
+
+
+class DirectedCounter:
+    """With several modes, a direction is left out when it is resonant with all of them."""
+
+    def __init__(self, oscillator: Oscillator | None) -> None:
+        self.frame = oscillator._frame if oscillator else None
+        self.marks = cache(self._marks)
+        self.count = cache(self._count)
+
+    def _marks(self, notation: str) -> tuple[str, ...]:
+        frame = self.frame
+        if "(" not in notation:
+            return ("",)
+        if frame is None or is_shape(notation):
+            return ">", "<"
+        label = label_in(frame, notation)
+        ways = ((">", label), ("<", negated(label)))
+        return tuple(mark for mark, way in ways if not all(frame.keeps(less(way, k)) for k in range(len(frame.modes))))
+
+    def _count(self, notation: str) -> int:
+        inputs = Counter(inputs_of(notation)).items()
+        return prod(comb(len(self.marks(child)) * self.count(child) + times - 1, times) for child, times in inputs)
+
+
+def directed(notation: str, oscillator: Oscillator | None) -> list[str]:
+    counter = DirectedCounter(oscillator)
+    _listable("directed", counter.count(notation))
+
+    def marked(tree: str) -> list[str]:
+        choices = [
+            list(
+                combinations_with_replacement(
+                    [mark + one for one in marked(child) for mark in counter.marks(child)], times
+                )
+            )
+            for child, times in Counter(inputs_of(tree)).items()
+        ]
+        return [_with_inputs(tree, [one for group in choice for one in group]) for choice in product(*choices)]
+
+    return marked(notation)
+
+
+def _with_inputs(tree: str, inputs: list[str] | tuple[str, ...]) -> str:
+    return f"{tree.split('(')[0]}({','.join(inputs)})" if inputs else tree
+
+
+def _arrangements(items: Counter[str]) -> Iterator[tuple[str, ...]]:
+    if not items:
+        yield ()
+    for first in items:
+        for rest in _arrangements(items - Counter([first])):
+            yield (first, *rest)
+
+
+def _orderings(tree: str, counter: DirectedCounter | None = None) -> list[str]:
+    inputs = Counter(inputs_of(tree))
+    forms = {
+        c: [mark + one for one in _orderings(c, counter) for mark in (counter.marks(c) if counter else [""])]
+        for c in inputs
+    }
+    return [_with_inputs(tree, choice) for row in _arrangements(inputs) for choice in product(*(forms[c] for c in row))]
+
+
+def ordered(notation: str, count: int) -> list[str]:
+    _listable("ordered", count)
+    return _orderings(notation)
+
+
+class Expanded(NamedTuple):
+    """An ordered diagram with quantum bonds. Each joins an A to a later Ad, by their places among the leaves."""
+
+    notation: str
+    bonds: tuple[tuple[int, int], ...]
+
+
+def bond_sets(notation: str) -> Iterator[tuple[tuple[int, int], ...]]:
+    leaves = _LEAF.findall(notation)
+
+    def extend(start: int, taken: frozenset[int]) -> Iterator[tuple[tuple[int, int], ...]]:
+        yield ()
+        for i in range(start, len(leaves)):
+            for j in range(i + 1, len(leaves)):
+                if j not in taken and leaves[j].startswith("Ad") and leaves[i] == "A" + leaves[j][2:]:
+                    yield from (((i, j), *rest) for rest in extend(i + 1, taken | {j}))
+
+    return extend(0, frozenset())
+
+
+def expanded(notation: str, count: int) -> list[Expanded]:
+    if is_shape(notation):
+        raise InputError("a shape has no quantum bonds, since its leaves have no kind; choose a coloured diagram")
+    _listable("expanded", count)
+    return [Expanded(one, chosen) for one in _orderings(notation) for chosen in bond_sets(one)]
+
+
+def _rerooted(leg: str, tree: str) -> Iterator[tuple[str, str]]:
+    """The diagram as seen from each of its leaves, with the cyclic order at every vertex kept."""
+    yield leg, tree
+
+    def descend(above: str, vertex: str) -> Iterator[tuple[str, str]]:
+        inputs = inputs_of(vertex)
+        for place, child in enumerate(inputs):
+            turned = _with_inputs(vertex.lstrip("<>"), [*inputs[place + 1 :], above, *inputs[:place]])
+            if "(" in child:
+                yield from descend(_FLIP[child[0] if child[0] in "<>" else ""] + turned, child)
+            else:
+                yield child, turned
+
+    yield from descend(leg, tree)
+
+
+@dataclass(frozen=True)
+class Unrooted:
+    """An unrooted, unordered diagram: one picture of a term of K."""
+
+    notation: str
+
+    @classmethod
+    def of(cls, rooted: str, leg: str) -> "Unrooted":
+        if "(" not in rooted:
+            raise InputError(f"{rooted} is a leaf and has no unrooted diagram; choose a diagram with a mixer")
+        leg = ANY if is_shape(rooted) else leg
+        if not re.fullmatch(r"(Ad|A|xis|xi)[2-9]?", leg) and not is_shape(rooted):
+            raise InputError(f"the leg must be a leaf such as Ad or Ad2; got {quoted(leg)}")
+        return cls(min(f"{leaf}-{canonical(tree)}" for leaf, tree in _rerooted(leg, rooted)))
+
+    @property
+    def tree(self) -> "Unrooted":
+        """The same without colours."""
+        return Unrooted.of(_LEAF.sub(ANY, self.notation.split("-")[1]), ANY)
+
+    def rootings(self, leg: str = "Ad") -> list[str]:
+        """The stored diagrams that arise when one leaf `leg` becomes the root."""
+        leaf, tree = self.notation.split("-")
+        return sorted({canonical(seen) for root, seen in _rerooted(leaf, tree) if root == leg})
+
+    def ordered(self, oscillator: Oscillator | None = None) -> list[str]:
+        """The ordered, directed diagrams, up to rotation of the page, without edges that are resonant in the frame."""
+        leaf, tree = self.notation.split("-")
+        factor = bonds.expansion(tree, bonds.modes_in(leaves_of(tree)))[0][1]
+        _listable("ordered", factor * 2 ** (tree.count("(") - 1))
+        counter = DirectedCounter(oscillator)
+        return sorted({min(map("-".join, _rerooted(leaf, one))) for one in _orderings(tree, counter)})

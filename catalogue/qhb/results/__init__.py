@@ -1,0 +1,1 @@
+"""What queries return, and its forms as text, JSON, LaTeX, CSV, sympy and matrices."""

@@ -1,0 +1,1 @@
+"""Reading, growing and auditing a catalogue file."""

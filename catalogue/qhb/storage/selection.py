@@ -1,0 +1,80 @@
+"""Read diagrams from the catalogue, and refuse to hand out a set that is incomplete or altered."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from math import factorial
+
+from qhb.engine.forest import Node
+from qhb_builder.counting import count
+from qhb_builder.families import families_with
+from qhb_builder.notation import Leaves, digest, product_text
+from qhb_builder.store import damaged
+
+_ROWS = """
+SELECT id, d."order", notation, hash, counting_factor, child, times
+FROM families f JOIN diagrams d ON id BETWEEN first_id AND first_id + size - 1 LEFT JOIN inputs ON parent = id
+WHERE f.leaves = ? AND f.mixers = ? ORDER BY id, child
+"""
+_BELOW = """
+WITH RECURSIVE part(id) AS (SELECT id FROM diagrams WHERE hash = ?
+    UNION SELECT child FROM part JOIN inputs ON parent = id)
+SELECT id, "order", notation, hash, counting_factor, child, times
+FROM part JOIN diagrams USING (id) LEFT JOIN inputs ON parent = id ORDER BY "order", id, child
+"""
+
+
+def select(
+    db: sqlite3.Connection, contents: Iterable[Leaves], allowed: tuple[int, ...]
+) -> tuple[dict[int, Node], dict[Leaves, list[int]]]:
+    """The diagrams with these leaves and mixers, and their ids by leaves. `contents` holds its own sub-multisets.
+
+    Each diagram's notation, hash and counting factor are derived again from its edges, and the size of each set is
+    compared with its generating function.
+    """
+    nodes: dict[int, Node] = {}
+    ids: dict[Leaves, list[int]] = defaultdict(list)
+    for leaves in contents:
+        for family in families_with(leaves, allowed):
+            for id_, node in _nodes(db.execute(_ROWS, family.texts), nodes):
+                if node.order != family.order or (not node.inputs and node.notation != leaves[0][0]):
+                    raise damaged(f"diagram {node.hash} is not in its place")
+                nodes[id_] = node
+                ids[leaves].append(id_)
+        found, expected = len({nodes[id_].hash for id_ in ids[leaves]}), count(leaves, allowed)
+        if found != expected or found != len(ids[leaves]):
+            raise damaged(f"it holds {found:,} of the {expected:,} diagrams with leaves {product_text(leaves)}")
+    return nodes, ids
+
+
+def below(db: sqlite3.Connection, hash_: str) -> tuple[dict[int, Node], int | None]:
+    """One diagram with everything below it, and its id, which is None if it is not stored."""
+    nodes: dict[int, Node] = {}
+    for id_, node in _nodes(db.execute(_BELOW, (hash_,)), nodes):
+        nodes[id_] = node
+    return nodes, next((id_ for id_, node in nodes.items() if node.hash == hash_), None)
+
+
+def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int, Node]]:
+    edges = defaultdict(list)
+    for row in rows:
+        edges[row[:5]].append(row[5:])
+    for (id_, order, notation, hash_, stored_factor), children in edges.items():
+        inputs: tuple[int, ...] = ()
+        derived, factor = str(notation), 1
+        if children != [(None, None)]:
+            if any(child not in known or not isinstance(times, int) or not 0 < times < 99 for child, times in children):
+                raise damaged(f"an input of diagram {hash_} is missing or altered")
+            for child, times in children:
+                inputs += (child,) * times
+                factor = factor * known[child].counting_factor ** times * factorial(len(inputs))
+                factor //= factorial(times) * factorial(len(inputs) - times)
+            derived = f"g{len(inputs) + 1}({','.join(sorted([known[child].notation for child in inputs]))})"
+        if (
+            derived != notation
+            or digest(derived) != hash_
+            or str(factor) != stored_factor
+            or bool(inputs) != bool(order)
+        ):
+            raise damaged(f"diagram {hash_} does not match its edges")
+        yield id_, Node(order, inputs, derived, hash_, factor)

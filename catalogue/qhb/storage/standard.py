@@ -1,0 +1,41 @@
+"""What plain `qhb build` stores."""
+
+from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
+from qhb.storage import sets
+from qhb.storage.lookups import Request
+
+PROCESSES = {"2:1": "all", "3:2": "all"} | dict.fromkeys(
+    ["4:2", "5:3", "6:4", "7:3", "7:5", "8:4", "9:5", "10:4", "10:6", "11:5"], "even"
+)
+"""The processes of arXiv:2304.13656, with the mixers of the circuits in which it studies them."""
+
+
+def contents(mixers: Mixers, only_shapes: bool) -> tuple[list[sets.DiagramSet], list[Request]]:
+    """The standard diagrams and results, as far as they have these mixers."""
+    chosen = set(allowed_mixers(mixers, 16))
+    wanted = [one._replace(allowed=tuple(sorted(chosen.intersection(one.allowed)))) for one in _diagram_sets()]
+    requests = [request for request in _requests() if chosen.issuperset(request.oscillator._allowed(request.order))]
+    return wanted[: 2 if only_shapes else None], requests
+
+
+def _diagram_sets() -> list[sets.DiagramSet]:
+    return [
+        sets.shapes(10, allowed_mixers("all", 10)),
+        sets.shapes(16, allowed_mixers("even", 16)),
+        sets.coloured(4, allowed_mixers("all", 4)),
+        sets.coloured(6, allowed_mixers("even", 6)),
+        *(sets.with_leaves(sets.leading_leaves(name), mixers) for name, mixers in PROCESSES.items()),
+    ]
+
+
+def _requests() -> list[Request]:
+    wanted = [Request(Oscillator(frame), 6) for frame in ("1:1", "1:2", "2:1", "3:1", "3:2", "undriven")]
+    wanted += [
+        Request(Oscillator(frame, mixers="even"), 8) for frame in ("1:1", "1:3", "3:1", "4:2", "5:3", "undriven")
+    ]
+    wanted += [Request(Oscillator("generic"), 4), Request(Oscillator("generic", mixers="even"), 6)]
+    for name, mixers in PROCESSES.items():
+        oscillator = Oscillator(name, mixers=mixers)
+        operator = oscillator._term(name)
+        wanted.append(Request(oscillator, oscillator._leading_order(operator), operator=operator))
+    return wanted
