@@ -6,10 +6,16 @@ import tomllib
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import sympy
+
+import qhb
+from qhb.circuits.exact import eigenbasis
 
 ROOT = Path(__file__).parent.parent
 EXACT = json.loads((ROOT / "data/reference/exact.json").read_text())["cases"]
+NUMERICAL = tomllib.loads((ROOT / "data/reference/numerical.toml").read_text())
+TIGHT = {"atol": 1e-12, "rtol": 1e-11, "nsteps": 10**7}
 SERIES = tomllib.loads((ROOT / "data/reference/series.toml").read_text())
 
 
@@ -21,3 +27,19 @@ def same(one, other):
 def sql(path, statement, *parameters):
     with closing(sqlite3.connect(path)) as db, db:
         return db.execute(statement, parameters).fetchall()
+
+
+def system(name):
+    return qhb.System.from_file(ROOT / f"data/systems/{name}.toml")
+
+
+def driven_model(device, levels):
+    """The full model for QuTiP, in rad/ns, in the undriven circuit's eigenbasis; and its charge operator."""
+    import qutip
+
+    basis, (drive,) = eigenbasis(device.circuit, levels), device.drives
+    bare, f = device.circuit.normal_modes[0].frequency, drive.frequency
+    amplitude = np.sqrt(drive.xi_squared) * (f**2 - bare**2) / f if drive.amplitude is None else drive.amplitude
+    charge = qutip.Qobj(basis.momentum)
+    static = 2 * np.pi * qutip.Qobj(np.diag(basis.energies))
+    return qutip.QobjEvo([static, [2 * np.pi * amplitude * charge, lambda t: np.cos(2 * np.pi * f * t)]]), charge

@@ -9,7 +9,9 @@ from qhb.validity import ValidityWarning
 from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError
 
 if TYPE_CHECKING:
+    from qhb import circuits
     from qhb.paths import matrix_paths
+    from qhb.system import System
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,15 +21,19 @@ __all__ = [
     "LimitError",
     "Oscillator",
     "QhbError",
+    "System",
     "ValidityWarning",
+    "circuits",
     "matrix_paths",
 ]
 
-# These need numpy, scipy or pydantic, which a lookup must not wait for.
-_LATE = {"matrix_paths": "qhb.paths"}
+# These need numpy or scipy, which a lookup must not wait for.
+_LATE = {"matrix_paths": "qhb.paths", "System": "qhb.system"}
 
 
 def __getattr__(name: str) -> Any:
+    if name == "circuits":
+        return import_module("qhb.circuits")
     if name not in _LATE:
         raise AttributeError(f"module 'qhb' has no attribute {name!r}")
     return getattr(import_module(_LATE[name]), name)

@@ -18,7 +18,7 @@ from qhb.results.transformation import Transformation
 from qhb.storage import answers, sets, standard
 from qhb.storage.lookups import Request
 from qhb_builder.counting import DEFAULT_LIMIT
-from qhb_builder.errors import InputError, quoted
+from qhb_builder.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -35,7 +35,10 @@ def default_path() -> Path:
 
 def _request(oscillator: Oscillator, order: int | None, operator: str | None = None, *, lowest: int = 1) -> Request:
     if not isinstance(oscillator, Oscillator):
-        raise InputError(f'expected an oscillator, such as qhb.Oscillator(frame="3:2"); got {quoted(oscillator)}')
+        kind = type(oscillator).__name__
+        raise InputError(
+            f'expected qhb.Oscillator(frame="3:2") or the like, not {kind}; a System has methods of its own'
+        )
     powers = None if operator is None else oscillator._term(operator)
     if order is None and powers is not None:
         order = oscillator._leading_order(powers)

@@ -36,3 +36,7 @@ def short(name: str, text: object) -> str:
 JOBS = 1024
 FILE_BYTES = 1_000_000
 MATRIX = 200
+POINTS = 1_000_000
+EVALUATIONS = 10_000
+LEVELS = 200
+QUANTA = 1_000_000

@@ -6,10 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.cli.systems import MaybeFile, Sweep, system_of
 from qhb.model import operators
 from qhb.progress import say
-from qhb.results.sums import OperatorSum
 from qhb.results.terms import Term
+from qhb_builder.errors import InputError
 
 Poles = Annotated[bool, Option("--poles", help="List the processes at which the result diverges instead.")]
 
@@ -42,16 +43,32 @@ def term(
 
 
 @command
-def hamiltonian(order: Order, model: Model, output: Output, store: Store, poles: Poles = False) -> None:
-    """The whole effective Hamiltonian."""
-    found: OperatorSum = store.open().hamiltonian(model.oscillator(), order=order)
-    output.show(found.poles if poles else found)
+def hamiltonian(
+    order: Order,
+    model: Model,
+    output: Output,
+    store: Store,
+    system: MaybeFile = None,
+    sweep: Sweep = None,
+    poles: Poles = False,
+) -> None:
+    """The whole effective Hamiltonian: symbolic, or in GHz for a system file."""
+    if (sweep and not system) or (poles and system):
+        raise InputError("--sweep needs a system file, and --poles a symbolic result; leave that option out")
+    if system:
+        output.show(system_of(system, model, store, sweep).hamiltonian(order=order))
+    else:
+        found = store.open().hamiltonian(model.oscillator(), order=order)
+        output.show(found.poles if poles else found)
 
 
 @command
-def transformation(order: Order, model: Model, output: Output, store: Store) -> None:
+def transformation(order: Order, model: Model, output: Output, store: Store, system: MaybeFile = None) -> None:
     """The generator S, the dressed resonant excitation B, and the micromotion by frequency."""
-    output.show(store.open().transformation(model.oscillator(), order=order))
+    if system:
+        output.show(system_of(system, model, store).transformation(order=order))
+    else:
+        output.show(store.open().transformation(model.oscillator(), order=order))
 
 
 @command
@@ -60,9 +77,12 @@ def dissipators(
     model: Model,
     output: Output,
     store: Store,
+    system: MaybeFile = None,
     couples_to: Annotated[str, Option(help="What the bath couples to: momentum or position.")] = "momentum",
     mode: Annotated[str | None, Option(help="The mode that the bath couples to. [default: the first]")] = None,
-    kappa: Annotated[float | None, Option(help="Print rates for this decay rate. Frequencies need --set.")] = None,
+    kappa: Annotated[
+        float | None, Option(help="Print rates for this decay rate. It needs numbers: a file, or --set.")
+    ] = None,
     ohmic: Annotated[
         float | None, Option(metavar="F", help="Scale kappa by f / F, where it is flat otherwise.")
     ] = None,
@@ -70,7 +90,10 @@ def dissipators(
     static_noise: Annotated[float | None, Option(help="The rate of channel 0.")] = None,
 ) -> None:
     """The jump operators of the effective master equation, or their rates."""
-    found = store.open().dissipators(model.oscillator(), order=order, couples_to=couples_to, mode=mode)
+    if system:
+        found = system_of(system, model, store).dissipators(order=order, couples_to=couples_to, mode=mode)
+    else:
+        found = store.open().dissipators(model.oscillator(), order=order, couples_to=couples_to, mode=mode)
     output.show(
         found if kappa is None else found.rates(kappa, ohmic=ohmic, temperature=temperature, static_noise=static_noise)
     )

@@ -81,7 +81,7 @@ class Frame:
         written = [] if text.lower() in ("generic", "undriven") else [part.strip() for part in re.split("[,;]", text)]
         mentioned = [name for part in (*written, *keep) if ratio(part) is None for name in _condition(part)]
         unknown = [name for name in dict.fromkeys(mentioned) if name not in (*modes, *tones)]
-        if not (modes and tones):
+        if not (modes and tones) and tuple(modes) != ("",):
             driving = [n for n in unknown if modes or (not tones and n.lower().startswith(_TONE_PREFIXES))]
             modes, tones = modes or [n for n in unknown if n not in driving], tones or driving
         if text.lower() == "undriven":
@@ -115,13 +115,14 @@ class Frame:
                 raise InputError(f"the process {text} needs a drive; use a frame that has one")
             return (-found[0], *[0] * (len(self.modes) - 1), found[1], *[0] * (len(self.tones) - 1))
         photons = _condition(text)
+        names = [name.removeprefix("omega_") for name in self.frequency_names]
         for name in photons:
-            if name not in self.names:
+            if name not in names:
                 known = ", ".join(filter(None, self.names)) or "none"
                 raise InputError(
                     f"{name} in {quoted(text)} is no mode or tone (named: {known}); add it with --modes or --tones"
                 )
-        return tuple(photons.get(name, 0) for name in self.names)
+        return tuple(photons.get(name, 0) for name in names)
 
     def process_text(self, label: Label) -> str:
         """The inverse of `label_of`, up to the sign."""

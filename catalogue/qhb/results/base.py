@@ -16,14 +16,16 @@ Table = tuple[Sequence[str], Sequence[Sequence[object]]]
 _LATEX_SPECIALS = str.maketrans({c: "\\" + c for c in "_%&#${}"} | {"^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$"})
 
 
-def _cell(value: object) -> str:
+def _cell(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "" if value is None else f"{value:.9g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.2g}" if column.endswith("error") else f"{value:.9g}"
+    return "" if value is None else str(value)
 
 
 def aligned(table: Table) -> str:
-    rows = [list(map(_cell, row)) for row in (table[0], *table[1])]
+    rows = [list(map(_cell, table[0], row)) for row in (table[0], *table[1])]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -50,7 +52,8 @@ class Result(ABC):
     def _latex(self) -> str:
         header, rows = self._table()
         lines = [
-            " & ".join(_cell(value).translate(_LATEX_SPECIALS) for value in row) + r" \\" for row in (header, *rows)
+            " & ".join(cell.translate(_LATEX_SPECIALS) for cell in map(_cell, header, row)) + r" \\"
+            for row in (header, *rows)
         ]
         opening = rf"\begin{{tabular}}{{{'l' * len(header)}}}"
         return "\n".join([f"% {self._title()}", opening, lines[0], r"\hline", *lines[1:], r"\end{tabular}"])

@@ -113,10 +113,10 @@ class Series:
         return sorted({n for n, _ in self.terms})
 
     def at(self, order: int) -> "Series":
-        return Series({key: c for key, c in self.terms.items() if key[0] == order})
+        return type(self)({key: c for key, c in self.terms.items() if key[0] == order})
 
     def through(self, order: int) -> "Series":
-        return Series({key: c for key, c in self.terms.items() if key[0] <= order})
+        return type(self)({key: c for key, c in self.terms.items() if key[0] <= order})
 
     def symbols(self) -> set[str]:
         return {symbol for _, monomial in self.terms for name, _ in monomial for symbol in combination(name)}

@@ -1,0 +1,1 @@
+"""From effective Hamiltonians to what a circuit will do."""

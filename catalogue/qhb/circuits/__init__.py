@@ -1,0 +1,20 @@
+"""Circuits and drives.
+
+Energies and frequencies are f = E/h: a number in GHz, text with a unit, or an array to sweep.
+"""
+
+from qhb.circuits.device import Drive
+from qhb.circuits.modes import Junction, Mode, Nonlinearity
+from qhb.circuits.single import ArrayShuntedTransmon, Potential, ShuntedTransmon, Snail, Transmon
+
+__all__ = [
+    "ArrayShuntedTransmon",
+    "Drive",
+    "Junction",
+    "Mode",
+    "Nonlinearity",
+    "Potential",
+    "ShuntedTransmon",
+    "Snail",
+    "Transmon",
+]

@@ -1,0 +1,123 @@
+"""Physical quantities as people give them: numbers, arrays, or text with a unit."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from numbers import Number
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qhb import limits, reading
+from qhb.model.frames import NAME
+from qhb_builder.errors import InputError, quoted
+
+Quantity = Any
+"""A number, text such as ``"150 MHz"``, or a numpy array."""
+Reader = Callable[[str, Any], Any]
+
+
+class Units(NamedTuple):
+    default: str
+    factors: dict[str, float]
+
+
+FREQUENCY = Units("GHz", {"Hz": 1e-9, "kHz": 1e-6, "MHz": 1e-3, "GHz": 1.0, "THz": 1e3})
+CAPACITANCE = Units("fF", {"aF": 1e-3, "fF": 1.0, "pF": 1e3, "nF": 1e6, "F": 1e15})
+INDUCTANCE = Units("nH", {"pH": 1e-3, "nH": 1.0, "uH": 1e3, "H": 1e9})
+
+
+class Checked(float):
+    """A number that has been read already, so that its size is not questioned again."""
+
+
+def believed(value: Any) -> Any:
+    """Mark a value as read: a number by its type, and an array by being read-only."""
+    if np.ndim(value) == 0:
+        return Checked(value)
+    array = np.array(value)
+    array.setflags(write=False)
+    return array
+
+
+def _from_text(name: str, text: str, units: Units | None, complex_: bool) -> tuple[Any, bool]:
+    """The value, and whether it came with a unit."""
+    match = re.fullmatch(r"(.*?[0-9.])\s*([A-Za-zµμ]{1,8})", limits.short(name, text))
+    if units is None or not match:
+        value = (reading.complex_number if complex_ else reading.number)(name, text)
+        return value if isinstance(value, complex) else float(value), False
+    if match[2] == "mHz":
+        raise InputError(f"{name} is {quoted(text)}, and mHz means millihertz; write MHz")
+    unit = next((unit for unit in units.factors if unit.lower() == re.sub("[µμ]", "u", match[2]).lower()), None)
+    if unit is None:
+        raise InputError(f"{name} has the unknown unit {quoted(match[2])}; use one of {', '.join(units.factors)}")
+    # Rounding makes "150 MHz" the very same float as 0.15.
+    return float(f"{float(reading.number(name, match[1])) * units.factors[unit]:.15g}"), True
+
+
+def read(
+    name: str,
+    given: Any,
+    *,
+    units: Units | None = None,
+    sign: str = "any",
+    usual: float = np.inf,
+    complex_: bool = False,
+) -> Any:
+    """A finite number or a read-only array, in the default unit.
+
+    Args:
+        sign: ``"positive"``, ``"not negative"``, ``"negative"`` or ``"any"``.
+        usual: the largest size that is believed without a unit.
+    """
+    value, sure = given, isinstance(given, Checked) or (isinstance(given, np.ndarray) and not given.flags.writeable)
+    if isinstance(given, str):
+        value, sure = _from_text(name, given, units, complex_)
+    try:
+        if isinstance(value, bool) or not (
+            isinstance(value, Number | list | tuple | np.ndarray) or getattr(value, "is_number", False)
+        ):
+            raise TypeError
+        array = np.array(value, dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        example = f', or text such as "5 {units.default}"' if units else ""
+        raise InputError(f"{name} is {quoted(given)}; give a number{example}") from None
+    limits.whole(f"the number of values of {name}", array.size, 1, limits.POINTS)
+    if not (abs(array) < 1e30).all() or (array.imag.any() and not complex_):
+        raise InputError(f"{name} is {quoted(given)}; give a finite{'' if complex_ else ', real'} number")
+    real = array.real
+    if not {
+        "any": True,
+        "positive": (real > 1e-30).all(),
+        "not negative": (real >= 0).all(),
+        "negative": (real < 0).all(),
+    }[sign]:
+        raise InputError(f"{name} is {quoted(given)}; it must be {sign.replace('not negative', 'zero or positive')}")
+    if units and not sure and (size := abs(array).max()) > usual:
+        guess = "Hz" if size > 1e5 * usual else "MHz"
+        raise InputError(
+            f"{name} is {size:g}, which looks like {guess}, but a bare number is in GHz;"
+            f' write "{size:g} {guess}", or the unit that you mean'
+        )
+    return complex(array) if complex_ and not array.ndim else believed(array if complex_ else real)
+
+
+def frequency(usual: float, sign: str = "positive") -> Reader:
+    return partial(read, units=FREQUENCY, sign=sign, usual=usual)
+
+
+def count(name: str, given: Any) -> int:
+    value = read(name, given)
+    return limits.whole(name, int(value) if np.ndim(value) == 0 and value == int(value) else given, 1, 10_000)
+
+
+def name_of(what: str, given: Any) -> str:
+    if not isinstance(given, str) or not re.fullmatch(f"({NAME})?", given.strip()):
+        raise InputError(f"{what} is {quoted(given)}; use a letter, then up to 31 letters, digits or _")
+    return given.strip()
+
+
+def settle(frozen: object, **readers: Reader) -> None:
+    """Replace the fields of a frozen dataclass by their checked values."""
+    for name, reader in readers.items():
+        object.__setattr__(frozen, name, reader(name, getattr(frozen, name)))

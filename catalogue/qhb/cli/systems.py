@@ -1,0 +1,135 @@
+"""Commands about a system file."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from qhb import limits
+from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.progress import say
+from qhb.reading import number
+from qhb_builder.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from qhb.system import System
+
+File = Annotated[Path, Argument(metavar="SYSTEM.toml", help="A system file.", show_default=False)]
+MaybeFile = Annotated[
+    Path | None, Argument(metavar="[SYSTEM.toml]", help="A system file. Without one, the result is symbolic.")
+]
+Sweep = Annotated[
+    list[str] | None, Option(metavar="NAME=FROM:TO:POINTS", help="Sweep a parameter. Repeat it for a grid.")
+]
+
+
+def grid(name: str, text: str) -> Any:
+    import numpy as np
+
+    parts = [number(name, part) for part in text.split(":")] if text.count(":") == 2 else []
+    if not parts or parts[2] != int(parts[2]):
+        raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101")
+    return np.linspace(
+        float(parts[0]),
+        float(parts[1]),
+        limits.whole(f"the number of points in {name}", int(parts[2]), 2, limits.POINTS),
+    )
+
+
+@dataclass(frozen=True)
+class Changes:
+    set: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Override a parameter, such as flux=0.3. Repeatable.")
+    ] = None
+    frame: Annotated[str | None, Option(help="Override the file's frame.")] = None
+    keep: Annotated[list[str] | None, Option(metavar="Q:P", help="Keep this slow process too. Repeatable.")] = None
+
+    def load(self, path: Path, store: Store, sweep: list[str] | None = None) -> "System":
+        from qhb.system import System
+
+        system = System.from_file(path, catalogue=store.open())
+        changes: dict[str, Any] = {
+            name.strip(): value for name, _, value in (one.partition("=") for one in self.set or ())
+        }
+        points = 1
+        for later, (name, _, text) in enumerate(one.partition("=") for one in reversed(sweep or [])):
+            changes[name.strip()] = grid(f"--sweep {name}", text).reshape(-1, *[1] * later)
+            points = limits.whole(
+                "the number of points in the sweep", points * changes[name.strip()].size, 1, limits.POINTS
+            )
+        return replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep).vary(changes)
+
+
+def system_of(path: Path, model: Model, store: Store, sweep: list[str] | None = None) -> "System":
+    """A system, for a command that also takes a symbolic model."""
+    if replace(model, set=None, frame=None, keep=None) != Model():
+        raise InputError(
+            "a system file fixes the mixers, modes, tones and hbar; with it, use only --frame, --keep and --set"
+        )
+    return Changes(model.set, model.frame, model.keep).load(path, store, sweep)
+
+
+@dataclass(frozen=True)
+class Picture:
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")] = None
+
+    def __post_init__(self) -> None:
+        if self.plot and (
+            self.plot.suffix.lower() not in (".png", ".pdf", ".svg") or not self.plot.absolute().parent.is_dir()
+        ):
+            raise InputError(f"cannot draw to {self.plot}; name a .png, .pdf or .svg file in a folder that exists")
+
+    def save(self, result: Any, *arguments: Any, **options: Any) -> None:
+        if self.plot:
+            import matplotlib
+
+            matplotlib.use("Agg")
+            result.plot(*arguments, **options).savefig(self.plot, dpi=150)
+            say(f"drew {self.plot}")
+
+
+@command
+def spectrum(
+    system: File,
+    order: Order,
+    changes: Changes,
+    picture: Picture,
+    output: Output,
+    store: Store,
+    sweep: Sweep = None,
+    quanta: Annotated[int, Option(help="List the levels with up to this many quanta.")] = 2,
+    photons: Annotated[
+        list[str] | None, Option(metavar="[MODE=]N", help="Take shifts and Kerr from this Fock state.")
+    ] = None,
+    quantity: Annotated[str, Option(help="What --plot draws: levels, or a figure such as stark_shift.")] = "levels",
+) -> None:
+    """Levels, Lamb and Stark shifts, Kerr and cross-Kerr, with error estimates."""
+    counts = {name.strip(): number("--photons", n) for name, _, n in (one.rpartition("=") for one in photons or ())}
+    state: dict[str, Any] = {name: int(n) if n == int(n) else float(n) for name, n in counts.items()}
+    found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state)
+    picture.save(found, quantity)
+    output.show(found)
+
+
+@command
+def cats(system: File, order: Order, changes: Changes, picture: Picture, output: Output, store: Store) -> None:
+    """The cat manifold: its size, splitting and gap. --plot draws its Wigner functions."""
+    found = changes.load(system, store).cats(order=order)
+    picture.save(found)
+    output.show(found)
+
+
+@command
+def zeros(
+    system: File,
+    quantity: Annotated[str, Argument(help="kerr or stark.")],
+    order: Order,
+    changes: Changes,
+    output: Output,
+    store: Store,
+    vary: Annotated[str, Option(help="The parameter to vary.")] = "flux",
+    between: Annotated[tuple[float, float], Option(help="Its range.")] = (0.0, 0.5),
+) -> None:
+    """Kerr-free and Stark-free points."""
+    output.show(changes.load(system, store).zeros(quantity, order=order, vary=vary, between=between))

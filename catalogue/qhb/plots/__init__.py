@@ -1,0 +1,1 @@
+"""Figures. Results reach these through their `plot` methods."""

@@ -1,0 +1,55 @@
+"""The manual's examples run, and it covers the product."""
+
+import re
+import shlex
+import warnings
+
+import matplotlib.pyplot as plt
+import pytest
+import typer
+
+import qhb
+from helpers import ROOT
+from qhb import limits
+from qhb.cli import app
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
+    text, names = page.read_text(), {}
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
+        for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL):
+            if language == "python":
+                exec(compile(code, page.name, "exec"), names)
+            for line in code.splitlines() if language == "sh" else ():
+                if line.startswith("qhb ") and not line.startswith("qhb serve"):
+                    outcome = cli(shlex.join(shlex.split(line, comments=True)[1:]))
+                    assert outcome.status == 0, (line, outcome.err)
+    plt.close("all")
+
+
+def test_every_command_and_option_is_documented():
+    text = (ROOT / "docs/cli.md").read_text()
+    for name, command in typer.main.get_command(app).commands.items():
+        assert f"qhb {name}" in text
+        for option in (option for parameter in command.params for option in parameter.opts if option.startswith("--")):
+            assert re.search(rf"{option}\b(?!-)", text), (name, option)
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs/python.md").read_text()
+    methods = [name for kind in (qhb.Catalogue, qhb.System) for name in dir(kind) if not name.startswith("_")]
+    for name in [*qhb.__all__, *qhb.circuits.__all__, *methods]:
+        assert re.search(rf"[`.]{name}\b", text), name
+
+
+def test_every_limit_is_documented():
+    text = (ROOT / "docs/limits.md").read_text()
+    for name in filter(str.isupper, vars(limits)):
+        assert f"| {getattr(limits, name):,} " in text, name
