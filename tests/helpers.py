@@ -1,9 +1,14 @@
 """What several test files share."""
 
 import json
+import re
 import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
 import tomllib
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +32,22 @@ def same(one, other):
 def sql(path, statement, *parameters):
     with closing(sqlite3.connect(path)) as db, db:
         return db.execute(statement, parameters).fetchall()
+
+
+@contextmanager
+def serving(*arguments):
+    """Run a server on loopback, and yield its address."""
+    with (
+        tempfile.NamedTemporaryFile("w+") as log,
+        subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stderr=log) as server,
+    ):
+        try:
+            while not (address := re.search(r"http://127.0.0.1:\d+", Path(log.name).read_text())):
+                assert server.poll() is None, Path(log.name).read_text()
+                time.sleep(0.05)
+            yield address[0]
+        finally:
+            server.terminate()
 
 
 def system(name):

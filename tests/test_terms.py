@@ -114,10 +114,17 @@ def test_a_breakdown_adds_up(cli, line, remainder_vanishes):
 
 
 @pytest.mark.parametrize(
-    ("oscillator", "operator"), [(MODELS[0][0], "Ad^2 xi"), (MODELS[2][0], "Ad xi"), (MODELS[5][0], "Ad^3 xi")]
+    ("oscillator", "operator"),
+    [
+        (MODELS[0][0], "Ad^2 xi"),
+        (MODELS[0][0], "Ad^4 xi^2"),
+        (MODELS[0][0], "Ad^2 A^2 xis xi"),
+        (MODELS[2][0], "Ad xi"),
+        (MODELS[5][0], "Ad^3 xi"),
+    ],
 )
 def test_a_breakdown_misses_no_diagram(catalogue, oscillator, operator):
-    order, allowed = 3, oscillator._allowed(3)
+    order, allowed = 4, oscillator._allowed(4)
     nodes = catalogue._shelf.read(sets.coloured(order, allowed))[0]
     every = [id_ for id_, node in nodes.items() if node.inputs]
     parts = queries.breakdown(

@@ -86,7 +86,7 @@ def damaged(what: str) -> CatalogueError:
 
 
 @contextmanager
-def connect(path: Path, *, wait: float = WAIT_SECONDS) -> Iterator[sqlite3.Connection]:
+def connect(path: Path, *, wait: float = WAIT_SECONDS, read_only: bool = False) -> Iterator[sqlite3.Connection]:
     """Open a catalogue, creating an empty one if there is no file."""
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder; give the path of a catalogue file, such as {path / 'qhb.db'}")
@@ -94,8 +94,9 @@ def connect(path: Path, *, wait: float = WAIT_SECONDS) -> Iterator[sqlite3.Conne
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder of {path} ({error.strerror}); choose another with --db") from None
+    address = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rwc'}"
     try:
-        with closing(sqlite3.connect(path, timeout=wait, isolation_level=None)) as db:
+        with closing(sqlite3.connect(address, timeout=wait, isolation_level=None, uri=True)) as db:
             _admit(db, path)
             yield db
     except sqlite3.Error as error:
@@ -112,6 +113,18 @@ def transaction(db: sqlite3.Connection) -> Iterator[None]:
     finally:
         if db.in_transaction:
             db.execute("ROLLBACK")
+
+
+def is_catalogue(path: str | Path) -> bool:
+    """Whether a file says that it is a catalogue.
+
+    It is asked through SQLite: closing a plain handle would drop its locks.
+    """
+    try:
+        with closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?immutable=1", uri=True)) as db:
+            return db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
+    except sqlite3.Error:
+        return False
 
 
 def _admit(db: sqlite3.Connection, path: Path) -> None:

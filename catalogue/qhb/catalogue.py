@@ -10,12 +10,14 @@ from qhb import limits
 from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram, Diagrams
 from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
+from qhb.results.base import Listing
 from qhb.results.dissipators import Dissipators
 from qhb.results.series import Series
 from qhb.results.sums import Hamiltonian, OperatorSum
 from qhb.results.terms import Explanation, Term
 from qhb.results.transformation import Transformation
-from qhb.storage import answers, sets, standard
+from qhb.storage import answers, holdings, sets, standard
+from qhb.storage.holdings import Holding
 from qhb.storage.lookups import Request
 from qhb_builder.counting import DEFAULT_LIMIT
 from qhb_builder.errors import InputError
@@ -191,6 +193,11 @@ class Catalogue:
         nodes, root = finding.one(self._shelf, diagram.notation if isinstance(diagram, Diagram) else diagram)
         request = _request(oscillator, nodes[root].order)
         return OperatorSum(oscillator, request.order, queries.value(nodes, oscillator, root), _symbol="V")
+
+    def holdings(self) -> Listing[Holding]:
+        """The sets of diagrams that the file holds completely."""
+        with self._shelf.connect() as db:
+            return holdings.of(db)
 
     def check(self, *, repair: bool = False) -> "Audit":
         """Audit every diagram, family and stored result. With `repair`, remove what is damaged: it is rebuilt on

@@ -1,5 +1,6 @@
 """Commands about the catalogue and its diagrams."""
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated
 
@@ -12,6 +13,11 @@ from qhb_builder.errors import InputError
 
 GraphML = Annotated[bool, Option("--graphml", help="Print the graph as GraphML instead.")]
 Name = Annotated[str, Argument(metavar="HASH|NOTATION", help='A diagram, such as "g3(Ad,g3(Ad,xi))".')]
+
+
+class Picture(StrEnum):
+    svg = "svg"
+    tikz = "tikz"
 
 
 class View(StrEnum):
@@ -82,6 +88,34 @@ def diagram(
         output.show(catalogue.value(model.oscillator(), found))
     else:
         output.show(found.view(view.value, model.oscillator() if model.frame else None) if view else found)
+
+
+@command
+def draw(
+    name: Name,
+    model: Model,
+    store: Store,
+    format: Annotated[Picture, Option(help="The picture's language.")] = Picture.svg,
+    bonds: Annotated[int, Option(help="Draw an expanded diagram with this many quantum bonds.")] = 0,
+) -> None:
+    """Draw a diagram. With --frame, its edges show their frequencies in that frame."""
+    found = store.open().diagram(name)
+    render = found.to_svg if format == Picture.svg else found.to_tikz
+    print(render(model.oscillator() if model.frame else None, bonds=bonds))
+
+
+@command
+def info(output: Output, store: Store) -> None:
+    """List the sets of diagrams that the catalogue holds completely."""
+    output.show(store.open().holdings())
+
+
+@command
+def serve(store: Store, port: Annotated[int, Option(help="The port on 127.0.0.1; 0 takes a free one.")] = 8001) -> None:
+    """Browse the catalogue in Datasette. If there is none, build the standard one first."""
+    from qhb.web import server
+
+    server.serve(replace(store, jobs=1).open(), port)
 
 
 @command

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from typing import Any, overload
 
-from qhb.diagrams import views
+from qhb import limits
+from qhb.diagrams import drawing, rendering, views
 from qhb.model.oscillator import Oscillator
 from qhb.results.base import Listing, Result, Table
 from qhb_builder import bonds
@@ -100,6 +102,27 @@ class Diagram(Result):
         adjective = "ordered unrooted" if name == "unrooted" else name
         return Listing("diagrams", f"{len(rows):,} {adjective} diagrams of {about}", tuple(columns), tuple(rows))
 
+    def _scene(self, oscillator: Oscillator | None, bonds: int) -> drawing.Scene:
+        notation, pairs = self.notation, ()
+        if bonds:
+            limits.whole(f"the number of bonds in {self.hash}", bonds, 0, len(self.bond_counts or [0]) - 1)
+            notation, pairs = next(one for one in self.expanded() if len(one.bonds) == bonds)  # type: ignore[assignment]
+        return drawing.scene(notation, oscillator._frame if oscillator else None, pairs)
+
+    def to_svg(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
+        """A drawing, with the frequencies of an oscillator's frame.
+
+        With `bonds`, one expanded diagram with that many.
+        """
+        return rendering.svg(self._scene(oscillator, bonds), self.notation)
+
+    def to_tikz(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
+        """The drawing of `to_svg`, as a tikzpicture that needs no TikZ library."""
+        return rendering.tikz(self._scene(oscillator, bonds), self.notation)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
     def to_networkx(self) -> Any:
         """The tree, as a `networkx.DiGraph` whose edges run from inputs to mixers. The root is node 0."""
         import networkx as nx
@@ -164,6 +187,10 @@ class Diagrams(Result, Sequence[Diagram]):
 
     def __len__(self) -> int:
         return len(self._notations)
+
+    def _repr_html_(self) -> str:
+        shown = "".join(diagram.to_svg(self._oscillator) for diagram in self[:24])
+        return f"<p>{escape(self._title())}{'; the first 24:' * (len(self) > 24)}</p>{shown}"
 
     def counts(self) -> "Counts":
         """How many are stored, and how many there are when the two directions of an edge count apart."""

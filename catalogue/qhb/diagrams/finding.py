@@ -8,7 +8,6 @@ from qhb.diagrams.diagram import Diagrams
 from qhb.engine.forest import Node
 from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
 from qhb.storage import selection, sets
-from qhb_builder import store
 from qhb_builder.errors import InputError, quoted
 from qhb_builder.families import label_of
 from qhb_builder.notation import ANY, Leaves, canonical, digest, leaves_of, mixers_of, product_text, tally
@@ -104,7 +103,7 @@ def hash_of(name: str) -> str:
 def one(shelf: sets.Shelf, name: str) -> tuple[dict[int, Node], int]:
     """A diagram with all below it, and its id. One that is given by its notation is built if need be."""
     hash_ = hash_of(name)
-    with store.connect(shelf.path) as db:
+    with shelf.connect() as db:
         nodes, root = selection.below(db, hash_)
         if root is None and hash_ != name.strip().lower():
             notation = canonical(name)

@@ -77,6 +77,16 @@ def is_bare(oscillator: Oscillator, operator: Operator, order: int) -> bool:
     return True
 
 
+def _most_A(oscillator: Oscillator, operator: Operator, order: int, leaves: Operator) -> int:
+    """An A leaf that the term lacks must go in a bond, or to a dressing by a process, which brings drive photons."""
+    frame = oscillator._frame
+    if len(frame.modes) > 1 or len(frame.tones) > 1:
+        return order + 1
+    spare = sum(operator[2:]) - sum(leaves[2:])
+    photons = next((p for p in range(1, spare + 1) if any(frame.keeps((-q, p)) for q in range(1, order + 3))), None)
+    return operator[1] + (order + 2 - sum(operator)) // 2 + (spare // photons if photons else 0)
+
+
 def contributing_leaves(oscillator: Oscillator, operator: Operator, order: int) -> Iterator[Operator]:
     """The leaves of the coloured diagrams that can contribute to a term with an Ad, smallest first."""
     frame, allowed = oscillator._frame, oscillator._allowed(order)
@@ -96,7 +106,9 @@ def contributing_leaves(oscillator: Oscillator, operator: Operator, order: int) 
         for leaves in portions((own + 1,) * (2 * count) + drives, own + 1) if mixer_multisets(own, allowed) else ():
             label = operators.label(frame, leaves)
             if order - own >= first_dressing:
-                if frame.slow or frame.residue(label) in residues:
+                if (frame.slow or frame.residue(label) in residues) and leaves[count] <= _most_A(
+                    oscillator, operator, order, leaves
+                ):
                     yield leaves
             elif leaves[2 * count :] == drives and any(
                 label == wanted and all(map(int.__ge__, leaves, gradient))

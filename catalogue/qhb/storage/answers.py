@@ -40,7 +40,7 @@ def answer(shelf: sets.Shelf, requests: Sequence[Request], *, use_lookups: bool)
     for request in requests:
         shelf.check(shapes_for(request))
     storable = [use_lookups and not request.oscillator.values for request in requests]
-    with store.connect(shelf.path) as db:
+    with shelf.connect() as db:
         found = [lookups.find(db, request) if ok else None for request, ok in zip(requests, storable, strict=True)]
     lacking = [place for place, result in enumerate(found) if result is None]
     work = ((requests[place], shelf.read(shapes_for(requests[place]))[0]) for place in lacking)
@@ -48,7 +48,7 @@ def answer(shelf: sets.Shelf, requests: Sequence[Request], *, use_lookups: bool)
         found[place] = result
         if storable[place]:
             # A result that cannot be stored just now is still right.
-            with suppress(store.UnwritableError), store.connect(shelf.path, wait=SAVE_WAIT_SECONDS) as db:
+            with suppress(store.UnwritableError), shelf.connect(SAVE_WAIT_SECONDS) as db:
                 lookups.save(db, requests[place], result)
     return [result or {} for result in found]
 
@@ -72,18 +72,27 @@ def coloured_for(shelf: sets.Shelf, request: Request) -> sets.DiagramSet:
     return sets.DiagramSet(tuple(boxes), order, allowed)
 
 
+def breakdown(shelf: sets.Shelf, request: Request, window: slice = slice(None)) -> tuple[dict[Diagram, Series], int]:
+    """The contributions that are not zero among a window of the diagrams that can reach a term, and how many can."""
+    from qhb.engine import queries
+
+    wanted = coloured_for(shelf, request)
+    nodes, ids = shelf.read(wanted)
+    roots = [id_ for leaves in wanted.boxes for id_ in ids[leaves] if nodes[id_].inputs]
+    roots.sort(key=lambda id_: finding.reading_order(nodes[id_].notation))
+    nodes |= shelf.read(shapes_for(request))[0]
+    parts = queries.breakdown(nodes, request.oscillator, request.order, _creating(request), roots[window])
+    return {Diagram(nodes[id_].notation): series for id_, series in parts.items()}, len(roots)
+
+
 def explain(shelf: sets.Shelf, request: Request, without: Iterable[str], *, use_lookups: bool) -> Explanation:
     from qhb.engine import queries
 
     oscillator, order, operator = request.oscillator, request.order, request.operator or ()
     left_out = tuple(dict.fromkeys(map(finding.hash_of, without)))
-    wanted = coloured_for(shelf, request)
-    nodes, ids = shelf.read(wanted)
+    parts, _ = breakdown(shelf, request)
     whole = answer(shelf, [request], use_lookups=use_lookups)[0].get(operator, Series())
-    roots = [id_ for leaves in wanted.boxes for id_ in ids[leaves] if nodes[id_].inputs]
-    roots.sort(key=lambda id_: finding.reading_order(nodes[id_].notation))
-    parts = queries.breakdown(nodes | shelf.read(shapes_for(request))[0], oscillator, order, _creating(request), roots)
-    by_hash = {nodes[id_].hash: series for id_, series in parts.items()}
+    by_hash = {diagram.hash: series for diagram, series in parts.items()}
     for hash_ in left_out:
         if hash_ not in by_hash:
             raise InputError(f"diagram {hash_} does not contribute to this term; --explain lists those that do")
@@ -92,9 +101,7 @@ def explain(shelf: sets.Shelf, request: Request, without: Iterable[str], *, use_
         order,
         operator,
         queries.difference(oscillator, whole, [by_hash[hash_] for hash_ in left_out]),
-        tuple(
-            (Diagram(nodes[id_].notation), series) for id_, series in parts.items() if nodes[id_].hash not in left_out
-        ),
+        tuple((diagram, series) for diagram, series in parts.items() if diagram.hash not in left_out),
         queries.difference(oscillator, whole, list(parts.values())),
         without=left_out,
     )

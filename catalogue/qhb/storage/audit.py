@@ -107,7 +107,7 @@ def audit(shelf: Shelf, *, repair: bool) -> Audit:
     if not shelf.path.is_file():
         raise InputError(f"there is no catalogue at {shelf.path}; make one with `qhb build`, or name another with --db")
     shelf = replace(shelf, quiet=True)
-    with store.connect(shelf.path) as db:
+    with shelf.connect() as db:
         if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise CatalogueError(
                 f"{shelf.path} is corrupt ({' '.join(verdict.split())}); delete it, and `qhb build` makes it again"

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -63,6 +64,10 @@ class Shelf:
     limit: int
     executor: "Executor | None"
     quiet: bool
+    read_only: bool = False
+
+    def connect(self, wait: float = store.WAIT_SECONDS) -> AbstractContextManager[sqlite3.Connection]:
+        return store.connect(self.path, wait=wait, read_only=self.read_only)
 
     def check(self, wanted: DiagramSet) -> None:
         counting.check_size(wanted.contents(), wanted.order, wanted.allowed, self.limit)
@@ -84,11 +89,11 @@ class Shelf:
         sets = list(sets)
         for wanted in sets:
             self.check(wanted)
-        with store.connect(self.path) as db:
+        with self.connect() as db:
             return sum(self.ensure(db, wanted) for wanted in sets)
 
     def read(self, wanted: DiagramSet) -> tuple[dict[int, Node], dict[Leaves, list[int]]]:
         self.check(wanted)
-        with store.connect(self.path) as db:
+        with self.connect() as db:
             self.ensure(db, wanted)
             return select(db, wanted.contents(), wanted.allowed)

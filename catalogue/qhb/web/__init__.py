@@ -1,0 +1,67 @@
+"""The Datasette plugin. It touches only the databases that are qhb catalogues."""
+
+from typing import Any
+
+from datasette import hookimpl
+from markupsafe import Markup
+
+from qhb.diagrams.diagram import Diagram
+from qhb.web import pages, tables
+from qhb.web.site import Site
+from qhb_builder.errors import InputError
+from qhb_builder.notation import canonical
+
+
+@hookimpl
+def register_routes(datasette: Any) -> list[tuple[str, Any]]:
+    site = Site.of(datasette)
+    routes = [("/?", pages.home), ("/term", pages.term), ("/diagram/(?P<name>[^/]*)", pages.diagram)]
+    return [(f"^{prefix}{pattern}$", view) for prefix in site.prefixes for pattern, view in routes]
+
+
+@hookimpl
+def menu_links(datasette: Any) -> list[dict[str, str]]:
+    site = Site.of(datasette)
+    return (
+        [{"href": site.url("/"), "label": "qhb home"}, {"href": site.url("/term"), "label": "Find a term"}]
+        if site.names
+        else []
+    )
+
+
+@hookimpl
+def get_metadata(datasette: Any) -> dict[str, Any]:
+    return {"databases": {name: tables.metadata() for name in Site.of(datasette).names}}
+
+
+@hookimpl
+def canned_queries(datasette: Any, database: str) -> dict[str, Any]:
+    return tables.QUERIES if database in Site.of(datasette).names else {}
+
+
+@hookimpl
+def register_facet_classes() -> list[type]:
+    return [tables.FamilyFacet]
+
+
+@hookimpl
+def extra_css_urls(datasette: Any, database: str | None, template: str) -> list[str]:
+    ours = database in Site.of(datasette).names or (template or "").startswith("qhb_")
+    return [datasette.urls.static_plugins("qhb", "qhb.css")] * ours
+
+
+@hookimpl
+def render_cell(value: Any, column: str, database: str, datasette: Any) -> Markup | None:
+    site = Site.of(datasette)
+    if database not in site.names or not isinstance(value, str):
+        return None
+    if column == "notation":
+        try:
+            diagram = Diagram(canonical(value))
+        except InputError:
+            return None
+        cell = Markup('<a class="qhb-thumbnail" href="{}">{}</a><code class="qhb-notation">{}</code>')
+        return cell.format(site.url(f"/diagram/{diagram.hash}"), Markup(diagram.to_svg()), value)
+    if column == "hash" and value.isalnum():
+        return Markup('<a href="{}"><code>{}</code></a>').format(site.url(f"/diagram/{value}"), value)
+    return None

@@ -1,0 +1,28 @@
+"""`qhb serve`: Datasette on loopback."""
+
+import socket
+from contextlib import suppress
+
+import uvicorn
+from datasette.app import Datasette
+
+from qhb import limits, progress
+from qhb.catalogue import Catalogue
+from qhb_builder.errors import InputError
+
+
+def serve(catalogue: Catalogue, port: int) -> None:
+    try:
+        listener = socket.create_server(("127.0.0.1", limits.whole("the port", port, 0, 65535)))
+    except OSError as error:
+        raise InputError(
+            f"cannot listen on port {port} ({error.strerror.split(' (')[0] if error.strerror else error});"
+            " choose another with --port"
+        ) from None
+    with listener:
+        if not catalogue.holdings():  # opening the file also rolls back a build that was killed
+            catalogue.build()
+        app = Datasette([str(catalogue.path)], settings={"suggest_facets": False, "truncate_cells_html": 300}).app()
+        progress.say(f"serving {catalogue.path} at http://127.0.0.1:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])

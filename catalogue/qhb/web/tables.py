@@ -1,0 +1,158 @@
+"""Descriptions, facets and canned queries for the catalogue's tables."""
+
+from typing import Any
+
+from datasette.facets import ColumnFacet
+from datasette.utils import path_with_added_args, path_with_removed_args
+
+_SHARED = {
+    "kind": "leaf; shape (its leaves x stand for every colour); or coloured",
+    "order": "The number of leaves, less one",
+    "mixers": "The mixers at its vertices",
+    "leaves": "Its leaves: Ad, A, xis, xi, or x",
+    "label": "Plain less conjugate leaves. The output turns at label_A ω′ + label_xi ω_d",
+    "label_A": "The label's part for the first mode",
+    "label_xi": "The label's part for the first tone",
+}
+
+
+def metadata() -> dict[str, Any]:
+    diagrams = _SHARED | {
+        "id": "Valid in this file only; cite the hash",
+        "hash": "The permanent name: 64 bits of the notation's SHA-256",
+        "notation": "The canonical text, g<m>(inputs)",
+        "root_mixer": "The rank m of the mixer at the root",
+        "counting_factor": "The number of ordered diagrams that it stands for, exact, as text",
+        "counting_factor_real": "The same as a float, for sorting and filtering",
+        "bond_counts": "The numbers of expanded diagrams with 0, 1, … quantum bonds",
+    }
+    families = _SHARED | {
+        "first_id": "The id of its first diagram",
+        "size": "The number of its diagrams, whose ids run on",
+    }
+    inputs = {"parent": "The diagram that takes the input", "child": "The input", "times": "How many times it does"}
+    terms = {
+        "quantity": "K, the Hamiltonian; W, the generator; b, the annihilator; or B, its resonant part",
+        "model": "Frame, mixers and options",
+        "order": "The last order included",
+        "operator": "Normal-ordered, with Ad for A† and xis for ξ*",
+        "expression": "The coefficient, as text that sympy parses",
+        "series": "The same as JSON: order, number and powers of each monomial",
+        "lookup": "The stored result that it belongs to",
+    }
+    lookups = {
+        "key": "Covers all that the result depends on",
+        "request": "What was asked",
+        "revision": "Of the evaluator",
+        "checksum": "Of its terms",
+    }
+    described = {
+        "diagrams": ("One row per diagram.", diagrams, [{"family": name} for name in ("kind", "order", "mixers")]),
+        "inputs": ("The edges from each diagram to its inputs.", inputs, []),
+        "families": ("The complete sets: all diagrams with given leaves and mixers.", families, ["kind", "order"]),
+        "terms": ("Precomputed terms.", terms, ["frame", "order", "quantity"]),
+        "lookups": ("The stored results to which the terms belong.", lookups, []),
+    }
+    found = {
+        name: {"description": text, "columns": columns, "facets": facets}
+        for name, (text, columns, facets) in described.items()
+    }
+    found["diagrams"] |= {"label_column": "hash", "facet_size": 12, "size": 50}
+    return {"description": "A catalogue of the tree diagrams of quantum harmonic balance.", "tables": found}
+
+
+def _number(name: str, default: int) -> str:
+    """Datasette passes parameters as text."""
+    return f"cast(coalesce(nullif(trim(:{name}), ''), {default}) AS integer)"
+
+
+_COLUMNS = 'hash, notation, d."order", d.mixers, d.leaves, counting_factor, bond_counts'
+_MEMBERS = "families f CROSS JOIN diagrams d ON d.id BETWEEN first_id AND first_id + size - 1"
+_RATIO = (
+    "cast(:frequency AS real) / iif(instr(:frequency, '/'), cast(substr(:frequency, instr(:frequency, '/') + 1) AS"
+    " real), 1)"
+)
+
+QUERIES = {
+    "process": {
+        "title": "The diagrams of a process",
+        "description": "The stored leading diagrams of the (q:p) coupling; (3:2) unless you say otherwise.",
+        "hide_sql": True,
+        "params": ["q", "p"],
+        "sql": f"""SELECT {_COLUMNS}
+FROM {_MEMBERS}
+WHERE f.label_A = 1 - {_number("q", 3)}
+  AND f.label_xi = {_number("p", 2)}
+  AND f."order" = f.label_xi - f.label_A - 1 AND f.kind = 'coloured'
+LIMIT 200""",
+    },
+    "internal_frequency": {
+        "title": "Diagrams with a given internal frequency",
+        "description": (
+            "Diagrams of one order with an internal edge at this frequency over ω_d, such as 1/3, in the (q:p) frame."
+        ),
+        "hide_sql": True,
+        "params": ["frequency", "q", "p", "order"],
+        "sql": f"""WITH RECURSIVE above(id, n) AS (
+  SELECT u.id, u."order" FROM {_MEMBERS} CROSS JOIN inputs ON child = d.id CROSS JOIN diagrams u ON u.id = parent
+  WHERE f.kind = 'coloured' AND f."order" < {_number("order", 3)} AND u."order" <= {_number("order", 3)}
+    AND f.label NOT GLOB '*[Ai][2-9]*'
+    AND abs(f.label_A * 1.0 * {_number("p", 2)} / {_number("q", 3)} + f.label_xi - {_RATIO}) < 1e-6
+  UNION
+  SELECT u.id, u."order" FROM above CROSS JOIN inputs ON child = above.id CROSS JOIN diagrams u ON u.id = parent
+  WHERE n < {_number("order", 3)} AND u."order" <= {_number("order", 3)}
+)
+SELECT {_COLUMNS} FROM above CROSS JOIN diagrams d USING (id) WHERE n = {_number("order", 3)} LIMIT 200""",
+    },
+    "counts": {
+        "title": "Counts by order",
+        "description": "How many diagrams are stored. The home page says which orders are complete.",
+        "sql": """SELECT "order", sum(size * (kind = 'shape')) AS shapes, sum(size * (kind = 'coloured')) AS coloured
+FROM families WHERE kind != 'leaf' GROUP BY 1""",
+    },
+}
+
+
+class FamilyFacet(ColumnFacet):
+    """A facet of the diagrams, counted from their families: a few thousand rows in place of millions."""
+
+    type = "family"
+
+    async def suggest(self) -> list[Any]:
+        return []
+
+    async def facet_results(self) -> tuple[list[dict[str, Any]], list[str]]:
+        pairs = self.get_querystring_pairs()
+        filters = [
+            (key.removesuffix("__exact"), value) for key, value in pairs if not key.startswith("_") or key == "_where"
+        ]
+        columns = [entry["config"].get("simple") for entry in self.get_configs()]
+        if not columns or self.table != "diagrams" or not {*columns, *dict(filters)} <= set(_SHARED):
+            results, late = await super().facet_results()
+            return [result | {"type": "column"} for result in results], late
+        where, size, results = "".join(f' AND "{key}" = ?' for key, _ in filters), self.get_facet_size(), []
+        for column in columns:
+            sql = (
+                f'SELECT "{column}", sum(size) FROM families WHERE "{column}" NOT NULL{where} GROUP BY 1 ORDER BY'
+                ' min("order"), 1 LIMIT ?'
+            )
+            rows = (await self.ds.execute(self.database, sql, [*(value for _, value in filters), size + 1])).rows
+            values = []
+            for value, count in rows[:size]:
+                selected = (column, str(value)) in pairs
+                path = (path_with_removed_args if selected else path_with_added_args)(
+                    self.request, {column: str(value)}
+                )
+                values.append(
+                    {
+                        "value": value,
+                        "label": value,
+                        "count": count,
+                        "selected": selected,
+                        "toggle_url": self.ds.urls.path(path),
+                    }
+                )
+            results.append(
+                {"name": column, "type": "column", "hideable": False, "results": values, "truncated": len(rows) > size}
+            )
+        return results, []
