@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
+from operator import truediv
 from typing import Any
 
 import numpy as np
@@ -32,8 +33,8 @@ class Compiled:
         column = {monomial: place for place, monomial in enumerate(self.monomials)}
         self.matrix = np.zeros((len(series), order + 1, len(column)))
         for row, one in enumerate(series.values()):
-            for (n, monomial), c in one.terms.items():
-                self.matrix[row, n, column[monomial]] = c
+            places = [n for n, _ in one.terms], [column[monomial] for _, monomial in one.terms]
+            self.matrix[row][places] = [truediv(*c.as_integer_ratio()) for c in one.terms.values()]
 
     def __call__(self, values: Mapping[str, Any], points: int) -> np.ndarray:
         """An array over operators, orders and points."""

@@ -20,6 +20,8 @@ class Estimate:
 
     orders: tuple[int, ...]
     partials: np.ndarray
+    _margin: Any = 0.0
+    """What is known to be missing besides higher orders."""
 
     @property
     def value(self) -> Any:
@@ -45,7 +47,7 @@ class Estimate:
             if len(self.orders) > 2:  # an alternating series has no such tail
                 ratio = ratio * (np.prod(np.diff(self.partials[-3:], axis=0), axis=0) > 0)
             last = np.where(np.isinf(last), abs(self.partials[-1]), last)
-        return (np.maximum(last, expected) * np.maximum(1, ratio / (1 - ratio)))[()]
+        return (np.maximum(last, expected) * np.maximum(1, ratio / (1 - ratio)) + self._margin)[()]
 
     def _diverges(self) -> Any:
         """Where the last change is no smaller than those before it, and is more than rounding."""

@@ -4,20 +4,26 @@ Counting the photons makes a slow-evolving K static, and taking only the states 
 the matrix small and free of the spurious states of a large Fock basis.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from math import perm, prod, sqrt
-from operator import sub
+from operator import mul, sub
+from typing import Any
 
 import numpy as np
 
 from qhb.analyses.effective import Effective
 from qhb.model.operators import Operator
+from qhb_builder.errors import LimitError
 
 State = tuple[int, ...]
 """The quanta in each mode, and then the photons of each tone, counted from those of a first state."""
-Summed = Mapping[tuple[Operator, Operator, tuple[int, ...]], np.ndarray]
+Key = tuple[Operator, Operator, tuple[int, ...]]
+"""A term's powers of A† and A, and the photons that it absorbs."""
+Summed = Mapping[Key, np.ndarray]
 
 MOST_STATES = 150
+MOST_ENTRIES = 100_000_000
 
 
 def diagonal(summed: Summed, quanta: Sequence[int], shape: tuple[int, ...]) -> np.ndarray:
@@ -30,49 +36,62 @@ def diagonal(summed: Summed, quanta: Sequence[int], shape: tuple[int, ...]) -> n
     return sum(parts, np.zeros(shape))
 
 
-def joined(effective: Effective, summed: Summed, first: State, highest: Sequence[int], *, reach: float) -> list[State]:
-    """The states that K's terms lead to from `first`, nearest first.
+def joined(
+    keys: Iterable[Key], frequencies: Sequence[Any], first: State, highest: Sequence[int], reach: float = 1.0
+) -> list[State]:
+    """The states that these terms lead to from `first`, nearest first.
 
     Args:
+        frequencies: of the frame. A state whose energy there is over `reach` quanta from that of the first is left out.
         highest: the most quanta in each mode.
-        reach: how far, in units of the slowest mode, a state's energy in the frame may lie from that of the first.
     """
     steps = sorted(
-        {(*map(sub, A, Ad), *photons) for (Ad, A, photons), c in summed.items() if c.any()},
-        key=lambda step: sum(map(abs, step)),
+        {(*map(sub, A, Ad), *photons) for Ad, A, photons in keys}, key=lambda step: (sum(map(abs, step)), step)
     )
-    frequencies = [float(np.mean(w)) for w in effective.frequencies]
-    states, seen, width = [first], {first}, reach * min(frequencies[: len(highest)])
+    typical = [float(np.mean(w)) for w in frequencies]
+    states, seen, width = [first], {first}, reach * min(typical[: len(highest)])
     for state in states:
         for step in steps:
             other = tuple(map(sub, state, step))
-            near = abs(np.dot(np.subtract(other, first), frequencies)) <= width
             if (
                 other not in seen
-                and near
-                and all(0 <= n <= most for n, most in zip(other, highest, strict=False))
                 and len(states) < MOST_STATES
+                and all(0 <= n <= most for n, most in zip(other, highest, strict=False))
             ):
                 seen.add(other)
-                states.append(other)
+                if abs(sum(map(mul, map(sub, other, first), typical))) <= width:
+                    states.append(other)
     return states
 
 
-def matrix(effective: Effective, summed: Summed, states: Sequence[State], stages: int) -> np.ndarray:
+def elements(keys: Sequence[Key], states: Sequence[State]) -> np.ndarray:
+    """The matrix of each term on these states."""
+    index = {state: place for place, state in enumerate(states)}
+    found = np.zeros((len(keys), len(states), len(states)))
+    for matrix, (Ad, A, photons) in zip(found, keys, strict=True):
+        step = (*map(sub, A, Ad), *photons)
+        for column, state in enumerate(states):
+            if (other := tuple(map(sub, state, step))) in index:
+                matrix[index[other], column] = sqrt(prod(map(perm, state, A)) * prod(map(perm, other, Ad)))
+    return found
+
+
+def matrix(effective: Effective, summed: Summed, states: Sequence[State]) -> np.ndarray:
     """The energies of the states and their couplings, less the bare energy of the first, over stages and points."""
-    count, index = len(effective.frame.modes), {state: place for place, state in enumerate(states)}
-    real = not any(np.iscomplexobj(c) and c.imag.any() for c in summed.values())
-    H = np.zeros((len(states), len(states), stages, effective.points), dtype=float if real else complex)
-    own = [
-        w + delta for w, delta in zip(effective.frequencies, effective.deltas, strict=False)
-    ] + effective.frequencies[count:]
-    for column, state in enumerate(states):
-        H[column, column] = sum((n - first) * w for n, first, w in zip(state, states[0], own, strict=True))
-        for (Ad, A, photons), c in summed.items():
-            other = tuple(map(sub, state, (*map(sub, A, Ad), *photons)))
-            if other in index and (size := prod(map(perm, state, A)) * prod(map(perm, other, Ad))):
-                H[index[other], column] += sqrt(size) * (c.real if real else c)
-    return np.moveaxis(H, (0, 1), (2, 3))
+    coefficients = np.array(list(summed.values()))
+    if (entries := coefficients[0].size * len(states) ** 2) > MOST_ENTRIES:
+        most = effective.points * MOST_ENTRIES // entries
+        raise LimitError(
+            f"in the frame {effective.frame.text} each point takes a matrix of {len(states)} states;"
+            f" sweep at most {most:,} points at once"
+        )
+    H = np.tensordot(
+        coefficients if coefficients.imag.any() else coefficients.real, elements(list(summed), states), (0, 0)
+    )
+    own = [w + delta for w, delta in zip_longest(effective.frequencies, effective.deltas, fillvalue=0.0)]
+    for place, state in enumerate(states):
+        H[..., place, place] += sum((n - first) * w for n, first, w in zip(state, states[0], own, strict=True))
+    return H
 
 
 def assign(weights: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,14 @@ Quanta = tuple[int, ...]
 MOST_QUANTA = 60
 SURE = 0.6
 """A level keeps the name of a Fock state without a warning while it has this much of its weight there."""
+
+
+def leaves_well(device: Device, quanta: Sequence[int], swing: Any) -> np.ndarray:
+    """Where a state, with its zero-point energy and a drive's swing |ξ|, reaches above the well's barrier."""
+    size = sum(device._flat(mode.lambda_**2) * (n + 0.5) for n, mode in zip(quanta, device.modes, strict=True))
+    stiffness = 1 / device._flat(sum(mode.lambda_**2 / mode.frequency for mode in device.modes) + 1e-300)
+    # The softening of a cosine well lets it hold 4/π times the levels of a parabola of its depth.
+    return stiffness * (size + swing**2) > 4 / np.pi * device._flat(device.circuit._well.depth)
 
 
 class Levels:
@@ -34,13 +43,7 @@ class Levels:
         return self.device._flat(sum(n * mode.frequency for n, mode in zip(quanta, self.device.modes, strict=True)))
 
     def outside(self, quanta: Sequence[int]) -> np.ndarray:
-        """Where a state, with its zero-point energy and the drive's swing, reaches above the well's barrier."""
-        device = self.device
-        swing = sum(abs(xi) for xi in self.K.xi) + 0.0
-        size = sum(device._flat(mode.lambda_**2) * (n + 0.5) for n, mode in zip(quanta, device.modes, strict=True))
-        stiffness = 1 / device._flat(sum(mode.lambda_**2 / mode.frequency for mode in device.modes) + 1e-300)
-        # The softening of a cosine well lets it hold 4/π times the levels of a parabola of its depth.
-        return stiffness * (size + swing**2) > 4 / np.pi * device._flat(device.circuit._well.depth)
+        return leaves_well(self.device, quanta, sum(abs(xi) for xi in self.K.xi))
 
     def check_well(self, quanta: Quanta) -> None:
         if (outside := self.outside(quanta)).any():
@@ -79,10 +82,12 @@ class Levels:
             max(n, most) if n <= MOST_QUANTA - 20 or most < MOST_QUANTA else n + 20
             for n, most in zip(quanta, self.highest, strict=True)
         ]
-        states = ladder.joined(K, self.summed, quanta + (0,) * len(K.xi), highest, reach=1.0)
+        states = ladder.joined(
+            [key for key, c in self.summed.items() if c.any()], K.frequencies, quanta + (0,) * len(K.xi), highest
+        )
         if len(states) == 1:
             return self.diagonal(quanta)
-        H = ladder.matrix(K, self.summed, states, len(self.stages))
+        H = ladder.matrix(K, self.summed, states)
         energies, vectors = np.linalg.eigh(H)
         weights = abs(vectors) ** 2
         chosen = weights[..., 0, :].argmax(axis=-1)

@@ -1,6 +1,5 @@
 """The values of a parameter at which a quantity vanishes."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from qhb.analyses.estimates import Estimate
 from qhb.circuits.quantities import read
-from qhb.validity import ValidityWarning
 from qhb_builder.errors import InputError
 
 
@@ -24,23 +22,22 @@ def span(name: str, between: Any) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def find(quantity: Callable[[np.ndarray], Estimate], between: Any, *, samples: int, passes: int) -> list[Zero]:
-    """Each change of sign on a grid, refined on finer ones. One through a pole or a jump does not shrink, and is
-    dropped.
+def along(
+    quantity: Callable[[np.ndarray], Estimate], grid: np.ndarray, values: np.ndarray, *, points: int, passes: int
+) -> list[Zero]:
+    """Each change of sign on a grid, refined on finer ones.
+
+    One through a pole or a jump does not shrink, and is dropped.
     """
-    grid = np.linspace(*span("between", between), samples)
     zeros = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ValidityWarning)  # the caller warns of the zeros, not of the search
-        values = quantity(grid).value
-        for place in np.flatnonzero((values[:-1] * values[1:] < 0) | ((values[1:] == 0) & (values[:-1] != 0))):
-            ends, rise = grid[place : place + 2], abs(values[place + 1] - values[place])
-            for _ in range(passes):
-                fine = np.linspace(ends[0], ends[1], max(5, samples // 8))
-                estimate = quantity(fine)
-                at = int(np.argmax(estimate.value[:-1] * estimate.value[1:] <= 0))
-                ends, pair = fine[at : at + 2], estimate.value[at : at + 2]
-            if pair[0] * pair[1] <= 0 and abs(pair[1] - pair[0]) < rise / 2:
-                slope = (pair[1] - pair[0]) / (ends[1] - ends[0])
-                zeros.append(Zero(float(ends[0] - pair[0] / slope), float(estimate.error[at] / abs(slope))))
+    for place in np.flatnonzero((values[:-1] * values[1:] < 0) | ((values[1:] == 0) & (values[:-1] != 0))):
+        ends, rise = grid[place : place + 2], abs(values[place + 1] - values[place])
+        for _ in range(passes):
+            fine = np.linspace(ends[0], ends[1], points)
+            estimate = quantity(fine)
+            at = int(np.argmax(estimate.value[:-1] * estimate.value[1:] <= 0))
+            ends, pair = fine[at : at + 2], estimate.value[at : at + 2]
+        if pair[0] * pair[1] <= 0 and 0 < abs(pair[1] - pair[0]) < rise / 2:
+            slope = (pair[1] - pair[0]) / (ends[1] - ends[0])
+            zeros.append(Zero(float(ends[0] - pair[0] / slope), float(estimate.error[at] / abs(slope))))
     return zeros

@@ -12,8 +12,6 @@ from qhb.circuits import quantities
 from qhb.circuits.quantities import Quantity
 from qhb_builder.errors import InputError
 
-SAMPLES = 257
-
 
 @dataclass(frozen=True, eq=False)
 class Mode:
@@ -81,6 +79,10 @@ class SingleMode(Circuit):
 
     EC: Quantity
 
+    def _samples(self) -> int:
+        """How many points of the window it takes to see every well."""
+        return 257
+
     @abstractmethod
     def derivative(self, m: int, phi: Any) -> Any:
         """The m-th derivative of U, in GHz."""
@@ -92,7 +94,7 @@ class SingleMode(Circuit):
     @cached_property
     def _well(self) -> Well:
         centre, half, periodic = self._window()
-        steps = np.linspace(-1, 1, SAMPLES)[: SAMPLES - periodic]
+        steps = np.linspace(-1, 1, self._samples())[: self._samples() - periodic]
         phi = centre + half * steps.reshape(-1, *[1] * max((a.ndim for a in self._arrays()), default=0))
         U, phi = np.broadcast_arrays(self.derivative(0, phi), phi)
         before, after = np.roll(U, 1, axis=0), np.roll(U, -1, axis=0)

@@ -75,6 +75,9 @@ class Transmon(SingleMode):
     def _window(self) -> tuple[Any, Any, bool]:
         return 0.0, pi, True
 
+    def _samples(self) -> int:
+        return 5
+
 
 @dataclass(frozen=True, eq=False)
 class ShuntedTransmon(SingleMode):
@@ -152,6 +155,9 @@ class Snail(SingleMode):
 
     def _window(self) -> tuple[Any, Any, bool]:
         return 2 * pi * self.snails * self.flux, pi * self.snails * min(self.junctions, 16), self.junctions <= 16
+
+    def _samples(self) -> int:
+        return 16 * min(self.junctions, 16) + 1
 
     def _junction_spread(self) -> Any:
         return self.phi_zps / self.snails

@@ -191,12 +191,10 @@ class Series:
             sums[n] = sums.get(n, 0.0) + value
         return sums
 
-    def to_data(self) -> list[list[object]]:
-        return [
-            [n, str(c) if isinstance(c, Fraction) else c, dict(monomial)]
-            for (n, monomial), c in sorted(self.terms.items())
-        ]
+    def to_data(self) -> list[list[Any]]:
+        """Order, numerator, denominator and powers of each monomial."""
+        return [[n, *c.as_integer_ratio(), dict(monomial)] for (n, monomial), c in sorted(self.terms.items())]
 
     @classmethod
     def from_data(cls, data: list[list[Any]]) -> "Series":
-        return cls({(n, tuple(powers.items())): Fraction(c) if isinstance(c, str) else c for n, c, powers in data})
+        return cls({(n, tuple(powers.items())): Fraction(top, bottom) for n, top, bottom, powers in data})

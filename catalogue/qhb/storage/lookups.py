@@ -70,7 +70,9 @@ def find(db: sqlite3.Connection, request: Request) -> dict[Operator, Series] | N
         row = db.execute(
             "SELECT min(key) FROM lookups WHERE key BETWEEN ? AND ?", (source.key(), source.topic() + ":999")
         )
-        if (stored := read(db, row.fetchone()[0], request)) is not None:
+        if (stored := read(db, key := row.fetchone()[0], request)) is not None:
+            if key == request.key():
+                return stored
             wanted = {o: s.through(request.order) for o, s in stored.items() if request.operator in (None, o)}
             return {operator: series for operator, series in wanted.items() if series}
     return None

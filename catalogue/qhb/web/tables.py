@@ -37,7 +37,7 @@ def metadata() -> dict[str, Any]:
         "order": "The last order included",
         "operator": "Normal-ordered, with Ad for A† and xis for ξ*",
         "expression": "The coefficient, as text that sympy parses",
-        "series": "The same as JSON: order, number and powers of each monomial",
+        "series": "The same as JSON: order, numerator, denominator and powers of each monomial",
         "lookup": "The stored result that it belongs to",
     }
     lookups = {

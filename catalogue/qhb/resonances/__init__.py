@@ -1,0 +1,1 @@
+"""Multiphoton resonances, from the diagrams."""
