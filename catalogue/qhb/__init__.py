@@ -10,6 +10,7 @@ from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError
 
 if TYPE_CHECKING:
     from qhb import circuits
+    from qhb.duffing import Duffing
     from qhb.floquet.maps import FloquetMap
     from qhb.paths import matrix_paths
     from qhb.system import System
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Catalogue",
     "CatalogueError",
+    "Duffing",
     "FloquetMap",
     "InputError",
     "LimitError",
@@ -30,7 +32,12 @@ __all__ = [
 ]
 
 # These need numpy or scipy, which a lookup must not wait for.
-_LATE = {"matrix_paths": "qhb.paths", "System": "qhb.system", "FloquetMap": "qhb.floquet.maps"}
+_LATE = {
+    "matrix_paths": "qhb.paths",
+    "Duffing": "qhb.duffing",
+    "System": "qhb.system",
+    "FloquetMap": "qhb.floquet.maps",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,6 +5,7 @@ from numbers import Integral
 from qhb_builder.errors import InputError, LimitError, quoted
 
 ORDER = 40
+CLASSICAL_ORDER = 20
 PHOTONS = 100
 MODES = 8
 TONES = 8

@@ -9,11 +9,12 @@ from typing import Any, Self
 import numpy as np
 
 from qhb import limits, progress
-from qhb.analyses import cats, effective, nearby, zeros
+from qhb.analyses import cats, effective, metapotential, nearby, zeros
 from qhb.analyses.cats import Cats
 from qhb.analyses.effective import Effective
 from qhb.analyses.estimates import Estimate
 from qhb.analyses.hamiltonian import DeviceHamiltonian
+from qhb.analyses.metapotential import Metapotential
 from qhb.analyses.spectrum import Photons, Spectrum
 from qhb.analyses.zeros import Zero
 from qhb.catalogue import Catalogue
@@ -71,6 +72,11 @@ class System(Device):
         """The manifold of q-legged cat states in a frame Q:P."""
         self._single("a cat")
         return cats.find(self, self._effective(order))
+
+    def metapotential(self, *, order: int) -> Metapotential:
+        """The classical part of K in a frame Q:P: its extrema, and the quantized orbits that each well holds."""
+        self._single("a metapotential")
+        return metapotential.compute(self.catalogue, self, self._effective(order))
 
     def _numeric(self, order: int) -> tuple[Oscillator, dict[str, Any]]:
         """The model with the values that go in before an evaluation, and the fields of a result for the others."""

@@ -45,7 +45,7 @@ def symbols(K: Effective, stages: list[int], what: str) -> tuple[list[Field], in
     return list(map(Field, c)), fold
 
 
-def _matrix(symbol: Field, cutoff: int) -> np.ndarray:
+def fock_matrix(symbol: Field, cutoff: int) -> np.ndarray:
     return sum(symbol.c[j, k] * export.ladder(cutoff, j, k) for j, k in np.argwhere(symbol.c)) + np.zeros(
         (cutoff, cutoff)
     )
@@ -144,7 +144,9 @@ def find(device: Device, K: Effective) -> Cats:
     alpha = found[0]
     cutoff = ceil(abs(alpha) ** 2 + 8 * abs(alpha)) + 6 * legs
     places = [min(wells(field), key=lambda B: abs(abs(B) - abs(alpha)), default=alpha) for field in fields[1:]]
-    each = [_manifolds(_matrix(field, cutoff), place, legs) for field, place in zip(fields[1:], places, strict=True)]
+    each = [
+        _manifolds(fock_matrix(field, cutoff), place, legs) for field, place in zip(fields[1:], places, strict=True)
+    ]
     energies, states, likeness = each[-1]
     splitting = Estimate(tuple(levels.stages), np.array([0, *(np.ptp(E[0]) for E, _, _ in each)]))
     gap = levels.estimate("the gap", np.array([0, *(abs(E[1].mean() - E[0].mean()) for E, _, _ in each)]))

@@ -6,59 +6,89 @@ from math import pi
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Σ c[j, k] B*^j B^k"""
+    """Σ c[j, k] B*^j B^k. Further axes of `c` run over many fields, and broadcast against B."""
 
     c: np.ndarray
 
+    @cached_property
+    def powers(self) -> list[tuple[int, int]]:
+        return [(int(j), int(k)) for j, k in np.argwhere(self.c.reshape(*self.c.shape[:2], -1).any(axis=-1))]
+
+    def slopes(self, B: Any) -> tuple[Any, Any, Any]:
+        """f, B ∂f/∂B and B* ∂f/∂B*."""
+        table = [np.ones_like(B)]
+        for _ in range(max(map(max, self.powers), default=0)):
+            table.append(table[-1] * B)
+        f = plain = starred = 0 * B
+        for j, k in self.powers:
+            term = self.c[j, k] * np.conj(table[j]) * table[k]
+            f, plain, starred = f + term, plain + k * term, starred + j * term
+        return f, plain, starred
+
     def __call__(self, B: Any) -> Any:
-        return polynomial.polyval2d(np.conj(B), B, self.c)
+        return self.slopes(np.asarray(B, dtype=complex))[0]
 
     @cached_property
     def by_conjugate(self) -> "Field":
         """∂/∂B*"""
-        return Field(polynomial.polyder(self.c, axis=0))
-
-    @cached_property
-    def by_plain(self) -> "Field":
-        """∂/∂B"""
-        return Field(polynomial.polyder(self.c, axis=1))
+        return Field(np.polynomial.polynomial.polyder(self.c, axis=0))
 
     def index(self, B: Any) -> Any:
         """The determinant of the Jacobian: positive at a node or an extremum, and negative at a saddle."""
-        return abs(self.by_plain(B)) ** 2 - abs(self.by_conjugate(B)) ** 2
+        B = np.asarray(B, dtype=complex)
+        _, plain, starred = self.slopes(B)
+        at_origin = abs(self.c[0, 1]) ** 2 - abs(self.c[1, 0]) ** 2
+        return np.where(B == 0, at_origin, (abs(plain) ** 2 - abs(starred) ** 2) / np.where(B == 0, 1, abs(B) ** 2))
 
-    def zeros(self, radius: float, fold: int, seeds: Any = None) -> list[complex]:
-        """One of each set of `fold` zeros that a rotation joins, nearest first, by Newton's method in polar form.
+    def _step(self, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Newton's step for f/B, in the logarithm of the radius and in the angle."""
+        f, plain, starred = self.slopes(B)
+        along, around = plain + starred - f, 1j * (plain - starred - f)
+        determinant = (np.conj(along) * around).imag
+        return -(np.conj(f) * around).imag / determinant, -(np.conj(along) * f).imag / determinant
+
+    def polished(self, B: np.ndarray, fold: int, turns: int) -> np.ndarray:
+        """The zeros that Newton's method reaches from these points, turned into the first sector, or NaN.
 
         A high process leaves a ring that is stiff in the radius and very soft in the angle, and polar steps follow it.
         """
         sector = 2 * pi / fold
-        if seeds is None:
-            radii = radius * np.concatenate([np.geomspace(1e-4, 0.02, 6), np.linspace(0.04, 1, 32)])
-            seeds = np.outer(radii, np.exp(1j * sector * (np.arange(12) + 0.3) / 12)).ravel()
-        B = np.array(seeds, dtype=complex)
         with np.errstate(all="ignore"):
-            for turn in range(60):
+            for turn in range(turns):
                 radial, angular = self._step(B)
+                done = (abs(radial) < 1e-10) & (abs(angular) < 1e-6)
+                if (done | np.isnan(radial)).all():
+                    break
                 # The angle waits for the radius: off the ring, its step means nothing.
-                angular = np.where((abs(radial) < 1e-3) | (turn > 20), np.clip(angular, -sector / 8, sector / 8), 0.0)
+                angular = np.where(
+                    (abs(radial) < 1e-3) | (3 * turn > turns), np.clip(angular, -sector / 8, sector / 8), 0.0
+                )
                 B = B * (1 + np.clip(radial, -0.5, 0.5)) * np.exp(1j * angular)
-            radial, angular = self._step(B)
-            B = B[(abs(radial) < 1e-9) & (abs(angular) < 1e-5) & (abs(B) <= radius) & (abs(B) > 1e-9 * radius)]
-        found: list[complex] = [0j] if self.c[0, 0] == 0 else []
-        for one in sorted(abs(B) * np.exp(1j * ((np.angle(B) + 1e-4) % sector - 1e-4)), key=abs):
-            if all(abs(one**fold - other**fold) > 1e-4 * fold * abs(one) ** fold for other in found):
-                found.append(complex(one))
-        return found
+            return np.where(done, abs(B) * np.exp(1j * ((np.angle(B) + 1e-4) % sector - 1e-4)), np.nan)
 
-    def _step(self, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Newton's step for f/B, in the logarithm of the radius and in the angle."""
-        f, plain, starred = self(B) / B, self.by_plain(B), self.by_conjugate(B) * np.conj(B) / B
-        along, around = plain + starred - f, 1j * (plain - starred - f)
-        determinant = (np.conj(along) * around).imag
-        return -(np.conj(f) * around).imag / determinant, -(np.conj(along) * f).imag / determinant
+    def zeros(self, radius: float, fold: int) -> list[complex]:
+        """One of each set of `fold` zeros that a rotation joins, nearest first."""
+        found = distinct(self.polished(radius * scattered(fold), fold, 60)[None], radius, fold)[0]
+        return [0j] * int(self.c[0, 0] == 0) + [complex(B) for B in found[np.isfinite(found)]]
+
+
+def scattered(fold: int) -> np.ndarray:
+    """Starting points all over one sector of the unit disc."""
+    radii = np.concatenate([np.geomspace(1e-4, 0.02, 4), np.linspace(0.05, 1, 14)])
+    return np.outer(radii, np.exp(2j * pi / fold * (np.arange(10) + 0.3) / 10)).ravel()
+
+
+def distinct(B: np.ndarray, radius: Any, fold: int) -> np.ndarray:
+    """Each row's zeros within its radius, once each and nearest first, padded with NaN."""
+    reach = np.reshape(radius, (-1, 1))
+    left, columns = np.where((abs(B) <= reach) & (abs(B) > 1e-9 * np.minimum(reach, 1)), B, np.nan), []
+    while np.isfinite(left).any():
+        nearest = np.take_along_axis(left, np.nan_to_num(abs(left), nan=np.inf).argmin(axis=1)[:, None], axis=1)
+        with np.errstate(all="ignore"):
+            left = np.where(abs((left / nearest) ** fold - 1) < 1e-4 * fold, np.nan, left)
+        columns.append(nearest)
+    return np.hstack([np.empty((len(B), 0), dtype=complex), *columns])

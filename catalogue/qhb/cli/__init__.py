@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import qhb
-from qhb.cli import catalogue, resonances, terms
+from qhb.cli import catalogue, classical, resonances, terms
 from qhb.cli.options import app
 from qhb.progress import say
 from qhb_builder.errors import InputError, QhbError
 
-__all__ = ["app", "catalogue", "main", "resonances", "terms"]
+__all__ = ["app", "catalogue", "classical", "main", "resonances", "terms"]
 
 
 @app.callback(invoke_without_command=True)

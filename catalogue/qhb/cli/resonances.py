@@ -1,7 +1,6 @@
 """Commands about multiphoton resonances."""
 
 import json
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +8,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from qhb.cli.options import Format, Output, Store, command
-from qhb.cli.systems import Changes, File, Picture, Sweep
-from qhb_builder.errors import InputError, quoted
+from qhb.cli.systems import Changes, File, Picture, Sweep, sides
+from qhb_builder.errors import InputError
 
 Process = Annotated[str, Argument(metavar="Q:P", help="P drive photons make Q quanta.")]
 Level = Annotated[int, Option(help="The level from which it starts.")]
@@ -74,8 +73,7 @@ def landscape(
     ] = None,
 ) -> None:
     """Every resonance in a window, and the drive frequencies that stay free."""
-    if not (sides := re.fullmatch(r"([0-9]{1,9})[x×]([0-9]{1,9})", grid.replace(" ", ""))):
-        raise InputError(f"--grid is {quoted(grid)}; write it like 125x100")
+    shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
     if floquet and not (save or picture.plot or output.format in (Format.json, Format.csv)):
@@ -90,7 +88,7 @@ def landscape(
             frequencies=frequencies,
             xi_squared=xi_squared,
             levels=levels,
-            grid=(int(sides[1]), int(sides[2])),
+            grid=shape,
             save=save,
         )
     picture.save(found, against=against.value, over=exact)

@@ -1,5 +1,6 @@
 """Commands about a system file."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -35,6 +36,12 @@ def grid(name: str, text: str) -> Any:
         float(parts[1]),
         limits.whole(f"the number of points in {name}", int(parts[2]), 2, limits.POINTS),
     )
+
+
+def sides(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([0-9]{1,9})[x×]([0-9]{1,9})", text.replace(" ", ""))):
+        raise InputError(f"--grid is {quoted(text)}; write it like 125x100")
+    return int(match[1]), int(match[2])
 
 
 @dataclass(frozen=True)

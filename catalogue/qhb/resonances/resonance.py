@@ -84,7 +84,7 @@ def doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
     elif np.any(high := planner.outside(round(1.6 * transition.target), crossing.power.value)):
         yield (
             f"{where}: level {transition.target} lies high in the well{somewhere(high)}, where the true error can be"
-            " ten times the estimate; check it with --floquet"
+            " far above the estimate; check it with --floquet"
         )
     if np.any(
         poor := crossing.frequency._diverges()

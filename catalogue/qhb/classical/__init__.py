@@ -1,0 +1,1 @@
+"""The damped Duffing oscillator, from the same stored diagrams without quantum bonds."""

@@ -1,0 +1,64 @@
+"""Commands about classical dynamics."""
+
+from typing import Annotated
+
+from typer import Option
+
+from qhb.cli.options import Order, Output, Store, command
+from qhb.cli.resonances import Process
+from qhb.cli.systems import Changes, File, Picture, sides
+from qhb.progress import say
+from qhb.results.base import Result
+from qhb_builder.errors import InputError
+
+Range = tuple[float, float] | None
+
+
+@command
+def duffing(
+    process: Process,
+    gamma: Annotated[float, Option(help="The damping rate.")],
+    picture: Picture,
+    output: Output,
+    store: Store,
+    nu: Annotated[float | None, Option(help="The drive's frequency. --plot then draws the phase portrait.")] = None,
+    c3: Annotated[float, Option(help="The quadratic force.")] = 0.0,
+    c4: Annotated[float, Option(help="The cubic force.")] = 0.0,
+    amplitude: Annotated[float, Option(help="F, of the drive 2 F cos(nu t).")] = 1.0,
+    order: Annotated[int | None, Option(help="The last order. [default: 10, or the leading one]")] = None,
+    refine: Annotated[bool, Option("--refine", help="Check each orbit by integrating the equation.")] = False,
+    branches: Annotated[Range, Option(help="Instead of --nu: follow the states over this range of it.")] = None,
+    delta: Annotated[Range, Option(help="Instead of --nu, and with --g4: map the domains over these ranges.")] = None,
+    g4: Annotated[Range, Option(help="The range of c4 / 2.")] = None,
+    grid: Annotated[str, Option(help="Points in delta, or along the branches, by points in g4.")] = "200x200",
+) -> None:
+    """Steady states of x'' + gamma x' + x + c3 x^2 + c4 x^3 = 2 F cos(nu t)."""
+    from qhb.duffing import Duffing
+
+    if (
+        sum(given is not None for given in (nu, branches, delta)) != 1
+        or bool(delta) != bool(g4)
+        or (refine and nu is None)
+    ):
+        raise InputError("give one of --nu (with --refine if you like), --branches, or --delta with --g4")
+    oscillator = Duffing(gamma=gamma, c3=c3, c4=c4, amplitude=amplitude, catalogue=store.open())
+    found: Result
+    if delta and g4:
+        found = oscillator.domains(process, delta=delta, g4=g4, grid=sides(grid), order=order)
+    elif branches:
+        found = oscillator.branches(process, nu=branches, points=sides(grid)[0], order=order)
+    else:
+        states = oscillator.states(process, nu=nu or 0.0, order=order)
+        if states.note:
+            say(states.note)
+        found = states.refined() if refine else states
+    picture.save(found)
+    output.show(found)
+
+
+@command
+def metapotential(system: File, order: Order, changes: Changes, picture: Picture, output: Output, store: Store) -> None:
+    """The wells of the classical part of K, the orbits that they hold, and so the domain: resonance or cat."""
+    found = changes.load(system, store).metapotential(order=order)
+    picture.save(found)
+    output.show(found)
