@@ -57,7 +57,7 @@ def test_the_branch_ends():
         ("2:1", 2.08, {"gamma": 0.01, "c3": 0.05, "c4": 0.05}, [True, False, True]),
         ("3:1", 3.1, {"gamma": 5e-3, "c3": 0.03, "c4": 0.05, "amplitude": 4}, [True, False, True]),
         ("1:1", 1.05, {"gamma": 0.02, "c3": 0.05, "c4": 0.05, "amplitude": 0.02}, [True, False, True]),
-        ("3:2", 1.47, {"gamma": 1e-4, "c3": 0.12, "amplitude": 0.7}, [True, False, True]),
+        ("3:2", 1.46, {"gamma": 1e-4, "c3": 0.12, "amplitude": 0.7}, [True, False, True]),
         ("1:2", 0.498, {"gamma": 0.01, "c3": 0.1, "amplitude": 0.1}, [True]),
     ],
 )

@@ -62,8 +62,8 @@ def test_the_factored_sum_is_that_of_exactly_the_diagrams_given(catalogue):
 
     for size in (2, 20, len(shapes) - 1):
         some = frozenset(rng.sample(sorted(shapes), size))
-        one_by_one = ring.algebra.total([evaluator.V(frozenset([id_]), order, False) for id_ in some])
-        assert read(evaluator.V(some, order, False)) == read(one_by_one) != read(evaluator.V(shapes, order, False))
+        one_by_one = ring.algebra.total([evaluator.V(frozenset([id_]), order) for id_ in some])
+        assert read(evaluator.V(some, order)) == read(one_by_one) != read(evaluator.V(shapes, order))
 
 
 def test_products_grow_with_the_order_and_not_with_the_diagrams(fresh, monkeypatch):

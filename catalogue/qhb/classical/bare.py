@@ -58,7 +58,7 @@ class BareSum(TreeSum[Homogeneous]):
     def X(self, group: Group, n: int) -> Homogeneous:
         if n == 0:
             return Homogeneous(1, np.ones((4, len(self.nu)), dtype=complex))
-        V = self.V(group, n, False)
+        V = self.V(group, n)
         if not V:
             return V
         steps = harmonics(V.degree, self.q, self.p)[:, None]
@@ -68,7 +68,7 @@ class BareSum(TreeSum[Homogeneous]):
             V.degree, V.coefficients * np.where(abs(steps) == self.p, 0, 2 / np.where(gap == 0, 1e-9, gap))
         )
 
-    def multiply(self, pairs: Sequence[tuple[Homogeneous, Homogeneous]], resonant: bool) -> Homogeneous:
+    def multiply(self, pairs: Sequence[tuple[Homogeneous, Homogeneous]], legs: int) -> Homogeneous:
         products = [
             _collector(f.degree, g.degree) @ (f.coefficients[:, None] * g.coefficients).reshape(-1, len(self.nu))
             for f, g in pairs

@@ -22,25 +22,30 @@ Bond = tuple[int, ...]
 
 
 class Poly:
-    """An immutable polynomial, with its derivatives and its parts by label kept once they are known."""
+    """An immutable polynomial: whole, in parts by label, or both.
 
-    __slots__ = ("blocks", "derivatives", "offset", "raw")
+    Each form and each derivative is made once, on demand.
+    """
 
-    def __init__(self, raw: Raw, offset: int = 0) -> None:
-        self.raw = raw
-        self.offset = offset
-        self.blocks: dict[Label, Poly] | None = None
+    __slots__ = ("blocks", "derivatives", "offset", "raw", "size")
+
+    def __init__(self, raw: Raw = None, offset: int = 0, blocks: "dict[Label, Poly] | None" = None) -> None:
+        self.raw, self.offset, self.blocks = raw, offset, blocks
+        self.size: int = len(raw) if blocks is None else sum([block.size for block in blocks.values()])
         self.derivatives: list[dict[Bond, Raw] | None] = [None, None]
 
-    def __bool__(self) -> bool:
-        return not self.raw.is_zero()
+    @classmethod
+    def of_parts(cls, parts: Mapping[Label, Raw]) -> "Poly":
+        return cls(blocks={label: cls(raw) for label, raw in parts.items() if not raw.is_zero()})
 
     def __len__(self) -> int:
-        return len(self.raw)
+        return self.size
 
     def times(self, factor: Raw) -> "Poly":
         """The product with a number or a parameter."""
-        return Poly(self.raw * factor, self.offset)
+        if self.raw is not None:
+            return Poly(self.raw * factor, self.offset)
+        return Poly.of_parts({label: block.raw * factor for label, block in (self.blocks or {}).items()})
 
 
 Pairs = Sequence[tuple[Poly, Poly]]
@@ -48,7 +53,7 @@ Pairs = Sequence[tuple[Poly, Poly]]
 
 class Algebra:
     """Args:
-    parameters: the names of the commuting symbols, after ``hbar``.
+    parameters: the names of the commuting symbols. Without ``hbar`` among them, ħ is 1.
     bonds: the highest power of ħ to form.
     ideal: monomials, as powers by name, whose multiples are dropped.
     """
@@ -57,7 +62,7 @@ class Algebra:
         self.frame, self.bonds = frame, bonds
         self.width, self.modes = frame.size, len(frame.modes)
         factors = operators.factor_names(frame)
-        self.names = [*(f"w{c}" for c in range(self.width)), *factors, "hbar", *parameters]
+        self.names = [*(f"w{c}" for c in range(self.width)), *factors, *parameters]
         self.context = fmpq_mpoly_ctx.get(("v", len(self.names)), "lex")
         self.index = {name: place for place, name in enumerate(self.names)}
         self.zero = Poly(self.context.constant(0))
@@ -67,7 +72,7 @@ class Algebra:
         ]
         self._ideal = [([(self.index[n], p) for n, p in powers.items()], self.monomial(powers)) for powers in ideal]
         self._shifts: dict[Label, Raw] = {}
-        self._hbar = self.monomial({"hbar": 1})
+        self._hbar = self.monomial({"hbar": 1}) if "hbar" in parameters else None
 
     def monomial(self, powers: Mapping[str, int]) -> Raw:
         exponents = [0] * len(self.names)
@@ -78,7 +83,7 @@ class Algebra:
     def factor(self, name: str) -> Poly:
         """One of the A*, A, ξ* and ξ."""
         operator = tuple(int(name == other) for other in self.names[self.width : 3 * self.width])
-        return self.join({operators.label(self.frame, operator): self.monomial({name: 1})})
+        return Poly.of_parts({operators.label(self.frame, operator): self.monomial({name: 1})})
 
     def _shift(self, exponents: Label) -> Raw:
         if exponents not in self._shifts:
@@ -91,24 +96,39 @@ class Algebra:
         return raws[0] if raws else self.zero.raw
 
     def total(self, polys: Iterable[Poly]) -> Poly:
-        present = [poly for poly in polys if poly]
+        present = [poly for poly in polys if poly.size]
         if len(present) < 2:
             return present[0] if present else self.zero
+        if 2 * sum([poly.size for poly in present if poly.blocks is None]) < sum([poly.size for poly in present]):
+            by_label = defaultdict(list)
+            for poly in present:
+                for label, block in self.split(poly).items():
+                    by_label[label].append(block.raw)
+            return Poly.of_parts({label: self._sum(raws) for label, raws in by_label.items()})
         by_offset = defaultdict(list)
-        for poly in present:
+        for poly in map(self.whole, present):
             by_offset[poly.offset].append(poly.raw)
         top = max(by_offset)
         sums = [(top - offset, self._sum(raws)) for offset, raws in by_offset.items()]
         return Poly(self._sum([raw * self._shift((gap,) * self.width) if gap else raw for gap, raw in sums]), top)
 
     def truncated(self, poly: Poly) -> Poly:
-        if not self._ideal or not poly:
+        if not self._ideal or not poly.size:
             return poly
-        raw, degrees = poly.raw, poly.raw.degrees()
+        if poly.raw is None:
+            return Poly.of_parts({label: self._reduced(block.raw) for label, block in self.split(poly).items()})
+        raw = self._reduced(poly.raw)
+        return poly if len(raw) == poly.size else Poly(raw, poly.offset)
+
+    def _reduced(self, raw: Raw) -> Raw:
+        degrees = raw.degrees()
         for powers, monomial in self._ideal:
-            if all(degrees[place] >= power for place, power in powers):
+            for place, power in powers:
+                if degrees[place] < power:
+                    break
+            else:
                 raw %= monomial
-        return poly if len(raw) == len(poly) else Poly(raw, poly.offset)
+        return raw
 
     def split(self, poly: Poly) -> dict[Label, Poly]:
         """The parts of a polynomial by label, without their w."""
@@ -119,7 +139,8 @@ class Algebra:
                 raw, base = pending.pop()
                 if raw.is_zero():
                     continue
-                first, last = (tuple(map(int, raw.monomial(i)[: self.width])) for i in (0, len(raw) - 1))
+                first = tuple(map(int, raw.monomial(0)[: self.width]))
+                last = tuple(map(int, raw.monomial(len(raw) - 1)[: self.width]))
                 if first == last:
                     poly.blocks[tuple(map(add, base, first))] = Poly(raw // self._shift(first) if any(first) else raw)
                     continue
@@ -129,23 +150,23 @@ class Algebra:
                 pending += [(high, tuple(map(add, base, cut))), (low, base)]
         return poly.blocks
 
-    def join(self, blocks: Mapping[Label, Raw]) -> Poly:
-        """The inverse of `split`."""
-        blocks = {label: raw for label, raw in blocks.items() if not raw.is_zero()}
-        offset = max((abs(n) for label in blocks for n in label), default=0)
-        parts = [raw * self._shift(tuple([n + offset for n in label])) for label, raw in blocks.items()]
-        poly = Poly(self._sum(parts), offset)
-        poly.blocks = {label: Poly(raw) for label, raw in blocks.items()}
+    def whole(self, poly: Poly) -> Poly:
+        """The polynomial, with its `raw` form there."""
+        if poly.raw is None:
+            blocks = self.split(poly)
+            poly.offset = max([abs(n) for label in blocks for n in label], default=0)
+            shifts = {label: self._shift(tuple([n + poly.offset for n in label])) for label in sorted(blocks)}
+            poly.raw = self._sum([blocks[label].raw * shift for label, shift in shifts.items()])
         return poly
 
     def weighted(self, poly: Poly, weight: Callable[[Label], Raw | None]) -> Poly:
         """Multiply each part by a function of its label, and drop those for which it is None."""
         pairs = ((label, block, weight(label)) for label, block in self.split(poly).items())
-        return self.join({label: block.raw * factor for label, block, factor in pairs if factor is not None})
+        return Poly.of_parts({label: block.raw * factor for label, block, factor in pairs if factor is not None})
 
     def dagger(self, poly: Poly) -> Poly:
         blocks = self.split(poly).items()
-        return self.join({negated(label): block.raw.compose(*self._swap) for label, block in blocks})
+        return Poly.of_parts({negated(label): block.raw.compose(*self._swap) for label, block in blocks})
 
     def _derivatives(self, poly: Poly, starred: bool) -> dict[Bond, Raw]:
         """Every non-zero ∂/∂A*^j, or ∂/∂A^j / j!, that the power of ħ allows."""
@@ -175,6 +196,8 @@ class Algebra:
                 for bond, raw in self._derivatives(left, False).items():
                     if 0 <= len(bond) - bracket <= self.bonds and bond in starred:
                         by_power[len(bond) - bracket].append((-raw if negative else raw) * starred[bond])
+        if self._hbar is None:
+            return self._sum([raw for raws in by_power.values() for raw in raws])
         return self._sum([self._sum(raws) * self._hbar**h if h else self._sum(raws) for h, raws in by_power.items()])
 
     def products(self, pairs: Pairs, *, bracket: bool = False, residues: Iterable[int] | None = None) -> Poly:
@@ -183,7 +206,7 @@ class Algebra:
         parts: dict[Label, list[tuple[Poly, Poly]]] = defaultdict(list)
         for f, g in pairs:
             if residues is None or len(f) * len(g) < 2000:
-                whole[f.offset + g.offset].append((f, g))
+                whole[self.whole(f).offset + self.whole(g).offset].append((f, g))
                 continue
             by_residue = defaultdict(list)
             for label, block in self.split(g).items():
@@ -195,16 +218,16 @@ class Algebra:
                         parts[tuple(map(add, label, other))].append((block, partner))
         sums = [Poly(self._contract(same, bracket), offset) for offset, same in whole.items()]
         if parts:
-            sums.append(self.join({label: self._contract(same, bracket) for label, same in parts.items()}))
+            sums.append(Poly.of_parts({label: self._contract(same, bracket) for label, same in parts.items()}))
         return self.truncated(self.total(sums))
 
     def integrate(self, gradient: Sequence[Poly], sign: int) -> Poly:
         """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant."""
         pieces = []
-        for k, poly in enumerate(gradient):
+        for k, poly in enumerate(map(self.whole, gradient)):
             raw = self._without(poly.raw, range(k)).integral(self.width + k)
             pieces.append(Poly(raw * self._shift(tuple(int(c != k) for c in range(self.width))), poly.offset + 1))
-        found = self.total(pieces)
+        found = self.whole(self.total(pieces))
         creating = Poly(self._without(found.raw, range(self.modes, 2 * self.modes)), found.offset)
         return self.total([found, self.dagger(creating).times(sign)])
 

@@ -18,7 +18,7 @@ class Evaluator(TreeSum[Poly]):
     """Args:
     nodes: the diagrams read from the catalogue, with everything below them.
     shapes: those among them whose sum is the force F.
-    order: the last order that will be asked of K. Near it, only resonant parts are formed.
+    order: the last order that will be asked of K. Near it, only the parts that can still become resonant are formed.
     """
 
     def __init__(self, ring: Ring, nodes: Mapping[int, Node], shapes: Group, order: int, *, dressed: bool) -> None:
@@ -28,10 +28,15 @@ class Evaluator(TreeSum[Poly]):
         self.closed = not ring.frame.slow
         step = min(ring.g, default=3) - 2
         last_sigma = order if ring.turning else order - min(step, ring.delta_order if ring.delta else step)
-        self._whole_F, self._whole_N = order - step, last_sigma - step
+        self._order, self._whole = order, last_sigma - step
 
-    def multiply(self, pairs: Sequence[tuple[Poly, Poly]], resonant: bool, bracket: bool = False) -> Poly:
-        return self.algebra.products(pairs, bracket=bracket, residues=self.ring.residues if resonant else None)
+    def multiply(self, pairs: Sequence[tuple[Poly, Poly]], legs: int) -> Poly:
+        """Past the last order that W needs, only the legs still to come can bring a label into resonance."""
+        if legs - 1 <= self._whole:
+            return self.algebra.products(pairs)
+        to_come = self._order + 1 - legs
+        linear = 2 * (to_come > 0 and not self.closed and bool(self.ring.frame.resonant_drives))
+        return self.algebra.products(pairs, residues=self.ring.residues(to_come + linear))
 
     def mix(self, by_mixer: Mapping[int, Poly]) -> Poly:
         return self.algebra.total([value.times(self.ring.g[m]) for m, value in by_mixer.items()])
@@ -39,7 +44,7 @@ class Evaluator(TreeSum[Poly]):
     def _brackets(self, f: Callable[[int], Poly], g: Callable[[int], Poly], n: int, resonant: bool) -> Poly:
         """Σ_{j=1}^{n-1} ⟦f^j, g^{n-j}⟧"""
         pairs = [pair for j in range(1, n) for pair in lazy_pair(f, (j,), g, (n - j,), 2 * j < n)]
-        return self.multiply(pairs, resonant, bracket=True)
+        return self.algebra.products(pairs, bracket=True, residues=self.ring.residues(0) if resonant else None)
 
     def _dress(self, k: int, u: Callable[[int], Poly], n: int, resonant: bool = False, direction: int = 1) -> Poly:
         """δ_k u − ⟦u, K⟧, or its adjoint for an edge that runs the other way."""
@@ -60,7 +65,7 @@ class Evaluator(TreeSum[Poly]):
         if direction < 0 and group <= self.shapes:  # a shape is its own conjugate
             return self.algebra.dagger(self._mu(k, group, 1, n))
         dressing = self._dress(k, partial(self.mu, k, group, direction), n, direction=direction)
-        source = self.algebra.total([self.ring.participating(k, self.V(group, n, False)), dressing])
+        source = self.algebra.total([self.ring.participating(k, self.V(group, n)), dressing])
         return self.algebra.weighted(source, partial(self.ring.propagator, k, direction))
 
     @memoised
@@ -99,7 +104,7 @@ class Evaluator(TreeSum[Poly]):
     def sigma(self, k: int, n: int) -> Poly:
         if not self.dressed:
             return self.algebra.zero
-        return self.ring.resonant(k, self._N(k, n, n > self._whole_N))
+        return self.ring.resonant(k, self._N(k, n, n > self._whole))
 
     @memoised
     def _N(self, k: int, n: int, resonant: bool) -> Poly:
@@ -126,7 +131,7 @@ class Evaluator(TreeSum[Poly]):
 
     @memoised
     def K(self, n: int) -> Poly:
-        F = self.V(self.at(self.shapes, n), n, n > self._whole_F)
+        F = self.V(self.at(self.shapes, n), n)
         gradient = []
         for k in self.modes:
             # Where the kept labels are closed under addition, dressing takes no part of μ into resonance.

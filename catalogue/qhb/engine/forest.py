@@ -58,8 +58,8 @@ class TreeSum(ABC, Generic[Value]):
         """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
 
     @abstractmethod
-    def multiply(self, pairs: Sequence[tuple[Value, Value]], resonant: bool) -> Value:
-        """The sum of the products. With `resonant`, only its resonant part is needed."""
+    def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int) -> Value:
+        """The sum of the products. They are part of diagrams with at least `legs` leaves, dressing included."""
 
     @abstractmethod
     def mix(self, by_mixer: Mapping[int, Value]) -> Value:
@@ -75,17 +75,17 @@ class TreeSum(ABC, Generic[Value]):
         return frozenset([id_ for id_ in group if self._fits(self.nodes[id_].order, n)])
 
     @memoised
-    def V(self, group: Group, n: int, resonant: bool) -> Value:
+    def V(self, group: Group, n: int) -> Value:
         by_mixer = defaultdict(list)
         for id_ in self.at(group, n):
             inputs = self.nodes[id_].inputs
             by_mixer[len(inputs) + 1].append(inputs)
-        return self.mix({m: self._sym(frozenset(words), n - m + 2, resonant) for m, words in by_mixer.items()})
+        return self.mix({m: self._sym(frozenset(words), n - m + 2) for m, words in by_mixer.items()})
 
     @memoised
-    def _sym(self, words: Words, n: int, resonant: bool) -> Value:
+    def _sym(self, words: Words, n: int) -> Value:
         """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
-        if len(next(iter(words))) == 1:
+        if (inputs := len(next(iter(words)))) == 1:
             return self.X(frozenset([word[0] for word in words]), n)
         quotients = self._quotients(words)
         pairs = []
@@ -97,9 +97,10 @@ class TreeSum(ABC, Generic[Value]):
                     if fitting:
                         shared[frozenset().union(*fitting)] += lasts
             for rest, group in shared.items():
-                pairs += lazy_pair(self._sym, (rest, n - i, False), self.X, (frozenset(group), i), n - i < i)
-        return self.multiply(pairs, resonant)
+                pairs += lazy_pair(self._sym, (rest, n - i), self.X, (frozenset(group), i), n - i < i)
+        return self.multiply(pairs, n + inputs)
 
+    @memoised
     def _quotients(self, words: Words) -> list[tuple[int, list[int], list[tuple[int, Words]]]]:
         """For the inputs T of one order that leave the same multisets M − T: the order, the T, and those by order."""
         nodes = self.nodes

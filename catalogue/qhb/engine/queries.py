@@ -49,7 +49,7 @@ def breakdown(
     ring, Ad = evaluator.ring, operators.parts(oscillator._frame, operator)[0]
     found = {}
     for id_ in roots:
-        V = {n: evaluator.V(frozenset([id_]), n, False) for n in range(nodes[id_].order, order + 1)}
+        V = {n: evaluator.V(frozenset([id_]), n) for n in range(nodes[id_].order, order + 1)}
         shares = []
         for k in (k for k, power in enumerate(Ad) if power):
             leg = {n: ring.resonant(k, ring.participating(k, poly)) for n, poly in V.items()}
@@ -74,9 +74,9 @@ def value(nodes: Nodes, oscillator: Oscillator, root: int) -> Coefficients:
     if not set(mixers_of(notation)) <= set(allowed):
         return {}
     evaluator = _evaluator(
-        nodes, oscillator, order, reach.everything(oscillator, order)._replace(dressed=False), only_K=True
+        nodes, oscillator, order, reach.everything(oscillator, order)._replace(dressed=False), only_K=False
     )
-    return evaluator.ring.read({order: evaluator.V(frozenset([root]), order, False)}, dimension=1)
+    return evaluator.ring.read({order: evaluator.V(frozenset([root]), order)}, dimension=1)
 
 
 def series(nodes: Nodes, oscillator: Oscillator, order: int, name: str, mode: int) -> Coefficients:

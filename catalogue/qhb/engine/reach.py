@@ -40,10 +40,10 @@ def toward(oscillator: Oscillator, operator: Operator, order: int) -> Reach:
         return Reach(0, _minimal(corners), photons, dressed=False)
     slack = max(0, order + 2 - sum(operator))
     bonds = 0 if oscillator.hbar == 0 else slack // 2
-    ideal = [{"hbar": bonds + 1}]
+    ideal = [{"hbar": bonds + 1}] if bonds else []
     weights = dict.fromkeys(oscillator._deltas().values(), oscillator.delta_order)
     for name, weight in (weights | dict.fromkeys(oscillator._epsilons().values(), 1)).items():
-        ideal += [{"hbar": h, name: (slack - 2 * h) // weight + 1} for h in range(bonds + 1)]
+        ideal += [({"hbar": h} if h else {}) | {name: (slack - 2 * h) // weight + 1} for h in range(bonds + 1)]
     drives = names[2 * len(frame.modes) :]
     for starred, plain, powers in zip(drives, drives[len(xi) :], zip(xis, xi, strict=True), strict=False):
         ideal += [

@@ -58,7 +58,8 @@ class Ring:
         symbols = (
             late + [name for name in early if name not in values] + frequencies + [f"1/{name}" for name in inverses]
         )
-        self.algebra = Algebra(frame, symbols, reach.bonds, reach.ideal)
+        counted = oscillator.hbar == "symbol" or any("hbar" in powers for powers in reach.ideal)
+        self.algebra = Algebra(frame, ["hbar"] * counted + symbols, reach.bonds, reach.ideal)
 
         def constant(name: str) -> Raw:
             return _rational(values[name]) if name in early and name in values else self.algebra.monomial({name: 1})
@@ -69,8 +70,23 @@ class Ring:
         self._lambda = {k: constant(name) for k, name in oscillator._lambdas().items()}
         factors = zip(operators.colours(frame), operators.factor_names(frame), strict=True)
         self.leaves = {colour: (*leaf_parts(colour), self.algebra.factor(name)) for colour, name in factors}
+
+    @memoised
+    def residues(self, distance: int) -> set[int]:
+        """The residues of the resonant labels, or of the labels that so many more legs take to those or
+        their conjugates.
+        """
+        frame = self.frame
+        steps = [frame.residue(frame.unit(index)) for index in range(frame.size)]
+        if distance > 0:
+            return {
+                sign * (r + step)
+                for r in self.residues(distance - 1)
+                for step in (0, *steps, *(-s for s in steps))
+                for sign in (1, -1)
+            }
         kept = [0] + [sign * frame.residue(label) for label in frame.slow for sign in (1, -1)]
-        self.residues = {frame.residue(frame.unit(k)) + r for k in range(len(frame.modes)) for r in kept}
+        return {step + r for step in steps[: len(frame.modes)] for r in kept}
 
     def _base_values(self) -> list[Fraction] | None:
         names, values = self.frame.bases, self.oscillator.values
@@ -130,7 +146,7 @@ class Ring:
         width, values = self.frame.size, self.oscillator.values
         found: dict[Operator, dict[tuple[int, Monomial], Fraction]] = defaultdict(lambda: defaultdict(Fraction))
         for n, poly in orders.items():
-            for exponents, coefficient in poly.raw.terms():
+            for exponents, coefficient in self.algebra.whole(poly).raw.terms():
                 operator = tuple(map(int, exponents[width : 3 * width]))
                 monomial = self._monomial(tuple(map(int, islice(exponents, 3 * width, None))), dimension)
                 found[operator][n, monomial] += Fraction(int(coefficient.p), int(coefficient.q))
