@@ -58,7 +58,7 @@ def inputs_of(notation: str) -> list[str]:
 
 def is_shape(notation: str) -> bool:
     """Whether a diagram's leaves are of the kind "any". Its deepest vertex has two of them."""
-    return f"({ANY}," in notation
+    return notation == ANY or f"({ANY}," in notation
 
 
 def leaf_name(kind: str, index: int) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from qhb.engine.forest import Group, Node, TreeSum, memoised
+from qhb.engine.forest import Group, Node, TreeSum, Words, memoised
 from qhb_builder.families import portions
 
 
@@ -68,7 +68,7 @@ class BareSum(TreeSum[Homogeneous]):
             V.degree, V.coefficients * np.where(abs(steps) == self.p, 0, 2 / np.where(gap == 0, 1e-9, gap))
         )
 
-    def multiply(self, pairs: Sequence[tuple[Homogeneous, Homogeneous]], legs: int) -> Homogeneous:
+    def multiply(self, pairs: Sequence[tuple[Homogeneous, Homogeneous]], legs: int, words: Words) -> Homogeneous:
         products = [
             _collector(f.degree, g.degree) @ (f.coefficients[:, None] * g.coefficients).reshape(-1, len(self.nu))
             for f, g in pairs

@@ -56,7 +56,7 @@ class Scene:
 
 def _frequency(notation: str, frame: Frame | None) -> str:
     """The frequency that a diagram puts out."""
-    if is_shape(notation) or notation == ANY:
+    if is_shape(notation):
         return ""
     if frame is None:
         parts = [(leaf_parts(name), Fraction(n)) for name, n in label_of(leaves_of(notation)).items()]

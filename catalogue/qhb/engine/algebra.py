@@ -6,12 +6,13 @@ so flint splits a polynomial by label with a few divisions.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from operator import add
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from qhb.engine.forest import memoised
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, negated
 
@@ -50,6 +51,9 @@ class Poly:
 
 Pairs = Sequence[tuple[Poly, Poly]]
 
+SMALL = 10_000
+"""Products of fewer terms are formed whole: picking their parts would cost more."""
+
 
 class Algebra:
     """Args:
@@ -71,6 +75,7 @@ class Algebra:
             self.context.gen(i) for i in (*range(self.width), *swapped, *range(3 * self.width, len(self.names)))
         ]
         self._ideal = [([(self.index[n], p) for n, p in powers.items()], self.monomial(powers)) for powers in ideal]
+        self.memo: dict[object, dict[tuple[object, ...], object]] = defaultdict(dict)
         self._shifts: dict[Label, Raw] = {}
         self._hbar = self.monomial({"hbar": 1}) if "hbar" in parameters else None
 
@@ -121,7 +126,7 @@ class Algebra:
         return poly if len(raw) == poly.size else Poly(raw, poly.offset)
 
     def _reduced(self, raw: Raw) -> Raw:
-        degrees = raw.degrees()
+        degrees = raw.degrees() if self._ideal else ()
         for powers, monomial in self._ideal:
             for place, power in powers:
                 if degrees[place] < power:
@@ -200,26 +205,49 @@ class Algebra:
             return self._sum([raw for raws in by_power.values() for raw in raws])
         return self._sum([self._sum(raws) * self._hbar**h if h else self._sum(raws) for h, raws in by_power.items()])
 
-    def products(self, pairs: Pairs, *, bracket: bool = False, residues: Iterable[int] | None = None) -> Poly:
-        """Σ f ⋆ g, or Σ ⟦f, g⟧. With `residues`, parts whose label has another residue may be left out."""
+    def products(
+        self, pairs: Pairs, *, bracket: bool = False, residues: Collection[int] | None = None, hermitian: bool = False
+    ) -> Poly:
+        """Σ f ⋆ g, or Σ ⟦f, g⟧.
+
+        Args:
+            residues: parts whose label has another residue may be left out.
+            hermitian: the sum is its own adjoint, and the residues are symmetric, so half its parts give the others.
+        """
         whole: dict[int, list[tuple[Poly, Poly]]] = defaultdict(list)
         parts: dict[Label, list[tuple[Poly, Poly]]] = defaultdict(list)
-        for f, g in pairs:
-            if residues is None or len(f) * len(g) < 2000:
+        origin, residue = (0,) * self.width, self.frame.residue
+        if residues is None or sum([f.size * g.size for f, g in pairs]) < SMALL:
+            for f, g in pairs:
                 whole[self.whole(f).offset + self.whole(g).offset].append((f, g))
-                continue
-            by_residue = defaultdict(list)
-            for label, block in self.split(g).items():
-                by_residue[self.frame.residue(label)].append((label, block))
+            return self.truncated(
+                self.total([Poly(self._contract(same, bracket), offset) for offset, same in whole.items()])
+            )
+        for f, g in pairs:
+            partners = [(residue(label), label, block) for label, block in self.split(g).items()]
             for label, block in self.split(f).items():
-                own = self.frame.residue(label)
-                for residue in residues:
-                    for other, partner in by_residue.get(residue - own, ()):
-                        parts[tuple(map(add, label, other))].append((block, partner))
-        sums = [Poly(self._contract(same, bracket), offset) for offset, same in whole.items()]
-        if parts:
-            sums.append(Poly.of_parts({label: self._contract(same, bracket) for label, same in parts.items()}))
-        return self.truncated(self.total(sums))
+                own = residue(label)
+                for other, partner_label, partner in partners:
+                    if own + other in residues and self._within_drives(
+                        label[self.modes :], partner_label[self.modes :]
+                    ):
+                        parts[tuple(map(add, label, partner_label))].append((block, partner))
+        raws = {
+            label: self._reduced(self._contract(same, bracket))
+            for label, same in parts.items()
+            if not hermitian or label >= origin
+        }
+        return Poly.of_parts(
+            raws
+            | {negated(label): raw.compose(*self._swap) for label, raw in raws.items() if hermitian and label > origin}
+        )
+
+    @memoised
+    def _within_drives(self, one: Label, other: Label) -> bool:
+        """Whether the fewest drive photons that two labels need, taken together, escape the ideal."""
+        sizes = [[max(0, sign * a) + max(0, sign * b) for a, b in zip(one, other, strict=True)] for sign in (-1, 1)]
+        powers = dict(enumerate(sizes[0] + sizes[1], self.width + 2 * self.modes))
+        return not any(all(powers.get(place, 0) >= power for place, power in needs) for needs, _ in self._ideal)
 
     def integrate(self, gradient: Sequence[Poly], sign: int) -> Poly:
         """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant."""

@@ -9,9 +9,9 @@ from functools import partial
 from flint import fmpq
 
 from qhb.engine.algebra import Poly
-from qhb.engine.forest import Group, Node, TreeSum, lazy_pair, memoised
+from qhb.engine.forest import Group, Node, TreeSum, Words, lazy_pair, memoised
 from qhb.engine.ring import Ring
-from qhb_builder.notation import ANY
+from qhb_builder.notation import ANY, is_shape
 
 
 class Evaluator(TreeSum[Poly]):
@@ -30,13 +30,16 @@ class Evaluator(TreeSum[Poly]):
         last_sigma = order if ring.turning else order - min(step, ring.delta_order if ring.delta else step)
         self._order, self._whole = order, last_sigma - step
 
-    def multiply(self, pairs: Sequence[tuple[Poly, Poly]], legs: int) -> Poly:
+    def multiply(self, pairs: Sequence[tuple[Poly, Poly]], legs: int, words: Words) -> Poly:
         """Past the last order that W needs, only the legs still to come can bring a label into resonance."""
         if legs - 1 <= self._whole:
             return self.algebra.products(pairs)
         to_come = self._order + 1 - legs
         linear = 2 * (to_come > 0 and not self.closed and bool(self.ring.frame.resonant_drives))
-        return self.algebra.products(pairs, residues=self.ring.residues(to_come + linear))
+        of_shapes = is_shape(self.nodes[next(iter(words))[0]].notation)
+        return self.algebra.products(
+            pairs, residues=self.ring.residues(to_come + linear), hermitian=of_shapes and to_come > 0
+        )
 
     def mix(self, by_mixer: Mapping[int, Poly]) -> Poly:
         return self.algebra.total([value.times(self.ring.g[m]) for m, value in by_mixer.items()])

@@ -58,8 +58,8 @@ class TreeSum(ABC, Generic[Value]):
         """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
 
     @abstractmethod
-    def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int) -> Value:
-        """The sum of the products. They are part of diagrams with at least `legs` leaves, dressing included."""
+    def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
+        """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
 
     @abstractmethod
     def mix(self, by_mixer: Mapping[int, Value]) -> Value:
@@ -98,7 +98,7 @@ class TreeSum(ABC, Generic[Value]):
                         shared[frozenset().union(*fitting)] += lasts
             for rest, group in shared.items():
                 pairs += lazy_pair(self._sym, (rest, n - i), self.X, (frozenset(group), i), n - i < i)
-        return self.multiply(pairs, n + inputs)
+        return self.multiply(pairs, n + inputs, words)
 
     @memoised
     def _quotients(self, words: Words) -> list[tuple[int, list[int], list[tuple[int, Words]]]]:
