@@ -4,15 +4,16 @@ A family's rows and its entry in `families` go in one transaction, after the fam
 is listed is complete, and so is everything below it, whenever a build stops.
 """
 
+import pickle
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
-from itertools import groupby, tee
+from itertools import chain, groupby, tee
 from typing import TYPE_CHECKING
 
 from qhb_builder import tasks
 from qhb_builder.counting import count
-from qhb_builder.enumeration import Chunk, Members, Task, all_chunks, chunks
+from qhb_builder.enumeration import Chunk, Members, Task, bundles, chunks, enumerate_bundle
 from qhb_builder.errors import CatalogueError
 from qhb_builder.families import Family, families_with, label_of, splits
 from qhb_builder.notation import Leaves, digest, product_text
@@ -69,7 +70,11 @@ def build(
         for _, same_order in groupby(families, key=lambda family: family.order):
             wave, again = tee(same_order)
             work = map(task, again)
-            done = map(chunks, work) if executor is None else tasks.run(all_chunks, work, executor, ahead=16)
+            done: Iterable[Iterable[Chunk]] = map(chunks, work)
+            if executor is not None:
+                done = chain.from_iterable(
+                    map(pickle.loads, tasks.run(enumerate_bundle, bundles(work), executor, ahead=8))
+                )
             yield from zip(wave, done, strict=True)
 
     added, pending, finished = 0, results(), not families

@@ -1,9 +1,11 @@
 """The diagrams of one family, each exactly once, from the diagrams of smaller families."""
 
+import pickle
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
+from math import comb, prod
 from typing import NamedTuple
 
 from qhb_builder.bonds import Expansion, bond_counts, expansion, mix, modes_in
@@ -87,6 +89,21 @@ def chunks(task: Task) -> Iterator[Chunk]:
     yield rows, edges
 
 
-def all_chunks(task: Task) -> list[Chunk]:
-    """`chunks`, in a form that a worker can send back."""
-    return list(chunks(task))
+def bundles(tasks: Iterable[Task]) -> Iterator[bytes]:
+    """Tasks in packs that are worth sending to a worker.
+
+    Packs travel as bytes, both ways: an executor's threads that pickle objects would hold up the writer at every row.
+    """
+    pack, rows = [], 0
+    for task in tasks:
+        pack.append(task)
+        rows += sum(prod(comb(len(task.members[child]) + n - 1, n) for child, n in split) for split in task.splits)
+        if rows >= CHUNK // 2:
+            yield pickle.dumps(pack)
+            pack, rows = [], 0
+    if pack:
+        yield pickle.dumps(pack)
+
+
+def enumerate_bundle(bundle: bytes) -> bytes:
+    return pickle.dumps([list(chunks(task)) for task in pickle.loads(bundle)])

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def run(work: Callable[[T], R], items: Iterable[T], executor: "Executor | None",
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
-            pending.append(executor.submit(work, item))
+            pending.append(executor.submit(partial(work, item)))  # Dask would take an item's tuples apart
             if len(pending) >= ahead:
                 yield pending.popleft().result()
         while pending:

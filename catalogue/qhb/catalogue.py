@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from qhb import limits
 from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram, Diagrams
+from qhb.engine import cost
 from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
 from qhb.results.base import Listing
 from qhb.results.dissipators import Dissipators
@@ -21,6 +22,7 @@ from qhb.storage.holdings import Holding
 from qhb.storage.lookups import Request
 from qhb_builder.counting import DEFAULT_LIMIT
 from qhb_builder.errors import InputError
+from qhb_builder.notation import is_shape
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -53,6 +55,7 @@ class Catalogue:
     Args:
         path: the file. By default ``$QHB_DB``, or else one in the user's cache folder.
         max_diagrams: the most diagrams that one query or build may need.
+        max_memory: the most gigabytes that one evaluation may be expected to take.
         lookups: whether to store results and serve stored ones.
         executor: any `concurrent.futures.Executor`, for large builds and independent evaluations.
         quiet: keep notices and progress bars off standard error.
@@ -63,13 +66,16 @@ class Catalogue:
         path: str | os.PathLike[str] | None = None,
         *,
         max_diagrams: int = DEFAULT_LIMIT,
+        max_memory: float = limits.GIGABYTES,
         lookups: bool = True,
         executor: "Executor | None" = None,
         quiet: bool = False,
     ) -> None:
         limit = limits.whole("max_diagrams", max_diagrams, 1, 10**12)
+        if not isinstance(max_memory, int | float) or not max_memory > 0:
+            raise InputError(f"max_memory must be a positive number of gigabytes; got {max_memory!r}")
         self._shelf = sets.Shelf(
-            Path(default_path() if path is None else path).expanduser().absolute(), limit, executor, quiet
+            Path(default_path() if path is None else path).expanduser().absolute(), limit, executor, quiet, max_memory
         )
         self._lookups = lookups
 
@@ -192,6 +198,10 @@ class Catalogue:
 
         nodes, root = finding.one(self._shelf, diagram.notation if isinstance(diagram, Diagram) else diagram)
         request = _request(oscillator, nodes[root].order)
+        if is_shape(nodes[root].notation) or len(oscillator._frame.bases) > 1:
+            cost.check(
+                oscillator, request.order, None, only_K=True, limit=10 * self._shelf.memory
+            )  # one diagram of many
         return OperatorSum(oscillator, request.order, queries.value(nodes, oscillator, root), _symbol="V")
 
     def holdings(self) -> Listing[Holding]:

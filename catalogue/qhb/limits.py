@@ -5,7 +5,7 @@ from numbers import Integral
 from qhb_builder.errors import InputError, LimitError, quoted
 
 ORDER = 40
-CLASSICAL_ORDER = 20
+PLAIN_ORDER = 20
 PHOTONS = 100
 MODES = 8
 TONES = 8
@@ -34,6 +34,7 @@ def short(name: str, text: object) -> str:
     return text.strip()
 
 
+GIGABYTES = 8
 JOBS = 1024
 FILE_BYTES = 1_000_000
 MATRIX = 200

@@ -229,7 +229,9 @@ def matrix_paths(matrix: Any, *, level: int = 0, order: int) -> MatrixPaths:
     [0.0, 0.0, -0.015625]
     """
     H = _hermitian(matrix)
-    found = _paths(H, limits.whole("level", level, 0, len(H) - 1), limits.whole("the order", order, 1, limits.ORDER))
+    found = _paths(
+        H, limits.whole("level", level, 0, len(H) - 1), limits.whole("the order", order, 1, limits.PLAIN_ORDER)
+    )
     if not found._exact and (ratio := max((abs(found.value(p, H[level, level])) for p in found.open), default=0)) > 0.5:
         announce(
             [f"a path from level {level} has the amplitude {ratio:.2g}, which is not small; the series may diverge"]

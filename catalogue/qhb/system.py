@@ -66,6 +66,7 @@ class System(Device):
         """The levels with up to `quanta` quanta, and the shifts and Kerr coefficients, taken from the
         state `photons`.
         """
+        quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
         return Spectrum(self, self._effective(order), quanta, photons)
 
     def cats(self, *, order: int) -> Cats:

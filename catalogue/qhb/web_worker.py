@@ -30,7 +30,7 @@ SHOWN_TERMS = 60
 
 
 def _catalogue(path: str | Path, *, read_only: bool) -> Catalogue:
-    catalogue = Catalogue(path, max_diagrams=DIAGRAMS, quiet=True)
+    catalogue = Catalogue(path, max_diagrams=DIAGRAMS, max_memory=MEMORY_BYTES / 2**30, quiet=True)
     catalogue._shelf = replace(catalogue._shelf, read_only=read_only)
     return catalogue
 

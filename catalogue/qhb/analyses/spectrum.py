@@ -39,7 +39,7 @@ class Spectrum(Result):
         self.order, self.frame = K.order, K.frame.text
         self._device, self._K, self._photons = device, K, photons
         self._driven, self._undriven = Levels(device, K), Levels(device, K.undriven())
-        count, quanta = len(device.modes), limits.whole("quanta", quanta, 1, limits.LEVELS)
+        count = len(device.modes)
         limits.whole("the number of levels", comb(quanta + count, count), 1, 10 * limits.LEVELS)
         self._announced: set[str] | None = None
         states = [

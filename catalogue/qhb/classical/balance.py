@@ -36,7 +36,7 @@ class Balance:
         q, p = process(name)
         # Without c₃ the equation is odd in x, so a process with an odd number of legs acts only in pairs.
         legs = (q + p) * (2 if (q + p) % 2 and not cubic else 1)
-        order = limits.whole("the order", max(10, legs - 2) if order is None else order, 1, limits.CLASSICAL_ORDER)
+        order = limits.whole("the order", max(10, legs - 2) if order is None else order, 1, limits.PLAIN_ORDER)
         if order < legs - 2:
             raise InputError(
                 f"the coupling of {name} first appears at order {legs - 2} here; raise the order to that or more"

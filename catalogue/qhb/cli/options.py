@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
+from qhb import limits
 from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
 from qhb.model.oscillator import Oscillator
@@ -50,6 +51,9 @@ class Store:
         None
     )
     max_diagrams: Annotated[int, Option(help="Refuse work that needs more diagrams than this.")] = DEFAULT_LIMIT
+    max_memory: Annotated[float, Option(metavar="GB", help="Refuse an evaluation that is expected to take more.")] = (
+        limits.GIGABYTES
+    )
     lookups: Annotated[bool, Option(help="Store results, and serve stored ones.")] = True
     jobs: Annotated[int | None, Option(help="Processes for work that splits. [default: one per core]")] = None
     scheduler: Annotated[
@@ -58,7 +62,9 @@ class Store:
 
     def open(self) -> Catalogue:
         executor = None if self.jobs == 1 and self.scheduler is None else Workers(self.jobs, self.scheduler)
-        return Catalogue(self.db, max_diagrams=self.max_diagrams, lookups=self.lookups, executor=executor)
+        return Catalogue(
+            self.db, max_diagrams=self.max_diagrams, max_memory=self.max_memory, lookups=self.lookups, executor=executor
+        )
 
 
 @dataclass(frozen=True)

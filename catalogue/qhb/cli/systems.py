@@ -41,7 +41,8 @@ def grid(name: str, text: str) -> Any:
 def sides(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"([0-9]{1,9})[x×]([0-9]{1,9})", text.replace(" ", ""))):
         raise InputError(f"--grid is {quoted(text)}; write it like 125x100")
-    return int(match[1]), int(match[2])
+    columns, rows = (limits.whole("a side of the grid", int(n), 2, limits.GRID) for n in match.groups())
+    return columns, rows
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram
-from qhb.engine import reach
+from qhb.engine import cost, reach
 from qhb.engine.forest import Node
 from qhb.model import operators
 from qhb.model.operators import Operator
@@ -43,6 +43,9 @@ def answer(shelf: sets.Shelf, requests: Sequence[Request], *, use_lookups: bool)
     with shelf.connect() as db:
         found = [lookups.find(db, request) if ok else None for request, ok in zip(requests, storable, strict=True)]
     lacking = [place for place, result in enumerate(found) if result is None]
+    for place in lacking:
+        oscillator, order, what, operator, _ = requests[place]
+        cost.check(oscillator, order, operator, only_K=what == "K", limit=shelf.memory)
     work = ((requests[place], shelf.read(shapes_for(requests[place]))[0]) for place in lacking)
     for place, result in zip(lacking, tasks.run(evaluate, work, shelf.executor if lacking[1:] else None), strict=True):
         found[place] = result
@@ -65,6 +68,7 @@ def coloured_for(shelf: sets.Shelf, request: Request) -> sets.DiagramSet:
     """The coloured diagrams that can contribute to a term: one box for each set of leaves."""
     oscillator, order = request.oscillator, request.order
     shelf.check(shapes_for(request))
+    cost.check(oscillator, order, request.operator, only_K=True, limit=shelf.memory)
     boxes, allowed = [], oscillator._allowed(order)
     for powers in reach.contributing_leaves(oscillator, _creating(request), order):
         boxes.append(operators.leaves(oscillator._frame, powers))

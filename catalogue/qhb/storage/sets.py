@@ -64,6 +64,7 @@ class Shelf:
     limit: int
     executor: "Executor | None"
     quiet: bool
+    memory: float
     read_only: bool = False
 
     def connect(self, wait: float = store.WAIT_SECONDS) -> AbstractContextManager[sqlite3.Connection]:
