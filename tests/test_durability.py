@@ -192,7 +192,7 @@ def test_damage_is_reported_and_repaired(cli, sound, tmp_path, damage, query):
 
 
 def test_check_evaluates_lookups_afresh(fresh):
-    from qhb.results.series import Series
+    from qhb.model.series import Series
     from qhb.storage import lookups
 
     oscillator = qhb.Oscillator("2:1")

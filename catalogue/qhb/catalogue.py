@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qhb import limits
-from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram, Diagrams
+from qhb.diagrams.explanation import Explanation
 from qhb.engine import cost
 from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
+from qhb.model.series import Series
 from qhb.results.base import Listing
 from qhb.results.dissipators import Dissipators
-from qhb.results.series import Series
 from qhb.results.sums import Hamiltonian, OperatorSum
-from qhb.results.terms import Explanation, Term
+from qhb.results.terms import Term
 from qhb.results.transformation import Transformation
-from qhb.storage import answers, holdings, sets, standard
+from qhb.storage import answers, finding, holdings, sets, standard
 from qhb.storage.holdings import Holding
 from qhb.storage.lookups import Request
 from qhb_builder.counting import DEFAULT_LIMIT

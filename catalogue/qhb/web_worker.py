@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 
 from qhb.catalogue import Catalogue, _request
 from qhb.model.oscillator import Oscillator
+from qhb.model.series import Series
 from qhb.results import typesetting
-from qhb.results.series import Series
 from qhb.results.terms import Term
 from qhb.storage import answers
 from qhb_builder import store

@@ -13,12 +13,12 @@ from qhb import limits, progress
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
 from qhb.engine import cost
-from qhb.engine.resonances import EXACT, exact_resonance
 from qhb.model import drives, operators
 from qhb.model.frames import Frame, suffix
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
-from qhb.results.series import Series, combination
+from qhb.model.resonances import EXACT, exact_resonance
+from qhb.model.series import Series, combination
 from qhb_builder.errors import InputError
 
 BLOCK = 2_000_000

@@ -12,8 +12,8 @@ from qhb.analyses.estimates import Estimate, stages
 from qhb.analyses.levels import Levels
 from qhb.analyses.tables import plain, sweep_table
 from qhb.circuits.device import Device
+from qhb.model.series import Monomial, Series
 from qhb.results.base import Table
-from qhb.results.series import Monomial, Series
 from qhb.results.sums import Hamiltonian
 from qhb.validity import announce
 from qhb_builder.errors import InputError

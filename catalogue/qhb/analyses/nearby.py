@@ -17,9 +17,9 @@ from qhb.analyses.effective import Effective
 from qhb.analyses.estimates import somewhere
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
-from qhb.engine.resonances import EXACT, reachable_labels
 from qhb.model.frames import Frame, Label, less, negated
 from qhb.model.oscillator import Oscillator
+from qhb.model.resonances import EXACT, reachable_labels
 from qhb_builder.errors import InputError
 from qhb_builder.families import portions
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from qhb.engine import fractions, reach
+from qhb.engine import reach
 from qhb.engine.evaluator import Evaluator
 from qhb.engine.forest import Node
 from qhb.engine.reach import Reach
 from qhb.engine.ring import Ring
-from qhb.model import operators
+from qhb.model import fractions, operators
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
-from qhb.results.series import Series
+from qhb.model.series import Series
 from qhb_builder.errors import InputError
 from qhb_builder.notation import ANY, is_shape, leaves_of, mixers_of
 

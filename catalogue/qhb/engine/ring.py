@@ -12,15 +12,14 @@ from itertools import islice
 
 from flint import fmpq
 
-from qhb.engine import fractions, resonances
 from qhb.engine.algebra import Algebra, Poly, Raw
 from qhb.engine.forest import memoised
 from qhb.engine.reach import Reach
-from qhb.model import operators
+from qhb.model import fractions, operators, resonances
 from qhb.model.frames import Form, Label, less, negated, suffix
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Number, Oscillator
-from qhb.results.series import Monomial, Series, monomial_of
+from qhb.model.series import Monomial, Series, monomial_of
 from qhb_builder.errors import InputError
 from qhb_builder.notation import leaf_parts
 

@@ -7,7 +7,7 @@ from scipy.linalg import polar
 
 from qhb.circuits.device import Device
 from qhb.floquet import solver as solving
-from qhb.resonances.lines import Transition
+from qhb.model.transition import Transition
 from qhb_builder.errors import InputError
 
 TOLERANCE = 2e-6

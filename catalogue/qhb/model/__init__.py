@@ -1,1 +1,1 @@
-"""What a user asks about: frames, operators and oscillators. Light to import."""
+"""What a user asks about: frames, operators and oscillators, and the series that answer. Light to import."""

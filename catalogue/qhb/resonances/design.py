@@ -16,8 +16,9 @@ from qhb.circuits.exact import eigenbasis
 from qhb.circuits.quantities import Checked, believed, read
 from qhb.circuits.single import ShuntedTransmon, Transmon
 from qhb.floquet import anticrossing
+from qhb.model.transition import Transition
 from qhb.resonances import resonance
-from qhb.resonances.lines import Crossing, Line, Transition, unsigned
+from qhb.resonances.lines import Crossing, Line, unsigned
 from qhb.resonances.planning import Planner
 from qhb.results.base import Result, Table
 from qhb.validity import announce

@@ -11,9 +11,9 @@ from qhb.analyses import nearby
 from qhb.analyses.tables import plain
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
-from qhb.engine.resonances import reachable_labels
+from qhb.model.resonances import reachable_labels
+from qhb.model.transition import Transition
 from qhb.resonances import resonance
-from qhb.resonances.lines import Transition
 from qhb.resonances.planning import Planner
 from qhb.results.base import Result, Table, aligned
 from qhb.validity import announce

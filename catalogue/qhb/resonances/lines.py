@@ -12,23 +12,8 @@ from qhb.analyses.effective import Compiled, Effective
 from qhb.analyses.estimates import Estimate, stages
 from qhb.circuits.device import Device
 from qhb.model import drives
+from qhb.model.transition import Transition
 from qhb.results.sums import Hamiltonian
-
-
-class Transition(NamedTuple):
-    """The process (q:p), from a level to the one q above it."""
-
-    q: int
-    p: int
-    level: int
-
-    @property
-    def name(self) -> str:
-        return f"{self.q}:{self.p}"
-
-    @property
-    def target(self) -> int:
-        return self.level + self.q
 
 
 class Neighbour(NamedTuple):

@@ -14,9 +14,10 @@ from qhb.analyses.levels import Levels, leaves_well
 from qhb.catalogue import Catalogue, _request
 from qhb.circuits.device import Device
 from qhb.engine.forest import memoised
-from qhb.engine.resonances import reachable_labels
 from qhb.model.frames import process
-from qhb.resonances.lines import Line, Neighbour, Transition
+from qhb.model.resonances import reachable_labels
+from qhb.model.transition import Transition
+from qhb.resonances.lines import Line, Neighbour
 from qhb.results.sums import Hamiltonian
 from qhb_builder.errors import InputError
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from qhb.model import drives, operators
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
+from qhb.model.series import Series
 from qhb.results.base import Listing, Result, Table
-from qhb.results.series import Series
 from qhb.results.substitution import Substitutable
 from qhb.results.sums import Cutoff, OperatorSum
 from qhb.results.transformation import by_frequency

@@ -9,7 +9,8 @@ from typing import Any, Self
 from qhb.model import operators
 from qhb.model.frames import Label
 from qhb.model.oscillator import Oscillator
-from qhb.results.series import Series, combination
+from qhb.model.resonances import exact_resonance
+from qhb.model.series import Series, combination
 from qhb_builder.errors import InputError, quoted
 
 
@@ -92,8 +93,6 @@ class Substitutable:
         return sum(self._by_order(series).values(), 0.0)
 
     def _refuse_pole(self, series: Series, name: str | None = None) -> None:
-        from qhb.engine.resonances import exact_resonance
-
         frame = self.oscillator._frame
         for one in [name] if name else series.denominators():
             parts = combination(one)

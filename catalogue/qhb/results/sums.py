@@ -7,9 +7,9 @@ from typing import Any, Self
 from qhb import limits
 from qhb.model import operators
 from qhb.model.operators import Operator
+from qhb.model.series import Series
 from qhb.results import typesetting
 from qhb.results.base import Listing, Result, Table
-from qhb.results.series import Series
 from qhb.results.substitution import Substitutable
 from qhb.results.terms import Pole, Term, poles_of, terms_data
 

@@ -1,18 +1,15 @@
-"""One term of an operator, and its breakdown by diagram."""
+"""One term of an operator."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from qhb.model import operators
+from qhb.model import fractions, operators
 from qhb.model.frames import negated
 from qhb.model.operators import Operator
+from qhb.model.series import Series
 from qhb.results import typesetting
-from qhb.results.base import Listing, Result, Table, aligned, records
-from qhb.results.series import Series
+from qhb.results.base import Listing, Result, Table
 from qhb.results.substitution import Substitutable
-
-if TYPE_CHECKING:
-    from qhb.diagrams.diagram import Diagram
 
 
 class Pole(NamedTuple):
@@ -64,8 +61,6 @@ class Term(Substitutable, Result):
         return bool(self._series)
 
     def _poles(self) -> dict[str, Series]:
-        from qhb.engine import fractions
-
         frame, found = self.oscillator._frame, {}
         for form in fractions.poles(self._series, frame.bases):
             if min(form) < 0:  # a sum of frequencies never vanishes
@@ -140,51 +135,3 @@ def terms_data(result: Substitutable, terms: list[Term]) -> dict[str, Any]:
     if turning := {term.operator: term._expression(term._turning()) for term in terms if term._turning()}:
         data["frequencies"] = turning
     return data
-
-
-class Contribution(NamedTuple):
-    diagram: "Diagram"
-    term: Term
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Explanation(Term):
-    """A term with what each coloured diagram contributes. The contributions and the remainder add up to it."""
-
-    _parts: tuple[tuple["Diagram", Series], ...]
-    _remainder: Series
-
-    @property
-    def term(self) -> Term:
-        """The term alone."""
-        return replace(self._share(self._series), without=self.without)
-
-    def _share(self, series: Series) -> Term:
-        return Term(self.oscillator, self.order, self._operator, series, _values=self._values)
-
-    @property
-    def contributions(self) -> list[Contribution]:
-        return [Contribution(diagram, self._share(series)) for diagram, series in self._parts]
-
-    @property
-    def remainder(self) -> Term:
-        """What no single diagram holds: δ, and the dressing of the outgoing leg."""
-        return self._share(self._remainder)
-
-    def _table(self) -> Table:
-        rows: list[tuple[object, ...]] = [
-            (d.hash, d.notation, d.counting_factor, self._expression(s)) for d, s in self._parts
-        ]
-        rows.append(("remainder", None, None, self._expression(self._remainder)))
-        return ("hash", "notation", "counting_factor", "contribution"), rows
-
-    def _text(self) -> str:
-        return f"{super()._text()}\n\n# {len(self._parts):,} diagrams\n{aligned(self._table())}"
-
-    def _latex(self) -> str:
-        return f"{super()._latex()}\n\n{Result._latex(self)}"
-
-    def to_dict(self) -> dict[str, Any]:
-        header, rows = self._table()
-        diagrams = records((header, rows[:-1]))
-        return super().to_dict() | {"diagrams": diagrams, "remainder": rows[-1][-1]}

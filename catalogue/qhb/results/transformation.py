@@ -10,8 +10,8 @@ from typing import Any
 from qhb.model import drives, operators
 from qhb.model.frames import suffix
 from qhb.model.operators import Operator
+from qhb.model.series import Series
 from qhb.results.base import Result, Table
-from qhb.results.series import Series
 from qhb.results.substitution import Substitutable
 from qhb.results.sums import Cutoff, OperatorSum
 from qhb_builder.errors import InputError

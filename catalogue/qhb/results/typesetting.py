@@ -3,7 +3,7 @@
 from qhb.model import operators
 from qhb.model.frames import Frame
 from qhb.model.operators import Operator
-from qhb.results.series import signed_sum, subscript
+from qhb.model.series import signed_sum, subscript
 
 PER_LINE = 4
 

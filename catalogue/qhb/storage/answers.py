@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
-from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram
+from qhb.diagrams.explanation import Explanation
 from qhb.engine import cost, reach
 from qhb.engine.forest import Node
 from qhb.model import operators
 from qhb.model.operators import Operator
-from qhb.results.series import Series
-from qhb.results.terms import Explanation
-from qhb.storage import lookups, sets
+from qhb.model.series import Series
+from qhb.storage import finding, lookups, sets
 from qhb.storage.lookups import Request
 from qhb_builder import store, tasks
 from qhb_builder.errors import InputError

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qhb.model import operators
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
-from qhb.results.series import Series
+from qhb.model.series import Series
 from qhb_builder.store import damaged, transaction
 
 REVISION = 1

@@ -12,7 +12,7 @@ from itertools import combinations
 from math import gcd, lcm
 
 from qhb.model.frames import Form
-from qhb.results.series import Monomial, Series, combination, combination_text, monomial_of
+from qhb.model.series import Monomial, Series, combination, combination_text, monomial_of
 
 
 def primitive(form: Sequence[Fraction], bases: Sequence[str]) -> tuple[Fraction, str]:
