@@ -19,6 +19,13 @@ def table(total, frequencies):
     }
 
 
+@pytest.fixture(autouse=True, params=["by parts", "whole"])
+def products(request, monkeypatch, catalogue):
+    """Products this small would be formed whole, so the route for large ones is forced too."""
+    monkeypatch.setattr("qhb.engine.algebra.SMALL", 0 if request.param == "by parts" else 10**9)
+    monkeypatch.setattr(catalogue, "_lookups", False)
+
+
 def symbols(mixers):
     return {m: f"g{m}" for m in mixers}
 
@@ -48,6 +55,24 @@ def test_one_mode(catalogue, seed):
     assert table(K, {"omega_d": 3}) == lie.table(lie.expand(6))
     for operator, series in K._series.items():
         assert K._series[operators.conjugate(oscillator._frame, operator)] == series
+
+
+@pytest.mark.parametrize(
+    ("frame", "keep", "rank", "order"), [("1:1", (), 4, 7), ("1:1", (), 4, 8), ("2:1", ["1:1"], 6, 8)]
+)
+def test_a_resonant_drive_dresses_before_any_mixer(catalogue, frame, keep, rank, order):
+    q = int(frame[0])
+    oscillator = qhb.Oscillator(frame, mixers=[rank], keep=keep, delta_order=2)
+    lie = LieSeries(
+        [Fraction(1, q), 1],
+        1,
+        lambda l: l[0] + q * l[1] == 0 or l in ((1, -1), (-1, 1)),
+        symbols([rank]),
+        ["delta"],
+        linear={(0, 0): "epsilon"},
+        delta_order=2,
+    )
+    assert table(catalogue.hamiltonian(oscillator, order=order), {"omega_d": 1}) == lie.table(lie.expand(order))
 
 
 @pytest.mark.parametrize("seed", range(10))

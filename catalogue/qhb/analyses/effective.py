@@ -214,10 +214,7 @@ def evaluate(catalogue: Catalogue, device: Device, oscillator: Oscillator, order
         limits.EVALUATIONS,
     )
     if not catalogue._shelf.quiet:
-        progress.say(
-            f"at order {order} no symbolic result is affordable in this frame, so {len(rows):,} points are evaluated"
-            " one by one"
-        )
+        progress.say(f"at order {order} no symbolic result is affordable, so {len(rows):,} points are evaluated apart")
     each = [values | dict(zip(names, map(float, row), strict=True)) for row in rows]
     results = catalogue.hamiltonians([with_values(oscillator, point, frequencies=True) for point in each], order=order)
     present = sorted({operator for K in results for operator in K._series})

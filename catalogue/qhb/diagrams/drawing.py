@@ -110,8 +110,10 @@ def _arrow(x: float, y: float, direction: int, colour: str) -> Arrow:
 
 
 def scene(notation: str, frame: Frame | None, bonds: Sequence[tuple[int, int]] = ()) -> Scene:
-    """Args:
-    bonds: pairs of places among the leaves, to be joined.
+    """The picture of a diagram, with the frequencies of a frame if one is given.
+
+    Args:
+        bonds: pairs of places among the leaves, to be joined.
     """
     drawn = Scene()
     ends: list[Point] = []

@@ -56,10 +56,12 @@ SMALL = 10_000
 
 
 class Algebra:
-    """Args:
-    parameters: the names of the commuting symbols. Without ``hbar`` among them, ħ is 1.
-    bonds: the highest power of ħ to form.
-    ideal: monomials, as powers by name, whose multiples are dropped.
+    """The polynomials of one evaluation.
+
+    Args:
+        parameters: the names of the commuting symbols. Without ``hbar`` among them, ħ is 1.
+        bonds: the highest power of ħ to form.
+        ideal: monomials, as powers by name, whose multiples are dropped.
     """
 
     def __init__(self, frame: Frame, parameters: Sequence[str], bonds: int, ideal: Iterable[Mapping[str, int]]) -> None:

@@ -43,19 +43,10 @@ def gigabytes(oscillator: Oscillator, order: int, operator: Operator | None = No
             count *= _monomials(slow, (top - n) // oscillator.delta_order) if n < top else 1
             count *= 1 if len(frame.bases) > 1 and allowed and f"g{allowed[0]}" in values else mixers
             total += count * _monomials(lambdas, n // step) * ((len(frame.bases) + 1) ** (n // step) if symbolic else 1)
-    if (
-        operator
-        and total > 10_000
-        and prod(p + 1 for p in operator) < 10_000
-        and reach.is_bare(oscillator, operator, order)
-    ):
-        total = min(
-            total,
-            prod(p + 1 for p in operator)
-            * len(mixer_multisets(top, allowed))
-            * (top + 1) ** (lambdas - 1)
-            * (len(frame.bases) + 1) ** (top // step * symbolic),
-        )
+    divisors = prod(power + 1 for power in operator or ())
+    if operator and divisors < 10_000 < total and reach.is_bare(oscillator, operator, order):
+        parameters = len(mixer_multisets(top, allowed)) * (top + 1) ** (lambdas - 1)
+        total = min(total, divisors * parameters * (len(frame.bases) + 1) ** (top // step * symbolic))
     # The labels are listed when there are several frequencies, and as symbols each makes every monomial longer.
     labels = _monomials(frame.size + 1, order + 2) * 2 ** min(frame.size, order + 2) // 8 * (len(frame.bases) > 1)
     return (

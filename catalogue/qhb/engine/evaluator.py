@@ -15,10 +15,12 @@ from qhb_builder.notation import ANY, is_shape
 
 
 class Evaluator(TreeSum[Poly]):
-    """Args:
-    nodes: the diagrams read from the catalogue, with everything below them.
-    shapes: those among them whose sum is the force F.
-    order: the last order that will be asked of K. Near it, only the parts that can still become resonant are formed.
+    """Dressed diagrams, and the K and W that they give.
+
+    Args:
+        nodes: the diagrams read from the catalogue, with everything below them.
+        shapes: those among them whose sum is the force F.
+        order: the last order that will be asked of K. Near it, only what can still become resonant is formed.
     """
 
     def __init__(self, ring: Ring, nodes: Mapping[int, Node], shapes: Group, order: int, *, dressed: bool) -> None:
@@ -27,7 +29,8 @@ class Evaluator(TreeSum[Poly]):
         self.modes = range(self.algebra.modes)
         self.closed = not ring.frame.slow
         step = min(ring.g, default=3) - 2
-        last_sigma = order if ring.turning else order - min(step, ring.delta_order if ring.delta else step)
+        first_K = min([step] + [ring.delta_order] * bool(ring.delta) + [1] * bool(ring.frame.resonant_drives))
+        last_sigma = order if ring.turning else order - first_K
         self._order, self._whole = order, last_sigma - step
 
     def multiply(self, pairs: Sequence[tuple[Poly, Poly]], legs: int, words: Words) -> Poly:
@@ -35,11 +38,10 @@ class Evaluator(TreeSum[Poly]):
         if legs - 1 <= self._whole:
             return self.algebra.products(pairs)
         to_come = self._order + 1 - legs
-        linear = 2 * (to_come > 0 and not self.closed and bool(self.ring.frame.resonant_drives))
+        if self.ring.frame.resonant_drives and not self.closed:
+            to_come *= 2  # a slow linear term moves a label by two legs in one order
         of_shapes = is_shape(self.nodes[next(iter(words))[0]].notation)
-        return self.algebra.products(
-            pairs, residues=self.ring.residues(to_come + linear), hermitian=of_shapes and to_come > 0
-        )
+        return self.algebra.products(pairs, residues=self.ring.residues(to_come), hermitian=of_shapes and to_come > 0)
 
     def mix(self, by_mixer: Mapping[int, Poly]) -> Poly:
         return self.algebra.total([value.times(self.ring.g[m]) for m, value in by_mixer.items()])

@@ -29,8 +29,10 @@ def _rational(value: Number) -> Raw:
 
 
 class Ring:
-    """Args:
-    deepest: the last order at which a propagator occurs.
+    """The constants of one evaluation.
+
+    Args:
+        deepest: the last order at which a propagator occurs.
     """
 
     def __init__(self, oscillator: Oscillator, order: int, reach: Reach, *, deepest: int) -> None:

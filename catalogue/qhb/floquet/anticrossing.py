@@ -131,7 +131,6 @@ def find(device: Device, transition: Transition, frequency: float, power: float,
     doubts = solving.doubts(solver, error, TOLERANCE)
     if share < solving.SURE:
         doubts.append(
-            f"the Floquet label of level {transition.target} is ambiguous: the anticrossing holds only {share:.0%} of"
-            " it"
+            f"the Floquet label of level {transition.target} is ambiguous: the anticrossing holds {share:.0%} of it"
         )
     return Anticrossing(*search.drive(float(x)), coupling, error, share < solving.SURE, doubts)

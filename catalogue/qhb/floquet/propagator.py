@@ -27,8 +27,10 @@ class Modes(NamedTuple):
 
 
 class Propagator:
-    """Args:
-    step: the longest time step, in ns.
+    """One circuit in one basis.
+
+    Args:
+        step: the longest time step, in ns.
     """
 
     def __init__(self, basis: Basis, step: float, *, use_symmetry: bool = True) -> None:

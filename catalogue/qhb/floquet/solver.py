@@ -21,9 +21,11 @@ def wrapped(energy: np.ndarray, frequency: float) -> np.ndarray:
 
 
 class Solver:
-    """Args:
-    levels: the size of the basis.
-    step: the longest time step, in ns.
+    """One device at one accuracy.
+
+    Args:
+        levels: the size of the basis.
+        step: the longest time step, in ns.
     """
 
     def __init__(self, device: Device, levels: int, step: float) -> None:

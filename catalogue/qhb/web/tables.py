@@ -69,8 +69,8 @@ def _number(name: str, default: int) -> str:
 _COLUMNS = 'hash, notation, d."order", d.mixers, d.leaves, counting_factor, bond_counts'
 _MEMBERS = "families f CROSS JOIN diagrams d ON d.id BETWEEN first_id AND first_id + size - 1"
 _RATIO = (
-    "cast(:frequency AS real) / iif(instr(:frequency, '/'), cast(substr(:frequency, instr(:frequency, '/') + 1) AS"
-    " real), 1)"
+    "cast(:frequency AS real)"
+    " / iif(instr(:frequency, '/'), cast(substr(:frequency, instr(:frequency, '/') + 1) AS real), 1)"
 )
 
 QUERIES = {
