@@ -45,7 +45,7 @@ def test_stark_shift():
 def test_a_strength_given_as_a_stark_shift():
     device = system("transmon").vary(drive_frequency=7.5, stark_shift="-23.5738 MHz")
     assert abs(device.hamiltonian(order=12).xi["xi"]) ** 2 == pytest.approx(0.1, rel=2e-3)
-    with pytest.raises(qhb.InputError, match="other sign"):
+    with pytest.raises(qhb.InputError, match="other way"):
         device.vary(stark_shift=0.02).spectrum(order=4)
 
 
@@ -197,7 +197,7 @@ def test_kerr_free_and_stark_free_points(cli):
     ("device", "frame"),
     [
         (lambda: system("transmon"), "5:3"),
-        (lambda: system("transmon").vary(drive_frequency=7.5), "generic"),
+        (lambda: system("transmon").vary(drive_frequency=7.5, xi_squared=0.1), "generic"),
         (lambda: system("transmon").vary(drive_frequency=9.0, xi=0.01), "6:4"),
         (lambda: system("transmon").vary(drive_frequency=5.9, amplitude=0.005), "1:1"),
         (lambda: qhb.System(system("kerr_cat").circuit, system("kerr_cat").drives), "2:1"),

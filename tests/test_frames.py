@@ -102,7 +102,7 @@ def test_rates_obey_detailed_balance(catalogue, cli):
     assert rates["1"].down - rates["1"].up == pytest.approx(2e-3)
     assert rates["1/2"].up / rates["1/2"].down == pytest.approx(np.exp(-5 / (20.836619 * 0.05)))
     assert (rates["0"].down, rates["0"].up) == pytest.approx((1e-3 * 20.836619 * 0.05 / 5, 0))
-    assert "static_noise" in cli("dissipators --frame 2:1 --order 2 --kappa 1 --set omega_d=10").refusal()
+    assert "--static-noise" in cli("dissipators --frame 2:1 --order 2 --kappa 1 --set omega_d=10").refusal()
     flat = cli("dissipators --frame 2:1 --order 1 --kappa 2 --set omega_d=10 --format json").json()["rates"]
     assert [(rate["frequency"], rate["down"]) for rate in flat] == [(5, 2), (10, 2), (15, 2)]
 

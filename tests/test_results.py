@@ -87,7 +87,7 @@ def test_a_lookup_imports_nothing_heavy(catalogue):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("term 3-2", "--frame"),
+        ("term 3-2", "write Q:P"),
         ("term 3:0", "from 1 to 100"),
         ("term 'Ad^3 xi^2'", "--frame"),
         ("term 'Ad^3 xi^2' --frame 3/2", "Q:P"),

@@ -206,6 +206,7 @@ class Catalogue:
 
     def holdings(self) -> Listing[Holding]:
         """The sets of diagrams that the file holds completely."""
+        self._shelf.must_exist()
         with self._shelf.connect() as db:
             return holdings.of(db)
 

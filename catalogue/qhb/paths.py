@@ -17,7 +17,8 @@ import networkx as nx
 import numpy as np
 
 from qhb import limits
-from qhb.results.base import Result, Table, records
+from qhb.results import typesetting
+from qhb.results.base import Table, Typeset, aligned, records
 from qhb.validity import announce
 from qhb_builder.errors import InputError, LimitError
 
@@ -43,7 +44,7 @@ def _power(f: list[Any], exponent: Any, first: Any) -> list[Any]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MatrixPaths(Result):
+class MatrixPaths(Typeset):
     """The paths of at most `order` steps from `level`, and what they add up to."""
 
     matrix: np.ndarray
@@ -140,7 +141,10 @@ class MatrixPaths(Result):
         return str(value) if self._exact else float(np.real(value)) if np.imag(value) == 0 else str(complex(value))
 
     def _title(self) -> str:
-        return f"level {self.level}, through order {self.order}: energy {self._plain(self.energy)}"
+        return (
+            f"level {self.level}, through order {self.order}: energy"
+            f" {self.energy if self._exact else format(self.energy, '.12g')}"
+        )
 
     def _table(self) -> Table:
         bare = self.matrix[self.level, self.level]
@@ -153,8 +157,21 @@ class MatrixPaths(Result):
 
     def _text(self) -> str:
         data = self.to_dict()
-        extra = [f"{key}: {data[key]}" for key in ("energies", "state", "self_consistent") if key in data]
-        return "\n".join([super()._text(), "", *extra])
+        orders = aligned((("order", "energy"), list(enumerate(data["energies"]))))
+        solved = data.get("self_consistent", {})
+        columns = [range(len(self.matrix)), data["state"], *([solved["state"]] if solved else [])]
+        state = aligned((("entry", "state", "self_consistent")[: len(columns)], list(zip(*columns, strict=True))))
+        ending = f"\n\nself-consistent energy: {solved['energy']:.12g}" if solved else ""
+        return f"{super()._text()}\n\n{orders}\n\n{state}{ending}"
+
+    def _equation(self) -> str:
+        import sympy
+
+        def formula(value: Any) -> list[str]:
+            return [sympy.latex(value if self._exact else sympy.N(sympy.sympify(complex(value)), 9, chop=1e-300))]
+
+        rows = [(f"E^{{({n})}} =", formula(part)) for n, part in enumerate(self.energies)]
+        return typesetting.equations(rows + [(rf"\psi_{{{k}}} =", formula(part)) for k, part in enumerate(self.state)])
 
     def to_dict(self) -> dict[str, Any]:
         data = {"level": self.level, "order": self.order, "energy": self._plain(self.energy)}

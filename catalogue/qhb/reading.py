@@ -76,6 +76,10 @@ def read_matrix(path: str | os.PathLike[str]) -> list[list[Any]]:
             import sympy
 
             return sympy.Symbol(match[2], real=True) * (-1 if match[1] else 1)
+        if re.search(r"\*[A-Za-z]", text):
+            raise InputError(
+                f"{place} is {quoted(text)}; a cell holds a number or one symbol's name, so use sympy for more"
+            )
         return complex_number(place, text)
 
     rows = []

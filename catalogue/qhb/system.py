@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from qhb import limits, progress
-from qhb.analyses import cats, effective, metapotential, nearby, zeros
+from qhb.analyses import cats, choice, effective, metapotential, nearby, zeros
 from qhb.analyses.cats import Cats
 from qhb.analyses.effective import Effective
 from qhb.analyses.estimates import Estimate
@@ -24,6 +24,7 @@ from qhb.circuits.quantities import FREQUENCY, read
 from qhb.floquet import maps, quasienergies
 from qhb.floquet.maps import FloquetMap
 from qhb.floquet.quasienergies import Quasienergies
+from qhb.model import drives
 from qhb.model.oscillator import Oscillator
 from qhb.resonances import design, landscape, resonance
 from qhb.resonances.design import Design
@@ -53,7 +54,7 @@ class System(Device):
         return cls(**files.load(path), catalogue=catalogue or Catalogue())
 
     def _effective(self, order: int) -> Effective:
-        K = nearby.resolve(self.catalogue, self, limits.whole("the order", order, 1, limits.ORDER))
+        K = choice.resolve(self.catalogue, self, limits.whole("the order", order, 1, limits.ORDER))
         if self.frame is None and self.drives and not self.catalogue._shelf.quiet:
             progress.say(f"no frame is given, so the frame {K.frame.text} was chosen from the frequencies")
         return K
@@ -100,8 +101,8 @@ class System(Device):
     def transformation(self, *, order: int) -> Transformation:
         """The change of frame between K and the lab. Its times are in ns."""
         oscillator, numbers = self._numeric(order)
-        drives = tuple((self._driven_mode(tone), tone.couples_to) for tone in self.drives)
-        return replace(self.catalogue.transformation(oscillator, order=order), _drives=drives, **numbers)
+        couplings = tuple((self._driven_mode(tone), tone.couples_to) for tone in self.drives)
+        return replace(self.catalogue.transformation(oscillator, order=order), _drives=couplings, **numbers)
 
     def zeros(
         self, quantity: str, *, order: int, vary: str = "flux", between: tuple[float, float] = (0.0, 0.5)
@@ -115,9 +116,9 @@ class System(Device):
                 "the quantity must be kerr, or stark for a system with a drive;"
                 " a Stark shift depends on the drive's frequency"
             )
-        drives = self.drives if quantity == "stark" else ()
+        tones = self.drives if quantity == "stark" else ()
         base = replace(
-            self, drives=drives, frame=(self.frame if drives else None) or "generic", keep=self.keep if drives else ()
+            self, drives=tones, frame=(self.frame if tones else None) or "generic", keep=self.keep if tones else ()
         )
 
         def figure(values: Any) -> Estimate:
@@ -176,14 +177,23 @@ class System(Device):
             )
 
     def _power(self) -> float:
-        """|ξ|² of the first drive."""
+        """|ξ|² of the first drive's linear response."""
         self._single("this")
-        generic = self._oscillator("generic")
-        if self.drives and self.drives[0].stark_shift is not None:
-            return float(
-                abs(nearby.resolve(self.catalogue, self, 12 if self.circuit.mixers == "even" else 6).xi[0][0]) ** 2
+        if not self.drives:
+            return 0.0
+        tone, mode = self.drives[0], self.modes[self._driven_mode(self.drives[0])]
+        if tone.stark_shift is None:
+            return float(abs(effective.displacements(self, self._oscillator("generic")._frame)[0][0]) ** 2)
+        K = choice.resolve(self.catalogue, self, 10 if self.circuit.mixers == "even" else 6)
+        if (error := float(Spectrum(self, K, 1, None).stark_shift().error)) > 0.05 * abs(tone.stark_shift):
+            announce(
+                [
+                    f"stark_shift fixes the drive only to {error / abs(tone.stark_shift):.0%} here;"
+                    " give xi_squared or amplitude"
+                ]
             )
-        return float(abs(effective.displacements(self, generic._frame)[0][0]) ** 2) if self.drives else 0.0
+        plus, minus = drives.response(mode.frequency, tone.frequency, tone.couples_to)
+        return float(abs(K.xi[0][0] * ((plus + minus) / minus if K.frame.resonant_drives else 1)) ** 2)
 
     def _window(
         self, frequencies: tuple[float, float] | None, xi_squared: float | None

@@ -161,11 +161,11 @@ class Effective:
     def symbols(self) -> dict[str, Any]:
         return {**self.values, **{"xi" + suffix(tone): xi for tone, xi in zip(self.frame.tones, self.xi, strict=True)}}
 
-    def summed(self, stages: list[int]) -> dict[tuple[Operator, Operator, tuple[int, ...]], np.ndarray]:
+    def summed(self, stages: list[int]) -> dict[tuple[Operator, Operator, tuple[Any, ...]], np.ndarray]:
         """K − Σ δ A†A through each stage, with ξ put in, by powers of A† and A and by the photons absorbed."""
         frame, count = self.frame, len(self.frame.modes)
         through = (np.arange(self.order + 1) <= np.array(stages)[:, None]) @ self.terms
-        found: dict[tuple[Operator, Operator, tuple[int, ...]], np.ndarray] = {}
+        found: dict[tuple[Operator, Operator, tuple[Any, ...]], np.ndarray] = {}
         for operator, partial in zip(self.operators, through, strict=True):
             Ad, A, xis, xi = operators.parts(frame, operator)
             if sum(operator) == 2 and Ad == A and any(A):
@@ -177,7 +177,7 @@ class Effective:
                         abs(value) ** (2 * min(starred, plain))
                         * (rest ** abs(plain - starred) if plain != starred else 1)
                     )
-            key = Ad, A, operators.label(frame, operator)[count:]
+            key = Ad, A, frame.free_photons(operators.label(frame, operator)[count:])
             found[key] = found.get(key, 0) + partial
         return found
 

@@ -54,6 +54,9 @@ class Estimate:
         last, second, third = self._steps()
         return (second > 0) & (last >= np.maximum(second, third)) & (last > 1e-12)
 
+    def _less(self, other: "Estimate") -> "Estimate":
+        return Estimate(self.orders, self.partials - other.partials, self._margin + other._margin)
+
     def __float__(self) -> float:
         return float(self.value)
 

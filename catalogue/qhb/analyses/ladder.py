@@ -16,9 +16,9 @@ from qhb.analyses.effective import Effective
 from qhb.model.operators import Operator
 from qhb_builder.errors import LimitError
 
-State = tuple[int, ...]
+State = tuple[Any, ...]
 """The quanta in each mode, and then the photons of each tone, counted from those of a first state."""
-Key = tuple[Operator, Operator, tuple[int, ...]]
+Key = tuple[Operator, Operator, tuple[Any, ...]]
 """A term's powers of A† and A, and the photons that it absorbs."""
 Summed = Mapping[Key, np.ndarray]
 
@@ -64,6 +64,17 @@ def joined(
     return states
 
 
+def bordering(keys: Iterable[Key], states: Sequence[State], modes: int) -> list[State]:
+    """The states that one more step would reach, for the lowest of the terms that change the quanta."""
+    steps = sorted(
+        {(*map(sub, A, Ad), *photons) for Ad, A, photons in keys if Ad != A},
+        key=lambda step: (sum(map(abs, step)), step),
+    )
+    reached = (tuple(map(sub, state, step)) for state in states for step in steps[:6])
+    known = set(states)
+    return [state for state in dict.fromkeys(reached) if state not in known and min(state[:modes]) >= 0][:MOST_STATES]
+
+
 def elements(keys: Sequence[Key], states: Sequence[State]) -> np.ndarray:
     """The matrix of each term on these states."""
     index = {state: place for place, state in enumerate(states)}
@@ -90,7 +101,7 @@ def matrix(effective: Effective, summed: Summed, states: Sequence[State]) -> np.
     )
     own = [w + delta for w, delta in zip_longest(effective.frequencies, effective.deltas, fillvalue=0.0)]
     for place, state in enumerate(states):
-        H[..., place, place] += sum((n - first) * w for n, first, w in zip(state, states[0], own, strict=True))
+        H[..., place, place] += sum(float(n - first) * w for n, first, w in zip(state, states[0], own, strict=True))
     return H
 
 

@@ -62,7 +62,7 @@ def _area(surface: Field, centre: complex, saddles: list[complex], radius: float
 
     closed.terminal = True  # type: ignore[attr-defined]
     orbit = solve_ivp(
-        flow, (0, 2000 / sqrt(gradient.index(centre))), [start, 0, 0], "DOP853", events=closed, rtol=1e-11, atol=1e-13
+        flow, (0, 300 / sqrt(gradient.index(centre))), [start, 0, 0], "DOP853", events=closed, rtol=1e-10, atol=1e-13
     )
     return float(abs(orbit.y[1, -1]) / pi) if orbit.status == 1 else None
 
@@ -132,9 +132,10 @@ class Metapotential(Result):
             )
             for sector in range(fold):
                 energies, vectors = np.linalg.eigh(sign * H[sector::fold, sector::fold])
-                physical = energies[np.arange(len(H))[sector::fold] @ abs(vectors) ** 2 < 2 * size**2 + count * fold][
-                    :count
-                ]
+                physical = energies[
+                    np.arange(len(H))[sector::fold] @ abs(vectors) ** 2
+                    < min(2 * size**2 + count * fold, self._radius**2)
+                ][:count]
                 levels[sector, : len(physical)] = physical
         return sign * (found - np.nanmin(found, axis=(1, 2), keepdims=True))
 

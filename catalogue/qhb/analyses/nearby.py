@@ -1,31 +1,26 @@
-"""Which processes lie near a device's frequencies: the choice of a frame, and the reasons to doubt a result.
+"""Which processes lie near a device's frequencies, and the reasons to doubt a result.
 
 A coupling's size is estimated here to its order of magnitude only, to decide what to keep and what to warn of.
 No value that qhb reports rests on it.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache, reduce
 from math import perm, prod, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qhb.analyses import effective, ladder
+from qhb.analyses import ladder
 from qhb.analyses.effective import Effective
 from qhb.analyses.estimates import somewhere
-from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
-from qhb.model.frames import Frame, Label, less, negated
-from qhb.model.oscillator import Oscillator
+from qhb.model.frames import Frame, Label, negated
 from qhb.model.resonances import EXACT, reachable_labels
-from qhb_builder.errors import InputError
 from qhb_builder.families import portions
 
 WINDOW = 0.1
 """A process is near if it is detuned by less than this part of the slowest mode."""
-WORTH_A_FRAME = 0.01
 WORTH_A_WARNING = 0.05
 LARGE_SPREAD = 0.58
 SAMPLE = 400
@@ -103,101 +98,6 @@ def survey(
     return sorted(found, key=lambda near: -near.angle.max())
 
 
-def _conditions(device: Device, generic: Frame, labels: list[Label]) -> str:
-    """The frame of as many of these processes as can hold together, the first ones first."""
-    chosen: list[str] = []
-    for label in labels:
-        try:
-            trial = device._oscillator(", ".join([*chosen, generic.process_text(label)]))
-            effective.displacements(device, trial._frame)
-            effective.parameters(device, trial, 1)
-        except InputError:
-            continue
-        if len(trial._frame.bases) < generic.size - len(chosen):
-            chosen.append(generic.process_text(label))
-    return ", ".join(chosen) or "generic"
-
-
-def choose(catalogue: Catalogue, device: Device, order: int) -> Oscillator:
-    """The frame that keeps the strongest processes which are near at every point of the sweep."""
-    generic = device._oscillator("generic")._frame
-    own = device._frequencies()
-    count, eta = len(device.modes), smallness(device)
-    resonant = []
-    for l, tone in enumerate(device.drives):
-        mode = device.modes[k := device._driven_mode(tone)]
-        # Displacing the drive away fails where it is about as far from the mode as the mode is shifted.
-        if np.all(abs(tone.frequency - mode.frequency) <= mode.frequency * (1.5 * (eta * mode.lambda_) ** 2 + EXACT)):
-            resonant.append(less(generic.unit(count + l), k))
-    text, K = _conditions(device, generic, resonant), None
-    for _ in range(2):  # first from the bare frequencies, and then from the levels that the first choice gives
-        oscillator = device._oscillator(text, device.keep)
-        xi = K.xi if K else effective.displacements(device, oscillator._frame)
-        near = [
-            one
-            for one in survey(device, generic, order, own, K, xi)
-            if one.angle.max() > WORTH_A_FRAME and one.angle.all()
-        ]
-        labels = [
-            one.label
-            for one in near
-            if sum(map(abs, one.label)) <= order + 2 and not _is_drive_of_mode(one.label, count)
-        ]
-        text = _conditions(device, generic, resonant + labels)
-        if K is None and generic.size > 1:
-            K = driven(catalogue, device, device._oscillator(text, device.keep), min(order, 6))
-    return device._oscillator(text, device.keep)
-
-
-def _is_drive_of_mode(label: Label, count: int) -> bool:
-    modes, tones = ([n for n in part if n] for part in (label[:count], label[count:]))
-    return len(modes) == len(tones) == 1 and modes[0] == -tones[0]
-
-
-def driven(catalogue: Catalogue, device: Device, oscillator: Oscillator, order: int) -> Effective:
-    """K, with ξ solved for wherever a drive's strength is given as a Stark shift."""
-    K = effective.evaluate(catalogue, device, oscillator, order)
-    xi = list(K.xi)
-    for l, tone in enumerate(device.drives):
-        if tone.stark_shift is not None:
-            if any(l == resonant for _, resonant in K.frame.resonant_drives):
-                raise InputError("a resonant drive has no Stark shift to go by; give its amplitude")
-            xi[l] = np.sqrt(power_for_shift(K, l, device._flat(tone.stark_shift))) * np.exp(
-                1j * device._flat(tone.phase)
-            )
-    return replace(K, xi=xi)
-
-
-def power_for_shift(K: Effective, l: int, wanted: np.ndarray) -> np.ndarray:
-    """The smallest |ξ|² of one tone that shifts the first mode's f01 as wanted."""
-    count, tones = len(K.frame.modes), len(K.frame.tones)
-    number = K.frame.unit(0)[:count] * 2
-    by_operator = dict(zip(K.operators, K.terms.sum(axis=1), strict=True))
-    powers = [
-        by_operator.get(number + tuple(j * (i == l) for i in range(tones)) * 2, 0 * wanted)
-        for j in range(1, K.order // 2 + 2)
-    ]
-    series, power = np.array([-wanted, *powers]), 0 * wanted
-    if np.any((wanted != 0) & (wanted * series[1] <= 0)):
-        sign = "has the other sign" if series[1].any() else "is zero at this order"
-        raise InputError(
-            f"the Stark shift of this drive {sign}; check the sign of stark_shift and the order, or give xi_squared"
-        )
-    polynomial = np.polynomial.polynomial
-    with np.errstate(all="ignore"):
-        for _ in range(40):
-            power = np.where(
-                wanted != 0,
-                power
-                - polynomial.polyval(power, series, False)
-                / polynomial.polyval(power, polynomial.polyder(series), False),
-                0,
-            )
-        if not np.all((power >= 0) & (abs(polynomial.polyval(power, series, False)) <= 1e-10 * abs(wanted))):
-            raise InputError("no drive strength within the series gives this stark_shift; lower it, or give xi_squared")
-    return power
-
-
 def circuit_doubts(device: Device) -> Iterator[str]:
     spread, minima = device.circuit._junction_spread(), device.circuit._well.minima
     if spread is not None and np.any(large := (spread > LARGE_SPREAD) & (smallness(device) > 0)):
@@ -226,13 +126,5 @@ def doubts(device: Device, K: Effective) -> Iterator[str]:
         where = "somewhere in the sweep, " * bool(device.shape)
         yield (
             f"a small denominator: {where}the process {name} is {1e3 * near.detuning[near.angle.argmax()]:.3g} MHz from"
-            f" resonance and K leaves it out; {remedy}"
+            f" resonance for some level of up to two quanta, and K leaves it out; {remedy}"
         )
-
-
-def resolve(catalogue: Catalogue, device: Device, order: int) -> Effective:
-    """K in the device's frame, or in one chosen for it."""
-    oscillator = (
-        choose(catalogue, device, order) if device.frame is None else device._oscillator(device.frame, device.keep)
-    )
-    return driven(catalogue, device, oscillator, order)

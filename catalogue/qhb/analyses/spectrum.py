@@ -5,8 +5,6 @@ from itertools import combinations, product
 from math import comb, prod
 from typing import Any
 
-import numpy as np
-
 from qhb import limits
 from qhb.analyses import nearby
 from qhb.analyses.effective import Effective
@@ -50,8 +48,8 @@ class Spectrum(Result):
         self.warnings = announce([*nearby.doubts(device, K), *self._driven.doubts.values()])
         self._announced = set(self.warnings)
 
-    def _estimate(self, what: str, partials: np.ndarray) -> Estimate:
-        found = self._driven.estimate(what, partials)
+    def _estimate(self, what: str, flat: Estimate, scale: float = 1.0) -> Estimate:
+        found = self._driven.estimate(what, scale * flat.partials, scale * flat._margin)
         if self._announced is not None:
             self._announced.update(announce(set(self._driven.doubts.values()) - self._announced))
             self._driven.doubts.clear()
@@ -67,7 +65,7 @@ class Spectrum(Result):
             raise InputError(f"the state {list(state)} has {len(state)} entries for {count} modes; give one for each")
         return tuple(limits.whole("a photon number", n, 0, limits.QUANTA) for n in state)
 
-    def _difference(self, levels: Levels, modes: Sequence[str | None], photons: Photons) -> np.ndarray:
+    def _difference(self, levels: Levels, modes: Sequence[str | None], photons: Photons) -> Estimate:
         """The energy's finite difference along each of these modes in turn."""
         start, weights = self._state(photons), dict[Quanta, int]()
         indices = list(map(self._K.oscillator._mode, modes))
@@ -92,18 +90,21 @@ class Spectrum(Result):
     def shift(self, mode: str | None = None, *, photons: Photons) -> Estimate:
         """How far `photons` move a mode's frequency."""
         return self._estimate(
-            "the shift", self._difference(self._driven, [mode], photons) - self._difference(self._driven, [mode], None)
+            "the shift",
+            self._difference(self._driven, [mode], photons)._less(self._difference(self._driven, [mode], None)),
         )
 
     def lamb_shift(self, mode: str | None = None) -> Estimate:
         """The undriven f01, less the bare frequency."""
         bare = self._device._flat(self._device.modes[self._K.oscillator._mode(mode)].frequency)
-        return self._estimate("the Lamb shift", self._difference(self._undriven, [mode], None) - bare)
+        return self._estimate(
+            "the Lamb shift", self._difference(self._undriven, [mode], None)._less(Estimate((), bare))
+        )
 
     def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far the drives move a mode's frequency."""
         driven, undriven = (self._difference(levels, [mode], photons) for levels in (self._driven, self._undriven))
-        return self._estimate("the Stark shift", driven - undriven)
+        return self._estimate("the Stark shift", driven._less(undriven))
 
     def anharmonicity(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """f12 − f01."""
@@ -111,7 +112,7 @@ class Spectrum(Result):
 
     def kerr(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """K of K A†²A²: half the anharmonicity."""
-        return self._estimate("the anharmonicity", self._difference(self._driven, [mode, mode], photons) / 2)
+        return self._estimate("the anharmonicity", self._difference(self._driven, [mode, mode], photons), 0.5)
 
     def cross_kerr(self, one: str, other: str, *, photons: Photons = None) -> Estimate:
         """χ of χ A†A B†B: how far one quantum in a mode moves the other."""

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from functools import cached_property
-from math import factorial
+from math import factorial, lgamma
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,12 @@ class Mode:
     def __post_init__(self) -> None:
         object.__setattr__(self, "lambda_", quantities.read("lambda", self.lambda_))
         quantities.settle(self, frequency=quantities.frequency(200), name=quantities.name_of)
+
+
+def half_dispersion(EJ: Any, EC: Any, n: int) -> Any:
+    """Half the charge dispersion of a transmon's level (Koch et al., Phys. Rev. A 76, 042319), at most its spacing."""
+    log = (4 * n + 4) * np.log(2) - lgamma(n + 1) + (n / 2 + 0.75) * np.log(EJ / (2 * EC)) - np.sqrt(8 * EJ / EC)
+    return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(np.minimum(log, 50)), np.sqrt(8 * EJ * EC))
 
 
 class Well(NamedTuple):
@@ -60,6 +66,10 @@ class Circuit(ABC):
     @abstractmethod
     def _anharmonic(self, x: Any) -> Any:
         """Σ (g_m / m) x^m, to all orders and up to a constant."""
+
+    def _tunnelling(self, n: int) -> Any:
+        """How far tunnelling, which no order of the series sees, can move level n of the first mode."""
+        return 0.0
 
     def _junction_spread(self) -> Any:
         """The spread across one junction, which is the small parameter."""

@@ -19,7 +19,7 @@ from qhb_builder.errors import InputError, quoted
 STRENGTHS: dict[str, Reader] = {
     "xi": partial(read, complex_=True),
     "xi_squared": partial(read, sign="not negative"),
-    "amplitude": frequency(50, "any"),
+    "amplitude": frequency(30, "any"),
     "stark_shift": frequency(3, "any"),
 }
 

@@ -40,6 +40,8 @@ def _match(what: str, word: object, known: Iterable[str]) -> str:
     plain = _plain(str(word)[: limits.TEXT])
     if found := by_plain.get(plain) or by_plain.get(_ALIASES.get(plain, "")):
         return found
+    if what == "key" and plain in ("frame", "keep"):
+        raise InputError(f"{plain} belongs to the whole file; move it above the first [heading]")
     close = difflib.get_close_matches(plain, by_plain, n=1)
     fix = f"did you mean {by_plain[close[0]]}?" if close else f"use one of {', '.join(list(by_plain.values())[:12])}"
     raise InputError(f"unknown {what} {quoted(word)}; {fix}")
@@ -111,9 +113,9 @@ def _junction(given: dict[str, Any], modes: list[dict[str, Any]]) -> Circuit:
     if ("EJ" in table) == ("LJ" in table):
         raise InputError("give the junction either EJ or its inductance LJ")
     if "LJ" in table:
-        table["EJ"] = GHZ_NANOHENRY / quantities.read(
-            "LJ", table.pop("LJ"), units=quantities.INDUCTANCE, sign="positive"
-        )
+        if (LJ := quantities.read("LJ", table.pop("LJ"), units=quantities.INDUCTANCE, sign="positive")) < 0.01:
+            raise InputError(f'LJ is {LJ:g} nH, which looks like henries, but a bare number is in nH; write "{LJ:g} H"')
+        table["EJ"] = quantities.Checked(GHZ_NANOHENRY / LJ)
     if len(table) > 1:
         if modes:
             raise InputError("the matrices determine the modes; remove [[modes]], and name them with names = [...]")

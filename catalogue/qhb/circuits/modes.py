@@ -11,7 +11,7 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits import quantities
-from qhb.circuits.base import Circuit, Mode, Well
+from qhb.circuits.base import Circuit, Mode, Well, half_dispersion
 from qhb.circuits.quantities import Checked, Quantity, believed, frequency, read, settle
 from qhb_builder.errors import InputError, quoted
 
@@ -182,6 +182,11 @@ class Junction(_GivenModes):
                 raise InputError(
                     f"{name} is not a symmetric, positive matrix of a usual size; check it, and give it in fF and nH"
                 )
+        if (C - np.diag(C.diagonal()) > 0).any():
+            raise InputError(
+                "capacitance has a positive entry off its diagonal;"
+                " in the Maxwell matrix that is minus the mutual one, and the diagonal is each node's total"
+            )
         stiffness = np.outer(junction, junction) * EJ / GHZ_NANOHENRY
         stiffness[wound] += np.linalg.inv(L[wound])
         squares, shapes = eigh(stiffness, C)
@@ -201,6 +206,11 @@ class Junction(_GivenModes):
     @property
     def phi_zps(self) -> Any:
         return np.sqrt(self.modes[0].frequency / (2 * self.EJ))
+
+    def _tunnelling(self, n: int) -> Any:
+        """That of a transmon like the first mode, if the junction is nearly all its inductance."""
+        mode = self.modes[0]
+        return half_dispersion(self.EJ, mode.frequency**2 / (8 * self.EJ), n) * (mode.lambda_**2 > 0.95)
 
     def _junction_spread(self) -> Any:
         return self.phi_zps * np.sqrt(sum(mode.lambda_**2 for mode in self.modes))

@@ -94,7 +94,7 @@ def read(
     }[sign]:
         raise InputError(f"{name} is {quoted(given)}; it must be {sign.replace('not negative', 'zero or positive')}")
     if units and not sure and (size := abs(array).max()) > usual:
-        guess = "Hz" if size > 1e5 * usual else "MHz"
+        guess, size = "Hz" if size > 1e5 * usual else "MHz", real.flat[abs(array).argmax()]
         raise InputError(
             f"{name} is {size:g}, which looks like {guess}, but a bare number is in GHz;"
             f' write "{size:g} {guess}", or the unit that you mean'

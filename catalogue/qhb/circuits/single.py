@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from qhb.circuits import exact
-from qhb.circuits.base import SingleMode
+from qhb.circuits.base import SingleMode, half_dispersion
 from qhb.circuits.quantities import Checked, Quantity, count, frequency, read, settle
 from qhb_builder.errors import InputError, quoted
 
@@ -77,6 +77,9 @@ class Transmon(SingleMode):
 
     def _samples(self) -> int:
         return 5
+
+    def _tunnelling(self, n: int) -> Any:
+        return half_dispersion(self.EJ, self.EC, n)
 
 
 @dataclass(frozen=True, eq=False)

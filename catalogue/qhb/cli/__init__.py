@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(error, 1)
     except Exception as error:
         if hasattr(error, "format_message"):  # a usage error, whose class depends on typer's version
-            return _fail(f"{error.format_message()} (see --help)", 2)
+            return _fail(f"{error.format_message().replace('Value error, ', '')} (see --help)", 2)
         if os.environ.get("QHB_TRACEBACK"):
             raise
         return _fail(f"{type(error).__name__}: {error} (set QHB_TRACEBACK=1 to see where, and please report it)", 1)

@@ -91,10 +91,12 @@ class Model(Mixing):
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
     def values(self) -> dict[str, Any]:
-        from qhb.reading import number
+        from qhb.reading import complex_number
 
         pairs = [setting.partition("=") for setting in self.set or ()]
-        return {name.strip(): number(f"--set {name}", text) for name, _, text in pairs}
+        if len({name.strip() for name, _, _ in pairs}) < len(pairs):
+            raise InputError("--set gives one symbol two values; keep one")
+        return {name.strip(): complex_number(f"--set {name}", text) for name, _, text in pairs}
 
     def oscillator(self, default_frame: str | None = None) -> Oscillator:
         frame = default_frame if self.frame is None else self.frame

@@ -1,6 +1,5 @@
 """Commands about multiphoton resonances."""
 
-import json
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -76,26 +75,16 @@ def landscape(
     shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
-    if floquet and not (save or picture.plot or output.format in (Format.json, Format.csv)):
-        raise InputError("the exact map would not be shown; add --plot FILE, --save FILE.npz, or --format json or csv")
     device, levels = changes.load(system, store), level or (0, 1)
     found = device.landscape(
         frequencies=frequencies, xi_squared=xi_squared, levels=levels, photons=photons, threshold=threshold, order=order
     )
-    exact = None
     if floquet:
-        exact = device.floquet_map(
-            frequencies=frequencies,
-            xi_squared=xi_squared,
-            levels=levels,
-            grid=shape,
-            save=save,
+        found = found.checked(
+            device.floquet_map(frequencies=frequencies, xi_squared=xi_squared, levels=levels, grid=shape, save=save)
         )
-    picture.save(found, against=against.value, over=exact)
-    if exact and output.format == Format.json:
-        print(json.dumps(found.to_dict() | {"floquet": exact.to_dict()}))
-    else:
-        output.show(exact if exact and output.format == Format.csv else found)
+    picture.save(found, against=against.value)
+    output.show(found.exact if found.exact and output.format == Format.csv else found)
 
 
 @command

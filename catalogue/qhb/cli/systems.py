@@ -28,14 +28,16 @@ Sweep = Annotated[
 def grid(name: str, text: str) -> Any:
     import numpy as np
 
-    parts = [number(name, part) for part in text.split(":")] if text.count(":") == 2 else []
-    if not parts or parts[2] != int(parts[2]):
-        raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101")
-    return np.linspace(
-        float(parts[0]),
-        float(parts[1]),
-        limits.whole(f"the number of points in {name}", int(parts[2]), 2, limits.POINTS),
-    )
+    from qhb.circuits.quantities import FREQUENCY, believed, read
+
+    *ends, points = text.split(":")
+    if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
+        raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101 or 200MHz:300MHz:11")
+    values = np.linspace(
+        *(read(name, end, units=FREQUENCY) for end in ends),
+        limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS),
+    )  # type: ignore[call-overload]
+    return believed(values) if "hz" in text.lower() else values
 
 
 def sides(text: str) -> tuple[int, int]:
@@ -71,6 +73,8 @@ class Changes:
 
 def system_of(path: Path, model: Model, store: Store, sweep: list[str] | None = None) -> "System":
     """A system, for a command that also takes a symbolic model."""
+    if not path.exists() and re.fullmatch(r"\d+:\d+|generic|undriven", str(path)):
+        raise InputError(f"{path} is no file; for that frame, write --frame {path}")
     if replace(model, set=None, frame=None, keep=None) != Model():
         raise InputError(
             "a system file fixes the mixers, modes, tones and hbar; with it, use only --frame, --keep and --set"

@@ -29,7 +29,9 @@ def term(
     poles: Poles = False,
 ) -> None:
     """One term of the effective Hamiltonian."""
-    oscillator = model.oscillator(operator if operators.is_process(operator) else None)
+    if poles and explain:
+        raise InputError("--poles and --explain each replace the plain term; give one of them")
+    oscillator = model.oscillator(operator if operators.is_process(operator) or operator[:1].isdigit() else None)
     catalogue = store.open()
     found: Term
     if explain or without:
@@ -90,6 +92,8 @@ def dissipators(
     static_noise: Annotated[float | None, Option(help="The rate of channel 0.")] = None,
 ) -> None:
     """The jump operators of the effective master equation, or their rates."""
+    if kappa is None and (temperature or ohmic is not None or static_noise is not None):
+        raise InputError("--temperature, --ohmic and --static-noise describe the rates; add --kappa")
     if system:
         found = system_of(system, model, store).dissipators(order=order, couples_to=couples_to, mode=mode)
     else:

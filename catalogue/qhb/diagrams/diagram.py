@@ -10,13 +10,17 @@ from typing import Any, overload
 from qhb import limits
 from qhb.diagrams import drawing, rendering, views
 from qhb.model.oscillator import Oscillator
-from qhb.results.base import Listing, Result, Table
+from qhb.results.base import Listing, Result, Table, counted
 from qhb_builder import bonds
 from qhb_builder.errors import InputError, quoted
 from qhb_builder.families import Family, label_of
 from qhb_builder.notation import digest, inputs_of, is_shape, leaves_of, mixers_of, product_text
 
 _COLUMNS = ("hash", "notation", "order", "mixers", "leaves", "label", "counting_factor", "bond_counts")
+_KEYS = {
+    "directed": "; > runs towards the root, and < away",
+    "expanded": "; a bond joins two leaves, counted from 0",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,7 +104,12 @@ class Diagram(Result):
         else:
             raise InputError(f"there is no view {quoted(name)}; choose directed, ordered, expanded or unrooted")
         adjective = "ordered unrooted" if name == "unrooted" else name
-        return Listing("diagrams", f"{len(rows):,} {adjective} diagrams of {about}", tuple(columns), tuple(rows))
+        return Listing(
+            "diagrams",
+            f"{counted(len(rows), adjective + ' diagram')} of {about}{_KEYS.get(name, '')}",
+            tuple(columns),
+            tuple(rows),
+        )
 
     def _scene(self, oscillator: Oscillator | None, bonds: int) -> drawing.Scene:
         notation, pairs = self.notation, ()
@@ -215,7 +224,7 @@ class Diagrams(Result, Sequence[Diagram]):
         return _graphml(self.to_networkx())
 
     def _title(self) -> str:
-        return f"{len(self):,} diagrams: {self._description}"
+        return f"{counted(len(self), 'diagram')}: {self._description}"
 
     def _table(self) -> Table:
         return _COLUMNS, [diagram._row() for diagram in self]

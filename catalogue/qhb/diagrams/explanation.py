@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from qhb.diagrams.diagram import Diagram
 from qhb.model.series import Series
-from qhb.results.base import Result, Table, aligned, records
+from qhb.results import typesetting
+from qhb.results.base import Table, aligned, counted, records
 from qhb.results.terms import Term
 
 
@@ -46,10 +47,17 @@ class Explanation(Term):
         return ("hash", "notation", "counting_factor", "contribution"), rows
 
     def _text(self) -> str:
-        return f"{super()._text()}\n\n# {len(self._parts):,} diagrams\n{aligned(self._table())}"
+        return f"{super()._text()}\n\n# {counted(len(self._parts), 'diagram')}\n{aligned(self._table())}"
 
-    def _latex(self) -> str:
-        return f"{super()._latex()}\n\n{Result._latex(self)}"
+    def _equation(self) -> str:
+        parts = [(rf"\texttt{{{diagram.notation}}}:", term) for diagram, term in self.contributions]
+        rows = [
+            (left, term._latex_lines(phase=False)) for left, term in (*parts, (r"\text{remainder}:", self.remainder))
+        ]
+        return typesetting.equations([self._row(), *rows])
+
+    def _repr_latex_(self) -> str:
+        return super()._repr_latex_() if len(self._parts) <= 100 else self.term._repr_latex_()
 
     def to_dict(self) -> dict[str, Any]:
         header, rows = self._table()

@@ -59,13 +59,16 @@ def affordable(oscillator: Oscillator, order: int) -> bool:
     return gigabytes(oscillator, order) <= AFFORDABLE
 
 
-def check(oscillator: Oscillator, order: int, operator: Operator | None, *, only_K: bool, limit: float) -> None:
+def advice(oscillator: Oscillator) -> str:
+    bases = oscillator._frame.bases
+    numbers = ", or give the frequencies values (--set)" * (len(bases) > 1 and bases[0] not in oscillator.values)
+    return f"lower the order or restrict the mixers{numbers}"
+
+
+def check(oscillator: Oscillator, order: int, operator: Operator | None, *, only_K: bool, limit: float) -> float:
     if (found := gigabytes(oscillator, order, operator, only_K=only_K)) > limit:
-        frame = oscillator._frame
-        numbers = ", give the frequencies values (--set)" * (
-            len(frame.bases) > 1 and frame.bases[0] not in oscillator.values
-        )
         raise LimitError(
-            f"order {order} in this model would take about {found:.2g} GB of memory, past the limit of {limit:g} GB;"
-            f" lower the order, restrict the mixers{numbers}, or raise --max-memory"
+            f"order {order} in this model would take about {found:.2g} GB of memory, past the limit of {limit:g} GB"
+            f" (--max-memory); {advice(oscillator)}"
         )
+    return found

@@ -9,6 +9,7 @@ from collections import defaultdict
 from fractions import Fraction
 from functools import partial
 from itertools import islice
+from math import ceil, log2
 
 from flint import fmpq
 
@@ -49,7 +50,9 @@ class Ring:
             forms = (frame.frequency(label) for label in labels(deepest) if not frame.keeps(label))
             inverses = sorted({fractions.primitive(form, frame.bases)[1] for form in forms})
         elif len(self.bases) > 1:
-            resonances.refuse_exact(frame, self.bases, labels(order))
+            # Large propagators can cancel among the diagrams, and each of them then costs this many bits.
+            lost = log2(resonances.closeness(frame, self.bases, labels(order)))
+            self._bits = 64 + ceil(lost * order / (min(allowed, default=3) - 2))
 
         early = list(oscillator._lambdas().values())
         late = [*oscillator._deltas().values(), *oscillator._epsilons().values()]
@@ -130,8 +133,11 @@ class Ring:
         gap = self._number(form)
         if gap == 0:
             raise resonances.exact_resonance(self.frame, process)
-        # Rounding to a double keeps the common denominator a power of two, and so the numbers short.
-        return _rational(float(1 / gap) if self.rounded and len(self.bases) > 1 else 1 / gap)
+        if not self.rounded or len(self.bases) == 1:
+            return _rational(1 / gap)
+        # Rounding keeps the common denominator a power of two, and so the numbers short.
+        unit = Fraction(2) ** (self._bits + ceil(log2(max(self.bases))))
+        return _rational(round(unit / gap) / unit)
 
     def detuning(self, k: int, label: Label) -> Raw:
         """ν − ω'_k"""

@@ -102,7 +102,7 @@ class FloquetMap(Result):
         raise InputError(f"{path} has map format {version} and this qhb reads format {FORMAT_VERSION}; upgrade qhb")
 
     def plot(self) -> Any:
-        """Draw the map, and return the figure. `Landscape.plot` draws the diagrams' lines over it."""
+        """Draw the map, and return the figure. `Landscape.checked` puts the diagrams' lines over it."""
         from qhb.plots import resonances
 
         return resonances.floquet_map(self)[0]

@@ -52,7 +52,9 @@ class Solver:
         link = basis.momentum / 2 * (abs(states[:, None] - states).sum(axis=-1) == 1)
         gaps = basis.energies - basis.energies[:, None]
         # The small width keeps a one-photon resonance far up the ladder finite.
-        generator = link * sum(d / (d**2 + (0.01 * frequency) ** 2) for d in (gaps + frequency, gaps - frequency))
+        first = abs(link[0]).argmax()
+        width = min(0.01 * frequency, 0.1 * abs(basis.energies[first] - frequency)) + 1e-9
+        generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
         angles, vectors = np.linalg.eigh(1j * generator)
         return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
 
@@ -109,5 +111,5 @@ def doubts(solver: Solver, error: float, tolerance: float) -> list[str]:
         return []
     return [
         f"exact Floquet has converged only to {1e6 * error:.2g} kHz with {solver.levels} levels;"
-        " the drive may be strong enough to ionize the circuit"
+        " the drive may ionize the circuit, or fill a cavity"
     ]

@@ -192,6 +192,14 @@ class Frame:
         """ν: a monomial with this label turns as exp(-iνt)."""
         return tuple(sum(map(mul, label, column), Fraction(0)) for column in zip(*self._frequencies[1], strict=True))
 
+    def free_photons(self, photons: Label) -> tuple[int | Fraction, ...]:
+        """The same energy in photons of the independent tones alone, so that commensurate tones interfere."""
+        free, count = self._frequencies[0], len(self.modes)
+        if all(index in free for index in range(count, self.size)):
+            return photons
+        shares = dict(zip(free, self.frequency((0,) * count + photons), strict=True))
+        return tuple(shares.get(index, 0) for index in range(count, self.size))
+
     @cached_property
     def _weights(self) -> tuple[int, ...]:
         forms = self._solve(self.conditions)[1]

@@ -76,6 +76,10 @@ def parse(frame: Frame, written: str) -> Operator:
     for factor in [] if tidy == "1" else re.split(r"\s*\*\s*|\s+", tidy):
         match = _FACTOR.fullmatch(factor)
         if not match or match[1] not in names:
+            if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
+                raise InputError(
+                    f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump"
+                )
             raise InputError(
                 f"cannot read {quoted(factor)} in the operator {quoted(written)};"
                 f' write Q:P, or powers of {", ".join(names)} such as "{names[0]}^3 {names[-1]}^2"'

@@ -101,6 +101,11 @@ class Oscillator:
         return {name: getattr(self, name) for name in names} | {"values": dict(self.values)}
 
     def _number(self, name: str, value: object) -> Number:
+        if name.startswith("xi"):
+            raise InputError(
+                f"{name} is part of the operators, and no coefficient holds it;"
+                " leave it out (subs takes it, for a matrix)"
+            )
         if not re.fullmatch(r"g([3-9]|[1-9][0-9])", name) and name not in self._parameters():
             raise InputError(f"{name} is not a symbol of this model; it has g3, g4, …, {', '.join(self._parameters())}")
         if isinstance(value, Rational):
@@ -180,6 +185,11 @@ class Oscillator:
                 reached.add(order)
                 if order >= legs - 2 and (order - legs) % 2 == 0:
                     return order
+        if legs % 2 and not any(m % 2 for m in ranks):
+            raise InputError(
+                f"{operators.text(frame, operator)} has {legs} legs, and parity forbids an odd number with even mixers,"
+                " as in any symmetric potential; double the process, or allow an odd mixer"
+            )
         raise InputError(
             f"{operators.text(frame, operator)} has {legs} legs, which no diagram with mixers {self._mixers_text()}"
             f" gives by the limit of order {limits.ORDER}; allow other mixers or choose another term"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
+from math import gcd
 
 from qhb.model.frames import Frame, Label
 from qhb_builder.errors import InputError
@@ -29,22 +30,26 @@ def reachable_labels(frame: Frame, order: int, allowed: tuple[int, ...], drives:
                     yield from product(*signs)
 
 
-def refuse_exact(frame: Frame, bases: Sequence[Fraction], labels: Iterator[Label]) -> None:
-    """Refuse frequencies at which a label that the frame drops does not turn."""
+def closeness(frame: Frame, bases: Sequence[Fraction], labels: Iterator[Label]) -> float:
+    """The largest frequency over the slowest label that the frame drops. One that does not turn at all is refused."""
     own = [
         float(sum(c * w for c, w in zip(frame.frequency(frame.unit(i)), bases, strict=True))) for i in range(frame.size)
     ]
     for name, value in zip(frame.frequency_names, own, strict=True):
         if value <= 0:
             raise InputError(f"{name} is {value:g} in the frame {frame.text}; frequencies must be positive")
+    slowest = max(own)
     for label in labels:
-        if abs(sum(n * w for n, w in zip(label, own, strict=True))) <= EXACT * max(own) and not frame.keeps(label):
-            raise exact_resonance(frame, label)
+        if (gap := abs(sum(n * w for n, w in zip(label, own, strict=True)))) < slowest and not frame.keeps(label):
+            if gap <= EXACT * max(own):
+                raise exact_resonance(frame, label)
+            slowest = gap
+    return max(own) / slowest
 
 
 def exact_resonance(frame: Frame, label: Label) -> InputError:
-    name = frame.process_text(label)
+    name, smallest = frame.process_text(label), frame.process_text(tuple(n // gcd(*label) for n in label))
     return InputError(
         f"the process {name} is exactly resonant at these frequencies, and the frame {frame.text} does not keep it;"
-        f' use --frame "{name}" or --keep "{name}"'
+        f' use --frame "{smallest}" (with --resum to keep the modes\' own frequencies) or --keep "{name}"'
     )

@@ -60,8 +60,6 @@ def _summand_text(size: Number, monomial: Monomial) -> str:
     for name, power in monomial:
         factor = f"({name})" if " " in name else name
         (above if power > 0 else below).append(factor if abs(power) == 1 else f"{factor}**{abs(power)}")
-    if len(below) > 1 and bottom != "1" and below[1][0] == "(":  # sympy would multiply the number into the bracket
-        return "/".join(["*".join(above) or "1", *below])
     return ("*".join(above) or "1") + (
         "" if not below else "/" + (below[0] if len(below) == 1 else f"({'*'.join(below)})")
     )
@@ -104,10 +102,13 @@ class Series:
     @staticmethod
     def total(weighted: Iterable[tuple[Number | int, "Series"]]) -> "Series":
         terms: dict[tuple[int, Monomial], Number] = defaultdict(Fraction)
+        noise: dict[tuple[int, Monomial], float] = defaultdict(float)
         for weight, series in weighted:
             for key, c in series.terms.items():
                 terms[key] += c if weight == 1 else weight * c
-        return Series(terms)
+                if isinstance(c, float):
+                    noise[key] += 1e-15 * abs(weight * c)
+        return Series({key: c for key, c in terms.items() if key not in noise or c * c > noise[key] ** 2})
 
     def orders(self) -> list[int]:
         return sorted({n for n, _ in self.terms})

@@ -6,6 +6,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from qhb.plots import style
 
@@ -87,7 +88,7 @@ def metapotential(found: "Metapotential") -> Any:
     fractions, full = np.linspace(1e-3, 1, 81), abs(found._quantum.xi[0][0])
     for sector, levels in enumerate(found._spectrum(fractions, 4).transpose(1, 0, 2)):
         left.plot(full * fractions, 1e3 * levels, color=f"C{sector}", ls="--" if sector else "-", lw=1.3)
-    coarse = fractions[::10]
+    coarse = fractions[::16]
     if (areas := found._growth(coarse))[-1] > 0.5:
         border = full * np.interp(0.5, np.maximum.accumulate(areas), coarse)
         for start, end, name, colour in ((0, border, "resonance", "#f6e08a"), (border, full, "cat", "#9fdcdc")):
@@ -116,5 +117,5 @@ def metapotential(found: "Metapotential") -> Any:
         copies = one.alpha * np.exp(2j * np.pi * np.arange(one.multiplicity) / one.multiplicity)
         right.plot(copies.real, copies.imag, "x" if one.kind == "saddle" else "o", color="#ff5a5a", mew=2, ms=5)
     right.set(xlabel=r"Re $\alpha$", ylabel=r"Im $\alpha$", aspect="equal", title="metapotential at the full drive")
-    figure.colorbar(filled, ax=right, label="MHz", format="%.0f" if pad > 5 else None)
+    figure.colorbar(filled, ax=right, label="MHz", ticks=MaxNLocator(6))
     return figure

@@ -1,8 +1,8 @@
 """Every resonance in a window of drive frequency and strength, and the frequencies that stay free of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,15 +11,13 @@ from qhb.analyses import nearby
 from qhb.analyses.tables import plain
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
+from qhb.floquet.maps import FloquetMap
 from qhb.model.resonances import reachable_labels
 from qhb.model.transition import Transition
 from qhb.resonances import resonance
 from qhb.resonances.planning import Planner
 from qhb.results.base import Result, Table, aligned
 from qhb.validity import announce
-
-if TYPE_CHECKING:
-    from qhb.floquet.maps import FloquetMap
 
 POINTS = 21
 
@@ -57,6 +55,30 @@ class Landscape(Result):
     lines: tuple[ResonanceLine, ...]
     warnings: tuple[str, ...]
     _own: tuple[float, float]
+    exact: FloquetMap | None = None
+
+    def checked(self, exact: FloquetMap) -> "Landscape":
+        """The same with an exact map, which then shows in its table and its plot, and warns of a window that it
+        contradicts.
+        """
+        both = replace(self, exact=exact)
+        pairs = zip(self.windows, both._peaks(), strict=True)
+        reasons = [
+            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is not free"
+            for (low, high), peak in pairs
+            if (peak or 0) > 0.01
+        ]
+        return replace(both, warnings=self.warnings + announce(reasons))
+
+    def _peaks(self) -> list[float | None]:
+        """The exact map's largest P in each window."""
+        if self.exact is None:
+            return []
+        inside = [
+            self.exact.P[:, (low < self.exact.frequencies) & (self.exact.frequencies < high)]
+            for low, high in self.windows
+        ]
+        return [float(np.nanmax(P)) if np.isfinite(P).any() else None for P in inside]
 
     @property
     def windows(self) -> list[tuple[float, float]]:
@@ -79,14 +101,14 @@ class Landscape(Result):
             start = max(start, high)
         return free
 
-    def plot(self, *, against: str = "xi_squared", over: "FloquetMap | None" = None) -> Any:
-        """Draw the lines against ``"xi_squared"`` or ``"stark_shift"``, alone or over an exact map.
+    def plot(self, *, against: str = "xi_squared") -> Any:
+        """Draw the lines against ``"xi_squared"`` or ``"stark_shift"``, over the exact map if there is one.
 
         Returns the figure.
         """
         from qhb.plots import resonances
 
-        return resonances.landscape(self, against, over)
+        return resonances.landscape(self, against, self.exact)
 
     def _title(self) -> str:
         low, high = self.frequencies
@@ -117,7 +139,10 @@ class Landscape(Result):
         return header, rows
 
     def _text(self) -> str:
-        free = aligned((("from", "to"), [(round(low, 4), round(high, 4)) for low, high in self.windows]))
+        rows = [
+            (round(low, 4), round(high, 4), *self._peaks()[n : n + 1]) for n, (low, high) in enumerate(self.windows)
+        ]
+        free = aligned((("from", "to", "largest_exact_P")[: 2 + (self.exact is not None)], rows))
         return f"{super()._text()}\n\n# free of resonances above {1e3 * self.threshold:g} MHz\n{free}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -131,6 +156,8 @@ class Landscape(Result):
             "xi_squared": plain(self.xi_squared),
             "threshold": self.threshold,
         }
+        if self.exact is not None:
+            data["floquet"] = self.exact.to_dict() | {"largest_P": self._peaks()}
         return data | {"lines": lines, "windows": self.windows, "warnings": list(self.warnings)}
 
 
@@ -201,10 +228,17 @@ def compute(
             f"processes that end above level {planner.top}, the last in the well, are left out;"
             " only --floquet shows them"
         )
-    own = (
-        0.9 * float(planner.energy(1)[0] - planner.energy(0)[0]),
-        1.1 * float(planner.energy(1)[0] - planner.energy(0)[0]),
-    )
+    # The (q:q) processes lie between f01 and the mean spacing up to the last level that they reach.
+    last = max(min(planner.top, max(levels) + (reach + 2) // 2), max(levels) + 1)
+    spacings = [
+        float(planner.weak_drive_frequency(Transition(n - low, n - low, low))[0])
+        for low in levels
+        for n in (low + 1, last)
+    ]
+    own = min(0.9 * spacings[0], min(spacings) - sway / 3), max(1.1 * spacings[0], max(spacings) + sway / 3)
     if window[0] < own[1] and own[0] < window[1]:
-        reasons.append("the series fails within 10% of the mode's own frequency; no window is offered there")
+        reasons.append(
+            f"from {own[0]:.3f} to {own[1]:.3f} GHz lie the mode's own frequency and the Q:Q processes, which have no"
+            " lines; no window is offered there"
+        )
     return Landscape(window, powers, checked_levels(levels), threshold, tuple(lines), announce(reasons), own)

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qhb.analyses import effective, ladder, nearby
-from qhb.analyses.effective import Compiled, Effective
+from qhb.analyses import effective, ladder
+from qhb.analyses.effective import Compiled
 from qhb.analyses.estimates import Estimate, stages
+from qhb.analyses.levels import HIGH, leaves_well
+from qhb.analyses.strengths import power_for_shift
 from qhb.circuits.device import Device
 from qhb.model import drives
 from qhb.model.transition import Transition
@@ -35,12 +38,18 @@ class Neighbour(NamedTuple):
 
 
 class Crossing(NamedTuple):
-    """`coupling` is the Rabi strength with its sign. `purity` is the upper state's weight on its Fock state."""
+    """`coupling` is the Rabi strength with its sign.
+
+    `purity` is the upper state's weight on its Fock state, and `poorly_placed` that on levels high in the well.
+    `crowding` is the coupling over the distance to the next state.
+    """
 
     frequency: Estimate
     power: Estimate
     coupling: Estimate
     purity: np.ndarray
+    poorly_placed: np.ndarray
+    crowding: np.ndarray
     found: np.ndarray
 
 
@@ -108,8 +117,7 @@ class Line:
         """|ξ|² of the device's drive, were it at this frequency."""
         device, (tone,) = self.device, self.device.drives
         if tone.stark_shift is not None:
-            K = Effective(self.K.oscillator, self.compiled.operators, terms, self.values, [])
-            return nearby.power_for_shift(K, 0, device._flat(tone.stark_shift))
+            return power_for_shift(partial(self._shift, terms), device._flat(tone.stark_shift))
         if tone.amplitude is not None:
             return (
                 abs(
@@ -170,17 +178,25 @@ class Line:
     def _crossing(
         self, frequency: np.ndarray, power: np.ndarray, slope: np.ndarray, found: np.ndarray, *, in_frequency: bool
     ) -> Crossing:
-        """The errors hold the last orders, the levels just past those used, and the neighbours that are not kept."""
+        """The errors hold the last orders, and what is known to be missing or poorly placed."""
         terms = self._terms(frequency)
-        detuning, coupling = self._like_upper(
-            self.levels, self._matrix(self.levels, frequency, power, terms, self.stages)
-        )
+        H = self._matrix(self.levels, frequency, power, terms, self.stages)
+        detuning, coupling = self._like_upper(self.levels, H)
         wider = self._like_upper(self._wider, self._matrix(self._wider, frequency, power, terms, self.stages[-1:]))
-        move = -detuning / slope  # where each lower order would put the resonance
-        margin = (abs(wider[0][0] - detuning[-1]) + sum(one.shift(power) for one in self.neighbours)) / abs(slope)
-        spread = abs(wider[1][0] - coupling[-1]) + abs(coupling[-1]) * sum(
-            one.angle(power) ** 2 / 2 for one in self.neighbours
-        )
+        move, size = -detuning / slope, abs(coupling[-1])  # `move`: where each lower order would put the resonance
+        energy = np.einsum("pi,pij,pj->p", self._upper, H[-1, :, 1:, 1:], self._upper)[:, None]
+        high = np.array(
+            [leaves_well(self.device, [HIGH * n], 0) & (n > self.transition.target) for n, _ in self.levels.states[1:]]
+        ).T
+        poorly_placed = self._upper**2 * high
+        others = np.sort(abs(np.linalg.eigvalsh(H[-1, :, 1:, 1:]) - energy), axis=1)[:, 1:].min(axis=1, initial=np.inf)
+        crowding = np.minimum(1, size / (others + 1e-30))
+        margin = abs(wider[0][0] - detuning[-1]) + sum(one.shift(power) for one in self.neighbours) + size * crowding
+        margin = (
+            margin + (poorly_placed * abs(np.diagonal(H[-1], axis1=1, axis2=2)[:, 1:] - energy)).sum(axis=1) / 2
+        ) / abs(slope)
+        mixing = sum(one.angle(power) ** 2 / 2 for one in self.neighbours) + poorly_placed.sum(axis=1) + crowding**2 / 2
+        spread = abs(wider[1][0] - coupling[-1]) + size * mixing
 
         def estimate(partials: np.ndarray, margin: np.ndarray) -> Estimate:
             return Estimate(
@@ -192,7 +208,15 @@ class Line:
             for fixed, varied in ((frequency, in_frequency), (power, not in_frequency))
         ]
         purity = self._upper[:, self.levels.upper - 1] ** 2
-        return Crossing(places[0], places[1], estimate(coupling, spread), purity, found & (purity > 0.1))
+        return Crossing(
+            places[0],
+            places[1],
+            estimate(coupling, spread),
+            purity,
+            poorly_placed.sum(axis=1),
+            crowding,
+            found & (purity > 0.1),
+        )
 
     def in_frequency(self) -> Crossing:
         def detuning(frequency: np.ndarray) -> np.ndarray:
@@ -204,11 +228,13 @@ class Line:
             frequency, self._power(frequency, self._terms(frequency)), slope, found, in_frequency=True
         )
 
+    def _shift(self, terms: np.ndarray, power: np.ndarray) -> np.ndarray:
+        shifting = np.array([o[:2] == (1, 1) and o[2] == o[3] > 0 for o in self.compiled.operators])
+        return shifting @ (terms.sum(axis=1) * power ** (self.photons[:, 0] / 2))
+
     def stark_shift(self, crossing: Crossing) -> np.ndarray:
         """The shift of f01 along the line."""
-        terms = self._terms(np.ravel(crossing.frequency.value)).sum(axis=1)
-        shifting = np.array([o[:2] == (1, 1) and o[2] > 0 for o in self.compiled.operators])
-        return shifting @ (terms * np.ravel(crossing.power.value) ** (self.photons[:, 0] / 2))
+        return self._shift(self._terms(np.ravel(crossing.frequency.value)), np.ravel(crossing.power.value))
 
     def in_strength(self) -> Crossing:
         frequency = self.device._frequencies()[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from qhb.analyses import nearby
 from qhb.analyses.estimates import Estimate, somewhere
+from qhb.analyses.levels import FELT, HIGH
 from qhb.analyses.tables import plain, sweep_table
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
@@ -81,7 +82,7 @@ def doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
     where = f"({transition.name}) from level {transition.level}"
     if np.any(outside := planner.outside(transition.target, crossing.power.value)):
         yield f"{where}: level {transition.target} leaves the well{somewhere(outside)}; the series does not describe it"
-    elif np.any(high := planner.outside(round(1.6 * transition.target), crossing.power.value)):
+    elif np.any(high := planner.outside(round(HIGH * transition.target), crossing.power.value)):
         yield (
             f"{where}: level {transition.target} lies high in the well{somewhere(high)}, where the true error can be"
             " far above the estimate; check it with --floquet"
@@ -96,6 +97,16 @@ def doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
         yield (
             f"{where}: order {line.K.order} gives only the rough size of its strength{somewhere(rough)};"
             " check it with --floquet"
+        )
+    if np.any(felt := crossing.poorly_placed > FELT):
+        yield (
+            f"{where}: the upper state mixes with levels too high for the series to place{somewhere(felt)};"
+            " check it with --floquet"
+        )
+    if np.any(crowded := crossing.crowding > 0.1):
+        yield (
+            f"{where}: its strength rivals the distance to a third level{somewhere(crowded)}, so it is no two-level"
+            " crossing, and its place is loosely defined"
         )
     if np.any(mixed := crossing.purity < 0.6):
         yield (
@@ -135,7 +146,12 @@ def compute(
         exact = anticrossing.find(
             device, line.transition, float(crossing.frequency), float(crossing.power), in_frequency=vary == "frequency"
         )
-        reasons += exact.doubts
+        reasons = [reason.removesuffix("; check it with --floquet") for reason in reasons] + exact.doubts
+        pairs = ((crossing.frequency, exact.drive_frequency), (crossing.power, exact.xi_squared))
+        if any(abs(ours.value - theirs) > 3 * ours.error + 1e-3 * theirs for ours, theirs in pairs):
+            reasons.append(
+                "the diagrams miss the exact resonance by more than three times their error; use the Floquet figures"
+            )
     return Resonance(
         line.transition.name,
         level,

@@ -75,6 +75,23 @@ class Result(ABC):
         return self._text()
 
 
+class Typeset(Result):
+    """A result whose LaTeX is a formula, which a notebook shows."""
+
+    @abstractmethod
+    def _equation(self) -> str: ...
+
+    def _latex(self) -> str:
+        return f"% {self._title()}\n{self._equation()}"
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._equation()}$$"
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
 Row = TypeVar("Row", bound=tuple)
 
 
@@ -101,6 +118,9 @@ class Listing(Result, Generic[Row]):
 
     def _table(self) -> Table:
         return self._columns, self._rows
+
+    def _text(self) -> str:
+        return super()._text() if self._rows else f"# {self._title()}\nnone"
 
     def to_dict(self) -> dict[str, Any]:
         return {"count": len(self), self._name: records(self._table())}

@@ -2,14 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from math import expm1, isfinite, sqrt
+from itertools import pairwise
+from math import expm1, gcd, isfinite, sqrt
+from numbers import Real
+from operator import mul, sub
 from typing import Any, NamedTuple
 
 from qhb.model import drives, operators
+from qhb.model.frames import negated
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
+from qhb.model.resonances import EXACT
 from qhb.model.series import Series
-from qhb.results.base import Listing, Result, Table
+from qhb.results import typesetting
+from qhb.results.base import Listing, Table, Typeset
 from qhb.results.substitution import Substitutable
 from qhb.results.sums import Cutoff, OperatorSum
 from qhb.results.transformation import by_frequency
@@ -35,7 +41,7 @@ def _not_negative(name: str, value: Any) -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dissipators(Substitutable, Result):
+class Dissipators(Substitutable, Typeset):
     """The Fourier components of C = a − a† (momentum) or a + a† (position), written in the effective frame."""
 
     _C: Mapping[Operator, Series]
@@ -57,7 +63,25 @@ class Dissipators(Substitutable, Result):
     @property
     def channels(self) -> dict[str, OperatorSum]:
         """C_ω, keyed by ω/ω_d in a (q:p) frame and by the expression for ω in any other."""
+        frame = self.oscillator._frame
+        values = {**self.oscillator.values, **self._values}
+        if len(frame.bases) > 1 and all(isinstance(values.get(name), Real) for name in frame.bases):
+            self._refuse_coincidence([float(values[name]) for name in frame.bases])
         return by_frequency(self, self._C, "C")
+
+    def _refuse_coincidence(self, bases: list[float]) -> None:
+        """Channels at one frequency would interfere, and one at zero would be static."""
+        frame = self.oscillator._frame
+        labels = {frame.frequency(label): label for label in (operators.label(frame, operator) for operator in self._C)}
+        labels |= {frame.frequency(negated(label)): negated(label) for label in labels.values()}
+        turning = sorted((sum(map(mul, form, bases)), label) for form, label in labels.items())
+        for (low, one), (high, other) in pairwise(turning):
+            if high - low <= EXACT * max(bases):
+                name = frame.process_text(tuple(n // gcd(*map(sub, one, other)) for n in map(sub, one, other)))
+                raise InputError(
+                    f"two channels coincide at these frequencies, through the process {name};"
+                    f' use --frame "{name}", without --resum'
+                )
 
     def rates(
         self, kappa: Kappa, *, ohmic: float | None = None, temperature: float = 0.0, static_noise: float | None = None
@@ -82,7 +106,7 @@ class Dissipators(Substitutable, Result):
             return rate * (1 + occupation), rate * occupation
 
         found = []
-        frequencies = {key: float(self._number(C._terms()[0]._turning())) for key, C in self.channels.items()}
+        frequencies = {key: float(self._number(self._frequency_of(C))) for key, C in self.channels.items()}
         scale = max(map(abs, frequencies.values()))
         for key, frequency in frequencies.items():
             if key == "0":
@@ -90,14 +114,10 @@ class Dissipators(Substitutable, Result):
                 if static_noise is None and down - up > 1e-4 * pair(scale)[0]:
                     raise InputError(
                         "channel 0 needs the bath's noise at zero frequency;"
-                        " give static_noise (0 ignores it), or a kappa that vanishes there"
+                        " give --static-noise (0 ignores it), or a kappa that vanishes there, as with --ohmic"
                     )
                 found.append(
                     Rate(key, 0.0, up if static_noise is None else _not_negative("static_noise", static_noise), 0.0)
-                )
-            elif abs(frequency) <= 1e-12 * scale:
-                raise InputError(
-                    f"the channel at {key} is static at these frequencies; use the frame that keeps that resonance"
                 )
             else:
                 down, up = pair(abs(frequency))
@@ -105,9 +125,7 @@ class Dissipators(Substitutable, Result):
         return Listing("rates", f"rates of D[C] (down) and D[C†] (up); {self._title()}", Rate._fields, tuple(found))
 
     def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: Any) -> list[Any]:
-        """Collapse operators, for a bath as `rates` takes it. κ is a rate, per unit of the solver's time: no 2π is
-        applied to it.
-        """
+        """Collapse operators, for a bath as `rates` takes it. No 2π is applied to κ, which is a rate already."""
         from qhb.results import export
 
         qutip, sizes = export.optional("qutip", "qutip>=5"), export.dimensions(self.oscillator._frame, cutoff)
@@ -128,21 +146,17 @@ class Dissipators(Substitutable, Result):
         ]
         return ("channel", "operator", "coefficient"), rows
 
-    def _equations(self) -> list[str]:
-        from qhb.results import typesetting
+    def _frequency_of(self, C: OperatorSum) -> Series:
+        return self._frequency(operators.label(self.oscillator._frame, next(iter(C._series))))
 
-        equations = []
+    def _equation(self) -> str:
+        rows = []
         for C in self.channels.values():
-            frequency = typesetting.signed_sum(C._terms()[0]._turning().latex_summands())
-            lines = [line for term in C._terms() for line in term._latex_lines(phase=False)]
-            equations.append(typesetting.equation(f"C_{{{frequency}}} =", lines))
-        return equations
-
-    def _latex(self) -> str:
-        return "\n".join([f"% {self._title()}", *self._equations()])
-
-    def _repr_latex_(self) -> str:
-        return "\n".join(f"$${equation}$$" for equation in self._equations())
+            frequency = typesetting.signed_sum(self._frequency_of(C).latex_summands())
+            rows.append(
+                (f"C_{{{frequency}}} =", [line for term in C._terms() for line in term._latex_lines(phase=False)])
+            )
+        return typesetting.equations(rows)
 
     def to_dict(self) -> dict[str, Any]:
         channels = {key: C.to_dict()["terms"] for key, C in self.channels.items()}

@@ -1,5 +1,6 @@
 """Values for the symbols of a result. They are kept beside the exact series, and applied when it is read."""
 
+import cmath
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,29 @@ from qhb.model.series import Series, combination
 from qhb_builder.errors import InputError, quoted
 
 
+def _check(name: str, value: Any) -> None:
+    if not (isinstance(value, Number) or hasattr(value, "free_symbols") or hasattr(value, "ndim")):
+        raise InputError(f"{name} must be a number, a numpy array or a sympy expression; got {quoted(value)}")
+    if isinstance(value, float | complex) and not cmath.isfinite(value):
+        raise InputError(f"{name} is {value}; give a finite number")
+    if name.startswith("omega_") and isinstance(value, int | float) and value <= 0:
+        raise InputError(f"{name} is {value}; frequencies must be positive")
+
+
+def _composed(value: Any, given: Mapping[str, Any]) -> Any:
+    """An earlier value, with later ones put in for its symbols."""
+    used = {symbol: given[str(symbol)] for symbol in getattr(value, "free_symbols", ()) if str(symbol) in given}
+    if not used:
+        return value
+    import sympy
+
+    if not any(getattr(v, "ndim", 0) for v in used.values()):
+        return value.subs(used, simultaneous=True)
+    if len(used) < len(value.free_symbols) or any(getattr(v, "free_symbols", None) for v in used.values()):
+        raise InputError(f"an array cannot go into {quoted(value)} beside symbols; give them all numbers in one call")
+    return sympy.lambdify(list(used), value, "numpy", dummify=True)(*used.values())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Substitutable:
     """A result of `oscillator` through `order`."""
@@ -23,30 +47,50 @@ class Substitutable:
     _values: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     _unit: str | None = field(default=None, kw_only=True)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **by_name: Any) -> Self:
+    def subs(self, values: Any = (), value: Any = None, /, **by_name: Any) -> Self:
         """A copy with symbols replaced by numbers, numpy arrays or sympy expressions.
 
-        Symbols are matched by name, so sympy symbols of your own serve as keys whatever their assumptions.
+        It takes keywords, a mapping, pairs, or one symbol and its value. Symbols are matched by name, so your own
+        serve as keys whatever their assumptions, and those that an earlier call brought in can be replaced in turn.
         """
-        given = {str(name): value for name, value in {**(values or {}), **by_name}.items()}
+        try:
+            given = {
+                str(name): v for name, v in {**dict(values if value is None else [(values, value)]), **by_name}.items()
+            }
+        except (TypeError, ValueError):
+            raise InputError(
+                f"cannot substitute {quoted(values)}; write .subs(g3=0.04) or .subs({{g3: 0.04}})"
+            ) from None
         frame = self.oscillator._frame
-        known = [
+        own = [
             *self.oscillator._parameters(),
             *operators.factor_names(frame)[2 * len(frame.modes) + len(frame.tones) :],
         ]
-        known += ["hbar"] * (self.oscillator.hbar == "symbol")
-        for name, value in given.items():
-            if name not in known and not re.fullmatch(r"g([3-9]|[1-9][0-9])", name):
-                raise InputError(f"{quoted(name)} is not a symbol of this result; it has g3, g4, …, {', '.join(known)}")
-            if name in self.oscillator.values or name in self._values:
-                raise InputError(f"{name} has a value already; substitute in a result where it is still a symbol")
-            if not (isinstance(value, Number) or hasattr(value, "free_symbols") or hasattr(value, "ndim")):
-                raise InputError(f"{name} must be a number, a numpy array or a sympy expression; got {quoted(value)}")
-        return replace(self, _values={**self._values, **given})
+        own += ["hbar"] * (self.oscillator.hbar == "symbol")
+        taken = {*self.oscillator.values, *self._values}
+        brought = sorted({str(symbol) for v in self._values.values() for symbol in getattr(v, "free_symbols", ())})
+        fresh = {
+            name: v
+            for name, v in given.items()
+            if name not in taken and (name in own or re.fullmatch(r"g([3-9]|[1-9][0-9])", name))
+        }
+        for name, v in given.items():
+            if name not in fresh and name not in brought:
+                left = ", ".join(one for one in (*own, *brought) if one not in taken)
+                raise InputError(
+                    f"{quoted(name)} is {'no longer' if name in taken else 'not'} a symbol of this result;"
+                    f" it has the g_m, {left}"
+                )
+            _check(name, v)
+        return replace(self, _values={name: _composed(v, given) for name, v in self._values.items()} | fresh)
 
     def _frequency(self, label: Label) -> Series:
         frame = self.oscillator._frame
         return Series({(0, ((name, 1),)): c for name, c in zip(frame.bases, frame.frequency(label), strict=True)})
+
+    def _printable(self, series: Series) -> bool:
+        """Whether there are values to put in for printing. Arrays stay out, and leave their symbols."""
+        return bool(self._values) and not any(getattr(self._values.get(name), "ndim", 0) for name in series.symbols())
 
     def _sympy(self, series: Series) -> Any:
         import sympy
@@ -62,7 +106,7 @@ class Substitutable:
         return expression
 
     def _expression(self, series: Series) -> str:
-        return str(self._sympy(series)) if self._values else series.text()
+        return str(self._sympy(series)) if self._printable(series) else series.text()
 
     def _numbers(self, names: set[str]) -> dict[str, Any]:
         import numpy as np
@@ -73,6 +117,12 @@ class Substitutable:
         ):
             example = ", ".join(f"{name}=..." for name in absent)
             raise InputError(f"a number is needed for {', '.join(absent)}; give it with .subs({example})")
+        try:
+            np.broadcast_shapes(*(np.shape(values[name]) for name in names))
+        except ValueError:
+            raise InputError(
+                "the arrays do not broadcast; give them one length, or make one a column with [:, None]"
+            ) from None
         numbers = {name: np.asarray(values[name], dtype=complex) for name in names}
         for name, value in numbers.items():
             if not np.isfinite(value).all() or (value.imag.any() and not name.startswith("xi")):

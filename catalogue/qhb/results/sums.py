@@ -9,7 +9,7 @@ from qhb.model import operators
 from qhb.model.operators import Operator
 from qhb.model.series import Series
 from qhb.results import typesetting
-from qhb.results.base import Listing, Result, Table
+from qhb.results.base import Listing, Table, Typeset
 from qhb.results.substitution import Substitutable
 from qhb.results.terms import Pole, Term, poles_of, terms_data
 
@@ -17,7 +17,7 @@ Cutoff = int | Sequence[int]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OperatorSum(Substitutable, Result, Mapping[str, Term]):
+class OperatorSum(Substitutable, Typeset, Mapping[str, Term]):
     """A normal-ordered operator through `order`: a mapping from operators such as ``"Ad^2 A^2"`` to their terms."""
 
     _series: Mapping[Operator, Series]
@@ -92,15 +92,13 @@ class OperatorSum(Substitutable, Result, Mapping[str, Term]):
     def _text(self) -> str:
         return "\n".join([f"# {self._title()}", *([term._line() for term in self._terms()] or ["0"])])
 
+    def _row(self) -> tuple[str, list[str]]:
+        return rf"{self._symbol}^{{(\le {self.order})}} =", [
+            line for term in self._terms() for line in term._latex_lines()
+        ]
+
     def _equation(self) -> str:
-        lines = [line for term in self._terms() for line in term._latex_lines()]
-        return typesetting.equation(rf"{self._symbol}^{{(\le {self.order})}} =", lines)
-
-    def _latex(self) -> str:
-        return f"% {self._title()}\n{self._equation()}"
-
-    def _repr_latex_(self) -> str:
-        return f"$${self._equation()}$$"
+        return typesetting.equations([self._row()])
 
     def _table(self) -> Table:
         rows = [(t.operator, self.order, t._coefficient_text(), t._expression(t._turning())) for t in self._terms()]

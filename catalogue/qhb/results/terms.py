@@ -8,7 +8,7 @@ from qhb.model.frames import negated
 from qhb.model.operators import Operator
 from qhb.model.series import Series
 from qhb.results import typesetting
-from qhb.results.base import Listing, Result, Table
+from qhb.results.base import Listing, Table, Typeset
 from qhb.results.substitution import Substitutable
 
 
@@ -18,7 +18,7 @@ class Pole(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Term(Substitutable, Result):
+class Term(Substitutable, Typeset):
     """An operator with its coefficient, summed through `order`."""
 
     _operator: Operator
@@ -72,7 +72,7 @@ class Term(Substitutable, Result):
         return found
 
     def _turning(self) -> Series:
-        return self._frequency(operators.label(self.oscillator._frame, self._operator))
+        return self._frequency(operators.label(self.oscillator._frame, self._operator)).given(self.oscillator.values)
 
     def _coefficient_text(self) -> str:
         text = self._expression(self._series)
@@ -90,7 +90,7 @@ class Term(Substitutable, Result):
         )
         if phase and (turning := self._turning()):
             operator += rf" e^{{-\mathrm{{i}} ({typesetting.signed_sum(turning.latex_summands())}) t}}"
-        if not self._values:
+        if not self._printable(self._series):
             return typesetting.product_lines(self._series.latex_summands(), operator)
         import sympy
 
@@ -105,13 +105,10 @@ class Term(Substitutable, Result):
         return f"# {self._title()}\n{self._line()}"
 
     def _equation(self) -> str:
-        return typesetting.equation(rf"K^{{(\le {self.order})}} \ni", self._latex_lines())
+        return typesetting.equations([self._row()])
 
-    def _latex(self) -> str:
-        return f"% {self._title()}\n{self._equation()}"
-
-    def _repr_latex_(self) -> str:
-        return f"$${self._equation()}$$"
+    def _row(self) -> tuple[str, list[str]]:
+        return rf"K^{{(\le {self.order})}} \ni", self._latex_lines()
 
     def _table(self) -> Table:
         return ("operator", "order", "coefficient"), [(self.operator, self.order, self._coefficient_text())]

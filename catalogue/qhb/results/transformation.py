@@ -11,7 +11,8 @@ from qhb.model import drives, operators
 from qhb.model.frames import suffix
 from qhb.model.operators import Operator
 from qhb.model.series import Series
-from qhb.results.base import Result, Table
+from qhb.results import typesetting
+from qhb.results.base import Table, Typeset
 from qhb.results.substitution import Substitutable
 from qhb.results.sums import Cutoff, OperatorSum
 from qhb_builder.errors import InputError
@@ -35,7 +36,7 @@ def by_frequency(result: Substitutable, coefficients: Coefficients, symbol: str)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transformation(Substitutable, Result):
+class Transformation(Substitutable, Typeset):
     """The annihilator of the displaced frame is a = exp(S/iħ) A exp(−S/iħ) = B + μ.
 
     Each monomial turns at the frequency of its label, so these operators include the frame's rotation.
@@ -141,9 +142,9 @@ class Transformation(Substitutable, Result):
         ]
         return ("part", "operator", "coefficient"), rows
 
-    def _latex(self) -> str:
-        return "\n".join(
-            [f"% {self._title()}", *(f"% {name}\n{part._equation()}" for name, part in self._parts().items())]
+    def _equation(self) -> str:
+        return typesetting.equations(
+            [(rf"\text{{{name.replace('_', ' ')}}} =", part._row()[1]) for name, part in self._parts().items()]
         )
 
     def to_dict(self) -> dict[str, Any]:

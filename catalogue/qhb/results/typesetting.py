@@ -34,6 +34,7 @@ def product_lines(summands: list[tuple[bool, str]], operator: str) -> list[str]:
     return lines
 
 
-def equation(left: str, lines: list[str]) -> str:
-    body = " \\\\\n& ".join(lines).removeprefix("+ ") or "0"
-    return f"\\begin{{aligned}}\n{left} {{}} & {body}\n\\end{{aligned}}"
+def equations(rows: list[tuple[str, list[str]]]) -> str:
+    """Left sides, each with the lines of its right side, as one environment for math mode."""
+    written = [f"{left} {{}} & " + (" \\\\\n& ".join(lines).removeprefix("+ ") or "0") for left, lines in rows]
+    return "\\begin{aligned}\n" + " \\\\\n".join(written) + "\n\\end{aligned}"

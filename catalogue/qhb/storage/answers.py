@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
+from qhb import progress
 from qhb.diagrams.diagram import Diagram
 from qhb.diagrams.explanation import Explanation
 from qhb.engine import cost, reach
@@ -44,7 +45,12 @@ def answer(shelf: sets.Shelf, requests: Sequence[Request], *, use_lookups: bool)
     lacking = [place for place, result in enumerate(found) if result is None]
     for place in lacking:
         oscillator, order, what, operator, _ = requests[place]
-        cost.check(oscillator, order, operator, only_K=what == "K", limit=shelf.memory)
+        size = cost.check(oscillator, order, operator, only_K=what == "K", limit=shelf.memory)
+        if size > cost.AFFORDABLE and not shelf.quiet:
+            progress.say(
+                f"this evaluation may take a minute or more, and about {size:.1f} GB;"
+                f" to shorten it, {cost.advice(oscillator)}"
+            )
     work = ((requests[place], shelf.read(shapes_for(requests[place]))[0]) for place in lacking)
     for place, result in zip(lacking, tasks.run(evaluate, work, shelf.executor if lacking[1:] else None), strict=True):
         found[place] = result

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qhb import progress
-from qhb.results.base import Result, Table
+from qhb.results.base import Result, Table, counted
 from qhb.storage import answers, lookups
 from qhb.storage.sets import Shelf
 from qhb_builder import bonds, store
 from qhb_builder.build import family_columns
 from qhb_builder.counting import family_size
 from qhb_builder.enumeration import factor_columns
-from qhb_builder.errors import CatalogueError, InputError, QhbError
+from qhb_builder.errors import CatalogueError, QhbError
 from qhb_builder.families import Family
 from qhb_builder.notation import digest, leaves_of, mixers_of, vertex
 
@@ -45,7 +45,10 @@ class Audit(Result):
         return self.repaired or not self.problems
 
     def _title(self) -> str:
-        return f"checked {self.diagrams:,} diagrams in {self.families:,} families, and {self.lookups:,} stored results"
+        return (
+            f"checked {self.diagrams:,} diagrams in {self.families:,} families, and"
+            f" {counted(self.lookups, 'stored result')}"
+        )
 
     def _table(self) -> Table:
         return ("problem",), [(problem,) for problem in self.problems]
@@ -104,8 +107,7 @@ def _lookup_problem(db: sqlite3.Connection, shelf: Shelf, key: str, text: str, *
 
 
 def audit(shelf: Shelf, *, repair: bool) -> Audit:
-    if not shelf.path.is_file():
-        raise InputError(f"there is no catalogue at {shelf.path}; make one with `qhb build`, or name another with --db")
+    shelf.must_exist()
     shelf = replace(shelf, quiet=True)
     with shelf.connect() as db:
         if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":

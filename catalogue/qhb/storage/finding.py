@@ -20,13 +20,16 @@ def _powers(what: str, given: Powers, pattern: str, example: str) -> dict[str, i
     found: dict[str, int] = {}
     for factor in text.split() if text != "0" else ():
         if not (match := re.fullmatch(pattern, factor)):
-            raise InputError(f'cannot read {quoted(factor)} in {what}; write them like "{example}"')
+            raise InputError(
+                f'cannot read {quoted(factor)} in {what}; write them like "{example}", where a number marks a later'
+                " mode or tone"
+            )
         found[match[1]] = found.get(match[1], 0) + int(match[2] or 1)
     return {name: power for name, power in found.items() if power}
 
 
 def _read_leaves(given: Powers) -> Leaves:
-    counts = _powers("the leaves", given, r"((?:Ad|A|xis|xi)[2-9]?|x)(?:\^([0-9]{1,4}))?", "Ad^2 xi^2")
+    counts = _powers("the leaves", given, r"((?:Ad|A|xis|xi)[2-9]?|x)(?:\^([0-9]{1,4}))?", "Ad^2 A2 xi^2")
     if ANY in counts and len(counts) > 1:
         raise InputError("the leaves mix x with colours; use x for every leaf or for none")
     limits.whole("the number of leaves", sum(counts.values()), 2, limits.ORDER + 1)

@@ -70,6 +70,12 @@ class Shelf:
     def connect(self, wait: float = store.WAIT_SECONDS) -> AbstractContextManager[sqlite3.Connection]:
         return store.connect(self.path, wait=wait, read_only=self.read_only)
 
+    def must_exist(self) -> None:
+        if not self.path.exists():
+            raise InputError(
+                f"there is no catalogue at {self.path}; make one with `qhb build`, or name another with --db"
+            )
+
     def check(self, wanted: DiagramSet) -> None:
         counting.check_size(wanted.contents(), wanted.order, wanted.allowed, self.limit)
 

@@ -125,6 +125,8 @@ async def term(site: Site, request: Any, context: dict[str, Any]) -> int:
         _whole("the page", form.get("page"), 10**6) or 1,
     )
     answer = await site.work({"model": oscillator._arguments(), "operator": name, "order": wanted.order, "page": page})
+    if page > max(1, answer.get("pages", page)):
+        raise InputError(f"there is no page {page}; the diagrams of this term end on page {max(1, answer['pages'])}")
     arguments = ", ".join(
         f"{key}={value!r}"
         for key, value in oscillator._arguments().items()

@@ -20,7 +20,9 @@ def serve(catalogue: Catalogue, port: int) -> None:
             " choose another with --port"
         ) from None
     with listener:
-        if not catalogue.holdings():  # opening the file also rolls back a build that was killed
+        if (
+            not catalogue.path.exists() or not catalogue.holdings()
+        ):  # opening the file also rolls back a build that was killed
             catalogue.build()
         app = Datasette([str(catalogue.path)], settings={"suggest_facets": False, "truncate_cells_html": 300}).app()
         progress.say(f"serving {catalogue.path} at http://127.0.0.1:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
