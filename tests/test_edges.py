@@ -46,11 +46,10 @@ def test_symbols_of_ones_own_can_be_replaced_in_turn(catalogue):
 @pytest.mark.parametrize(("phase", "xi"), [(0, 0.2), (np.pi / 2, 0.1 * 2**0.5), (np.pi, 0)])
 def test_two_tones_at_one_frequency_interfere(phase, xi):
     circuit = Transmon(15, 0.25)
-    pair = qhb.System(circuit, [Drive(12.3, xi=0.1), Drive(12.3, xi=0.1, phase=phase)])
-    single = qhb.System(circuit, Drive(12.3, xi=xi), frame="generic")
-    with warnings.catch_warnings(action="ignore"):  # about level 2
-        shifts = [device.spectrum(order=6).stark_shift().value for device in (pair, single)]
-    assert shifts[0] == pytest.approx(shifts[1], abs=2e-6)
+    pair = qhb.System(circuit, [Drive(11.3, xi=0.1), Drive(11.3, xi=0.1, phase=phase)])
+    single = qhb.System(circuit, Drive(11.3, xi=xi))
+    shifts = [device.spectrum(order=6).stark_shift().value for device in (pair, single)]
+    assert shifts[0] == pytest.approx(shifts[1], abs=1e-9)
 
 
 def test_a_frame_that_converges_better_is_preferred():
