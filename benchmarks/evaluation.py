@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import qhb
-from timing import command, compare, header, process, row, timed
+from timing import command, compare, header, in_turns, process, row, timed
 
 from lie_series import LieSeries  # isort: skip
 
@@ -54,31 +54,27 @@ def main(folder):
     catalogue.build(order=8, shapes=True)
     catalogue.hamiltonian(qhb.Oscillator("2:1"), order=1)  # the imports are not part of the work
 
-    def whole(frame, order, mixers, repeats=2, **options):
-        return timed(
-            partial(catalogue.hamiltonian, qhb.Oscillator(frame, mixers=mixers, **options), order=order), repeats
-        )
+    def whole(frame, order, mixers, repeats=1):
+        return timed(partial(catalogue.hamiltonian, qhb.Oscillator(frame, mixers=mixers), order=order), repeats)
+
+    def against_lie_series(work, ours, q, p, order, even, rounds=3):
+        times = in_turns(ours, partial(lie_series, q, p, order, even), rounds)
+        compare(work, times[0], f"Lie series, order {order}", times[1])
+        return times[1]
 
     header("Work", "qhb", "Peer", "Its time", "Ratio")
-    baseline = lie_series(11, 5, 14, True)
-    compare(
-        "`qhb term 11:5 --even`, whole process, empty catalogue",
-        command("term 11:5 --even", folder / "new.db")[0],
-        "Lie series, order 14",
-        baseline,
+    against_lie_series("(3:2) Hamiltonian, order 8, all mixers", partial(whole, "3:2", 8, "all"), 3, 2, 8, False)
+    for order in (12, 14):
+        ours = partial(whole, "11:5", order, "even")
+        baseline = against_lie_series(f"(11:5) Hamiltonian, order {order}, even", ours, 11, 5, order, True)
+    first = min(command("term 11:5 --even", folder / f"new{n}.db")[0] for n in range(3))
+    compare("`qhb term 11:5 --even`, whole process, empty catalogue", first, "Lie series, order 14", baseline)
+    lookup, sympy = in_turns(
+        lambda: command("term 11:5 --even", folder / "new0.db")[0], lambda: process("-c", "import sympy")[0], 7
     )
-    lookup = min(command("term 11:5 --even", folder / "new.db")[0] for _ in range(7))
-    compare(
-        "the same as a lookup, whole process",
-        lookup,
-        "`import sympy`",
-        min(process("-c", "import sympy")[0] for _ in range(7)),
-    )
-    compare("(11:5) Hamiltonian, order 12, even", whole("11:5", 12, "even"), "Lie series", lie_series(11, 5, 12, True))
-    compare("(11:5) Hamiltonian, order 14, even", whole("11:5", 14, "even"), "Lie series", baseline)
-    compare("(3:2) Hamiltonian, order 8, all mixers", whole("3:2", 8, "all"), "Lie series", lie_series(3, 2, 8, False))
-    dressed = timed(partial(catalogue.term, qhb.Oscillator("7:5", mixers="even"), "7:5", order=14), 2)
-    compare("Ω(7:5), dressed, order 14", dressed, "Lie series", lie_series(7, 5, 14, True))
+    compare("the same as a lookup, whole process", lookup, "`import sympy`", sympy)
+    dressed = partial(catalogue.term, qhb.Oscillator("7:5", mixers="even"), "7:5", order=14)
+    against_lie_series("Ω(7:5), dressed, order 14", partial(timed, dressed), 7, 5, 14, True, rounds=2)
     order = 4 if "--full" in sys.argv else 3
     compare(f"(2:1) Hamiltonian, order {order}", whole("2:1", order, "all", 5), "pymablock", pymablock(order))
 

@@ -12,7 +12,7 @@ import numpy as np
 import qhb
 from qhb.cli.workers import Workers
 from qhb.floquet.solver import Solver, wrapped
-from timing import compare, header, row, timed
+from timing import compare, header, in_turns, row, timed
 
 TRANSMON = Path(__file__).parent.parent / "data/systems/transmon.toml"
 WATCHED, GOAL = range(6), 1e-6
@@ -64,13 +64,10 @@ def main(path):
     one_point(system)
     window = {"frequencies": (6.9, 13.0), "xi_squared": 1.0}
     first = timed(lambda: system.landscape(**window))
-    exact = timed(lambda: system.floquet_map(**window))
-    compare(
-        "landscape, terms precomputed",
-        timed(lambda: system.landscape(**window), 3),
-        "exact map, 125 × 100, all cores",
-        exact,
+    again, exact = in_turns(
+        lambda: timed(lambda: system.landscape(**window)), lambda: timed(lambda: system.floquet_map(**window)), 3
     )
+    compare("landscape, terms precomputed", again, "exact map, 125 × 100, all cores", exact)
     compare("landscape, empty catalogue", first, "the same", exact)
     snail = qhb.System.from_file(TRANSMON.with_name("snail.toml"), catalogue=system.catalogue)
     one, many = (

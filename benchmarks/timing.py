@@ -28,6 +28,11 @@ def timed(work, repeats=1):
     return min(times)
 
 
+def in_turns(ours, theirs, rounds):
+    """The best of the times that each returns. They take turns, so that a slow spell of the machine meets both."""
+    return tuple(map(min, zip(*[(ours(), theirs()) for _ in range(rounds)], strict=True)))
+
+
 def process(*arguments):
     """Run Python in a process of its own, and return its wall time and its peak memory in MB."""
     report = subprocess.run([sys.executable, "-c", LAUNCHER, *map(str, arguments)], capture_output=True, check=True)

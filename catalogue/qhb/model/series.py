@@ -79,6 +79,12 @@ def _summand_latex(size: Number, monomial: Monomial) -> str:
     return rf"\frac{{{numerator}}}{{{' '.join(below)}}}" if below else numerator
 
 
+@lru_cache(maxsize=1 << 15)
+def _shared(key: tuple[int, Monomial]) -> tuple[int, Monomial]:
+    """One copy of a monomial for all the series that hold it, which spares the garbage collector most of its work."""
+    return key
+
+
 class Series:
     """A sum of monomials, each with its order."""
 
@@ -198,4 +204,6 @@ class Series:
 
     @classmethod
     def from_data(cls, data: list[list[Any]]) -> "Series":
-        return cls({(n, tuple(powers.items())): Fraction(top, bottom) for n, top, bottom, powers in data})
+        series = cls()
+        series.terms = {_shared((n, tuple(powers.items()))): Fraction(top, bottom) for n, top, bottom, powers in data}
+        return series
