@@ -87,6 +87,9 @@ def main(folder):
         "hamiltonian --frame generic --even --order 8",
         "hamiltonian --frame 2a=b --even --order 10",
         "hamiltonian --frame generic --modes a,b --even --order 10 --set omega_a=6.843 --set omega_b=5.261",
+        "hamiltonian --frame generic --modes a,b --even --order 10",
+        "hamiltonian --frame 2a=b+pump --even --order 8",
+        "hamiltonian --frame 2a=b+pump --even --order 10 --set omega_b=5.261 --set omega_pump=8.4257",
         *(f"hamiltonian --frame 11:5 --even --order {n}" for n in (10, 12, 14, 16)),
         *(f"hamiltonian --frame 3:2 --order {n}" for n in (6, 8, 10)),
     ):

@@ -7,9 +7,9 @@ step is taken only if it brings in no new pole, and what the form then hides is 
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations
-from math import gcd, lcm
+from math import gcd, lcm, prod
 
 from qhb.model.frames import Form
 from qhb.model.series import Monomial, Series, combination, combination_text, monomial_of
@@ -58,6 +58,7 @@ def _apart(monomial: Monomial, bases: tuple[str, ...]) -> tuple[tuple[Monomial, 
     return ((monomial, Fraction(1)),)
 
 
+@lru_cache(maxsize=1 << 16)
 def _separate(monomial: Monomial) -> tuple[Monomial, Monomial]:
     """The parameters, and the frequencies."""
     return tuple(f for f in monomial if "omega" not in f[0]), tuple(f for f in monomial if "omega" in f[0])
@@ -69,17 +70,33 @@ def _point(bases: Sequence[str]) -> dict[str, Fraction]:
 
 
 def reduced(series: Series, bases: tuple[str, ...]) -> Series:
-    grouped: dict[tuple[int, Monomial], dict[Monomial, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    from flint import fmpq  # far faster than Fraction, but a lookup does not import it
+
+    @cache
+    def weights(frequencies: Monomial) -> list[tuple[Monomial, fmpq]]:
+        return [(simpler, fmpq(*weight.as_integer_ratio())) for simpler, weight in _apart(frequencies, bases)]
+
+    point = {name: fmpq(int(value)) for name, value in _point(bases).items()}
+
+    @cache
+    def value(frequencies: Monomial) -> fmpq:
+        return prod(
+            sum(int(c) * point[b] for b, c in combination(name).items()) ** power for name, power in frequencies
+        )
+
+    grouped: dict[tuple[int, Monomial], dict[Monomial, fmpq]] = defaultdict(lambda: defaultdict(int))
     for (n, monomial), coefficient in series.terms.items():
         parameters, frequencies = _separate(monomial)
-        for simpler, weight in _apart(frequencies, bases):
-            grouped[n, parameters][simpler] += Fraction(coefficient) * weight
+        terms, exact = grouped[n, parameters], fmpq(*coefficient.as_integer_ratio())
+        for simpler, weight in weights(frequencies):
+            terms[simpler] += exact * weight
     return Series(
         {
-            (n, parameters + frequencies): coefficient
+            (n, parameters + frequencies): Fraction(int(c.p), int(c.q))
             for (n, parameters), terms in grouped.items()
-            if len(bases) == 2 or Series({(0, f): c for f, c in terms.items()}).given(_point(bases))
-            for frequencies, coefficient in terms.items()
+            if len(bases) == 2 or sum(c * value(f) for f, c in terms.items()) != 0
+            for frequencies, c in terms.items()
+            if c
         }
     )
 
