@@ -13,6 +13,15 @@ KEPT = 64
 TEXT = 1000
 STATES = 5000
 LISTED = 200_000
+GIGABYTES = 8
+JOBS = 1024
+FILE_BYTES = 1_000_000
+MATRIX = 200
+POINTS = 200_000
+EVALUATIONS = 10_000
+LEVELS = 200
+QUANTA = 1_000_000
+GRID = 2000
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
@@ -32,14 +41,3 @@ def short(name: str, text: object) -> str:
     if len(text) > TEXT:
         raise LimitError(f"{name} has {len(text):,} characters; shorten it to at most {TEXT:,}")
     return text.strip()
-
-
-GIGABYTES = 8
-JOBS = 1024
-FILE_BYTES = 1_000_000
-MATRIX = 200
-POINTS = 200_000
-EVALUATIONS = 10_000
-LEVELS = 200
-QUANTA = 1_000_000
-GRID = 2000

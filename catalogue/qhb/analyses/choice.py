@@ -113,8 +113,9 @@ def resolve(catalogue: Catalogue, device: Device, order: int) -> Effective:
             missed = [
                 near for near in survey(device, K.frame, order, K.frequencies, K, K.xi) if not K.frame.keeps(near.label)
             ]
-            if all(near.angle.max() < WORTH_A_WARNING for near in missed) and _roughness(device, K) < roughness / 3:
-                best, roughness = K, _roughness(device, K)
+            safe = all(near.angle.max() < WORTH_A_WARNING for near in missed)
+            if safe and (trial := _roughness(device, K)) < roughness / 3:
+                best, roughness = K, trial
     if best is None:
         raise refusal
     return best

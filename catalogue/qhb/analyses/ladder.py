@@ -36,6 +36,16 @@ def diagonal(summed: Summed, quanta: Sequence[int], shape: tuple[int, ...]) -> n
     return sum(parts, np.zeros(shape))
 
 
+def _step(Ad: Operator, A: Operator, photons: tuple[Any, ...]) -> State:
+    """What a term takes away from a state."""
+    return (*map(sub, A, Ad), *photons)
+
+
+def _steps(keys: Iterable[Key]) -> list[State]:
+    """The distinct steps of these terms, shortest first."""
+    return sorted({_step(*key) for key in keys}, key=lambda step: (sum(map(abs, step)), step))
+
+
 def joined(
     keys: Iterable[Key], frequencies: Sequence[Any], first: State, highest: Sequence[int], reach: float = 1.0
 ) -> list[State]:
@@ -45,9 +55,7 @@ def joined(
         frequencies: of the frame. A state whose energy there is over `reach` quanta from that of the first is left out.
         highest: the most quanta in each mode.
     """
-    steps = sorted(
-        {(*map(sub, A, Ad), *photons) for Ad, A, photons in keys}, key=lambda step: (sum(map(abs, step)), step)
-    )
+    steps = _steps(keys)
     typical = [float(np.mean(w)) for w in frequencies]
     states, seen, width = [first], {first}, reach * min(typical[: len(highest)])
     for state in states:
@@ -66,10 +74,7 @@ def joined(
 
 def bordering(keys: Iterable[Key], states: Sequence[State], modes: int) -> list[State]:
     """The states that one more step would reach, for the lowest of the terms that change the quanta."""
-    steps = sorted(
-        {(*map(sub, A, Ad), *photons) for Ad, A, photons in keys if Ad != A},
-        key=lambda step: (sum(map(abs, step)), step),
-    )
+    steps = _steps((Ad, A, photons) for Ad, A, photons in keys if Ad != A)
     reached = (tuple(map(sub, state, step)) for state in states for step in steps[:6])
     known = set(states)
     return [state for state in dict.fromkeys(reached) if state not in known and min(state[:modes]) >= 0][:MOST_STATES]
@@ -80,7 +85,7 @@ def elements(keys: Sequence[Key], states: Sequence[State]) -> np.ndarray:
     index = {state: place for place, state in enumerate(states)}
     found = np.zeros((len(keys), len(states), len(states)))
     for matrix, (Ad, A, photons) in zip(found, keys, strict=True):
-        step = (*map(sub, A, Ad), *photons)
+        step = _step(Ad, A, photons)
         for column, state in enumerate(states):
             if (other := tuple(map(sub, state, step))) in index:
                 matrix[index[other], column] = sqrt(prod(map(perm, state, A)) * prod(map(perm, other, Ad)))

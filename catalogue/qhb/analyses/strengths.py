@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -44,15 +43,21 @@ def power_for_shift(
     )
 
 
-def _shift(device: Device, K: Effective, l: int, power: np.ndarray) -> np.ndarray:
-    """That of the first mode's f01, by one tone alone."""
-    alone = replace(K, xi=[np.sqrt(power) * (index == l) for index in range(len(K.xi))])
-    one = K.frame.unit(0)[: len(device.modes)]
-    driven_by, undriven = (
-        levels.shift(one)[0][-1] - levels.shift((0,) * len(one))[0][-1]
-        for levels in (Levels(device, alone), Levels(device, K.undriven()))
-    )
-    return driven_by - undriven
+def _f01_shift(device: Device, K: Effective) -> np.ndarray:
+    """The first mode's f01 less its bare frequency, which would cost digits."""
+    levels, one = Levels(device, K), K.frame.unit(0)[: len(device.modes)]
+    return levels.shift(one)[0][-1] - levels.shift((0,) * len(one))[0][-1]
+
+
+def _stark_shift(device: Device, K: Effective, l: int) -> Callable[[np.ndarray], np.ndarray]:
+    """The function from the |ξ|² of one tone alone to the shift of f01."""
+    undriven = _f01_shift(device, K.undriven())
+
+    def shift(power: np.ndarray) -> np.ndarray:
+        alone = replace(K, xi=[np.sqrt(power) * (index == l) for index in range(len(K.xi))])
+        return _f01_shift(device, alone) - undriven
+
+    return shift
 
 
 def driven(
@@ -63,6 +68,6 @@ def driven(
     xi = list(K.xi)
     for l, tone in enumerate(device.drives):
         if tone.stark_shift is not None:
-            power = power_for_shift(partial(_shift, device, K, l), device._flat(tone.stark_shift), roughly=roughly)
+            power = power_for_shift(_stark_shift(device, K, l), device._flat(tone.stark_shift), roughly=roughly)
             xi[l] = np.sqrt(power) * np.exp(1j * device._flat(tone.phase))
     return replace(K, xi=xi)

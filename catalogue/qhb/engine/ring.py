@@ -19,8 +19,8 @@ from qhb.engine.reach import Reach
 from qhb.model import fractions, operators, resonances
 from qhb.model.frames import Form, Label, less, negated, suffix
 from qhb.model.operators import Operator
-from qhb.model.oscillator import Number, Oscillator
-from qhb.model.series import Monomial, Series, monomial_of
+from qhb.model.oscillator import Oscillator
+from qhb.model.series import Monomial, Number, Series, monomial_of
 from qhb_builder.errors import InputError
 from qhb_builder.notation import leaf_parts
 

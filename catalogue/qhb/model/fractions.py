@@ -80,9 +80,7 @@ def reduced(series: Series, bases: tuple[str, ...]) -> Series:
 
     @cache
     def value(frequencies: Monomial) -> fmpq:
-        return prod(
-            sum(int(c) * point[b] for b, c in combination(name).items()) ** power for name, power in frequencies
-        )
+        return prod(sum(c * point[b] for b, c in combination(name).items()) ** power for name, power in frequencies)
 
     grouped: dict[tuple[int, Monomial], dict[Monomial, fmpq]] = defaultdict(lambda: defaultdict(int))
     for (n, monomial), coefficient in series.terms.items():

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import gcd, lcm
 from operator import mul
 
 from qhb import limits
@@ -223,6 +223,11 @@ class Frame:
 
 def negated(label: Label) -> Label:
     return tuple([-n for n in label])
+
+
+def lowest_terms(label: Label) -> Label:
+    """The smallest label of which this one is a multiple."""
+    return tuple(n // gcd(*label) for n in label)
 
 
 def less(label: Label, mode: int) -> Label:

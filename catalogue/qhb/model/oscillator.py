@@ -12,10 +12,11 @@ from qhb import limits
 from qhb.model import operators
 from qhb.model.frames import Frame, suffix
 from qhb.model.operators import Operator
+from qhb.model.series import Number
 from qhb_builder.errors import InputError, quoted
 
 Mixers = str | Iterable[int] | None
-Number = Fraction | float
+MIXER_SYMBOL = re.compile(r"g([3-9]|[1-9][0-9])")
 
 
 def read_mixers(mixers: Mixers) -> str | tuple[int, ...]:
@@ -106,7 +107,7 @@ class Oscillator:
                 f"{name} is part of the operators, and no coefficient holds it;"
                 " leave it out (subs takes it, for a matrix)"
             )
-        if not re.fullmatch(r"g([3-9]|[1-9][0-9])", name) and name not in self._parameters():
+        if not MIXER_SYMBOL.fullmatch(name) and name not in self._parameters():
             raise InputError(f"{name} is not a symbol of this model; it has g3, g4, …, {', '.join(self._parameters())}")
         if isinstance(value, Rational):
             return Fraction(int(value.numerator), int(value.denominator))

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from math import gcd
 
-from qhb.model.frames import Frame, Label
+from qhb.model.frames import Frame, Label, lowest_terms
 from qhb_builder.errors import InputError
 from qhb_builder.families import mixer_multisets, portions
 
@@ -48,7 +47,7 @@ def closeness(frame: Frame, bases: Sequence[Fraction], labels: Iterator[Label]) 
 
 
 def exact_resonance(frame: Frame, label: Label) -> InputError:
-    name, smallest = frame.process_text(label), frame.process_text(tuple(n // gcd(*label) for n in label))
+    name, smallest = frame.process_text(label), frame.process_text(lowest_terms(label))
     return InputError(
         f"the process {name} is exactly resonant at these frequencies, and the frame {frame.text} does not keep it;"
         f' use --frame "{smallest}" (with --resum to keep the modes\' own frequencies) or --keep "{name}"'

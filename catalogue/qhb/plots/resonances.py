@@ -56,7 +56,8 @@ def _spread(places: list[float], gap: float) -> list[float]:
     return list(moved)
 
 
-def landscape(found: "Landscape", against: str, over: "FloquetMap | None") -> Any:
+def landscape(found: "Landscape", against: str) -> Any:
+    over = found.exact
     if against not in ("xi_squared", "stark_shift") or (
         over and (against != "xi_squared" or over.levels != found.levels)
     ):

@@ -108,7 +108,7 @@ class Landscape(Result):
         """
         from qhb.plots import resonances
 
-        return resonances.landscape(self, against, self.exact)
+        return resonances.landscape(self, against)
 
     def _title(self) -> str:
         low, high = self.frequencies
@@ -139,9 +139,8 @@ class Landscape(Result):
         return header, rows
 
     def _text(self) -> str:
-        rows = [
-            (round(low, 4), round(high, 4), *self._peaks()[n : n + 1]) for n, (low, high) in enumerate(self.windows)
-        ]
+        peaks = self._peaks()
+        rows = [(round(low, 4), round(high, 4), *peaks[n : n + 1]) for n, (low, high) in enumerate(self.windows)]
         free = aligned((("from", "to", "largest_exact_P")[: 2 + (self.exact is not None)], rows))
         return f"{super()._text()}\n\n# free of resonances above {1e3 * self.threshold:g} MHz\n{free}"
 
@@ -190,9 +189,9 @@ def compute(
     )
     # A line moves by about the Stark shift of each of its quanta; allow for several times the usual one.
     sway = 8 * power * max(planner._anharmonicity, float(nearby.smallness(device) ** 2 * device.modes[0].frequency) / 5)
-    transitions, beyond = [], []
+    transitions, beyond, starts = [], [], checked_levels(levels)
     for u, v in reachable_labels(planner.generic._frame, reach, planner.generic._allowed(reach)):
-        for level in checked_levels(levels) if u < 0 < v != -u else ():
+        for level in starts if u < 0 < v != -u else ():
             one = Transition(-u, v, level)
             weak = float(
                 planner.weak_drive_frequency(one if one.target <= planner.top else one._replace(q=planner.top - level))[
@@ -241,4 +240,4 @@ def compute(
             f"from {own[0]:.3f} to {own[1]:.3f} GHz lie the mode's own frequency and the Q:Q processes, which have no"
             " lines; no window is offered there"
         )
-    return Landscape(window, powers, checked_levels(levels), threshold, tuple(lines), announce(reasons), own)
+    return Landscape(window, powers, starts, threshold, tuple(lines), announce(reasons), own)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qhb.analyses import nearby
 from qhb.analyses.estimates import Estimate, somewhere
-from qhb.analyses.levels import FELT, HIGH
+from qhb.analyses.levels import FELT, HIGH, SURE
 from qhb.analyses.tables import plain, sweep_table
 from qhb.catalogue import Catalogue
 from qhb.circuits.device import Device
@@ -108,7 +108,7 @@ def doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
             f"{where}: its strength rivals the distance to a third level{somewhere(crowded)}, so it is no two-level"
             " crossing, and its place is loosely defined"
         )
-    if np.any(mixed := crossing.purity < 0.6):
+    if np.any(mixed := crossing.purity < SURE):
         yield (
             f"{where}: the upper state holds only {crossing.purity.min():.0%} of level"
             f" {transition.target}{somewhere(mixed)}, so the name is ambiguous"

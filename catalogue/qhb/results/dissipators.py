@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from math import expm1, gcd, isfinite, sqrt
+from math import expm1, isfinite, sqrt
 from numbers import Real
 from operator import mul, sub
 from typing import Any, NamedTuple
 
 from qhb.model import drives, operators
-from qhb.model.frames import negated
+from qhb.model.frames import lowest_terms, negated
 from qhb.model.operators import Operator
 from qhb.model.oscillator import Oscillator
 from qhb.model.resonances import EXACT
@@ -77,7 +77,7 @@ class Dissipators(Substitutable, Typeset):
         turning = sorted((sum(map(mul, form, bases)), label) for form, label in labels.items())
         for (low, one), (high, other) in pairwise(turning):
             if high - low <= EXACT * max(bases):
-                name = frame.process_text(tuple(n // gcd(*map(sub, one, other)) for n in map(sub, one, other)))
+                name = frame.process_text(lowest_terms(tuple(map(sub, one, other))))
                 raise InputError(
                     f"two channels coincide at these frequencies, through the process {name};"
                     f' use --frame "{name}", without --resum'

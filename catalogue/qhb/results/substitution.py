@@ -1,7 +1,6 @@
 """Values for the symbols of a result. They are kept beside the exact series, and applied when it is read."""
 
 import cmath
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Number
@@ -9,7 +8,7 @@ from typing import Any, Self
 
 from qhb.model import operators
 from qhb.model.frames import Label
-from qhb.model.oscillator import Oscillator
+from qhb.model.oscillator import MIXER_SYMBOL, Oscillator
 from qhb.model.resonances import exact_resonance
 from qhb.model.series import Series, combination
 from qhb_builder.errors import InputError, quoted
@@ -70,9 +69,7 @@ class Substitutable:
         taken = {*self.oscillator.values, *self._values}
         brought = sorted({str(symbol) for v in self._values.values() for symbol in getattr(v, "free_symbols", ())})
         fresh = {
-            name: v
-            for name, v in given.items()
-            if name not in taken and (name in own or re.fullmatch(r"g([3-9]|[1-9][0-9])", name))
+            name: v for name, v in given.items() if name not in taken and (name in own or MIXER_SYMBOL.fullmatch(name))
         }
         for name, v in given.items():
             if name not in fresh and name not in brought:

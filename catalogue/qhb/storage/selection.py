@@ -8,7 +8,7 @@ from math import factorial
 from qhb.engine.forest import Node
 from qhb_builder.counting import count
 from qhb_builder.families import families_with
-from qhb_builder.notation import Leaves, digest, product_text
+from qhb_builder.notation import Leaves, digest, product_text, vertex
 from qhb_builder.store import damaged
 
 _ROWS = """
@@ -69,7 +69,7 @@ def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int,
                 inputs += (child,) * times
                 factor = factor * known[child].counting_factor ** times * factorial(len(inputs))
                 factor //= factorial(times) * factorial(len(inputs) - times)
-            derived = f"g{len(inputs) + 1}({','.join(sorted([known[child].notation for child in inputs]))})"
+            derived = vertex([known[child].notation for child in inputs])
         if (
             derived != notation
             or digest(derived) != hash_
