@@ -213,7 +213,7 @@ def test_other_files_are_refused_and_left_alone(cli, sound, tmp_path):
     (tmp_path / "notes.txt").write_text("my notes\n" * 200)
     (tmp_path / "byte").write_text("\n")
     sql(tmp_path / "other.db", "CREATE TABLE diagrams (hash)")
-    sql(shutil.copy(sound, tmp_path / "newer.db"), "PRAGMA user_version = 2")
+    sql(shutil.copy(sound, tmp_path / "newer.db"), "PRAGMA user_version = 3")
     for name, words in (
         ("notes.txt", "not a qhb"),
         ("byte", "not a qhb"),

@@ -1,6 +1,7 @@
-"""The catalogue file: its schema, and connections that turn SQLite's failures into one-line errors.
+"""The catalogue file: connections that turn SQLite's failures into one-line errors, and transactions.
 
 The file uses a rollback journal rather than WAL, so it stays a single file that works on network and read-only disks.
+A file of an older format is read as it stands, and is migrated by the first transaction that writes to it.
 """
 
 import os
@@ -12,69 +13,8 @@ from pathlib import Path
 from qhb_builder.errors import CatalogueError, InputError, QhbError
 
 APPLICATION_ID = int.from_bytes(b"QHB1", "big")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 WAIT_SECONDS = 3600.0
-
-SCHEMA = (
-    """CREATE TABLE diagrams (
-    id INTEGER PRIMARY KEY,
-    hash TEXT NOT NULL,
-    notation TEXT NOT NULL,
-    kind TEXT NOT NULL,
-    "order" INTEGER NOT NULL,
-    root_mixer INTEGER,
-    mixers TEXT NOT NULL,
-    leaves TEXT NOT NULL,
-    label TEXT,
-    label_A INTEGER,
-    label_xi INTEGER,
-    counting_factor TEXT NOT NULL,
-    counting_factor_real REAL NOT NULL,
-    bond_counts TEXT
-)""",
-    """CREATE TABLE inputs (
-    parent INTEGER NOT NULL REFERENCES diagrams(id),
-    child INTEGER NOT NULL REFERENCES diagrams(id),
-    times INTEGER NOT NULL,
-    PRIMARY KEY (parent, child)
-) WITHOUT ROWID""",
-    """CREATE TABLE families (
-    first_id INTEGER PRIMARY KEY,
-    size INTEGER NOT NULL,
-    kind TEXT NOT NULL,
-    "order" INTEGER NOT NULL,
-    mixers TEXT NOT NULL,
-    leaves TEXT NOT NULL,
-    label TEXT,
-    label_A INTEGER,
-    label_xi INTEGER,
-    UNIQUE (leaves, mixers)
-)""",
-    """CREATE TABLE lookups (
-    key TEXT PRIMARY KEY,
-    request TEXT NOT NULL,
-    revision INTEGER NOT NULL,
-    checksum TEXT NOT NULL
-)""",
-    """CREATE TABLE terms (
-    id INTEGER PRIMARY KEY,
-    quantity TEXT NOT NULL,
-    frame TEXT NOT NULL,
-    model TEXT NOT NULL,
-    "order" INTEGER NOT NULL,
-    operator TEXT NOT NULL,
-    expression TEXT NOT NULL,
-    series TEXT NOT NULL,
-    lookup TEXT NOT NULL REFERENCES lookups(key)
-)""",
-    "CREATE UNIQUE INDEX diagrams_hash ON diagrams (hash)",
-    'CREATE INDEX diagrams_kind ON diagrams (kind, "order")',
-    'CREATE INDEX diagrams_order ON diagrams ("order")',
-    "CREATE INDEX diagrams_leaves ON diagrams (leaves)",
-    "CREATE INDEX diagrams_mixers ON diagrams (mixers)",
-    "CREATE INDEX inputs_child ON inputs (child)",
-    "CREATE INDEX terms_lookup ON terms (lookup)",
-)
 
 
 class UnwritableError(CatalogueError):
@@ -105,6 +45,27 @@ def connect(path: Path, *, wait: float = WAIT_SECONDS, read_only: bool = False) 
 
 @contextmanager
 def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """Write to a catalogue in the present format. A migration stands or falls with the write that needed it."""
+    with _write_lock(db):
+        _migrate(db)
+        yield
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    """Bring the file to the present format. The write lock must be held, or another process may get there first."""
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    if version == FORMAT_VERSION:
+        return
+    if version > FORMAT_VERSION:  # a newer qhb has migrated it since it was opened
+        raise _unknown_format("the file now", version)
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")  # a read-only file is refused here, before the slow import
+    from qhb_builder import schema
+
+    schema.take_steps(db, version)
+
+
+@contextmanager
+def _write_lock(db: sqlite3.Connection) -> Iterator[None]:
     """All or nothing, with other writers kept out from the start."""
     db.execute("BEGIN IMMEDIATE")
     try:
@@ -132,22 +93,24 @@ def _admit(db: sqlite3.Connection, path: Path) -> None:
     if db.execute(identity).fetchone() == (0, 0, 0):
         if path.stat().st_size == 1:  # SQLite takes any file of one byte for an empty database
             raise _foreign(path)
-        with transaction(db):
+        with _write_lock(db):
             if db.execute(identity).fetchone() == (0, 0, 0):
-                for statement in SCHEMA:
-                    db.execute(statement)
                 db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                _migrate(db)
     application, version, _ = db.execute(identity).fetchone()
     if application != APPLICATION_ID:
         raise _foreign(path)
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has catalogue format {version} and this qhb reads format {FORMAT_VERSION};"
-            " upgrade qhb, or choose another file with --db"
-        )
+    if not 1 <= version <= FORMAT_VERSION:
+        raise _unknown_format(path, version)
     if path.stat().st_size % 512:  # SQLite notices missing pages, but pads a last page that is cut short
         raise _unreadable(path, "it is cut short")
+
+
+def _unknown_format(file: Path | str, version: int) -> InputError:
+    return InputError(
+        f"{file} has catalogue format {version} and this qhb reads formats 1 to {FORMAT_VERSION};"
+        " upgrade qhb, or choose another file with --db"
+    )
 
 
 def _foreign(path: Path) -> InputError:

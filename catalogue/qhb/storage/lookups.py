@@ -85,9 +85,9 @@ def save(db: sqlite3.Connection, request: Request, result: dict[Operator, Series
         entry = (key, request.to_json(), REVISION, _checksum(key, rows))
         if db.execute("INSERT OR IGNORE INTO lookups VALUES (?, ?, ?, ?)", entry).rowcount:
             db.execute("DELETE FROM terms WHERE lookup = ?", (key,))
-            shared = (request.what, model._frame.text, model.describe(), request.order, key)
+            shared = (request.what, model._frame.text, model.describe(), model._mixers_text(), request.order, key)
             db.executemany(
-                'INSERT INTO terms (operator, expression, series, quantity, frame, model, "order", lookup)'
-                " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                'INSERT INTO terms (operator, expression, series, quantity, frame, model, mixers, "order", lookup)'
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 [row + shared for row in rows],
             )
