@@ -5,6 +5,7 @@ known. It stands outside `qhb.web` so that it need not import Datasette.
 """
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -71,6 +72,8 @@ def _value(job: dict[str, Any], oscillator: Oscillator) -> Iterator[dict[str, An
 
 
 def main(job: dict[str, Any]) -> None:
+    # Making a scratch catalogue loads numpy, whose BLAS would take 40 MB of the limit below for each core.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with suppress(ImportError, ValueError, OSError):  # not every system has this limit
         import resource
 
