@@ -11,8 +11,10 @@ import numpy as np
 
 import qhb
 from qhb.cli.workers import Workers
-from qhb.floquet.solver import Solver, wrapped
+from qhb.exact.solver import Solver, wrapped
 from timing import compare, header, in_turns, row, timed
+
+from helpers import expansion_of  # isort: skip
 
 TRANSMON = Path(__file__).parent.parent / "data/systems/transmon.toml"
 WATCHED, GOAL = range(6), 1e-6
@@ -23,7 +25,7 @@ def one_point(system):
     import qutip
 
     f, power = system.drives[0].frequency, system.drives[0].xi_squared
-    fine = Solver(system, 30, 1 / (400 * f))
+    fine = Solver(expansion_of(system), 30, 1 / (400 * f))
     exact, amplitude, basis = (
         fine.labelled(f, power, WATCHED)[0],
         float(fine.amplitude(f, power)),
@@ -33,7 +35,7 @@ def one_point(system):
     def good(quasienergies):
         return abs(wrapped(quasienergies[:, None] - exact, f)).min(axis=0).max() < GOAL
 
-    solvers = (Solver(system, 30, 1.0001 / (4 * steps * f)) for steps in range(1, 50))
+    solvers = (Solver(expansion_of(system), 30, 1.0001 / (4 * steps * f)) for steps in range(1, 50))
     ours = next(one for one in solvers if good(one.modes(f, power)[0])).propagator
     static, charge = qutip.Qobj(2 * np.pi * np.diag(basis.energies)), qutip.Qobj(2 * np.pi * amplitude * basis.momentum)
     trials = {}

@@ -15,7 +15,8 @@ import numpy as np
 import sympy
 
 import qhb
-from qhb.circuits.exact import eigenbasis
+from qhb.circuits.device import Device
+from qhb.exact.diagonalization import eigenbasis
 
 ROOT = Path(__file__).parent.parent
 EXACT = json.loads((ROOT / "data/reference/exact.json").read_text())["cases"]
@@ -54,11 +55,19 @@ def system(name):
     return qhb.System.from_file(ROOT / f"data/systems/{name}.toml")
 
 
+def exact_levels(circuit, count):
+    return eigenbasis(circuit.expansion, count)
+
+
+def expansion_of(device):
+    return Device.of(device.circuit, device.drives).expansion
+
+
 def driven_model(device, levels):
     """The full model for QuTiP, in rad/ns, in the undriven circuit's eigenbasis; and its charge operator."""
     import qutip
 
-    basis, (drive,) = eigenbasis(device.circuit, levels), device.drives
+    basis, (drive,) = exact_levels(device.circuit, levels), device.drives
     bare, f = device.circuit.normal_modes[0].frequency, drive.frequency
     amplitude = np.sqrt(drive.xi_squared) * (f**2 - bare**2) / f if drive.amplitude is None else drive.amplitude
     charge = qutip.Qobj(basis.momentum)

@@ -10,6 +10,7 @@ import pytest
 import qhb
 from helpers import ROOT
 from qhb.circuits import Drive, Transmon
+from qhb.model.oscillator import model_of
 from qhb.reading import read_matrix
 from qhb_builder.notation import canonical
 
@@ -124,7 +125,7 @@ def only_clean_errors(parse, samples, rounds):
 @pytest.mark.parametrize(
     ("parse", "samples"),
     [
-        (lambda text: qhb.Oscillator("3:2")._term(text), ["Ad^3 xi^2", "A†^2 A^2", "6:4"]),
+        (lambda text: model_of(qhb.Oscillator("3:2")).term(text), ["Ad^3 xi^2", "A†^2 A^2", "6:4"]),
         (
             lambda text: qhb.Oscillator(text).describe(),
             ["3:2", "2 a = b + pump", "a = b + pump, 2 b = pump", "generic"],

@@ -4,15 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from qhb.catalogue import Catalogue
+from qhb.errors import CatalogueError, InputError, LimitError, QhbError, ValidityWarning
 from qhb.model.oscillator import Oscillator
-from qhb.validity import ValidityWarning
-from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError
 
 if TYPE_CHECKING:
     from qhb import circuits
     from qhb.duffing import Duffing
-    from qhb.floquet.maps import FloquetMap
-    from qhb.paths import matrix_paths
+    from qhb.exact.maps import FloquetMap
+    from qhb.results.paths import matrix_paths
     from qhb.system import System
 
 __version__ = "0.1.0"
@@ -33,10 +32,10 @@ __all__ = [
 
 # These need numpy or scipy, which a lookup must not wait for.
 _LATE = {
-    "matrix_paths": "qhb.paths",
+    "matrix_paths": "qhb.results.paths",
     "Duffing": "qhb.duffing",
     "System": "qhb.system",
-    "FloquetMap": "qhb.floquet.maps",
+    "FloquetMap": "qhb.exact.maps",
 }
 
 

@@ -3,26 +3,30 @@
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qhb import limits
+from qhb.diagrams import explanation, finding
 from qhb.diagrams.diagram import Diagram, Diagrams
 from qhb.diagrams.explanation import Explanation
-from qhb.engine import cost
-from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
-from qhb.model.series import Series
-from qhb.results.base import Listing
+from qhb.engine.answers import Source, shapes_for
+from qhb.errors import InputError
+from qhb.model.mixers import Mixers, allowed_mixers
+from qhb.model.oscillator import Oscillator, model_of
+from qhb.output.printing import Listing
+from qhb.results import asking
 from qhb.results.dissipators import Dissipators
+from qhb.results.setting import Setting
 from qhb.results.sums import Hamiltonian, OperatorSum
 from qhb.results.terms import Term
 from qhb.results.transformation import Transformation
-from qhb.storage import answers, finding, holdings, sets, standard
+from qhb.storage import holdings, sets, standard
+from qhb.storage.file import CatalogueFile
 from qhb.storage.holdings import Holding
 from qhb.storage.lookups import Request
 from qhb_builder.counting import DEFAULT_LIMIT
-from qhb_builder.errors import InputError
-from qhb_builder.notation import is_shape
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,20 +41,22 @@ def default_path() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or platform_cache or "~/.cache") / "qhb" / "catalogue.db"
 
 
-def _request(oscillator: Oscillator, order: int | None, operator: str | None = None, *, lowest: int = 1) -> Request:
+def _asked(
+    oscillator: Oscillator, order: int | None, term: str | None = None, *, lowest: int = 1
+) -> tuple[Request, Setting]:
     if not isinstance(oscillator, Oscillator):
         kind = type(oscillator).__name__
         raise InputError(
             f'expected qhb.Oscillator(frame="3:2") or the like, not {kind}; a System has methods of its own'
         )
-    powers = None if operator is None else oscillator._term(operator)
-    if order is None and powers is not None:
-        order = oscillator._leading_order(powers)
-    return Request(oscillator, limits.whole("the order", order, lowest, limits.ORDER), operator=powers)
+    request = Request.of(model_of(oscillator), order, term, lowest=lowest)
+    return request, Setting(oscillator, request.model, request.order)
 
 
 class Catalogue:
     """A file of diagrams, and the queries that they answer. A query builds the diagrams that it lacks, once.
+
+    Each argument is also an attribute.
 
     Args:
         path: the file. By default ``$QHB_DB``, or else one in the user's cache folder.
@@ -59,6 +65,9 @@ class Catalogue:
         lookups: whether to store results and serve stored ones.
         executor: any `concurrent.futures.Executor`, for large builds and independent evaluations.
         quiet: keep notices and progress bars off standard error.
+
+    >>> qhb.Catalogue().term(qhb.Oscillator("2:1"), "Ad^2 xi").coefficient
+    g3
     """
 
     def __init__(
@@ -71,23 +80,21 @@ class Catalogue:
         executor: "Executor | None" = None,
         quiet: bool = False,
     ) -> None:
-        limit = limits.whole("max_diagrams", max_diagrams, 1, 10**12)
         if not isinstance(max_memory, int | float) or not max_memory > 0:
             raise InputError(f"max_memory must be a positive number of gigabytes; got {max_memory!r}")
-        self._shelf = sets.Shelf(
-            Path(default_path() if path is None else path).expanduser().absolute(), limit, executor, quiet, max_memory
-        )
-        self._lookups = lookups
+        self.path = Path(default_path() if path is None else path).expanduser().absolute()
+        self.max_diagrams = limits.whole("max_diagrams", max_diagrams, 1, 10**12)
+        self.max_memory = max_memory
+        self.lookups = lookups
+        self.executor = executor
+        self.quiet = quiet
 
     @property
-    def path(self) -> Path:
-        return self._shelf.path
+    def _source(self) -> Source:
+        return source_of(self)
 
     def __repr__(self) -> str:
         return f"Catalogue({str(self.path)!r})"
-
-    def _answers(self, *requests: Request) -> list[answers.Coefficients]:
-        return answers.answer(self._shelf, requests, use_lookups=self._lookups)
 
     def build(
         self, *, order: int | None = None, mixers: Mixers = None, process: str | None = None, shapes: bool = False
@@ -98,66 +105,112 @@ class Catalogue:
 
         Args:
             order: store all shapes and coloured diagrams through this order.
+            mixers: ``"all"``, ``"even"``, or their ranks.
             process: store only the coloured diagrams of this Q:P coupling: the leading ones, or those through `order`.
             shapes: leave coloured diagrams out. Shapes alone serve every query but a breakdown.
+
+        >>> qhb.Catalogue(folder / "new.db", quiet=True).build(order=1)
+        11
         """
+        source = self._source
         requests: list[Request] = []
         if process is not None:
-            request = _request(Oscillator(process, mixers=mixers), order, process)
-            wanted = [answers.shapes_for(request), *([] if shapes else [answers.coloured_for(self._shelf, request)])]
+            request, _ = _asked(Oscillator(process, mixers=mixers), order, process)
+            wanted = [shapes_for(request), *([] if shapes else [source.coloured_for(request)])]
         elif order is not None:
-            allowed = allowed_mixers(mixers, order := limits.whole("the order", order, 1, limits.ORDER))
+            order = limits.whole("the order", order, 1, limits.ORDER)
+            allowed = allowed_mixers(mixers, order)
             wanted = [sets.shapes(order, allowed), *([] if shapes else [sets.coloured(order, allowed)])]
         else:
             wanted, requests = standard.contents(mixers, shapes)
-        added = self._shelf.build(wanted)
-        self._answers(*requests)
+        added = source.file.build(wanted)
+        source.answers(requests)
         return added
 
     def term(self, oscillator: Oscillator, operator: str, *, order: int | None = None) -> Term:
-        """One term of K, at its leading order unless `order` is given.
+        """One term of the effective Hamiltonian K.
 
         Args:
+            oscillator: the model and its frame.
             operator: such as ``"Ad^3 xi^2"``, or a process: ``"3:2"`` or ``"2 a = b + pump"``.
+            order: the last order to include; by default the term's leading one.
+
+        >>> qhb.Catalogue().term(qhb.Oscillator("3:1", mixers="even"), "3:1").coefficient
+        g4
         """
-        request = _request(oscillator, order, operator)
-        powers = request.operator or ()
-        return Term(oscillator, request.order, powers, self._answers(request)[0].get(powers, Series()))
+        request, setting = _asked(oscillator, order, operator)
+        return Term(setting, request.operator or (), self._source.term(request))
 
     def explain(
         self, oscillator: Oscillator, operator: str, *, order: int | None = None, without: str | Iterable[str] = ()
     ) -> Explanation:
-        """A term with each coloured diagram's contribution, less the diagrams `without` (hashes or notations)."""
-        left_out = [without] if isinstance(without, str) else without
-        return answers.explain(self._shelf, _request(oscillator, order, operator), left_out, use_lookups=self._lookups)
+        """A term with each coloured diagram's contribution.
+
+        Args:
+            oscillator: the model and its frame.
+            operator: as for `term`.
+            order: the last order to include; by default the term's leading one.
+            without: the hashes or notations of diagrams whose contributions to take out.
+
+        >>> qhb.Catalogue().explain(qhb.Oscillator("3:1"), "3:1", without="g4(Ad,Ad,xi)").coefficient
+        4*g3**2/omega_d
+        """
+        request, setting = _asked(oscillator, order, operator)
+        return explanation.explain(self._source, setting, request, [without] if isinstance(without, str) else without)
 
     def hamiltonian(self, oscillator: Oscillator, *, order: int) -> Hamiltonian:
-        """The effective Hamiltonian through an order."""
+        """The effective Hamiltonian K, as a mapping from operators to terms.
+
+        Args:
+            oscillator: the model and its frame.
+            order: the last order to include. g_m has the order m − 2.
+
+        >>> list(qhb.Catalogue().hamiltonian(qhb.Oscillator("undriven"), order=2))
+        ['Ad A', 'Ad^2 A^2']
+        """
         return self.hamiltonians([oscillator], order=order)[0]
 
     def hamiltonians(self, oscillators: Iterable[Oscillator], *, order: int) -> list[Hamiltonian]:
-        """Several effective Hamiltonians, evaluated side by side on the executor."""
-        requests = [_request(oscillator, order) for oscillator in oscillators]
-        return [
-            Hamiltonian(r.oscillator, r.order, found)
-            for r, found in zip(requests, self._answers(*requests), strict=True)
-        ]
+        """A list of effective Hamiltonians, evaluated side by side on the executor.
+
+        Args:
+            oscillators: the models.
+            order: the last order to include.
+
+        >>> [len(K) for K in qhb.Catalogue().hamiltonians(map(qhb.Oscillator, ["2:1", "3:1"]), order=1)]
+        [3, 1]
+        """
+        asked = [_asked(oscillator, order) for oscillator in oscillators]
+        found = self._source.answers([request for request, _ in asked])
+        return [Hamiltonian(setting, K) for (_, setting), K in zip(asked, found, strict=True)]
 
     def transformation(self, oscillator: Oscillator, *, order: int) -> Transformation:
-        """The change of frame that leads to K."""
-        request, modes = _request(oscillator, order), range(len(oscillator._frame.modes))
-        each_mode = [request._replace(what=what, mode=k) for what in ("b", "B") for k in modes]
-        W, *found = self._answers(request._replace(what="W"), *each_mode)
-        return Transformation(oscillator, request.order, W, tuple(found[: len(modes)]), tuple(found[len(modes) :]))
+        """The change of frame that leads to K.
+
+        Args:
+            oscillator: the model and its frame.
+            order: the last order to include.
+
+        >>> "Ad^3" in qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1).generator
+        True
+        """
+        return asking.transformation(self._source, _asked(oscillator, order)[1])
 
     def dissipators(
         self, oscillator: Oscillator, *, order: int, couples_to: str = "momentum", mode: str | None = None
     ) -> Dissipators:
-        """The jump operators for a bath that couples to the ``"momentum"`` or ``"position"`` of a mode (the first by
-        default).
+        """The jump operators of the effective master equation, by frequency.
+
+        Args:
+            oscillator: the model and its frame.
+            order: the last order to include.
+            couples_to: the ``"momentum"`` or the ``"position"``, to which the bath couples.
+            mode: the name of the mode that it couples to; the first by default.
+
+        >>> list(qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=1).channels)
+        ['1/2', '1', '3/2']
         """
-        request = _request(oscillator, order, lowest=0)._replace(what="b", mode=oscillator._mode(mode))
-        return Dissipators._of(oscillator, request.order, self._answers(request)[0], couples_to)
+        return asking.dissipators(self._source, _asked(oscillator, order, lowest=0)[1], couples_to, mode)
 
     def diagrams(
         self,
@@ -170,14 +223,22 @@ class Catalogue:
         shapes: bool = False,
         frame: str | None = None,
     ) -> Diagrams:
-        """The leading diagrams of a process, those with given leaves (``"Ad^2 xi"``), or those of one order.
+        """A sequence of stored diagrams, chosen by a process, by their leaves or by their order.
 
         Args:
-            label: keep those with this frequency label, such as ``"A^-2 xi^2"``.
+            process: the leading diagrams of this Q:P coupling.
+            order: those of this order.
+            leaves: those with these leaves, such as ``"Ad^2 xi"``.
+            mixers: only these: ``"all"``, ``"even"``, or their ranks.
+            label: only those with this frequency label, such as ``"A^-2 xi^2"``.
+            shapes: shapes in place of coloured diagrams.
             frame: the frame for the directed count; by default that of the process.
+
+        >>> len(qhb.Catalogue().diagrams(process="3:2"))
+        12
         """
         return finding.find(
-            self._shelf,
+            self._source.file,
             process=process,
             order=order,
             leaves=leaves,
@@ -188,32 +249,63 @@ class Catalogue:
         )
 
     def diagram(self, name: str) -> Diagram:
-        """The diagram with this hash or notation."""
-        nodes, root = finding.one(self._shelf, name)
+        """One diagram.
+
+        Args:
+            name: its hash or its notation.
+
+        >>> qhb.Catalogue().diagram("g5(Ad,Ad,xi,xi)").hash
+        '416ada15646aa345'
+        """
+        nodes, root = finding.one(self._source.file, name)
         return Diagram(nodes[root].notation)
 
     def value(self, oscillator: Oscillator, diagram: Diagram | str) -> OperatorSum:
-        """V(T): the output of one diagram at its own order, with its counting factor, propagators and quantum bonds."""
-        from qhb.engine import queries
+        """V(T): the output of one diagram at its own order, with its counting factor, propagators and quantum bonds.
 
-        nodes, root = finding.one(self._shelf, diagram.notation if isinstance(diagram, Diagram) else diagram)
-        request = _request(oscillator, nodes[root].order)
-        if is_shape(nodes[root].notation) or len(oscillator._frame.bases) > 1:
-            cost.check(
-                oscillator, request.order, None, only_K=True, limit=10 * self._shelf.memory
-            )  # one diagram of many
-        return OperatorSum(oscillator, request.order, queries.value(nodes, oscillator, root), _symbol="V")
+        Args:
+            oscillator: the model and its frame. With several junctions, the root vertex is on the first.
+            diagram: the diagram, its hash or its notation.
+
+        >>> qhb.Catalogue().value(qhb.Oscillator("2:1"), "g3(Ad,xi)")["Ad xi"].coefficient
+        2*g3
+        """
+        nodes, root = finding.one(self._source.file, diagram.notation if isinstance(diagram, Diagram) else diagram)
+        request, setting = _asked(oscillator, nodes[root].order)
+        return OperatorSum(setting, self._source.value(request.model, nodes, root, 0), "V")
 
     def holdings(self) -> Listing[Holding]:
-        """The sets of diagrams that the file holds completely."""
-        self._shelf.must_exist()
-        with self._shelf.connect() as db:
+        """A list of the sets of diagrams that the file holds completely.
+
+        >>> catalogue = qhb.Catalogue(folder / "new.db", quiet=True)
+        >>> _ = catalogue.build(order=2, shapes=True)
+        >>> catalogue.holdings()[0]
+        Holding(kind='shape', process=None, mixers='all', order=2, diagrams=3)
+        """
+        file = self._source.file
+        file.must_exist()
+        with file.connect() as db:
             return holdings.of(db)
 
     def check(self, *, repair: bool = False) -> "Audit":
-        """Audit every diagram, family and stored result. With `repair`, remove what is damaged: it is rebuilt on
-        demand.
+        """Audit every diagram, family and stored result, and return what was found.
+
+        Args:
+            repair: remove what is damaged, so that queries build it again.
+
+        >>> catalogue = qhb.Catalogue(folder / "new.db", quiet=True)
+        >>> _ = catalogue.build(order=2)
+        >>> catalogue.check().sound
+        True
         """
         from qhb.storage.audit import audit
 
-        return audit(self._shelf, repair=repair)
+        file = replace(self._source.file, quiet=True)
+        afresh = Source(file, self.max_memory, use_lookups=False)
+        return audit(file, afresh.answer, repair=repair)
+
+
+def source_of(catalogue: Catalogue) -> Source:
+    """The catalogue as the rooms below it take it."""
+    file = CatalogueFile(catalogue.path, catalogue.max_diagrams, catalogue.executor, catalogue.quiet)
+    return Source(file, catalogue.max_memory, catalogue.lookups)

@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 
 from qhb import limits
-from qhb.analyses.zeros import span
-from qhb.catalogue import Catalogue
-from qhb.circuits.quantities import read, settle
+from qhb.catalogue import Catalogue, source_of
+from qhb.circuits.quantities import read, settle, span
 from qhb.classical import bifurcations, states
 from qhb.classical.balance import Balance
 from qhb.classical.bifurcations import Branches, Domains
 from qhb.classical.states import Equation, SteadyStates
-from qhb_builder.errors import InputError
+from qhb.errors import InputError
 
 
 def _single(name: str, given: object, sign: str = "any") -> float:
@@ -42,7 +41,9 @@ class Duffing:
     def _problem(
         self, process: str, order: int | None, nu: float, *, quartic: bool = False
     ) -> tuple[Balance, Equation]:
-        balance = Balance.of(self.catalogue, process, order, cubic=self.c3 != 0, quartic=quartic or self.c4 != 0)
+        balance = Balance.of(
+            source_of(self.catalogue).file, process, order, cubic=self.c3 != 0, quartic=quartic or self.c4 != 0
+        )
         return balance, Equation(_single("nu", nu, "positive"), self.gamma, self.c3, self.c4, self.amplitude)
 
     def states(self, process: str, *, nu: float, order: int | None = None) -> SteadyStates:

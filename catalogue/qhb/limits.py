@@ -2,13 +2,14 @@
 
 from numbers import Integral
 
-from qhb_builder.errors import InputError, LimitError, quoted
+from qhb.errors import InputError, LimitError, quoted
 
 ORDER = 40
 PLAIN_ORDER = 20
 PHOTONS = 100
 MODES = 8
 TONES = 8
+JUNCTIONS = 64
 KEPT = 64
 TEXT = 1000
 STATES = 5000

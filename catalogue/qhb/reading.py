@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qhb import limits
-from qhb_builder.errors import InputError, LimitError, quoted
+from qhb.errors import InputError, LimitError, quoted
 
 DECIMAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
 _MARKS = {

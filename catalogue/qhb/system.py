@@ -1,114 +1,222 @@
 """A real circuit with its drives, as scripts see it."""
 
 import os
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from qhb import limits, progress
-from qhb.analyses import cats, choice, effective, metapotential, nearby, zeros
-from qhb.analyses.cats import Cats
-from qhb.analyses.effective import Effective
-from qhb.analyses.estimates import Estimate
-from qhb.analyses.hamiltonian import DeviceHamiltonian
-from qhb.analyses.metapotential import Metapotential
-from qhb.analyses.spectrum import Photons, Spectrum
-from qhb.analyses.zeros import Zero
-from qhb.catalogue import Catalogue
+from qhb import limits
+from qhb.catalogue import Catalogue, source_of
 from qhb.circuits import files
-from qhb.circuits.device import Device, Drive
-from qhb.circuits.quantities import FREQUENCY, read
-from qhb.floquet import maps, quasienergies
-from qhb.floquet.maps import FloquetMap
-from qhb.floquet.quasienergies import Quasienergies
-from qhb.model import drives
-from qhb.model.oscillator import Oscillator
-from qhb.resonances import design, landscape, resonance
-from qhb.resonances.design import Design
-from qhb.resonances.landscape import Landscape
-from qhb.resonances.resonance import Resonance
-from qhb.results.base import Listing
+from qhb.circuits.base import Circuit, Mode
+from qhb.circuits.device import Device
+from qhb.circuits.quantities import FREQUENCY, Quantity, read, span
+from qhb.circuits.tones import Drive
+from qhb.errors import InputError
+from qhb.exact import maps, quasienergies
+from qhb.exact.maps import FloquetMap
+from qhb.exact.quasienergies import Quasienergies
+from qhb.exact.solver import check_one_drive
+from qhb.model.oscillator import read_names
+from qhb.output.printing import Listing
+from qhb.predictions import cats, design, hamiltonian, landscape, metapotential, resonance, zeros
+from qhb.predictions.cats import Cats
+from qhb.predictions.design import Design
+from qhb.predictions.estimates import Estimate
+from qhb.predictions.hamiltonian import SystemHamiltonian
+from qhb.predictions.landscape import Landscape
+from qhb.predictions.metapotential import Metapotential
+from qhb.predictions.planning import Planner
+from qhb.predictions.problem import Problem
+from qhb.predictions.resonance import Resonance
+from qhb.predictions.spectrum import Photons, Spectrum
+from qhb.predictions.zeros import Zero
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
-from qhb.validity import ValidityWarning, announce
-from qhb_builder.errors import InputError
+
+USUAL_WINDOW = (1.15, 2.17)
+"""The drive frequencies of a landscape, over the bare frequency of the mode."""
 
 
 @dataclass(frozen=True, eq=False)
-class System(Device):
-    """A circuit from `qhb.circuits`, with its drives. Every result is in GHz, as f = E/h.
+class System:
+    """A circuit with its drives. Every result is in GHz, as f = E/h.
 
     Args:
-        frame, keep: as for `Oscillator`. Without a frame, one is chosen from the frequencies, and named.
+        circuit: one from `qhb.circuits`.
+        drives: a `qhb.circuits.Drive`, or a list of them.
+        frame: as for `Oscillator`. Without one, it is chosen from the frequencies, and named.
+        keep: slow processes to keep in K, as for `Oscillator`.
         catalogue: where the diagrams come from; the default catalogue unless given.
+
+    >>> from qhb.circuits import Drive, Transmon
+    >>> system = qhb.System(Transmon(EJ=30, EC=0.15), Drive(7.5, xi_squared=0.1))
+    >>> round(float(system.spectrum(order=8).frequency()), 2)
+    5.82
     """
 
-    catalogue: Catalogue = field(default_factory=Catalogue, kw_only=True, repr=False)
+    circuit: Circuit
+    drives: Sequence[Drive] = ()
+    _: KW_ONLY
+    frame: str | None = None
+    keep: str | Sequence[str] = ()
+    catalogue: Catalogue = field(default_factory=Catalogue, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keep", read_names("keep", self.keep))
+        object.__setattr__(self, "drives", self._device.drives)
+        _ = self._problem  # so that a system which cannot be is refused now
+
+    @cached_property
+    def _device(self) -> Device:
+        return Device.of(self.circuit, self.drives)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem.of(source_of(self.catalogue), self._device.expansion, self.frame, self.keep)
+
+    def _single(self, what: str) -> Problem:
+        if self.shape:
+            raise InputError(f"{what} takes a single point, not a sweep; give each parameter one value")
+        return self._problem
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], *, catalogue: Catalogue | None = None) -> Self:
-        """Read a system file."""
+        """The system that a file describes.
+
+        Args:
+            path: the file, in TOML.
+            catalogue: where the diagrams come from.
+
+        >>> _ = (folder / "qubit.toml").write_text('[circuit]\\nkind = "transmon"\\nEJ = 30\\nEC = "150 MHz"')
+        >>> qhb.System.from_file(folder / "qubit.toml").circuit.EC
+        0.15
+        """
         return cls(**files.load(path), catalogue=catalogue or Catalogue())
 
-    def _effective(self, order: int) -> Effective:
-        K = choice.resolve(self.catalogue, self, limits.whole("the order", order, 1, limits.ORDER))
-        if self.frame is None and self.drives and not self.catalogue._shelf.quiet:
-            progress.say(f"no frame is given, so the frame {K.frame.text} was chosen from the frequencies")
-        return K
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """The normal modes of the linear circuit."""
+        return self.circuit.normal_modes
 
-    def hamiltonian(self, *, order: int) -> DeviceHamiltonian:
-        """The effective Hamiltonian, with numbers for coefficients."""
-        return DeviceHamiltonian._of(self, self._effective(order))
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the sweep, to which all array parameters broadcast. It is empty for a single point."""
+        return self._device.sweep.shape
+
+    def swept(self) -> dict[str, np.ndarray]:
+        """The parameters that are arrays, by name.
+
+        >>> transmon.vary(EJ=[29, 30]).swept()
+        {'EJ': array([29., 30.])}
+        """
+        return self._device.sweep.columns
+
+    def vary(self, changes: Mapping[str, Quantity] | None = None, /, **by_name: Quantity) -> Self:
+        """A copy with other parameters. Arrays make a sweep, and broadcast against each other.
+
+        A name is one of the circuit's (``EJ``, ``flux``, ``g3``), ``drive_frequency``, a strength or ``phase`` of the
+        first drive, or that of a named drive or mode with its key, such as ``"pump.xi"`` or ``"cavity.frequency"``.
+
+        Args:
+            changes: values by name, in the units of the circuit's and the drives' own arguments.
+            by_name: the same as keywords.
+
+        >>> transmon.vary(EJ=np.linspace(20, 30, 3)[:, None], xi_squared=[0.1, 0.2]).shape
+        (3, 2)
+        """
+        device = self._device.varied({**(changes or {}), **by_name})
+        return replace(self, circuit=device.circuit, drives=device.drives)
+
+    def hamiltonian(self, *, order: int) -> SystemHamiltonian:
+        """The effective Hamiltonian, with numbers in GHz for coefficients.
+
+        Args:
+            order: the last one to include. g_m has the order m − 2.
+
+        >>> round(float(kerr_cat.hamiltonian(order=1)["Ad^2 xi"].value), 3)
+        0.04
+        """
+        return hamiltonian.hamiltonian(self._problem, order)
 
     def spectrum(self, *, order: int, quanta: int = 2, photons: Photons = None) -> Spectrum:
-        """The levels with up to `quanta` quanta, and the shifts and Kerr coefficients, taken from the
-        state `photons`.
+        """The levels, shifts and Kerr coefficients, in GHz.
+
+        Args:
+            order: the last one to include.
+            quanta: the levels that are listed have up to so many.
+            photons: the Fock state from which shifts and Kerr coefficients are taken, such as ``{"cavity": 100}``.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
+        -0.193
         """
         quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
-        return Spectrum(self, self._effective(order), quanta, photons)
+        K = self._problem.effective(order)
+        return Spectrum(K, self._problem.as_listed(K.frame), quanta, photons)
 
     def cats(self, *, order: int) -> Cats:
-        """The manifold of q-legged cat states in a frame Q:P."""
-        self._single("a cat")
-        return cats.find(self, self._effective(order))
+        """The manifold of q-legged cat states in a frame Q:P.
+
+        Args:
+            order: the last one to include.
+
+        >>> kerr_cat.cats(order=4).legs
+        2
+        """
+        return cats.find(self._single("a cat").effective(order))
 
     def metapotential(self, *, order: int) -> Metapotential:
-        """The classical part of K in a frame Q:P: its extrema, and the quantized orbits that each well holds."""
-        self._single("a metapotential")
-        return metapotential.compute(self.catalogue, self, self._effective(order))
+        """The classical part of K in a frame Q:P: its extrema, and the quantized orbits that each well holds.
 
-    def _numeric(self, order: int) -> tuple[Oscillator, dict[str, Any]]:
-        """The model with the values that go in before an evaluation, and the fields of a result for the others."""
-        self._single("this")
-        K = self._effective(max(order, 2))
-        announce(nearby.doubts(self, K))
-        oscillator = effective.with_values(K.oscillator, K.values, frequencies=len(K.frame.bases) > 1)
-        return oscillator, {
-            "_values": {name: np.ravel(value)[0] for name, value in K.symbols().items()},
-            "_unit": "GHz",
-        }
+        Args:
+            order: the last one to include.
+
+        >>> kerr_cat.metapotential(order=6).domain
+        'cat'
+        """
+        problem = self._single("a metapotential")
+        return metapotential.compute(problem.source, problem.effective(order))
 
     def dissipators(self, *, order: int, couples_to: str = "charge", mode: str | None = None) -> Dissipators:
-        """The jump operators for a bath on the ``"charge"`` or ``"flux"`` of a mode, ready for `rates`
-        and `to_qutip`.
+        """The jump operators for a bath, with the numbers in, ready for `rates` and `to_qutip`.
+
+        Args:
+            order: the last one to include.
+            couples_to: the ``"charge"`` or the ``"flux"``, to which the bath couples.
+            mode: the name of the mode that it couples to; the first by default.
+
+        >>> [rate.frequency for rate in kerr_cat.dissipators(order=0).rates(kappa=1e-4)]
+        [0.998]
         """
-        oscillator, numbers = self._numeric(order)
-        return replace(self.catalogue.dissipators(oscillator, order=order, couples_to=couples_to, mode=mode), **numbers)
+        return hamiltonian.dissipators(self._single("this"), order, couples_to, mode)
 
     def transformation(self, *, order: int) -> Transformation:
-        """The change of frame between K and the lab. Its times are in ns."""
-        oscillator, numbers = self._numeric(order)
-        couplings = tuple((self._driven_mode(tone), tone.couples_to) for tone in self.drives)
-        return replace(self.catalogue.transformation(oscillator, order=order), _drives=couplings, **numbers)
+        """The change of frame between K and the lab, with the numbers in. Its times are in ns.
+
+        Args:
+            order: the last one to include.
+
+        >>> kerr_cat.transformation(order=2).unitary(10, t=1.5).shape
+        (10, 10)
+        """
+        return hamiltonian.transformation(self._single("this"), order)
 
     def zeros(
         self, quantity: str, *, order: int, vary: str = "flux", between: tuple[float, float] = (0.0, 0.5)
     ) -> Listing[Zero]:
-        """Where the first mode's ``"kerr"`` (without the drives) or ``"stark"`` shift vanishes as a
-        parameter varies.
+        """A list of the values of a parameter at which a quantity vanishes, each with its error.
+
+        Args:
+            quantity: the first mode's ``"kerr"`` without the drives, or its ``"stark"`` shift.
+            order: the last one to include.
+            vary: the parameter, by a name that `vary` takes.
+            between: its range.
+
+        >>> len(qhb.System(qhb.circuits.Snail(EJ=100, EC=0.1, alpha=0.1, flux=0.3)).zeros("kerr", order=6))
+        1
         """
         self._single("a search for zeros")
         if quantity not in ("kerr", "stark") or (quantity == "stark" and not self.drives):
@@ -116,37 +224,35 @@ class System(Device):
                 "the quantity must be kerr, or stark for a system with a drive;"
                 " a Stark shift depends on the drive's frequency"
             )
-        tones = self.drives if quantity == "stark" else ()
-        base = replace(
-            self, drives=tones, frame=(self.frame if tones else None) or "generic", keep=self.keep if tones else ()
-        )
+        if quantity == "kerr":
+            base = replace(self, drives=(), frame="generic", keep=())
+        else:
+            base = replace(self, frame=self.frame or "generic")
 
-        def figure(values: Any) -> Estimate:
+        def figure(values: np.ndarray) -> Estimate:
             spectrum = base.vary({vary: values}).spectrum(order=order)
             return spectrum.kerr() if quantity == "kerr" else spectrum.stark_shift()
 
-        grid = np.linspace(*zeros.span("between", between), 200)
-        with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-            found = zeros.along(figure, grid, figure(grid).value, points=25, passes=2)
-        for zero in found:
-            figure(zero.value)  # for its warnings
-        return Listing(
-            "zeros",
-            f"{vary} at which the {quantity} shift vanishes, through order {order}",
-            Zero._fields,
-            tuple(found),
-        )
+        title = f"{vary} at which the {quantity} shift vanishes, through order {order}"
+        return Listing("zeros", title, Zero._fields, tuple(zeros.search(figure, span("between", between))))
 
     def resonance(
         self, process: str, *, level: int = 0, order: int | None = None, vary: str = "frequency", floquet: bool = False
     ) -> Resonance:
-        """Where the process Q:P is resonant from a level, as the drive's ``"frequency"`` or ``"strength"`` varies.
+        """Where a process is resonant, and its Rabi strength, in GHz.
 
         Args:
+            process: Q:P.
+            level: the one from which it starts.
             order: by default 12 with even mixers and 8 with all, or the process's leading order if that is more.
+            vary: what is tuned to reach it: the drive's ``"frequency"`` or its ``"strength"``.
             floquet: also find the exact anticrossing.
+
+        >>> round(float(transmon.resonance("4:2", order=8).drive_frequency), 2)
+        10.91
         """
-        return resonance.compute(self.catalogue, self, process, level, order, vary, floquet)
+        problem = self._single("exact Floquet") if floquet else self._problem
+        return resonance.compute(problem, process, level, order, vary, floquet)
 
     def design(
         self,
@@ -159,53 +265,40 @@ class System(Device):
         order: int | None = None,
         floquet: bool = False,
     ) -> Design:
-        """A process's Rabi strength as a parameter varies, and the values that cancel it.
+        """A process's Rabi strength in GHz as a parameter varies, and the values that cancel it.
 
         Args:
-            vary: ``"ratio"`` (E_L/E_J, at fixed f01 and anharmonicity), ``"phi_zps"`` (at fixed f01), or a name for
-                `vary`.
+            process: Q:P.
+            vary: ``"ratio"`` (E_L/E_J, at fixed f01 and anharmonicity), ``"phi_zps"`` (at fixed f01), or a name that
+                `vary` takes.
+            between: its range.
+            points: how many values to take.
+            level: the one from which the process starts.
+            order: as for `resonance`.
+            floquet: also find the exact strengths and zeros.
+
+        >>> shunted = qhb.System(qhb.circuits.ShuntedTransmon(EJ=3.7, EC=0.29, EL=11.2), transmon.drives)
+        >>> design = shunted.design("4:2", vary="ratio", between=(2, 5), points=4)
+        >>> round(design.zeros[0].value)
+        3
         """
-        self._single("a design")
+        problem = self._single("a design")
         return design.compute(
-            self.catalogue, self, process, vary, between, points=points, level=level, order=order, floquet=floquet
+            problem, self._device, process, vary, between, points=points, level=level, order=order, floquet=floquet
         )
-
-    def _one_drive(self) -> None:
-        if len(self.drives) != 1:
-            raise InputError(
-                f"Floquet theory needs exactly one drive, and this system has {len(self.drives)}; give it one"
-            )
-
-    def _power(self) -> float:
-        """|ξ|² of the first drive's linear response."""
-        self._single("this")
-        if not self.drives:
-            return 0.0
-        tone, mode = self.drives[0], self.modes[self._driven_mode(self.drives[0])]
-        if tone.stark_shift is None:
-            return float(abs(effective.displacements(self, self._oscillator("generic")._frame)[0][0]) ** 2)
-        K = choice.resolve(self.catalogue, self, 10 if self.circuit.mixers == "even" else 6)
-        if (error := float(Spectrum(self, K, 1, None).stark_shift().error)) > 0.05 * abs(tone.stark_shift):
-            announce(
-                [
-                    f"stark_shift fixes the drive only to {error / abs(tone.stark_shift):.0%} here;"
-                    " give xi_squared or amplitude"
-                ]
-            )
-        plus, minus = drives.response(mode.frequency, tone.frequency, tone.couples_to)
-        return float(abs(K.xi[0][0] * ((plus + minus) / minus if K.frame.resonant_drives else 1)) ** 2)
 
     def _window(
         self, frequencies: tuple[float, float] | None, xi_squared: float | None
-    ) -> tuple[Self, tuple[float, float], float]:
-        """The system with a drive, and the range of a landscape or map."""
-        self._single("a landscape")
-        bare = self.modes[0].frequency
-        window = zeros.span("frequencies", (1.15 * bare, 2.17 * bare) if frequencies is None else frequencies)
-        power = read("xi_squared", (self._power() or 1.0) if xi_squared is None else xi_squared, sign="positive")
-        for end in window:
-            Drive(end, xi=0)  # for its checks
-        return self if self.drives else replace(self, drives=[Drive(window[1], xi=0)]), window, float(power)
+    ) -> tuple[Device, tuple[float, float], float]:
+        """The device with a drive, and the range of a landscape or map."""
+        problem = self._single("a landscape")
+        bare = float(problem.expansion.frequencies[0, 0])
+        window = span("frequencies", [part * bare for part in USUAL_WINDOW] if frequencies is None else frequencies)
+        at_ends = [Drive(end, xi=0) for end in window]  # which checks them as a drive's frequencies
+        if xi_squared is None:
+            xi_squared = (float(problem.with_amplitudes().xi_squared(0)[0]) if self.drives else 0) or 1.0
+        power = float(read("xi_squared", xi_squared, sign="positive"))
+        return Device.of(self.circuit, self.drives or at_ends[1]), window, power
 
     def landscape(
         self,
@@ -217,24 +310,36 @@ class System(Device):
         threshold: float | str = 1e-5,
         order: int | None = None,
     ) -> Landscape:
-        """Every resonance from these levels in a window of drive frequency, up to a drive strength.
+        """Every resonance in a window of drive frequency, up to a drive strength, and the frequencies that stay free.
 
         Args:
-            frequencies: by default from 1.15 to 2.17 times the bare frequency.
-            xi_squared: by default that of the system's drive, or 1 if it has none.
+            frequencies: the window in GHz; by default from 1.15 to 2.17 times the bare frequency.
+            xi_squared: the strongest drive; by default that of the system, or 1 if it has none.
+            levels: those from which the lines start.
             photons: the largest q + p. By default 16 with even mixers, and 9 with all.
             threshold: the Rabi strength, in GHz, from which a line closes a window.
+            order: as for `resonance`.
+
+        >>> [line.process for line in transmon.landscape(frequencies=(8, 12), levels=[0], photons=8, order=8).lines]
+        ['5:3', '4:2']
         """
-        driven, window, power = self._window(frequencies, xi_squared)
-        least = read("threshold", threshold, units=FREQUENCY, sign="not negative")
-        return landscape.compute(
-            self.catalogue, driven, window, power, levels=levels, photons=photons, threshold=float(least), order=order
-        )
+        device, window, power = self._window(frequencies, xi_squared)
+        least = float(read("threshold", threshold, units=FREQUENCY, sign="not negative"))
+        ramped = device.varied({"drive.xi_squared": landscape.strengths_up_to(power)})
+        planner = Planner(self._problem.source, ramped.expansion, self._problem.generic.slow, order)
+        return landscape.compute(planner, window, levels=levels, photons=photons, threshold=least)
 
     def floquet(self, *, levels: int = 6) -> Quasienergies:
-        """The exact quasienergies of the lowest levels."""
-        self._one_drive()
-        return quasienergies.compute(self, self._power(), levels)
+        """The exact quasienergies of the lowest levels, in GHz.
+
+        Args:
+            levels: how many.
+
+        >>> [level.state for level in transmon.vary(drive_frequency=7.5).floquet(levels=3).levels]
+        [[0], [1], [2]]
+        """
+        check_one_drive(self._problem.expansion)
+        return quasienergies.compute(self._single("this").with_amplitudes(), levels)
 
     def floquet_map(
         self,
@@ -245,14 +350,27 @@ class System(Device):
         grid: tuple[int, int] = (125, 100),
         save: str | os.PathLike[str] | None = None,
     ) -> FloquetMap:
-        """The exact counterpart of `landscape`, on a grid of frequencies by strengths. It runs on the catalogue's
-        executor.
+        """The exact counterpart of `landscape`. It runs on the catalogue's executor.
 
         Args:
+            frequencies: as for `landscape`.
+            xi_squared: likewise.
+            levels: likewise.
+            grid: the number of frequencies, and of strengths.
             save: a .npz file that is kept up to date, and from which an unfinished map resumes.
+
+        >>> bool(transmon.floquet_map(frequencies=(9.4, 9.6), grid=(3, 4)).P.max() < 0.01)
+        True
         """
-        driven, window, power = self._window(frequencies, xi_squared)
-        driven._one_drive()
+        device, window, power = self._window(frequencies, xi_squared)
+        check_one_drive(device.expansion)
         columns, rows = (limits.whole("a side of the grid", n, 2, limits.GRID) for n in grid)
-        axes = np.linspace(*window, columns), np.linspace(0, power, rows)
-        return maps.compute(self.catalogue, driven, *axes, landscape.checked_levels(levels), save)
+        return maps.compute(
+            device.expansion,
+            np.linspace(*window, columns),
+            np.linspace(0, power, rows),
+            landscape.checked_levels(levels),
+            save=save,
+            executor=self.catalogue.executor,
+            quiet=self.catalogue.quiet,
+        )

@@ -9,18 +9,21 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from qhb.catalogue import Catalogue, _request
-from qhb.model.oscillator import Oscillator
-from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.terms import Term
-from qhb.storage import answers
+from qhb.diagrams import finding
+from qhb.engine.answers import Source
+from qhb.errors import LimitError, QhbError
+from qhb.model import operators
+from qhb.model.oscillator import Oscillator, model_of
+from qhb.output import latex
+from qhb.output.printing import Json
+from qhb.results.entries import Entries, Entry
+from qhb.results.setting import Setting
+from qhb.storage.file import CatalogueFile
+from qhb.storage.lookups import Request
 from qhb_builder import store
-from qhb_builder.errors import LimitError, QhbError
 
 T = TypeVar("T")
 
@@ -30,48 +33,55 @@ MEMORY_BYTES = 2**31
 SHOWN_TERMS = 60
 
 
-def _catalogue(path: str | Path, *, read_only: bool) -> Catalogue:
-    catalogue = Catalogue(path, max_diagrams=DIAGRAMS, max_memory=MEMORY_BYTES / 2**30, quiet=True)
-    catalogue._shelf = replace(catalogue._shelf, read_only=read_only)
-    return catalogue
+def _source(path: Path, *, read_only: bool) -> Source:
+    return Source(
+        CatalogueFile(path, DIAGRAMS, quiet=True, read_only=read_only), MEMORY_BYTES / 2**30, use_lookups=True
+    )
 
 
-def _ask(job: dict[str, Any], question: Callable[[Catalogue], T]) -> T:
+def _ask(job: Json, question: Callable[[Source], T]) -> T:
     """The served file is never written. Diagrams that it lacks are built in a scratch catalogue."""
     with suppress(store.UnwritableError):
-        return question(_catalogue(job["path"], read_only=True))
-    return question(_catalogue(Path(job["scratch"]) / "scratch.db", read_only=False))
+        return question(_source(Path(job["path"]), read_only=True))
+    return question(_source(Path(job["scratch"]) / "scratch.db", read_only=False))
 
 
-def _shown(term: Term) -> dict[str, Any]:
-    operator = typesetting.operator_latex(term.oscillator._frame, term._operator)
-    return {"operator": operator, "summands": term._series.latex_summands()}
+def _shown(entry: Entry) -> Json:
+    operator = operators.latex(entry.setting.model.frame, entry.operator)
+    return {"operator": operator, "summands": entry.series.latex_summands()}
 
 
-def _term(job: dict[str, Any], oscillator: Oscillator) -> Iterator[dict[str, Any]]:
+def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:
     from qhb.engine import queries
 
-    request = _request(oscillator, job["order"], job["operator"])
-    term = _ask(job, lambda catalogue: catalogue.term(oscillator, job["operator"], order=request.order))
-    turning = term._turning().latex_summands()
-    yield {"term": _shown(term) | {"text": term._series.text(), "latex": term._equation(), "turning": turning}}
+    request = Request.of(model_of(oscillator), job["order"], job["operator"])
+    series = _ask(job, lambda source: source.term(request))
+    entry = Entry(Setting(oscillator, request.model, request.order), request.operator or (), series)
+    forms = {"text": series.text(), "latex": latex.equations([entry.row()]), "turning": entry.turning.latex_summands()}
+    yield {"term": _shown(entry) | forms}
     window = slice((job["page"] - 1) * PAGE, job["page"] * PAGE)
-    parts, total = _ask(job, lambda catalogue: answers.breakdown(catalogue._shelf, request, window))
-    remainder: Series = queries.difference(oscillator, term._series, list(parts.values()))
+    parts, total = _ask(job, lambda source: source.breakdown(request, window))
+    remainder = queries.difference(request.model, series, list(parts.values()))
     yield {
-        "diagrams": [(diagram.notation, series.latex_summands()) for diagram, series in parts.items()],
+        "diagrams": [(notation, part.latex_summands()) for notation, part in parts.items()],
         "total": total,
         "pages": -(-total // PAGE),
         "remainder": remainder.latex_summands() if total <= PAGE and job["page"] == 1 else None,
     }
 
 
-def _value(job: dict[str, Any], oscillator: Oscillator) -> Iterator[dict[str, Any]]:
-    terms = _ask(job, lambda catalogue: catalogue.value(oscillator, job["diagram"]))._terms()
-    yield {"terms": list(map(_shown, terms[:SHOWN_TERMS])), "total": len(terms)}
+def _value(job: Json, oscillator: Oscillator) -> Iterator[Json]:
+    model = model_of(oscillator)
+
+    def output(source: Source) -> Entries:
+        nodes, root = finding.one(source.file, job["diagram"])
+        return Entries(Setting(oscillator, model, nodes[root].order), source.value(model, nodes, root, 0))
+
+    entries = _ask(job, output).listed()
+    yield {"terms": list(map(_shown, entries[:SHOWN_TERMS])), "total": len(entries)}
 
 
-def main(job: dict[str, Any]) -> None:
+def main(job: Json) -> None:
     # Making a scratch catalogue loads numpy, whose BLAS would take 40 MB of the limit below for each core.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with suppress(ImportError, ValueError, OSError):  # not every system has this limit

@@ -3,9 +3,10 @@
 Energies and frequencies are f = E/h: a number in GHz, text with a unit, or an array to sweep.
 """
 
-from qhb.circuits.device import Drive
-from qhb.circuits.modes import Junction, Mode, Nonlinearity
+from qhb.circuits.base import Mode
+from qhb.circuits.modes import Junction, Nonlinearity
 from qhb.circuits.single import ArrayShuntedTransmon, Potential, ShuntedTransmon, Snail, Transmon
+from qhb.circuits.tones import Drive
 
 __all__ = [
     "ArrayShuntedTransmon",

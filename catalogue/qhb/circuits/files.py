@@ -12,11 +12,11 @@ from typing import Any
 from qhb import limits
 from qhb.circuits import quantities
 from qhb.circuits.base import Circuit, Mode
-from qhb.circuits.device import Drive
-from qhb.circuits.modes import GHZ_NANOHENRY, Junction, Nonlinearity
+from qhb.circuits.modes import GHZ_NANOHENRY, RANKS, Junction, Nonlinearity
 from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail, Transmon
+from qhb.circuits.tones import Drive
+from qhb.errors import InputError, quoted
 from qhb.reading import read_text
-from qhb_builder.errors import InputError, quoted
 
 _KINDS: dict[str, Any] = {
     "transmon": Transmon,
@@ -174,7 +174,7 @@ def load(path: str | os.PathLike[str]) -> dict[str, Any]:
                 circuit = _circuit(top["circuit"], modes)
         else:
             with _within("[nonlinearity]"):
-                mixers = _table(top["nonlinearity"], [f"g{m}" for m in range(3, limits.ORDER + 3)])
-                circuit = Nonlinearity({int(name[1:]): g for name, g in mixers.items()}, _plain_modes(modes))
+                mixers = _table(top["nonlinearity"], RANKS)
+                circuit = Nonlinearity({RANKS[name]: g for name, g in mixers.items()}, _plain_modes(modes))
         drives = _entries("drives", top.get("drives", []), lambda entry: _call(Drive, entry))
     return {"circuit": circuit, "drives": drives, "frame": top.get("frame"), "keep": top.get("keep", ())}

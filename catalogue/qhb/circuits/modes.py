@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import factorial, pi
 from string import ascii_lowercase
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from qhb import limits
 from qhb.circuits import quantities
-from qhb.circuits.base import Circuit, Mode, Well, half_dispersion
-from qhb.circuits.quantities import Checked, Quantity, believed, frequency, read, settle
-from qhb_builder.errors import InputError, quoted
+from qhb.circuits.base import Mode, OneJunction
+from qhb.circuits.expansion import ExpandedJunction, Parameter
+from qhb.circuits.quantities import Checked, Quantity, Real, frequency, read, settle
+from qhb.errors import InputError, quoted
+from qhb.model.symbols import mixer
 
 GHZ_NANOHENRY = 6.62607015e-34 / (4 * pi * 1.602176634e-19) ** 2
 """E_J L_J: (Φ₀/2π)² / h, in GHz nH."""
+RANKS = {mixer(m).name: m for m in range(3, limits.ORDER + 3)}
+"""The mixers that a `Nonlinearity` can have, by name."""
 
 
 def _modes(name: str, given: Any) -> tuple[Mode, ...]:
@@ -31,23 +34,44 @@ def _modes(name: str, given: Any) -> tuple[Mode, ...]:
     )
 
 
-class _GivenModes(Circuit):
+class _GivenModes(OneJunction):
     modes: Any
 
     @property
     def normal_modes(self) -> tuple[Mode, ...]:
         return self.modes
 
-    def _parameters(self) -> dict[str, Any]:
-        each = [(mode.name, {"frequency": mode.frequency, "lambda": mode.lambda_}) for mode in self.modes]
-        return super()._parameters() | {
-            f"{name}.{key}".lstrip("."): v for name, keys in each for key, v in keys.items()
-        }
+    @staticmethod
+    def _names(mode: Mode) -> tuple[str, str]:
+        """Those of its frequency and its λ."""
+        owner = f"{mode.name}." if mode.name else ""
+        return f"{owner}frequency", f"{owner}lambda"
+
+    def adjustable(self) -> dict[str, Parameter]:
+        found = super().adjustable()
+        for mode in self.modes:
+            frequency, share = self._names(mode)
+            found |= {frequency: Parameter(mode.frequency, "GHz"), share: Parameter(mode.lambda_, "")}
+        return found
+
+    def _adjusted_modes(self, changes: Mapping[str, Quantity]) -> list[Mode]:
+        return [
+            Mode(*map(changes.get, self._names(mode), (mode.frequency, mode.lambda_)), name=mode.name)  # type: ignore[misc]
+            for mode in self.modes
+        ]
 
 
 @dataclass(frozen=True, eq=False)
 class Nonlinearity(_GivenModes):
-    """Modes with a bare list of mixers, such as ``Nonlinearity({3: 0.04, 4: 0.003}, modes=1.0)``. Others are zero."""
+    """Modes with a bare list of mixers.
+
+    Args:
+        strengths: g_m by its rank m, in GHz or as text with a unit. The others are zero.
+        modes: a `Mode`, a bare frequency, or a list of those.
+
+    >>> qhb.circuits.Nonlinearity({3: 0.04, 4: 0.003}, modes=1.0).mixers
+    (3, 4)
+    """
 
     strengths: Mapping[int, Quantity]
     modes: Any
@@ -62,35 +86,49 @@ class Nonlinearity(_GivenModes):
     def mixers(self) -> tuple[int, ...]:
         return tuple(sorted(m for m, g in self.strengths.items() if np.any(g)))
 
-    def g(self, m: int) -> Any:
+    def g(self, m: int) -> Real:
         return self.strengths.get(m, 0.0)
 
     @property
     def phi_zps(self) -> None:
         return None
 
-    def _anharmonic(self, x: Any) -> Any:
+    def _anharmonic(self, x: np.ndarray) -> np.ndarray:
         return sum((g / m * x**m for m, g in self.strengths.items()), 0 * x)
 
-    @cached_property
-    def _well(self) -> Well:
+    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
         """Along the softest path in the modes' coordinates, the linear part of the potential is x² / (4 Σ λ²/ω)."""
-        x = np.sinh(np.linspace(-6, 6, 241)).reshape(-1, *[1] * max((a.ndim for a in self._arrays()), default=0))
+        x = self._along_first_axis(np.sinh(np.linspace(-6, 6, 241)))
         U = self._anharmonic(x) + x**2 / (4 * sum(mode.lambda_**2 / mode.frequency for mode in self.modes) + 1e-300)
         rises = np.diff(U, axis=0) > 0
-        return Well(
-            0.0, np.where(rises[:-1] & ~rises[1:], U[1:-1], np.inf).min(axis=0), (~rises[:-1] & rises[1:]).sum(axis=0)
-        )
+        barriers = np.where(rises[:-1] & ~rises[1:], U[1:-1], np.inf)
+        return replace(junction, depth=barriers.min(axis=0), minima=(~rises[:-1] & rises[1:]).sum(axis=0))
 
-    def _parameters(self) -> dict[str, Any]:
-        return super()._parameters() | {f"g{m}": g for m, g in self.strengths.items()}
+    def adjustable(self) -> dict[str, Parameter]:
+        return super().adjustable() | {mixer(m).name: Parameter(g, "GHz") for m, g in self.strengths.items()}
+
+    def accepts(self, name: str) -> bool:
+        return name in RANKS or super().accepts(name)
+
+    def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
+        strengths = {RANKS[name]: g for name, g in changes.items() if name in RANKS}
+        return replace(self, strengths={**self.strengths, **strengths}, modes=self._adjusted_modes(changes))
 
 
 @dataclass(frozen=True, eq=False)
 class Junction(_GivenModes):
-    """Normal modes that share one junction: φ = φ_zps Σ λ_k (a_k + a_k†), where φ_zps² = f / 2E_J for
-    the first mode.
+    """Normal modes that share one junction: φ = φ_zps Σ λ_k (a_k + a_k†), where φ_zps² = f / 2E_J for the first mode.
+
+    Args:
+        EJ: in GHz, or text with a unit.
+        modes: a `Mode`, a bare frequency, or a list of those.
+
+    >>> from qhb.circuits import Junction, Mode
+    >>> float(Junction(12, [Mode(6, 0.99, "qubit"), Mode(7, 0.1, "cavity")]).phi_zps)
+    0.5
     """
+
+    UNITS: ClassVar = {"EJ": "GHz"}
 
     EJ: Quantity
     modes: Any
@@ -204,26 +242,21 @@ class Junction(_GivenModes):
         return "even"
 
     @property
-    def phi_zps(self) -> Any:
+    def phi_zps(self) -> Real:
         return np.sqrt(self.modes[0].frequency / (2 * self.EJ))
 
-    def _tunnelling(self, n: int) -> Any:
-        """That of a transmon like the first mode, if the junction is nearly all its inductance."""
-        mode = self.modes[0]
-        return half_dispersion(self.EJ, mode.frequency**2 / (8 * self.EJ), n) * (mode.lambda_**2 > 0.95)
-
-    def _junction_spread(self) -> Any:
-        return self.phi_zps * np.sqrt(sum(mode.lambda_**2 for mode in self.modes))
-
-    def g(self, m: int) -> Any:
+    def g(self, m: int) -> Real:
         return 0.0 if m % 2 else (-1) ** (m // 2 + 1) * self.EJ * self.phi_zps**m / factorial(m - 1)
 
-    def _anharmonic(self, x: Any) -> Any:
+    def _anharmonic(self, x: np.ndarray) -> np.ndarray:
         return -self.EJ * (np.cos(self.phi_zps * x) + (self.phi_zps * x) ** 2 / 2)
 
-    @property
-    def _well(self) -> Well:
-        return Well(0.0, believed(2 * self.EJ), 1)
+    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
+        is_transmon = len(self.modes) == 1 and np.all(abs(self.modes[0].lambda_) > 1 - 1e-9)
+        return replace(junction, depth=2 * self.EJ, EJ=self.EJ, half_period=pi / self.phi_zps if is_transmon else None)
+
+    def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
+        return replace(self, EJ=changes.get("EJ", self.EJ), modes=self._adjusted_modes(changes))
 
 
 def _matrix(name: str, given: Any, units: quantities.Units) -> np.ndarray:

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qhb import limits, reading
-from qhb.model.frames import NAME
-from qhb_builder.errors import InputError, quoted
+from qhb.errors import InputError, quoted
+from qhb.model.processes import NAME
 
 Quantity = Any
-"""A number, text such as ``"150 MHz"``, or a numpy array."""
+"""A number, text such as ``"150 MHz"``, or a numpy array. A circuit's field holds a `Real` once it has been read."""
+Real = float | np.ndarray
+"""A number, or an array of them over a sweep."""
 Reader = Callable[[str, Any], Any]
 
 
@@ -31,7 +33,7 @@ class Checked(float):
     """A number that has been read already, so that its size is not questioned again."""
 
 
-def believed(value: Any) -> Any:
+def checked(value: Any) -> Any:
     """Mark a value as read: a number by its type, and an array by being read-only."""
     if np.ndim(value) == 0:
         return Checked(value)
@@ -68,7 +70,7 @@ def read(
 
     Args:
         sign: ``"positive"``, ``"not negative"``, ``"negative"`` or ``"any"``.
-        usual: the largest size that is believed without a unit.
+        usual: the largest size that is taken without a unit.
     """
     value, sure = given, isinstance(given, Checked) or (isinstance(given, np.ndarray) and not given.flags.writeable)
     if isinstance(given, str):
@@ -99,7 +101,7 @@ def read(
             f"{name} is {size:g}, which looks like {guess}, but a bare number is in GHz;"
             f' write "{size:g} {guess}", or the unit that you mean'
         )
-    return complex(array) if complex_ and not array.ndim else believed(array if complex_ else real)
+    return complex(array) if complex_ and not array.ndim else checked(array if complex_ else real)
 
 
 def frequency(usual: float, sign: str = "positive") -> Reader:
@@ -121,3 +123,11 @@ def settle(frozen: object, **readers: Reader) -> None:
     """Replace the fields of a frozen dataclass by their checked values."""
     for name, reader in readers.items():
         object.__setattr__(frozen, name, reader(name, getattr(frozen, name)))
+
+
+def span(name: str, between: object) -> tuple[float, float]:
+    """The two ends of a range."""
+    ends = np.ravel(read(name, between) if isinstance(between, list | tuple | np.ndarray) else ())
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"{name} must be two numbers, the lower one first")
+    return float(ends[0]), float(ends[1])

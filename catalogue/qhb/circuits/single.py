@@ -1,36 +1,46 @@
 """Circuits with one mode and a potential U(φ). Flux is in flux quanta."""
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from math import pi
-from typing import Any, Self
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from qhb.circuits import exact
-from qhb.circuits.base import SingleMode, half_dispersion
-from qhb.circuits.quantities import Checked, Quantity, count, frequency, read, settle
-from qhb_builder.errors import InputError, quoted
+from qhb.circuits.base import SingleMode, Window
+from qhb.circuits.expansion import ExpandedJunction, Parameter
+from qhb.circuits.plane_waves import diagonalize
+from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, settle
+from qhb.errors import InputError, quoted
+from qhb.model.mixers import Ranks
 
-_EJ, _EC = frequency(2000), frequency(20)
+if TYPE_CHECKING:
+    import scqubits
+    from sympy import Expr, Symbol
+
+Fitted = TypeVar("Fitted", bound=SingleMode)
+
+_EJ = frequency(2000)
+_EC = frequency(20)
 
 
-def _cosine(m: int, energy: Any, phase: Any, length: Any = 1) -> Any:
+def _cosine(m: int, energy: Real, phase: Real, length: int = 1) -> Real:
     """The m-th derivative of −energy · cos(phase / length)."""
     return energy * (-1, 1, 1, -1)[m % 4] * (np.sin if m % 2 else np.cos)(phase / length) / float(length) ** m
 
 
-def _fit(make: Callable[[Checked, Checked], Any], f01: Quantity, anharmonicity: Quantity, ratio: float) -> Any:
+def _fit(make: Callable[[Checked, Checked], Fitted], f01: Quantity, anharmonicity: Quantity, ratio: float) -> Fitted:
     """The circuit make(E_J, E_C) whose exact spectrum has these two figures. `ratio` is E_L/E_J."""
     from scipy.optimize import root
 
-    f01, anharmonicity = frequency(200)("f01", f01), frequency(5, "negative")("anharmonicity", anharmonicity)
+    f01 = frequency(200)("f01", f01)
+    anharmonicity = frequency(5, "negative")("anharmonicity", anharmonicity)
     if np.ndim(f01) or np.ndim(anharmonicity) or np.ndim(ratio):
         raise InputError("f01, anharmonicity and ratio must be single numbers; fit one circuit at a time")
 
     def mismatch(logs: np.ndarray) -> list[float]:
-        E = exact.eigenbasis(make(*map(Checked, np.exp(np.clip(logs, -20, 20)))), 3).energies
+        E = diagonalize(make(*map(Checked, np.exp(np.clip(logs, -20, 20)))).expansion, 3).energies
         return [E[1] / f01 - 1, (E[2] - 2 * E[1]) / anharmonicity - 1]
 
     EC = -anharmonicity * (1 + ratio)
@@ -45,7 +55,18 @@ def _fit(make: Callable[[Checked, Checked], Any], f01: Quantity, anharmonicity: 
 
 @dataclass(frozen=True, eq=False)
 class Transmon(SingleMode):
-    """U = −E_J cos φ. The offset charge `ng` matters to exact Floquet only: no order of the series sees it."""
+    """U = −E_J cos φ. The offset charge `ng` matters to exact Floquet only: no order of the series sees it.
+
+    Args:
+        EJ: in GHz, or text with a unit.
+        EC: likewise.
+        ng: in Cooper pairs.
+
+    >>> float(qhb.circuits.Transmon(EJ=30, EC="150 MHz").frequency)
+    6.0
+    """
+
+    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "ng": ""}
 
     EJ: Quantity
     EC: Quantity
@@ -57,34 +78,60 @@ class Transmon(SingleMode):
 
     @classmethod
     def from_spectrum(cls, f01: Quantity, anharmonicity: Quantity, *, ng: Quantity = 0.0) -> Self:
-        """The transmon with a measured f01 and a (negative) anharmonicity f12 − f01."""
+        """The transmon with a measured f01 and a (negative) anharmonicity f12 − f01, by exact diagonalization.
+
+        Args:
+            f01: in GHz, or text with a unit.
+            anharmonicity: likewise.
+            ng: the offset charge at which they were measured.
+
+        >>> round(qhb.circuits.Transmon.from_spectrum(5.845979, "-159.546 MHz").EJ, 3)
+        30.0
+        """
         return _fit(partial(cls, ng=ng), f01, anharmonicity, 0.0)
 
     @classmethod
-    def from_scqubits(cls, qubit: Any) -> Self:
-        """From a `scqubits.Transmon` or `TunableTransmon`, in whichever units scqubits is set to."""
+    def from_scqubits(cls, qubit: "scqubits.Transmon") -> Self:
+        """From a `scqubits.Transmon` or `TunableTransmon`, in whichever units scqubits is set to.
+
+        Args:
+            qubit: the scqubits object.
+
+        >>> import scqubits
+        >>> qhb.circuits.Transmon.from_scqubits(scqubits.Transmon(EJ=22.0, EC=0.21, ng=0, ncut=30)).EC
+        0.21
+        """
         if not any(kind.__name__ == "Transmon" for kind in type(qubit).__mro__) or not hasattr(qubit, "ncut"):
             raise InputError(f"expected a scqubits Transmon; got {type(qubit).__name__}")
         from scqubits import get_units
 
         return cls(f"{float(qubit.EJ)!r} {get_units()}", f"{float(qubit.EC)!r} {get_units()}", ng=qubit.ng)
 
-    def derivative(self, m: int, phi: Any) -> Any:
+    def derivative(self, m: int, phi: Real) -> Real:
         return _cosine(m, self.EJ, phi)
 
-    def _window(self) -> tuple[Any, Any, bool]:
-        return 0.0, pi, True
+    def _window(self) -> Window:
+        return Window(0.0, pi, periodic=True, samples=5)
 
-    def _samples(self) -> int:
-        return 5
-
-    def _tunnelling(self, n: int) -> Any:
-        return half_dispersion(self.EJ, self.EC, n)
+    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
+        return replace(super()._with_well(junction), EJ=self.EJ, offset_charge=self.ng)
 
 
 @dataclass(frozen=True, eq=False)
 class ShuntedTransmon(SingleMode):
-    """U = −E_J cos φ + E_L (φ − 2π flux)² / 2."""
+    """U = −E_J cos φ + E_L (φ − 2π flux)² / 2.
+
+    Args:
+        EJ: in GHz, or text with a unit.
+        EC: likewise.
+        EL: likewise.
+        flux: in flux quanta.
+
+    >>> float(qhb.circuits.ShuntedTransmon(EJ=10, EC=0.15, EL=20).frequency)
+    6.0
+    """
+
+    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "EL": "GHz", "flux": "Φ₀"}
 
     EJ: Quantity
     EC: Quantity
@@ -100,21 +147,44 @@ class ShuntedTransmon(SingleMode):
         """From a measured f01 and anharmonicity at zero flux, and the ratio r = E_L/E_J. r = 0 is a transmon.
 
         E_L cannot stand in for r: two circuits share one E_L, f01 and anharmonicity.
+
+        Args:
+            f01: in GHz, or text with a unit.
+            anharmonicity: likewise; it is negative.
+            ratio: r.
+
+        >>> round(qhb.circuits.ShuntedTransmon.from_spectrum(5.85, "-70 MHz", ratio=3).EL, 3)
+        11.153
         """
         r = read("ratio", ratio, sign="not negative")
-        return _fit((lambda EJ, EC: cls(EJ, EC, Checked(r * EJ))) if np.any(r) else Transmon, f01, anharmonicity, r)
+        if not np.any(r):
+            return _fit(Transmon, f01, anharmonicity, r)
+        return _fit(lambda EJ, EC: cls(EJ, EC, Checked(r * EJ)), f01, anharmonicity, r)
 
-    def derivative(self, m: int, phi: Any) -> Any:
+    def derivative(self, m: int, phi: Real) -> Real:
         stretch = phi - 2 * pi * self.flux
         return _cosine(m, self.EJ, phi) + (self.EL * stretch ** (2 - m) / (1 + (m == 0)) if m < 3 else 0)
 
-    def _window(self) -> tuple[Any, Any, bool]:
-        return 2 * pi * self.flux, np.minimum(self.EJ / self.EL + 1, 8 * pi), False
+    def _window(self) -> Window:
+        return Window(2 * pi * self.flux, np.minimum(self.EJ / self.EL + 1, 8 * pi), periodic=False)
 
 
 @dataclass(frozen=True, eq=False)
 class ArrayShuntedTransmon(SingleMode):
-    """U = −E_J cos φ − M E_J′ cos((φ − 2π flux) / M), for M `junctions` of E_J′ = `EJ_array` each."""
+    """U = −E_J cos φ − M E_J′ cos((φ − 2π flux) / M), for M `junctions` of E_J′ = `EJ_array` each.
+
+    Args:
+        EJ: in GHz, or text with a unit.
+        EC: likewise.
+        EJ_array: likewise.
+        junctions: M.
+        flux: in flux quanta.
+
+    >>> float(qhb.circuits.ArrayShuntedTransmon(EJ=10, EC=0.15, EJ_array=200, junctions=10).frequency)
+    6.0
+    """
+
+    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "EJ_array": "GHz", "junctions": "", "flux": "Φ₀"}
 
     EJ: Quantity
     EC: Quantity
@@ -126,18 +196,31 @@ class ArrayShuntedTransmon(SingleMode):
     def __post_init__(self) -> None:
         settle(self, EJ=_EJ, EC=_EC, EJ_array=frequency(10_000), junctions=count, flux=read)
 
-    def derivative(self, m: int, phi: Any) -> Any:
-        return _cosine(m, self.EJ, phi) + _cosine(
-            m, self.junctions * self.EJ_array, phi - 2 * pi * self.flux, self.junctions
-        )
+    def derivative(self, m: int, phi: Real) -> Real:
+        array = _cosine(m, self.junctions * self.EJ_array, phi - 2 * pi * self.flux, self.junctions)
+        return _cosine(m, self.EJ, phi) + array
 
-    def _window(self) -> tuple[Any, Any, bool]:
-        return 2 * pi * self.flux, pi * min(max(self.junctions / 2, 1), 8), self.junctions == 1
+    def _window(self) -> Window:
+        return Window(2 * pi * self.flux, pi * min(max(self.junctions / 2, 1), 8), periodic=self.junctions == 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Snail(SingleMode):
-    """U = −E_J [α cos φ + n cos((φ − 2π flux) / n)], for n large `junctions`. M `snails` in series give M U(φ / M)."""
+    """U = −E_J [α cos φ + n cos((φ − 2π flux) / n)], for n large `junctions`. M `snails` in series give M U(φ / M).
+
+    Args:
+        EJ: that of one large junction, in GHz, or text with a unit.
+        EC: likewise.
+        alpha: the small junction's E_J over that.
+        flux: in flux quanta.
+        junctions: n.
+        snails: M.
+
+    >>> qhb.circuits.Snail(EJ=100, EC=0.1, alpha=0.1, flux=0.33).mixers
+    'all'
+    """
+
+    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "alpha": "", "flux": "Φ₀", "junctions": "", "snails": ""}
 
     EJ: Quantity
     EC: Quantity
@@ -150,20 +233,19 @@ class Snail(SingleMode):
     def __post_init__(self) -> None:
         settle(self, EJ=_EJ, EC=_EC, alpha=partial(read, sign="not negative"), flux=read, junctions=count, snails=count)
 
-    def derivative(self, m: int, phi: Any) -> Any:
-        n, M = self.junctions, self.snails
-        return _cosine(m, M * self.alpha * self.EJ, phi, M) + _cosine(
-            m, M * n * self.EJ, phi - 2 * pi * M * self.flux, n * M
-        )
+    def derivative(self, m: int, phi: Real) -> Real:
+        n = self.junctions
+        M = self.snails
+        small = _cosine(m, M * self.alpha * self.EJ, phi, M)
+        return small + _cosine(m, M * n * self.EJ, phi - 2 * pi * M * self.flux, n * M)
 
-    def _window(self) -> tuple[Any, Any, bool]:
-        return 2 * pi * self.snails * self.flux, pi * self.snails * min(self.junctions, 16), self.junctions <= 16
+    def _window(self) -> Window:
+        searched = min(self.junctions, 16)
+        centre = 2 * pi * self.snails * self.flux
+        return Window(centre, pi * self.snails * searched, searched == self.junctions, samples=16 * searched + 1)
 
-    def _samples(self) -> int:
-        return 16 * min(self.junctions, 16) + 1
-
-    def _junction_spread(self) -> Any:
-        return self.phi_zps / self.snails
+    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
+        return replace(super()._with_well(junction), phase=self.phi_zps / self.snails)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,14 +254,22 @@ class Potential(SingleMode):
 
     Args:
         U: an expression in one symbol, the phase, and in the `parameters`.
+        EC: in GHz, or text with a unit.
         parameters: numbers or arrays, by name or by symbol.
         between: the range of the phase in which to look for the lowest minimum.
+
+    >>> import sympy
+    >>> phi, EJ = sympy.symbols("phi EJ")
+    >>> float(qhb.circuits.Potential(-EJ * sympy.cos(phi), EC=0.15, parameters={EJ: 30}).frequency)
+    6.0
     """
 
-    U: Any
+    UNITS: ClassVar = {"EC": "GHz"}
+
+    U: "Expr"
     EC: Quantity
     _: KW_ONLY
-    parameters: dict[Any, Quantity] = field(default_factory=dict)
+    parameters: "dict[str | Symbol, Quantity]" = field(default_factory=dict)
     between: tuple[float, float] = (-1.5 * pi, 1.5 * pi)
 
     def __post_init__(self) -> None:
@@ -192,10 +282,10 @@ class Potential(SingleMode):
             )
 
     @cached_property
-    def _derivatives(self) -> list[Any]:
+    def _derivatives(self) -> "list[Expr]":
         return [self.U]
 
-    def derivative(self, m: int, phi: Any) -> Any:
+    def derivative(self, m: int, phi: Real) -> Real:
         (phase,) = (symbol for symbol in self.U.free_symbols if str(symbol) not in self.parameters)
         while len(self._derivatives) <= m:
             self._derivatives.append(self._derivatives[-1].diff(phase))
@@ -210,20 +300,25 @@ class Potential(SingleMode):
         return found
 
     @cached_property
-    def mixers(self) -> str | tuple[int, ...]:
+    def mixers(self) -> Ranks:
         """Symmetry is read off U itself, since high derivatives of an expression are costly."""
-        x = np.array([0.5, 1.1, 1.9]).reshape(-1, *[1] * np.ndim(self.phi_zps))
+        x = self._along_first_axis(np.array([0.5, 1.1, 1.9]))
         return "even" if np.all(abs(self._anharmonic(x) - self._anharmonic(-x)) < 1e-12 * self.frequency) else "all"
 
-    def _window(self) -> tuple[Any, Any, bool]:
-        return sum(self.between) / 2, abs(self.between[1] - self.between[0]) / 2, False
+    def _window(self) -> Window:
+        return Window(sum(self.between) / 2, abs(self.between[1] - self.between[0]) / 2, periodic=False)
 
-    def _parameters(self) -> dict[str, Any]:
-        return super()._parameters() | self.parameters
+    def adjustable(self) -> dict[str, Parameter]:
+        return super().adjustable() | {str(name): Parameter(value, "") for name, value in self.parameters.items()}
+
+    def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
+        """An ``EC`` among the parameters is the circuit's own E_C too."""
+        parameters = {name: changes.get(str(name), value) for name, value in self.parameters.items()}
+        return replace(self, EC=changes.get("EC", self.EC), parameters=parameters)
 
 
 @lru_cache(maxsize=256)
-def _compiled(symbols: tuple[Any, ...], expression: Any) -> Callable[..., Any]:
+def _compiled(symbols: "tuple[Symbol, ...]", expression: "Expr") -> Callable[..., np.ndarray]:
     import sympy
 
     return sympy.lambdify(symbols, expression, "numpy", dummify=True, cse=True)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from qhb import limits
-from qhb.analyses.plane import Field, distinct, scattered
-from qhb.catalogue import Catalogue
 from qhb.classical.bare import BareSum, exponents, harmonics
-from qhb.model.frames import process
+from qhb.errors import InputError
+from qhb.model.processes import process
+from qhb.predictions.plane import Field, distinct, scattered
 from qhb.storage import sets
-from qhb_builder.errors import InputError
+from qhb.storage.file import CatalogueFile
 
 RANGE = 0.2
 """The series is used while |c₄| X² + 2 c₃² X² stays below this, where X = |B| + |ξ|."""
@@ -25,14 +25,14 @@ BLOCK = 2_000_000
 class Balance:
     """One process to one order, with the diagrams that it takes."""
 
-    catalogue: Catalogue
+    file: CatalogueFile
     q: int
     p: int
     order: int
     allowed: tuple[int, ...]
 
     @classmethod
-    def of(cls, catalogue: Catalogue, name: str, order: int | None, *, cubic: bool, quartic: bool) -> "Balance":
+    def of(cls, file: CatalogueFile, name: str, order: int | None, *, cubic: bool, quartic: bool) -> "Balance":
         q, p = process(name)
         # Without c₃ the equation is odd in x, so a process with an odd number of legs acts only in pairs.
         legs = (q + p) * (2 if (q + p) % 2 and not cubic else 1)
@@ -41,7 +41,7 @@ class Balance:
             raise InputError(
                 f"the coupling of {name} first appears at order {legs - 2} here; raise the order to that or more"
             )
-        return cls(catalogue, q, p, order, (3,) * cubic + (4,) * quartic)
+        return cls(file, q, p, order, (3,) * cubic + (4,) * quartic)
 
     @property
     def direct(self) -> bool:
@@ -50,7 +50,7 @@ class Balance:
 
     @cached_property
     def _nodes(self) -> Any:
-        return self.catalogue._shelf.read(sets.shapes(self.order, self.allowed))[0]
+        return self.file.read(sets.shapes(self.order, self.allowed))[0]
 
     def response(self, nu: Any, gamma: float, amplitude: Any) -> Any:
         """ξ"""
@@ -75,7 +75,7 @@ class Balance:
         c[0, 0, 1], c[0, 0, 0] = (1 - omega**2 - 1j * gamma * omega) / 2, -amplitude / 2 * self.direct
         trees, shapes = self._sum(nu, gamma, c3, c4)
         for n in range(1, self.order + 1):
-            if V := trees.V(shapes, n):
+            if V := trees.V(0, shapes, n):
                 for place in np.flatnonzero(harmonics(n + 1, self.q, self.p) == self.p):
                     j, k, starred, plain = exponents(n + 1)[place]
                     c[n, j, k] += V.coefficients[place] * np.conj(xi) ** starred * xi**plain
@@ -89,7 +89,7 @@ class Balance:
         def at(B: complex, order: int) -> dict[Fraction, complex]:
             found: dict[Fraction, complex] = {}
             for n in range(order + 1):
-                if X := trees.X(trees.at(shapes, n), n):
+                if X := trees.X(0, trees.at(shapes, n), n):
                     values = X.coefficients[:, 0] * (
                         np.array([np.conj(B), B, np.conj(xi), xi]) ** exponents(n + 1)
                     ).prod(axis=1)

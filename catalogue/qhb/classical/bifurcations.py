@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qhb.analyses.plane import Field
-from qhb.analyses.tables import plain
 from qhb.classical import balance as balancing
 from qhb.classical.balance import Balance
 from qhb.classical.states import Equation, range_doubts
-from qhb.results.base import Result, Table, aligned
-from qhb.validity import announce
+from qhb.errors import announce
+from qhb.output.numbers import plain
+from qhb.output.printing import Result
+from qhb.output.tables import Table, aligned
+from qhb.predictions.plane import Field
 
 
 class Branch(NamedTuple):
@@ -32,7 +33,7 @@ class Branches(Result):
 
     def plot(self, *, ax: Any = None) -> Any:
         """Draw the branches, and return the figure."""
-        from qhb.plots import classical
+        from qhb.output.plots import classical
 
         return classical.branches(self, ax)
 
@@ -138,7 +139,7 @@ class Domains(Result):
 
     def plot(self, *, ax: Any = None) -> Any:
         """Draw the domains, and return the figure."""
-        from qhb.plots import classical
+        from qhb.output.plots import classical
 
         return classical.domains(self, ax)
 

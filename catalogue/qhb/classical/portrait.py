@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qhb import limits
-from qhb.analyses.plane import Field
-from qhb.validity import announce
-from qhb_builder.errors import InputError
+from qhb.errors import InputError, announce
+from qhb.predictions.plane import Field
 
 if TYPE_CHECKING:
     from qhb.classical.states import SteadyStates

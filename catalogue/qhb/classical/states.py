@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
-from qhb.analyses.plane import Field
-from qhb.analyses.tables import plain
 from qhb.classical import balance as balancing
 from qhb.classical.balance import Balance
-from qhb.results.base import Result, Table
-from qhb.validity import announce
-from qhb_builder.errors import QhbError
+from qhb.errors import QhbError, announce
+from qhb.output.numbers import plain
+from qhb.output.printing import Result
+from qhb.output.tables import Table
+from qhb.predictions.plane import Field
 
 SMALLEST = 1e-12
 
@@ -143,7 +143,7 @@ class SteadyStates(Result, Sequence[SteadyState]):
     def plot(self, *, grid: int = 121, ax: Any = None) -> Any:
         """Draw the phase portrait with its basins of attraction, and return the figure."""
         from qhb.classical import portrait
-        from qhb.plots import classical
+        from qhb.output.plots import classical
 
         return classical.phase_portrait(portrait.compute(self, grid), self.process, ax)
 

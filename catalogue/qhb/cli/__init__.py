@@ -11,8 +11,8 @@ import typer
 import qhb
 from qhb.cli import catalogue, classical, resonances, terms
 from qhb.cli.options import app
+from qhb.errors import InputError, QhbError
 from qhb.progress import say
-from qhb_builder.errors import InputError, QhbError
 
 __all__ = ["app", "catalogue", "classical", "main", "resonances", "terms"]
 

@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 from qhb.cli.options import Mixing, Model, Output, Store, command
+from qhb.errors import InputError
 from qhb.progress import say
-from qhb_builder.errors import InputError
 
 GraphML = Annotated[bool, Option("--graphml", help="Print the graph as GraphML instead.")]
 Name = Annotated[str, Argument(metavar="HASH|NOTATION", help='A diagram, such as "g3(Ad,g3(Ad,xi))".')]

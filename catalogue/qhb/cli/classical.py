@@ -7,9 +7,9 @@ from typer import Option
 from qhb.cli.options import Order, Output, Store, command
 from qhb.cli.resonances import Process
 from qhb.cli.systems import Changes, File, Picture, sides
+from qhb.errors import InputError
+from qhb.output.printing import Result
 from qhb.progress import say
-from qhb.results.base import Result
-from qhb_builder.errors import InputError
 
 Range = tuple[float, float] | None
 

@@ -14,10 +14,10 @@ from typer import Option
 from qhb import limits
 from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
+from qhb.errors import InputError
 from qhb.model.oscillator import Oscillator
-from qhb.results.base import Result
+from qhb.output.printing import Result
 from qhb_builder.counting import DEFAULT_LIMIT
-from qhb_builder.errors import InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -87,6 +87,7 @@ class Model(Mixing):
     hbar: Annotated[bool, Option("--hbar", help="Keep hbar as a symbol.")] = False
     modes: Annotated[str, Option(metavar="a,b", help="The names of the modes.")] = ""
     tones: Annotated[str, Option(metavar="pump", help="The names of the tones.")] = ""
+    junctions: Annotated[str, Option(metavar="L,R", help="The names of several junctions.")] = ""
     delta_order: Annotated[int | None, Option(help="The order at which delta counts, 1 or 2. [default: 1]")] = None
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
@@ -111,6 +112,7 @@ class Model(Mixing):
             keep=self.keep or (),
             modes=self.modes,
             tones=self.tones,
+            junctions=self.junctions,
             resum=self.resum,
             delta_order=1 if self.delta_order is None else self.delta_order,
             values=self.values(),

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from qhb.cli.options import Format, Output, Store, command
 from qhb.cli.systems import Changes, File, Picture, Sweep, sides
-from qhb_builder.errors import InputError
+from qhb.errors import InputError
 
 Process = Annotated[str, Argument(metavar="Q:P", help="P drive photons make Q quanta.")]
 Level = Annotated[int, Option(help="The level from which it starts.")]

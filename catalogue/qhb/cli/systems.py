@@ -9,9 +9,9 @@ from typer import Argument, Option
 
 from qhb import limits
 from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.errors import InputError, quoted
 from qhb.progress import say
 from qhb.reading import number
-from qhb_builder.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from qhb.system import System
@@ -28,7 +28,7 @@ Sweep = Annotated[
 def grid(name: str, text: str) -> Any:
     import numpy as np
 
-    from qhb.circuits.quantities import FREQUENCY, believed, read
+    from qhb.circuits.quantities import FREQUENCY, checked, read
 
     *ends, points = text.split(":")
     if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
@@ -37,7 +37,7 @@ def grid(name: str, text: str) -> Any:
         *(read(name, end, units=FREQUENCY) for end in ends),
         limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS),
     )  # type: ignore[call-overload]
-    return believed(values) if "hz" in text.lower() else values
+    return checked(values) if "hz" in text.lower() else values
 
 
 def sides(text: str) -> tuple[int, int]:

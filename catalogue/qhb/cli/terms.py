@@ -7,10 +7,10 @@ from typer import Argument, Option
 
 from qhb.cli.options import Model, Order, Output, Store, command
 from qhb.cli.systems import MaybeFile, Sweep, system_of
+from qhb.errors import InputError
 from qhb.model import operators
 from qhb.progress import say
 from qhb.results.terms import Term
-from qhb_builder.errors import InputError
 
 Poles = Annotated[bool, Option("--poles", help="List the processes at which the result diverges instead.")]
 
@@ -111,7 +111,7 @@ def paths(
     level: Annotated[int, Option(help="The diagonal entry to start from.")] = 0,
 ) -> None:
     """Perturbation theory for a matrix: the paths that make up an eigenvalue and its eigenvector."""
-    from qhb.paths import matrix_paths
     from qhb.reading import read_matrix
+    from qhb.results.paths import matrix_paths
 
     output.show(matrix_paths(read_matrix(matrix), level=level, order=order))

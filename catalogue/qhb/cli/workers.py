@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from qhb import limits
-from qhb_builder.errors import QhbError
+from qhb.errors import QhbError, optional
 
 
 def _serve_parent() -> None:
@@ -34,8 +34,6 @@ class Workers(Executor):
     @cached_property
     def _executor(self) -> Executor:
         if self.scheduler is not None:
-            from qhb.results.export import optional
-
             distributed = optional("distributed", "dask[distributed]")
             try:
                 client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)

@@ -9,10 +9,11 @@ from typing import Any, overload
 
 from qhb import limits
 from qhb.diagrams import drawing, rendering, views
-from qhb.model.oscillator import Oscillator
-from qhb.results.base import Listing, Result, Table, counted
+from qhb.errors import InputError, quoted
+from qhb.model.oscillator import Oscillator, model_of
+from qhb.output.printing import Json, Listing, Result
+from qhb.output.tables import Table, counted
 from qhb_builder import bonds
-from qhb_builder.errors import InputError, quoted
 from qhb_builder.families import Family, label_of
 from qhb_builder.notation import digest, inputs_of, is_shape, leaves_of, mixers_of, product_text
 
@@ -116,7 +117,7 @@ class Diagram(Result):
         if bonds:
             limits.whole(f"the number of bonds in {self.hash}", bonds, 0, len(self.bond_counts or [0]) - 1)
             notation, pairs = next(one for one in self.expanded() if len(one.bonds) == bonds)  # type: ignore[assignment]
-        return drawing.scene(notation, oscillator._frame if oscillator else None, pairs)
+        return drawing.scene(notation, model_of(oscillator).frame if oscillator else None, pairs)
 
     def to_svg(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
         """A drawing, with the frequencies of an oscillator's frame.
@@ -164,7 +165,7 @@ class Diagram(Result):
     def __repr__(self) -> str:
         return f"Diagram({self.notation!r})"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return dict(zip(_COLUMNS, self._row(), strict=True))
 
 
@@ -229,7 +230,7 @@ class Diagrams(Result, Sequence[Diagram]):
     def _table(self) -> Table:
         return _COLUMNS, [diagram._row() for diagram in self]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return self.counts().to_dict() | {"diagrams": [diagram.to_dict() for diagram in self]}
 
 
@@ -245,5 +246,5 @@ class Counts(Result):
     def _table(self) -> Table:
         return ("stored", "directed"), [(self.stored, self.directed)]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {"selection": self._description, "stored": self.stored, "directed": self.directed}

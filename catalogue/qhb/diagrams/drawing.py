@@ -66,8 +66,8 @@ def _frequency(notation: str, frame: Frame | None) -> str:
         ]
     else:
         pairs = [
-            (f"ω_{{{name[6:]}}}", c)
-            for name, c in zip(frame.bases, frame.frequency(label_in(frame, notation)), strict=True)
+            (f"ω_{{{base.index}}}", c)
+            for base, c in zip(frame.bases, frame.frequency(label_in(frame, notation)), strict=True)
             if c
         ]
     text = ""

@@ -1,23 +1,46 @@
 """A term's breakdown by diagram."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from qhb.diagrams.diagram import Diagram
+from qhb.diagrams.finding import hash_of
+from qhb.engine.answers import Source
+from qhb.errors import InputError
 from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.base import Table, aligned, counted, records
+from qhb.output import latex
+from qhb.output.printing import Json
+from qhb.output.tables import Table, aligned, counted, records
+from qhb.results.entries import Entry
+from qhb.results.setting import Setting
 from qhb.results.terms import Term
+from qhb.storage.lookups import Request
+
+TYPESET_IN_A_NOTEBOOK = 100
+"""A breakdown of more diagrams shows there as its term alone."""
 
 
 class Contribution(NamedTuple):
+    """A coloured diagram, and its share of a term.
+
+    >>> first = qhb.Catalogue().explain(qhb.Oscillator("3:2"), "3:2").contributions[0]
+    >>> first.diagram, first.term.coefficient
+    (Diagram('g5(Ad,Ad,xi,xi)'), 2*g5)
+    """
+
     diagram: Diagram
     term: Term
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation(Term):
-    """A term with what each coloured diagram contributes. The contributions and the remainder add up to it."""
+    """A term with what each coloured diagram contributes. The contributions and the remainder add up to it.
+
+    >>> explanation = qhb.Catalogue().explain(qhb.Oscillator("3:2"), "3:2")
+    >>> len(explanation.contributions), explanation.remainder.coefficient
+    (12, 0)
+    """
 
     _parts: tuple[tuple[Diagram, Series], ...]
     _remainder: Series
@@ -25,41 +48,56 @@ class Explanation(Term):
     @property
     def term(self) -> Term:
         """The term alone."""
-        return replace(self._share(self._series), without=self.without)
-
-    def _share(self, series: Series) -> Term:
-        return Term(self.oscillator, self.order, self._operator, series, _values=self._values)
+        return Term(self._setting, self._operator, self._series, without=self.without)
 
     @property
     def contributions(self) -> list[Contribution]:
-        return [Contribution(diagram, self._share(series)) for diagram, series in self._parts]
+        """Those that are not zero: low orders first, then few vertices."""
+        return [Contribution(diagram, Term(self._setting, self._operator, series)) for diagram, series in self._parts]
 
     @property
     def remainder(self) -> Term:
         """What no single diagram holds: δ, and the dressing of the outgoing leg."""
-        return self._share(self._remainder)
+        return Term(self._setting, self._operator, self._remainder)
 
     def _table(self) -> Table:
-        rows: list[tuple[object, ...]] = [
-            (d.hash, d.notation, d.counting_factor, self._expression(s)) for d, s in self._parts
-        ]
-        rows.append(("remainder", None, None, self._expression(self._remainder)))
+        text = self._setting.text
+        rows: list[tuple[object, ...]] = [(d.hash, d.notation, d.counting_factor, text(s)) for d, s in self._parts]
+        rows.append(("remainder", None, None, text(self._remainder)))
         return ("hash", "notation", "counting_factor", "contribution"), rows
 
     def _text(self) -> str:
         return f"{super()._text()}\n\n# {counted(len(self._parts), 'diagram')}\n{aligned(self._table())}"
 
     def _equation(self) -> str:
-        parts = [(rf"\texttt{{{diagram.notation}}}:", term) for diagram, term in self.contributions]
-        rows = [
-            (left, term._latex_lines(phase=False)) for left, term in (*parts, (r"\text{remainder}:", self.remainder))
-        ]
-        return typesetting.equations([self._row(), *rows])
+        parts = [(rf"\texttt{{{diagram.notation}}}:", series) for diagram, series in self._parts]
+        parts.append((r"\text{remainder}:", self._remainder))
+        rows = [(left, Entry(self._setting, self._operator, series).latex_lines(phase=False)) for left, series in parts]
+        return latex.equations([self._entry.row(), *rows])
 
     def _repr_latex_(self) -> str:
-        return super()._repr_latex_() if len(self._parts) <= 100 else self.term._repr_latex_()
+        return f"$${self._equation() if len(self._parts) <= TYPESET_IN_A_NOTEBOOK else super()._equation()}$$"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         header, rows = self._table()
-        diagrams = records((header, rows[:-1]))
-        return super().to_dict() | {"diagrams": diagrams, "remainder": rows[-1][-1]}
+        return super().to_dict() | {"diagrams": records((header, rows[:-1])), "remainder": rows[-1][-1]}
+
+
+def explain(source: Source, setting: Setting, request: Request, without: Iterable[str]) -> Explanation:
+    from qhb.engine.queries import difference
+
+    left_out = tuple(dict.fromkeys(map(hash_of, without)))
+    parts = {Diagram(notation): series for notation, series in source.breakdown(request)[0].items()}
+    whole = source.term(request)
+    by_hash = {diagram.hash: series for diagram, series in parts.items()}
+    for hash_ in left_out:
+        if hash_ not in by_hash:
+            raise InputError(f"diagram {hash_} does not contribute to this term; --explain lists those that do")
+    return Explanation(
+        setting,
+        request.operator or (),
+        difference(request.model, whole, [by_hash[hash_] for hash_ in left_out]),
+        tuple((diagram, series) for diagram, series in parts.items() if diagram.hash not in left_out),
+        difference(request.model, whole, list(parts.values())),
+        without=left_out,
+    )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from qhb.diagrams.drawing import INK, PALE, RADIUS, Point, Scene
-from qhb.model.series import subscript
+from qhb.output.latex import subscript
 
 _SUBSCRIPT = re.compile(r"_\{(\w+)\}")
 _TEX = str.maketrans({"ω": r"\omega ", "ξ": r"\xi ", "−": "-", "′": "'", "*": "^*"})

@@ -15,11 +15,11 @@ from math import comb, prod
 from typing import NamedTuple
 
 from qhb import limits
+from qhb.errors import InputError, LimitError, quoted
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, less, negated
-from qhb.model.oscillator import Oscillator
+from qhb.model.oscillator import Oscillator, model_of
 from qhb_builder import bonds
-from qhb_builder.errors import InputError, LimitError, quoted
 from qhb_builder.notation import ANY, canonical, inputs_of, is_shape, leaves_of
 
 _LEAF = re.compile(r"[Ax]\w*")
@@ -44,7 +44,7 @@ class DirectedCounter:
     """With several modes, a direction is left out when it is resonant with all of them."""
 
     def __init__(self, oscillator: Oscillator | None) -> None:
-        self.frame = oscillator._frame if oscillator else None
+        self.frame = model_of(oscillator).frame if oscillator else None
         self.marks = cache(self._marks)
         self.count = cache(self._count)
 

@@ -6,18 +6,21 @@ so flint splits a polynomial by label with a few divisions.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from operator import add
-from typing import Any
+from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from qhb.engine.forest import memoised
+from qhb.memo import Memo, memoised
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, negated
+from qhb.model.symbols import HBAR, IMAGINARY_UNIT
 
-Raw = Any
-"""A flint polynomial."""
+Raw: TypeAlias = fmpq_mpoly
+"""A flint polynomial; a plain rational serves as a factor too."""
+Variable = Hashable
+"""The place of a factor in an `Operator`, or whatever stands for a parameter."""
 Bond = tuple[int, ...]
 """The modes of a set of quantum bonds, in ascending order."""
 
@@ -31,7 +34,9 @@ class Poly:
     __slots__ = ("blocks", "derivatives", "offset", "raw", "size")
 
     def __init__(self, raw: Raw = None, offset: int = 0, blocks: "dict[Label, Poly] | None" = None) -> None:
-        self.raw, self.offset, self.blocks = raw, offset, blocks
+        self.raw = raw
+        self.offset = offset
+        self.blocks = blocks
         self.size: int = len(raw) if blocks is None else sum([block.size for block in blocks.values()])
         self.derivatives: list[dict[Bond, Raw] | None] = [None, None]
 
@@ -55,46 +60,56 @@ SMALL = 10_000
 """Products of fewer terms are formed whole: picking their parts would cost more."""
 
 
-class Algebra:
+class Algebra(Memo):
     """The polynomials of one evaluation.
 
     Args:
-        parameters: the names of the commuting symbols. Without ``hbar`` among them, ħ is 1.
+        parameters: the commuting variables. Without ħ among them, ħ is 1.
         bonds: the highest power of ħ to form.
-        ideal: monomials, as powers by name, whose multiples are dropped.
+        ideal: monomials, as powers by variable, whose multiples are dropped.
     """
 
-    def __init__(self, frame: Frame, parameters: Sequence[str], bonds: int, ideal: Iterable[Mapping[str, int]]) -> None:
-        self.frame, self.bonds = frame, bonds
-        self.width, self.modes = frame.size, len(frame.modes)
-        factors = operators.factor_names(frame)
-        self.names = [*(f"w{c}" for c in range(self.width)), *factors, *parameters]
-        self.context = fmpq_mpoly_ctx.get(("v", len(self.names)), "lex")
-        self.index = {name: place for place, name in enumerate(self.names)}
+    def __init__(
+        self, frame: Frame, parameters: Sequence[Variable], bonds: int, ideal: Iterable[Mapping[Variable, int]]
+    ) -> None:
+        self.frame = frame
+        self.bonds = bonds
+        self.width = frame.size
+        self.modes = len(frame.modes)
+        factors = tuple(range(2 * self.width))
+        self.index = {variable: place for place, variable in enumerate([*factors, *parameters], self.width)}
+        self._count = self.width + len(self.index)
+        self.context = fmpq_mpoly_ctx.get(("v", self._count), "lex")
         self.zero = Poly(self.context.constant(0))
-        swapped = operators.conjugate(frame, tuple(range(self.width, 3 * self.width)))
-        self._swap = [
-            self.context.gen(i) for i in (*range(self.width), *swapped, *range(3 * self.width, len(self.names)))
-        ]
-        self._ideal = [([(self.index[n], p) for n, p in powers.items()], self.monomial(powers)) for powers in ideal]
-        self.memo: dict[object, dict[tuple[object, ...], object]] = defaultdict(dict)
+        adjoints = [self.monomial({variable: 1}) for variable in (*operators.conjugate(frame, factors), *parameters)]
+        self._swap = [*self.context.gens()[: self.width], *adjoints]
+        if IMAGINARY_UNIT in self.index:
+            self._swap[self.index[IMAGINARY_UNIT]] = -self.monomial({IMAGINARY_UNIT: 1})
+        self._ideal = [([(self.index[v], p) for v, p in powers.items()], self.monomial(powers)) for powers in ideal]
         self._shifts: dict[Label, Raw] = {}
-        self._hbar = self.monomial({"hbar": 1}) if "hbar" in parameters else None
+        self._hbar = self.monomial({HBAR: 1}) if HBAR in self.index else None
 
-    def monomial(self, powers: Mapping[str, int]) -> Raw:
-        exponents = [0] * len(self.names)
-        for name, power in powers.items():
-            exponents[self.index[name]] = power
+    def monomial(self, powers: Mapping[Variable, int]) -> Raw:
+        exponents = [0] * self._count
+        for variable, power in powers.items():
+            exponents[self.index[variable]] = power
         return self.context.term(1, tuple(exponents))
 
-    def factor(self, name: str) -> Poly:
-        """One of the A*, A, ξ* and ξ."""
-        operator = tuple(int(name == other) for other in self.names[self.width : 3 * self.width])
-        return Poly.of_parts({operators.label(self.frame, operator): self.monomial({name: 1})})
+    def factor(self, place: int) -> Poly:
+        """One of the A*, A, ξ* and ξ, by its place in an `Operator`."""
+        operator = tuple(int(place == other) for other in range(2 * self.width))
+        return Poly.of_parts({operators.label(self.frame, operator): self.monomial({place: 1})})
+
+    def terms(self, poly: Poly) -> Iterable[tuple[tuple[int, ...], fmpq]]:
+        """The exponents and the coefficient of each monomial, with i² = −1."""
+        raw = self.whole(poly).raw
+        if IMAGINARY_UNIT in self.index:
+            raw %= self.monomial({IMAGINARY_UNIT: 2}) + 1
+        return raw.terms()
 
     def _shift(self, exponents: Label) -> Raw:
         if exponents not in self._shifts:
-            self._shifts[exponents] = self.context.term(1, exponents + (0,) * (len(self.names) - self.width))
+            self._shifts[exponents] = self.context.term(1, exponents + (0,) * (self._count - self.width))
         return self._shifts[exponents]
 
     def _sum(self, raws: list[Raw]) -> Raw:
@@ -180,15 +195,15 @@ class Algebra:
         found = poly.derivatives[starred]
         if found is None:
             found = poly.derivatives[starred] = {(): poly.raw}
-            start, frontier = self.width + (0 if starred else self.modes), [()]
-            bond: Bond
+            start = self.width + (0 if starred else self.modes)
+            frontier: list[Bond] = [()]
             for bond in frontier:
                 for k in range(bond[-1] if bond else 0, self.modes if len(bond) <= self.bonds else 0):
                     raw = found[bond].derivative(start + k)
                     if not raw.is_zero():
                         longer = (*bond, k)
                         found[longer] = raw if starred else raw * fmpq(1, longer.count(k))
-                        frontier.append(longer)  # type: ignore[arg-type]
+                        frontier.append(longer)
         return found
 
     def _contract(self, pairs: Pairs, bracket: bool) -> Raw:
@@ -218,7 +233,8 @@ class Algebra:
         """
         whole: dict[int, list[tuple[Poly, Poly]]] = defaultdict(list)
         parts: dict[Label, list[tuple[Poly, Poly]]] = defaultdict(list)
-        origin, residue = (0,) * self.width, self.frame.residue
+        origin = (0,) * self.width
+        residue = self.frame.residue
         if residues is None or sum([f.size * g.size for f, g in pairs]) < SMALL:
             for f, g in pairs:
                 whole[self.whole(f).offset + self.whole(g).offset].append((f, g))

@@ -10,9 +10,11 @@ diagrams, and reduces to the diagram-by-diagram recursion for a set of one.
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from functools import wraps
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Sized
+from typing import Generic, TypeVar
+
+from qhb.memo import Memo, memoised
+from qhb.storage.selection import Nodes
 
 Inputs = tuple[int, ...]
 """The ids of a vertex's inputs, ascending and with repeats."""
@@ -20,50 +22,31 @@ Group = frozenset[int]
 Words = frozenset[Inputs]
 
 Value = TypeVar("Value", bound=Sized)
-Method = TypeVar("Method", bound=Callable[..., Any])
 
 
-class Node(NamedTuple):
-    """A diagram as it is read from the catalogue."""
+class TreeSum(ABC, Memo, Generic[Value]):
+    """V_j(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
 
-    order: int
-    inputs: Inputs
-    notation: str
-    hash: str
-    counting_factor: int
+    Args:
+        mixers: the pairs (junction j, rank m) whose g is not zero.
+    """
 
-
-def memoised(method: Method) -> Method:
-    """Cache a method's results on its object, so that they go when it goes."""
-
-    @wraps(method)
-    def cached(self: Any, *arguments: Any) -> Any:
-        known = self.memo[method]
-        if arguments not in known:
-            known[arguments] = method(self, *arguments)
-        return known[arguments]
-
-    return cast(Method, cached)
-
-
-class TreeSum(ABC, Generic[Value]):
-    """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero."""
-
-    def __init__(self, nodes: Mapping[int, Node], *, dressed: bool) -> None:
-        self.nodes, self.dressed = nodes, dressed
-        self.memo: dict[object, dict[tuple[object, ...], object]] = defaultdict(dict)
+    def __init__(self, nodes: Nodes, *, mixers: Collection[tuple[int, int]], dressed: bool) -> None:
+        self.nodes = nodes
+        self.mixers = mixers
+        self.dressed = dressed
 
     @abstractmethod
-    def X(self, group: Group, n: int) -> Value:
-        """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
+    def X(self, j: int, group: Group, n: int) -> Value:
+        """What a group of diagrams, leaves among them, feeds into a vertex on the junction j at order n."""
 
     @abstractmethod
     def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
         """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
 
     @abstractmethod
-    def mix(self, by_mixer: Mapping[int, Value]) -> Value:
-        """Σ g_m × value."""
+    def mix(self, j: int, by_mixer: Mapping[int, Value]) -> Value:
+        """Σ_m g_{m,j} × value."""
 
     def _fits(self, order: int, n: int) -> bool:
         """A diagram starts at its own order; its dressing fills the higher ones."""
@@ -75,18 +58,19 @@ class TreeSum(ABC, Generic[Value]):
         return frozenset([id_ for id_ in group if self._fits(self.nodes[id_].order, n)])
 
     @memoised
-    def V(self, group: Group, n: int) -> Value:
+    def V(self, j: int, group: Group, n: int) -> Value:
         by_mixer = defaultdict(list)
         for id_ in self.at(group, n):
             inputs = self.nodes[id_].inputs
             by_mixer[len(inputs) + 1].append(inputs)
-        return self.mix({m: self._sym(frozenset(words), n - m + 2) for m, words in by_mixer.items()})
+        present = {m: frozenset(words) for m, words in by_mixer.items() if (j, m) in self.mixers}
+        return self.mix(j, {m: self._sym(j, words, n - m + 2) for m, words in present.items()})
 
     @memoised
-    def _sym(self, words: Words, n: int) -> Value:
+    def _sym(self, j: int, words: Words, n: int) -> Value:
         """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
         if (inputs := len(next(iter(words)))) == 1:
-            return self.X(frozenset([word[0] for word in words]), n)
+            return self.X(j, frozenset([word[0] for word in words]), n)
         quotients = self._quotients(words)
         pairs = []
         for i in range(n + 1) if self.dressed else sorted({order for order, _, _ in quotients}):
@@ -97,7 +81,7 @@ class TreeSum(ABC, Generic[Value]):
                     if fitting:
                         shared[frozenset().union(*fitting)] += lasts
             for rest, group in shared.items():
-                pairs += lazy_pair(self._sym, (rest, n - i), self.X, (frozenset(group), i), n - i < i)
+                pairs += lazy_pair(self._sym, (j, rest, n - i), self.X, (j, frozenset(group), i), n - i < i)
         return self.multiply(pairs, n + inputs, words)
 
     @memoised

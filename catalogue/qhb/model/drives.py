@@ -1,10 +1,23 @@
 """The linear response of a mode to a drive, which the displaced frame removes."""
 
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from qhb_builder.errors import InputError, quoted
+from qhb.errors import InputError, quoted
+from qhb.model.series import Numeric
+
+if TYPE_CHECKING:
+    import numpy as np
 
 COUPLINGS = {"momentum": "momentum", "charge": "momentum", "position": "position", "flux": "position"}
+FORCES = {"position": (0.5, 0.5), "momentum": (0.5j, -0.5j)}
+"""F and F̄ of cos(ωt) (a + a†) and of −i cos(ωt) (a − a†), written as (F a† + F̄ a) exp(-iωt) + h.c."""
+
+
+class Displacement(NamedTuple):
+    """One tone displaces each a_k by plus_k exp(-iωt) + (minus_k exp(-iωt))*, and so a_k + a_k† by their sum."""
+
+    plus: "np.ndarray"
+    minus: "np.ndarray"
 
 
 def coupling(name: str) -> str:
@@ -14,16 +27,6 @@ def coupling(name: str) -> str:
     return COUPLINGS[name.strip().lower()]
 
 
-def response(omega_o: Any, omega_d: Any, couples_to: str, *, resonant: bool = False) -> tuple[Any, Any]:
-    """(α₊, α₋*) for a unit amplitude Ω, where a is displaced by α₊ exp(-iω_d t) + α₋ exp(iω_d t). Their sum is ξ.
-
-    The drive is Ω cos(ω_d t) (a + a†) for position, and −iΩ cos(ω_d t) (a − a†) for momentum. In a (1:1) frame, which
-    is `resonant`, the co-rotating half is not displaced.
-    """
-    force = 0.5 if couples_to == "position" else 0.5j
-    return 0.0 if resonant else force / (omega_d - omega_o), -force.conjugate() / (omega_d + omega_o)
-
-
-def epsilon(omega_o: Any, omega_d: Any, couples_to: str) -> Any:
-    """ε of the linear term ε (ξ A† + ξ* A) that stays in a (1:1) frame."""
-    return (omega_o + omega_d) * (-1 if couples_to == "position" else 1)
+def response(raising: "np.ndarray", lowering: "np.ndarray", omega_o: Numeric, omega_d: Numeric) -> Displacement:
+    """F / (ω_d − ω_o) and −F̄ / (ω_d + ω_o). Where F is zero, as in a (1:1) frame, the mode may be at resonance."""
+    return Displacement(raising / (omega_d - omega_o + (raising == 0) * omega_o), -lowering / (omega_d + omega_o))

@@ -12,18 +12,22 @@ from itertools import combinations
 from math import gcd, lcm, prod
 
 from qhb.model.frames import Form
-from qhb.model.series import Monomial, Series, combination, combination_text, monomial_of
+from qhb.model.series import Monomial, Series, monomial_of, value_of
+from qhb.model.symbols import Factor, Symbol, combined
+
+Bases = tuple[Symbol, ...]
+"""The independent frequencies."""
 
 
-def primitive(form: Sequence[Fraction], bases: Sequence[str]) -> tuple[Fraction, str]:
+def primitive(form: Sequence[Fraction], bases: Bases) -> tuple[Fraction, Factor]:
     """A frequency as a number times a combination with coprime coefficients, the first of them positive."""
     scale = Fraction(gcd(*(c.numerator for c in form)), lcm(*(c.denominator for c in form)))
     scale *= 1 if next(filter(None, form)) > 0 else -1
-    return scale, combination_text({name: int(c / scale) for name, c in zip(bases, form, strict=True)})
+    return scale, combined({base: int(c / scale) for base, c in zip(bases, form, strict=True)})
 
 
-def _form(name: str, bases: Sequence[str]) -> Form:
-    return tuple(Fraction(combination(name).get(base, 0)) for base in bases)
+def _form(factor: Factor, bases: Bases) -> Form:
+    return tuple(Fraction(factor.parts.get(base, 0)) for base in bases)
 
 
 def _pivot(form: Form) -> int:
@@ -31,11 +35,11 @@ def _pivot(form: Form) -> int:
 
 
 @lru_cache(maxsize=1 << 16)
-def _apart(monomial: Monomial, bases: tuple[str, ...]) -> tuple[tuple[Monomial, Fraction], ...]:
+def _apart(monomial: Monomial, bases: Bases) -> tuple[tuple[Monomial, Fraction], ...]:
     powers = dict(monomial)
-    below = {name: _form(name, bases) for name, power in monomial if power < 0}
+    below = {factor: _form(factor, bases) for factor, power in monomial if power < 0}
 
-    def rewritten(*summands: tuple[Fraction, str, str]) -> tuple[tuple[Monomial, Fraction], ...]:
+    def rewritten(*summands: tuple[Fraction, Factor, Factor]) -> tuple[tuple[Monomial, Fraction], ...]:
         """The monomial times 1 = Σ c · up / down."""
         total: dict[Monomial, Fraction] = defaultdict(Fraction)
         for c, up, down in summands:
@@ -44,11 +48,11 @@ def _apart(monomial: Monomial, bases: tuple[str, ...]) -> tuple[tuple[Monomial, 
                 total[simpler] += c * weight
         return tuple(total.items())
 
-    for name, form in below.items():
+    for factor, form in below.items():
         top = _pivot(form)
         if powers.get(bases[top], 0) > 0:
             others = [(-c / form[top], base, bases[top]) for base, c in zip(bases[:top], form, strict=False) if c]
-            return rewritten((1 / form[top], name, bases[top]), *others)
+            return rewritten((1 / form[top], factor, bases[top]), *others)
     for (one, f), (other, g) in combinations(below.items(), 2):
         top = _pivot(f)
         if top == _pivot(g):
@@ -61,31 +65,34 @@ def _apart(monomial: Monomial, bases: tuple[str, ...]) -> tuple[tuple[Monomial, 
 @lru_cache(maxsize=1 << 16)
 def _separate(monomial: Monomial) -> tuple[Monomial, Monomial]:
     """The parameters, and the frequencies."""
-    return tuple(f for f in monomial if "omega" not in f[0]), tuple(f for f in monomial if "omega" in f[0])
+    parameters = tuple(pair for pair in monomial if not pair[0].is_frequency)
+    return parameters, monomial[len(parameters) :]
 
 
-def _point(bases: Sequence[str]) -> dict[str, Fraction]:
+def _generic_point(bases: Bases) -> dict[Symbol, Fraction]:
     """Frequencies far from every resonance that the limits allow."""
-    return {name: Fraction(pow(7, 40 + 3 * place, 2**61 - 1)) for place, name in enumerate(bases)}
+    return {base: Fraction(pow(7, 40 + 3 * place, 2**61 - 1)) for place, base in enumerate(bases)}
 
 
-def reduced(series: Series, bases: tuple[str, ...]) -> Series:
+def reduced(series: Series, bases: Bases) -> Series:
+    """The series in partial fractions, without the groups of terms that add up to zero."""
     from flint import fmpq  # far faster than Fraction, but a lookup does not import it
+
+    point = {base: fmpq(int(value)) for base, value in _generic_point(bases).items()}
 
     @cache
     def weights(frequencies: Monomial) -> list[tuple[Monomial, fmpq]]:
         return [(simpler, fmpq(*weight.as_integer_ratio())) for simpler, weight in _apart(frequencies, bases)]
 
-    point = {name: fmpq(int(value)) for name, value in _point(bases).items()}
-
     @cache
     def value(frequencies: Monomial) -> fmpq:
-        return prod(sum(c * point[b] for b, c in combination(name).items()) ** power for name, power in frequencies)
+        return prod(value_of(factor, point) ** power for factor, power in frequencies)
 
     grouped: dict[tuple[int, Monomial], dict[Monomial, fmpq]] = defaultdict(lambda: defaultdict(int))
     for (n, monomial), coefficient in series.terms.items():
         parameters, frequencies = _separate(monomial)
-        terms, exact = grouped[n, parameters], fmpq(*coefficient.as_integer_ratio())
+        terms = grouped[n, parameters]
+        exact = fmpq(*coefficient.as_integer_ratio())
         for simpler, weight in weights(frequencies):
             terms[simpler] += exact * weight
     return Series(
@@ -99,18 +106,22 @@ def reduced(series: Series, bases: tuple[str, ...]) -> Series:
     )
 
 
-def poles(series: Series, bases: tuple[str, ...]) -> list[Form]:
+def _diverges_at(series: Series, form: Form, bases: Bases) -> bool:
+    """Whether the series grows as the frequency `form` falls from 2^-200 to 2^-400."""
+    point = _generic_point(bases)
+    top = _pivot(form)
+    others = sum(c * point[base] for base, c in zip(bases[:top], form, strict=False))
+    near, nearer = (
+        series.given(point | {bases[top]: (Fraction(1, 2**bits) - others) / form[top]}).terms for bits in (200, 400)
+    )
+    return any(c * c > 2**200 * near.get(key, 0) ** 2 for key, c in nearer.items())
+
+
+def poles(series: Series, bases: Bases) -> list[Form]:
     """The combinations of frequencies at whose zeros the series diverges."""
     found = []
-    for name in (name for name in series.denominators() if name not in bases):
-        form, point, sizes = _form(name, bases), _point(bases), []
-        top = _pivot(form)
-        singular = Series({key: Fraction(c) for key, c in series.terms.items() if name in dict(key[1])})
-        for distance in (Fraction(1, 2**200), Fraction(1, 2**400)):
-            point[bases[top]] = (distance - sum(c * point[b] for b, c in zip(bases[:top], form, strict=False))) / form[
-                top
-            ]
-            sizes.append(singular.given(point).terms)
-        if any(c * c > 2**200 * sizes[0].get(key, 0) ** 2 for key, c in sizes[1].items()):
-            found.append(form)
+    for factor in series.denominators():
+        singular = Series({key: Fraction(c) for key, c in series.terms.items() if factor in dict(key[1])})
+        if factor not in bases and _diverges_at(singular, _form(factor, bases), bases):
+            found.append(_form(factor, bases))
     return found

@@ -2,66 +2,76 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
 from operator import mul
+from typing import NamedTuple, Self
 
 from qhb import limits
-from qhb_builder.errors import InputError, LimitError, quoted
+from qhb.errors import InputError, LimitError, quoted
+from qhb.model.processes import NAME, condition, ratio
+from qhb.model.symbols import Kind, Symbol
 
 Label = tuple[int, ...]
 """For each mode and then each tone: the power of A (or ξ) minus that of its conjugate."""
 Form = tuple[Fraction, ...]
 """A frequency, as a combination of the frame's independent frequencies."""
 
-NAME = r"[A-Za-z][A-Za-z0-9_]{0,31}"
-_RATIO = re.compile(r"\(?\s*([0-9]{1,9})\s*:\s*([0-9]{1,9})\s*\)?")
-_PHOTONS = re.compile(rf"([0-9]{{1,9}})?\s*\*?\s*({NAME})")
 _TONE_PREFIXES = ("pump", "drive", "tone")
-_HOW = 'write Q:P (such as 3:2), generic, undriven, or a condition such as "2 a = b + pump"'
 
 
-def ratio(text: str) -> tuple[int, int] | None:
-    """The q and p of a process written Q:P, or None if the text has another form."""
-    match = _RATIO.fullmatch(limits.short("the process", text))
-    if not match:
-        return None
-    q, p = (
-        limits.whole(f"{name} in {match[0]}", int(n), 1, limits.PHOTONS)
-        for name, n in zip("QP", match.groups(), strict=True)
-    )
-    return q, p
+def negated(label: Label) -> Label:
+    return tuple([-n for n in label])
 
 
-def process(text: str) -> tuple[int, int]:
-    found = ratio(text)
-    if found is None:
-        raise InputError(f"cannot read the process {quoted(text)}; write it as Q:P, such as 5:3")
-    return found
+def oriented(label: Label) -> Label:
+    """Of a process and its reverse, the one that creates its first mode."""
+    return min(label, negated(label))
 
 
-def suffix(name: str) -> str:
-    return f"_{name}" if name else ""
+def lowest_terms(label: Label) -> Label:
+    """The smallest label of which this one is a multiple."""
+    return tuple(n // gcd(*label) for n in label)
 
 
-def _condition(text: str) -> dict[str, int]:
-    """Photon numbers of a resonance condition: those on the left are created, and count as negative."""
-    sides = text.split("=")
-    if len(sides) != 2:
-        raise InputError(f"cannot read the frame or process {quoted(text)}; {_HOW}")
-    photons: dict[str, int] = {}
-    for side, sign in zip(sides, (-1, 1), strict=True):
-        for piece in side.replace("-", "+-").lstrip("+ ").split("+"):
-            match = _PHOTONS.fullmatch(piece.strip().removeprefix("-").strip())
-            if not match:
-                raise InputError(f"cannot read {quoted(piece.strip())} in {quoted(text)}; {_HOW}")
-            count = limits.whole(f"the photon number of {match[2]}", int(match[1] or 1), 1, limits.PHOTONS)
-            photons[match[2]] = photons.get(match[2], 0) + sign * (-count if "-" in piece else count)
-    if not any(photons.values()):
-        raise InputError(f"the condition {quoted(text)} always holds; name a resonance, such as a = b + pump")
-    return photons
+def less(label: Label, mode: int) -> Label:
+    """The label minus that of a mode's A."""
+    return (*label[:mode], label[mode] - 1, *label[mode + 1 :])
+
+
+def legs(label: Label) -> int:
+    """The fewest factors that a monomial with this label has."""
+    return sum(map(abs, label))
+
+
+def check_names(names: Sequence[str]) -> None:
+    """Only a lone mode, tone or junction can go without a name."""
+    for name in names:
+        if not (isinstance(name, str) and (re.fullmatch(NAME, name) or tuple(names) == ("",))):
+            raise InputError(f"cannot use the name {quoted(name)}; use a letter, then letters, digits or _")
+
+
+def _with_mentioned(
+    processes: Sequence[str], modes: Sequence[str], tones: Sequence[str]
+) -> tuple[Sequence[str], Sequence[str]]:
+    """A list of modes or tones that is not given is made of the other names in the conditions."""
+    if (modes and tones) or tuple(modes) == ("",):
+        return modes, tones
+    mentioned = [name for process in processes if ratio(process) is None for name in condition(process)]
+    unknown = [name for name in dict.fromkeys(mentioned) if name not in (*modes, *tones)]
+    if modes:
+        return modes, unknown
+    tones = tones or [name for name in unknown if name.lower().startswith(_TONE_PREFIXES)]
+    return [name for name in unknown if name not in tones], tones
+
+
+class Solution(NamedTuple):
+    """The indices of the frequencies that some conditions leave free, and every frequency in their terms."""
+
+    free: tuple[int, ...]
+    forms: tuple[Form, ...]
 
 
 @dataclass(frozen=True)
@@ -75,38 +85,59 @@ class Frame:
     resum: bool = False
 
     @classmethod
-    def parse(cls, text: str, modes: Sequence[str], tones: Sequence[str], keep: Sequence[str], resum: bool) -> "Frame":
+    def parse(cls, text: str, modes: Sequence[str], tones: Sequence[str], keep: Sequence[str], resum: bool) -> Self:
         text = limits.short("the frame", text)
         limits.whole("the number of kept processes", len(keep), 0, limits.KEPT)
         written = [] if text.lower() in ("generic", "undriven") else [part.strip() for part in re.split("[,;]", text)]
-        mentioned = [name for part in (*written, *keep) if ratio(part) is None for name in _condition(part)]
-        unknown = [name for name in dict.fromkeys(mentioned) if name not in (*modes, *tones)]
-        if not (modes and tones) and tuple(modes) != ("",):
-            driving = [n for n in unknown if modes or (not tones and n.lower().startswith(_TONE_PREFIXES))]
-            modes, tones = modes or [n for n in unknown if n not in driving], tones or driving
+        processes = [*written, *keep]
+        modes, tones = _with_mentioned(processes, modes, tones)
         if text.lower() == "undriven":
             if tones:
                 raise InputError(f"the undriven frame has no tones, but got {', '.join(tones)}; use the generic frame")
-        elif not tones and (not modes or any(ratio(part) for part in (*written, *keep))):
+        elif not tones and (not modes or any(map(ratio, processes))):
             tones = [""]
-        bare = cls(tuple(modes or [""]), tuple(tones))
-        bare._check_names()
-        slow = sorted({min(label, negated(label)) for label in map(bare.label_of, keep)})
-        frame = cls(bare.modes, bare.tones, tuple(map(bare.label_of, written)), resum=resum)
-        for name, form in zip(frame.frequency_names, frame._solve(frame.conditions)[1], strict=True):
-            if max(form, default=0) <= 0:
-                raise InputError(f"the frame {quoted(text)} leaves {name} no positive value; check its conditions")
-        return cls(frame.modes, frame.tones, frame.conditions, tuple(s for s in slow if not frame.keeps(s)), resum)
+        generic = cls.generic(modes or [""], tones)
+        frame = replace(generic, conditions=tuple(map(generic.label_of, written)), resum=resum)
+        if lacking := frame.without_frequency():
+            raise InputError(f"the frame {quoted(text)} leaves {lacking[0]} no positive value; check its conditions")
+        return frame.keeping(map(generic.label_of, keep))
 
-    def _check_names(self) -> None:
-        if len(self.modes) > limits.MODES or len(self.tones) > limits.TONES:
+    @classmethod
+    def generic(cls, modes: Sequence[str], tones: Sequence[str]) -> Self:
+        """The frame in which every mode turns at its own frequency."""
+        if len(modes) > limits.MODES or len(tones) > limits.TONES:
             raise LimitError(f"a model has at most {limits.MODES} modes and {limits.TONES} tones; leave some out")
-        for names in (self.modes, self.tones):
-            for name in names:
-                if not (isinstance(name, str) and (re.fullmatch(NAME, name) or names == ("",))):
-                    raise InputError(f"cannot use the name {quoted(name)}; use a letter, then letters, digits or _")
-        if len(set(self.frequency_names)) < self.size:
-            raise InputError(f"two frequencies share a name among {', '.join(self.frequency_names)}; rename one")
+        check_names(modes)
+        check_names(tones)
+        frame = cls(tuple(modes), tuple(tones))
+        names = [symbol.name for symbol in frame.frequency_symbols]
+        if len(set(names)) < len(names):
+            raise InputError(f"two frequencies share a name among {', '.join(names)}; rename one")
+        return frame
+
+    def keeping(self, labels: Iterable[Label]) -> Self:
+        """The same frame with these as its slow processes, but for those that are static in it."""
+        return replace(self, slow=tuple(sorted({oriented(label) for label in labels if self.residue(label)})))
+
+    def reordered(self, modes: Sequence[str], tones: Sequence[str]) -> Self:
+        """The same processes, with the modes and tones listed in another order."""
+        places = [self.modes.index(name) for name in modes] + [len(modes) + self.tones.index(name) for name in tones]
+        conditions, slow = (
+            tuple(tuple(label[place] for place in places) for label in labels)
+            for labels in (self.conditions, self.slow)
+        )
+        return replace(self, modes=tuple(modes), tones=tuple(tones), conditions=conditions).keeping(slow)
+
+    def without_frequency(self) -> list[Symbol]:
+        """The frequencies that the conditions force to be zero or negative."""
+        pairs = zip(self.frequency_symbols, self.solution.forms, strict=True)
+        return [symbol for symbol, form in pairs if max(form, default=0) <= 0]
+
+    def mode_index(self, name: str | None) -> int:
+        """The first mode's by default."""
+        if name is not None and name not in self.modes:
+            raise InputError(f"there is no mode {quoted(name)}; the named modes are {', '.join(self.modes) or 'none'}")
+        return 0 if name is None else self.modes.index(name)
 
     def label_of(self, text: str) -> Label:
         """The label of a process, written as Q:P (first mode and first tone) or as a condition."""
@@ -114,8 +145,8 @@ class Frame:
             if not self.tones:
                 raise InputError(f"the process {text} needs a drive; use a frame that has one")
             return (-found[0], *[0] * (len(self.modes) - 1), found[1], *[0] * (len(self.tones) - 1))
-        photons = _condition(text)
-        names = [name.removeprefix("omega_") for name in self.frequency_names]
+        photons = condition(text)
+        names = [symbol.index for symbol in self.frequency_symbols]
         for name in photons:
             if name not in names:
                 known = ", ".join(filter(None, self.names)) or "none"
@@ -124,20 +155,20 @@ class Frame:
                 )
         return tuple(photons.get(name, 0) for name in names)
 
-    def process_text(self, label: Label) -> str:
-        """The inverse of `label_of`, up to the sign."""
-        label = min(label, negated(label))
-        q, p = -label[0], label[len(self.modes)] if self.tones else 0
-        if q > 0 and p > 0 and sum(map(abs, label)) == q + p and not all(self.names):
+    def process_text(self, label: Label, *, by_name: bool = False) -> str:
+        """The inverse of `label_of`, up to the sign. `by_name` writes Q:P only for a lone mode and tone."""
+        label = oriented(label)
+        q = -label[0]
+        p = label[len(self.modes)] if self.tones else 0
+        as_ratio = self.size == 2 if by_name else not all(self.names)
+        if q > 0 and p > 0 and legs(label) == q + p and as_ratio:
             return f"{q}:{p}"
-        names = [name.removeprefix("omega_") for name in self.frequency_names]
-        sides = [
-            " + ".join(
-                name if n * s == 1 else f"{n * s} {name}" for name, n in zip(names, label, strict=True) if n * s > 0
-            )
-            for s in (-1, 1)
-        ]
-        return f"{sides[0] or 0} = {sides[1] or 0}"
+
+        def side(sign: int) -> str:
+            counts = [(sign * n, symbol.index) for symbol, n in zip(self.frequency_symbols, label, strict=True)]
+            return " + ".join(name if n == 1 else f"{n} {name}" for n, name in counts if n > 0) or "0"
+
+        return f"{side(-1)} = {side(1)}"
 
     @property
     def text(self) -> str:
@@ -151,15 +182,17 @@ class Frame:
     def size(self) -> int:
         return len(self.modes) + len(self.tones)
 
-    @property
-    def frequency_names(self) -> tuple[str, ...]:
-        return tuple([f"omega_{name or 'o'}" for name in self.modes] + [f"omega_{name or 'd'}" for name in self.tones])
+    @cached_property
+    def frequency_symbols(self) -> tuple[Symbol, ...]:
+        of_modes = [Symbol(Kind.MODE_FREQUENCY, (name,)) for name in self.modes]
+        of_tones = [Symbol(Kind.TONE_FREQUENCY, (name,)) for name in self.tones]
+        return (*of_modes, *of_tones)
 
     def unit(self, index: int) -> Label:
         return tuple(int(index == place) for place in range(self.size))
 
-    def _solve(self, conditions: Iterable[Label]) -> tuple[tuple[int, ...], tuple[Form, ...]]:
-        """Eliminate one frequency per condition, modes first. Returns those left free, and every one in their terms."""
+    def _solve(self, conditions: Iterable[Label]) -> Solution:
+        """Eliminate one frequency per condition, modes first."""
         priority = [*range(len(self.modes)), *reversed(range(len(self.modes), self.size))]
         forms = [tuple(map(Fraction, self.unit(index))) for index in range(self.size)]
         free = list(range(self.size))
@@ -171,40 +204,47 @@ class Frame:
                 forms = [
                     tuple(x - form[pivot] * r / row[pivot] for x, r in zip(form, row, strict=True)) for form in forms
                 ]
-        return tuple(free), tuple(tuple(form[column] for column in free) for form in forms)
+        return Solution(tuple(free), tuple(tuple(form[column] for column in free) for form in forms))
 
     @cached_property
-    def _frequencies(self) -> tuple[tuple[int, ...], tuple[Form, ...]]:
-        count = len(self.modes)
-        return self._solve(label for label in self.conditions if not (self.resum and any(label[:count])))
+    def solution(self) -> Solution:
+        """The frequencies at which every condition holds."""
+        return self._solve(self.conditions)
 
-    @property
-    def bases(self) -> tuple[str, ...]:
-        """The names of the independent frequencies."""
-        return tuple(self.frequency_names[index] for index in self._frequencies[0])
+    @cached_property
+    def turning(self) -> Solution:
+        """The frequencies at which the modes and tones turn. With `resum`, no condition binds a mode."""
+        if not self.resum:
+            return self.solution
+        return self._solve(label for label in self.conditions if not any(label[: len(self.modes)]))
+
+    @cached_property
+    def bases(self) -> tuple[Symbol, ...]:
+        """The independent frequencies."""
+        return tuple(self.frequency_symbols[index] for index in self.turning.free)
 
     @property
     def detuned(self) -> tuple[int, ...]:
         """The modes whose frame frequency is not their own, and which so have a δ."""
-        return tuple(k for k in range(len(self.modes)) if k not in self._frequencies[0])
+        return tuple(k for k in range(len(self.modes)) if k not in self.turning.free)
 
     def frequency(self, label: Label) -> Form:
         """ν: a monomial with this label turns as exp(-iνt)."""
-        return tuple(sum(map(mul, label, column), Fraction(0)) for column in zip(*self._frequencies[1], strict=True))
+        return tuple(sum(map(mul, label, column), Fraction(0)) for column in zip(*self.turning.forms, strict=True))
 
     def free_photons(self, photons: Label) -> tuple[int | Fraction, ...]:
         """The same energy in photons of the independent tones alone, so that commensurate tones interfere."""
-        free, count = self._frequencies[0], len(self.modes)
-        if all(index in free for index in range(count, self.size)):
+        tones = range(len(self.modes), self.size)
+        if all(index in self.turning.free for index in tones):
             return photons
-        shares = dict(zip(free, self.frequency((0,) * count + photons), strict=True))
-        return tuple(shares.get(index, 0) for index in range(count, self.size))
+        shares = dict(zip(self.turning.free, self.frequency((0,) * len(self.modes) + photons), strict=True))
+        return tuple(shares.get(index, 0) for index in tones)
 
     @cached_property
     def _weights(self) -> tuple[int, ...]:
-        forms = self._solve(self.conditions)[1]
+        forms = self.solution.forms
         scale = lcm(*(x.denominator for form in forms for x in form))
-        radix = 1 + 4096 * int(scale * max(abs(x) for form in forms for x in form))
+        radix = 1 + 4096 * int(scale * max((abs(x) for form in forms for x in form), default=0))
         return tuple(sum(int(x * scale) * radix**place for place, x in enumerate(form)) for form in forms)
 
     def residue(self, label: Label) -> int:
@@ -212,24 +252,10 @@ class Frame:
         return sum(map(mul, label, self._weights))
 
     def keeps(self, label: Label) -> bool:
-        return self.residue(label) == 0 or (bool(self.slow) and min(label, negated(label)) in self.slow)
+        return self.residue(label) == 0 or (bool(self.slow) and oriented(label) in self.slow)
 
-    @property
+    @cached_property
     def resonant_drives(self) -> tuple[tuple[int, int], ...]:
         """The pairs (mode, tone) in (1:1) resonance, where half of the drive stays in H as a linear term."""
         pairs = ((k, l) for k in range(len(self.modes)) for l in range(len(self.tones)))
         return tuple((k, l) for k, l in pairs if self.keeps(less(self.unit(len(self.modes) + l), k)))
-
-
-def negated(label: Label) -> Label:
-    return tuple([-n for n in label])
-
-
-def lowest_terms(label: Label) -> Label:
-    """The smallest label of which this one is a multiple."""
-    return tuple(n // gcd(*label) for n in label)
-
-
-def less(label: Label, mode: int) -> Label:
-    """The label minus that of a mode's A."""
-    return (*label[:mode], label[mode] - 1, *label[mode + 1 :])

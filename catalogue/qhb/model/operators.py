@@ -3,17 +3,25 @@
 import re
 
 from qhb import limits
-from qhb.model.frames import Frame, Label, ratio, suffix
-from qhb_builder.errors import InputError, quoted
+from qhb.errors import InputError, quoted
+from qhb.model.frames import Frame, Label
+from qhb.model.processes import ratio
+from qhb.model.series import Series
+from qhb.model.symbols import suffix
+from qhb.output.latex import subscript
 from qhb_builder.notation import KINDS, Leaves, leaf_name, product_text, tally
 
 Operator = tuple[int, ...]
 """The powers of every mode's Ad, every mode's A, every tone's xis and every tone's xi, in that order."""
+Coefficients = dict[Operator, Series]
+"""A normal-ordered operator, by the coefficients of its monomials."""
 
 _FACTOR = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:\^([0-9]{1,9}))?")
+_LATEX = {"Ad": ("A", r"\dagger"), "A": ("A", ""), "xis": (r"\xi", "*"), "xi": (r"\xi", "")}
 
 
 def _slots(frame: Frame) -> list[tuple[str, int, str]]:
+    """The kind of each factor, and the index and name of its mode or tone."""
     owners = (frame.modes, frame.modes, frame.tones, frame.tones)
     return [(kind, index, name) for kind, names in zip(KINDS, owners, strict=True) for index, name in enumerate(names)]
 
@@ -33,7 +41,8 @@ def leaves(frame: Frame, operator: Operator) -> Leaves:
 
 def parts(frame: Frame, operator: Operator) -> tuple[Operator, Operator, Operator, Operator]:
     """The powers of Ad, A, xis and xi."""
-    m, t = len(frame.modes), len(frame.tones)
+    m = len(frame.modes)
+    t = len(frame.tones)
     return operator[:m], operator[m : 2 * m], operator[2 * m : 2 * m + t], operator[2 * m + t :]
 
 
@@ -53,12 +62,28 @@ def of_label(frame: Frame, wanted: Label) -> Operator:
     return tuple(max(0, sign * n) for group in groups for sign in (-1, 1) for n in group)
 
 
+def number(frame: Frame, k: int) -> Operator:
+    """A†A of one mode."""
+    return 2 * frame.unit(k)[: len(frame.modes)] + (0,) * (2 * len(frame.tones))
+
+
 def is_constant(frame: Frame, operator: Operator) -> bool:
     return not any(operator[: 2 * len(frame.modes)])
 
 
 def text(frame: Frame, operator: Operator) -> str:
     return product_text(zip(factor_names(frame), operator, strict=True)) or "1"
+
+
+def latex(frame: Frame, operator: Operator) -> str:
+    factors = []
+    for (kind, _, name), power in zip(_slots(frame), operator, strict=True):
+        if power:
+            letter, mark = _LATEX[kind]
+            below = f"_{{{subscript(name)}}}" if name else ""
+            above = f"{mark} {power if power > 1 else ''}".strip()
+            factors.append(letter + below + (f"^{{{above}}}" if above else ""))
+    return " ".join(factors)
 
 
 def is_process(written: str) -> bool:

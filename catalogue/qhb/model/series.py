@@ -2,67 +2,65 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, TypeAlias
 
-from qhb_builder.errors import InputError
+from qhb.errors import InputError
+from qhb.model.symbols import IMAGINARY_UNIT, Combination, Factor, Symbol
+from qhb.output.latex import Summand, signed_sum
 
-Monomial = tuple[tuple[str, int], ...]
-"""Powers of symbols, and of combinations of frequencies such as ``2*omega_o - omega_d``."""
+if TYPE_CHECKING:
+    import numpy as np
+    from sympy import Expr
+
+Monomial = tuple[tuple[Factor, int], ...]
+"""Powers of symbols, and of combinations of frequencies."""
+Key = tuple[int, Monomial]
+"""An order and a monomial."""
 Number = Fraction | float
+Numeric: TypeAlias = "complex | np.ndarray"
+"""A number, or an array of them over a sweep."""
+StoredTerm = tuple[int, int, int, dict[str, int]]
+"""Order, numerator, denominator, and powers by name."""
+
+ROUNDING = 1e-15
+"""A sum of floats that is below this part of its summands is zero."""
 
 
-@lru_cache(maxsize=1 << 14)
-def _place(name: str) -> tuple[int, int, str]:
-    if "omega" in name:
-        return 5, len(combination(name)), name
-    return ("g", "l", "d", "e", "h").index(name[0]), int(name[1:]) if name[0] == "g" else 0, name
+def monomial_of(powers: Mapping[Factor, int]) -> Monomial:
+    return tuple((factor, powers[factor]) for factor in sorted(powers, key=attrgetter("place")) if powers[factor])
 
 
-def monomial_of(powers: Mapping[str, int]) -> Monomial:
-    return tuple((name, powers[name]) for name in sorted(powers, key=_place) if powers[name])
+def value_of(factor: Factor, values: Mapping[Symbol, Numeric]) -> Numeric:
+    return sum(weight * values[symbol] for symbol, weight in factor.parts.items())
 
 
-@lru_cache(maxsize=1 << 14)
-def combination(name: str) -> dict[str, int]:
-    """The symbols in a factor, with their coefficients."""
-    pieces = re.findall(r"(-?) ?(?:([0-9]+)\*)?([A-Za-z]\w*)", name)
-    return {symbol: int(sign + (digits or "1")) for sign, digits, symbol in pieces}
+def _fraction(top: str, bottom: str, monomial: Monomial, power: Callable[[Factor, int], str]) -> tuple[list[str], ...]:
+    """The factors above and below the line."""
+    above = [top] * (top != "1") + [power(factor, n) for factor, n in monomial if n > 0]
+    below = [bottom] * (bottom != "1") + [power(factor, -n) for factor, n in monomial if n < 0]
+    return above, below
 
 
-def combination_text(coefficients: Mapping[str, int]) -> str:
-    return signed_sum([(c < 0, name if abs(c) == 1 else f"{abs(c)}*{name}") for name, c in coefficients.items() if c])
+def _power_text(factor: Factor, power: int) -> str:
+    base = f"({factor.name})" if isinstance(factor, Combination) else factor.name
+    return base if power == 1 else f"{base}**{power}"
 
 
-def signed_sum(summands: list[tuple[bool, str]]) -> str:
-    """Join (negative, text) pairs."""
-    text = "".join(f" {'-' if negative else '+'} {body}" for negative, body in summands)
-    return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
-
-
-def subscript(name: str) -> str:
-    return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
-
-
-def _symbol_latex(match: re.Match[str]) -> str:
-    name = match[0]
-    if name[0] == "g":
-        return f"g_{{{name[1:]}}}"
-    greek, _, owner = name.partition("_")
-    return f"\\{greek}" + (f"_{{{subscript(owner)}}}" if owner else "")
+def _power_latex(factor: Factor, power: int) -> str:
+    base = f"({factor.latex})" if isinstance(factor, Combination) else factor.latex
+    return base if power == 1 else f"{base}^{{{power}}}"
 
 
 def _summand_text(size: Number, monomial: Monomial) -> str:
     top, bottom = (str(size.numerator), str(size.denominator)) if isinstance(size, Fraction) else (repr(size), "1")
-    above, below = [top] * (top != "1"), [bottom] * (bottom != "1")
-    for name, power in monomial:
-        factor = f"({name})" if " " in name else name
-        (above if power > 0 else below).append(factor if abs(power) == 1 else f"{factor}**{abs(power)}")
-    return ("*".join(above) or "1") + (
-        "" if not below else "/" + (below[0] if len(below) == 1 else f"({'*'.join(below)})")
-    )
+    above, below = _fraction(top, bottom, monomial, _power_text)
+    numerator = "*".join(above) or "1"
+    if not below:
+        return numerator
+    return f"{numerator}/{below[0]}" if len(below) == 1 else f"{numerator}/({'*'.join(below)})"
 
 
 def _summand_latex(size: Number, monomial: Monomial) -> str:
@@ -70,19 +68,9 @@ def _summand_latex(size: Number, monomial: Monomial) -> str:
         top, bottom = str(size.numerator), str(size.denominator)
     else:
         top, bottom = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{size:.8g}"), "1"
-    above, below = [top] * (top != "1"), [bottom] * (bottom != "1")
-    for name, power in monomial:
-        factor = re.sub(r"[A-Za-z]\w*", _symbol_latex, name).replace("*", "")
-        factor = f"({factor})" if " " in name else factor
-        (above if power > 0 else below).append(factor if abs(power) == 1 else f"{factor}^{{{abs(power)}}}")
+    above, below = _fraction(top, bottom, monomial, _power_latex)
     numerator = " ".join(above) or "1"
     return rf"\frac{{{numerator}}}{{{' '.join(below)}}}" if below else numerator
-
-
-@lru_cache(maxsize=1 << 15)
-def _shared(key: tuple[int, Monomial]) -> tuple[int, Monomial]:
-    """One copy of a monomial for all the series that hold it, which spares the garbage collector most of its work."""
-    return key
 
 
 class Series:
@@ -90,7 +78,7 @@ class Series:
 
     __slots__ = ("terms",)
 
-    def __init__(self, terms: Mapping[tuple[int, Monomial], Number] | None = None) -> None:
+    def __init__(self, terms: Mapping[Key, Number] | None = None) -> None:
         self.terms = {key: c for key, c in (terms or {}).items() if c}
 
     def __bool__(self) -> bool:
@@ -107,14 +95,19 @@ class Series:
 
     @staticmethod
     def total(weighted: Iterable[tuple[Number | int, "Series"]]) -> "Series":
-        terms: dict[tuple[int, Monomial], Number] = defaultdict(Fraction)
-        noise: dict[tuple[int, Monomial], float] = defaultdict(float)
+        """Σ weight × series"""
+        terms: dict[Key, Number] = defaultdict(Fraction)
+        noise: dict[Key, float] = defaultdict(float)
         for weight, series in weighted:
             for key, c in series.terms.items():
                 terms[key] += c if weight == 1 else weight * c
                 if isinstance(c, float):
-                    noise[key] += 1e-15 * abs(weight * c)
+                    noise[key] += ROUNDING * abs(weight * c)
         return Series({key: c for key, c in terms.items() if key not in noise or c * c > noise[key] ** 2})
+
+    def conjugate(self) -> "Series":
+        """Every symbol but the imaginary unit is real."""
+        return Series({key: -c if (IMAGINARY_UNIT, 1) in key[1] else c for key, c in self.terms.items()})
 
     def orders(self) -> list[int]:
         return sorted({n for n, _ in self.terms})
@@ -125,19 +118,29 @@ class Series:
     def through(self, order: int) -> "Series":
         return type(self)({key: c for key, c in self.terms.items() if key[0] <= order})
 
-    def symbols(self) -> set[str]:
-        return {symbol for _, monomial in self.terms for name, _ in monomial for symbol in combination(name)}
+    def factors(self) -> set[Factor]:
+        return {factor for _, monomial in self.terms for factor, _ in monomial}
 
-    def denominators(self) -> list[str]:
-        return sorted({name for _, monomial in self.terms for name, power in monomial if power < 0})
+    def symbols(self) -> set[Symbol]:
+        """Those that need a value."""
+        return {symbol for factor in self.factors() for symbol in factor.parts} - {IMAGINARY_UNIT}
+
+    def denominators(self) -> list[Factor]:
+        below = {factor for _, monomial in self.terms for factor, power in monomial if power < 0}
+        return sorted(below, key=attrgetter("name"))
 
     def summands(self) -> list[tuple[Number, Monomial]]:
         """Lowest order first, and within an order the diagrams with fewest vertices."""
 
-        def place(key: tuple[int, Monomial]) -> tuple[object, ...]:
+        def place(key: Key) -> tuple[object, ...]:
             n, monomial = key
-            propagators = -sum(p for name, p in monomial if "omega" in name and p < 0)
-            return n, propagators, n == 0 and self.terms[key] < 0, [(_place(s), -p) for s, p in monomial]
+            propagators = -sum(power for factor, power in monomial if factor.is_frequency and power < 0)
+            return (
+                n,
+                propagators,
+                n == 0 and self.terms[key] < 0,
+                [(factor.place, -power) for factor, power in monomial],
+            )
 
         merged: dict[Monomial, Number] = defaultdict(Fraction)
         for key in sorted(self.terms, key=place):
@@ -147,63 +150,66 @@ class Series:
     def text(self) -> str:
         return signed_sum([(c < 0, _summand_text(max(c, -c), monomial)) for c, monomial in self.summands()])
 
-    def latex_summands(self) -> list[tuple[bool, str]]:
+    def latex_summands(self) -> list[Summand]:
         return [(c < 0, _summand_latex(max(c, -c), monomial)) for c, monomial in self.summands()]
 
-    def sympy(self) -> Any:
+    def sympy(self) -> "Expr":
         import sympy
 
-        def factor(name: str) -> Any:
-            return sympy.Add(*(c * sympy.Symbol(symbol) for symbol, c in combination(name).items()))
-
-        factors = {name: factor(name) for name in {name for _, monomial in self.terms for name, _ in monomial}}
+        factors = {
+            factor: sympy.Add(*(c * sympy.Symbol(symbol.name) for symbol, c in factor.parts.items()))
+            for factor in self.factors()
+        }
+        factors[IMAGINARY_UNIT] = sympy.I
         products = (
-            sympy.Mul(sympy.sympify(c), *(factors[s] ** p for s, p in monomial)) for c, monomial in self.summands()
+            sympy.Mul(sympy.sympify(c), *(factors[factor] ** power for factor, power in monomial))
+            for c, monomial in self.summands()
         )
         return sympy.Add(*products)
 
-    def given(self, values: Mapping[str, Number]) -> "Series":
+    def given(self, values: Mapping[Symbol, Number]) -> "Series":
         """Put in plain numbers. The result is exact unless one of them is a float."""
         rounded = any(isinstance(value, float) for value in values.values())
-        known: dict[str, Fraction | None] = {}
-        terms: dict[tuple[int, Monomial], Fraction] = defaultdict(Fraction)
+        known = {
+            factor: sum((weight * Fraction(values[symbol]) for symbol, weight in factor.parts.items()), Fraction(0))
+            for factor in self.factors()
+            if all(symbol in values for symbol in factor.parts)
+        }
+        for factor in self.denominators():
+            if known.get(factor) == 0:
+                raise InputError(f"{factor} is zero and stands in a denominator; give it another value")
+        terms: dict[Key, Fraction] = defaultdict(Fraction)
         for (n, monomial), c in self.terms.items():
-            left, exact = [], Fraction(c)
-            for name, power in monomial:
-                if name not in known:
-                    parts = combination(name)
-                    complete = all(symbol in values for symbol in parts)
-                    known[name] = (
-                        sum((w * Fraction(values[s]) for s, w in parts.items()), Fraction(0)) if complete else None
-                    )
-                if (value := known[name]) is None:
-                    left.append((name, power))
-                elif value == 0 and power < 0:
-                    raise InputError(f"{name} is zero and stands in a denominator; give it another value")
-                else:
-                    exact *= value**power
-            terms[n, tuple(left)] += exact
+            exact = Fraction(c)
+            for factor, power in monomial:
+                if factor in known:
+                    exact *= known[factor] ** power
+            terms[n, tuple(pair for pair in monomial if pair[0] not in known)] += exact
         return Series({key: float(c) if rounded else c for key, c in terms.items()})
 
-    def by_order(self, values: Mapping[str, Any]) -> dict[int, Any]:
-        """The value of each order, for numbers or numpy arrays."""
-        powers: dict[tuple[str, int], Any] = {}
-        sums: dict[int, Any] = {}
+    def by_order(self, values: Mapping[Symbol, Numeric]) -> dict[int, Numeric]:
+        """The value of each order."""
+        powers: dict[tuple[Factor, int], Numeric] = {(IMAGINARY_UNIT, 1): 1j}
+        sums: dict[int, Numeric] = {}
         for (n, monomial), c in self.terms.items():
-            value: Any = float(c)
-            for factor in monomial:
-                if factor not in powers:
-                    powers[factor] = sum(w * values[s] for s, w in combination(factor[0]).items()) ** float(factor[1])
-                value = value * powers[factor]
+            value: Numeric = float(c)
+            for pair in monomial:
+                if pair not in powers:
+                    powers[pair] = value_of(pair[0], values) ** float(pair[1])
+                value = value * powers[pair]
             sums[n] = sums.get(n, 0.0) + value
         return sums
 
-    def to_data(self) -> list[list[Any]]:
-        """Order, numerator, denominator and powers of each monomial."""
-        return [[n, *c.as_integer_ratio(), dict(monomial)] for (n, monomial), c in sorted(self.terms.items())]
+    def to_data(self) -> list[StoredTerm]:
+        """The form in which a catalogue stores it."""
+        named = sorted((n, [(f.name, power) for f, power in monomial], c) for (n, monomial), c in self.terms.items())
+        return [(n, *c.as_integer_ratio(), dict(powers)) for n, powers, c in named]
 
     @classmethod
-    def from_data(cls, data: list[list[Any]]) -> "Series":
+    def from_data(
+        cls, data: Iterable[StoredTerm], key_of: Callable[[int, tuple[tuple[str, int], ...]], Key]
+    ) -> "Series":
+        """The inverse of `to_data`. `key_of` turns an order and powers by name into a key."""
         series = cls()
-        series.terms = {_shared((n, tuple(powers.items()))): Fraction(top, bottom) for n, top, bottom, powers in data}
+        series.terms = {key_of(n, tuple(powers.items())): Fraction(top, bottom) for n, top, bottom, powers in data}
         return series

@@ -1,32 +1,39 @@
 """The effective Lindbladian: jump operators by frequency, and their rates in a bath."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from math import expm1, isfinite, sqrt
 from numbers import Real
 from operator import mul, sub
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from qhb.errors import InputError, quoted
 from qhb.model import drives, operators
 from qhb.model.frames import lowest_terms, negated
-from qhb.model.operators import Operator
-from qhb.model.oscillator import Oscillator
-from qhb.model.resonances import EXACT
+from qhb.model.labels import EXACT
+from qhb.model.operators import Coefficients
 from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.base import Listing, Table, Typeset
-from qhb.results.substitution import Substitutable
-from qhb.results.sums import Cutoff, OperatorSum
-from qhb.results.transformation import by_frequency
-from qhb_builder.errors import InputError, quoted
+from qhb.output import latex
+from qhb.output.printing import Json, Listing
+from qhb.output.tables import Table
+from qhb.results.entries import Entries
+from qhb.results.setting import Setting, Symbolic
+from qhb.results.sums import Cutoff, OperatorSum, operator_sum
+
+if TYPE_CHECKING:
+    from qutip import Qobj
 
 GHZ_PER_KELVIN = 1.380649e-23 / 6.62607015e-34 / 1e9
 Kappa = float | Callable[[float], float]
 
 
 class Rate(NamedTuple):
-    """The master equation holds ``down`` D[C] + ``up`` D[C†] for the channel's operator C."""
+    """The master equation holds ``down`` D[C] + ``up`` D[C†] for the channel's operator C, in the unit of κ.
+
+    >>> qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=0).subs(omega_d=10).rates(0.001)[0]
+    Rate(channel='1/2', frequency=5.0, down=0.001, up=0.0)
+    """
 
     channel: str
     frequency: float
@@ -34,44 +41,68 @@ class Rate(NamedTuple):
     up: float
 
 
-def _not_negative(name: str, value: Any) -> float:
+def _not_negative(name: str, value: object) -> float:
     if not isinstance(value, int | float) or not isfinite(value) or value < 0:
         raise InputError(f"{name} must be a finite number, zero or more; got {quoted(value)}")
     return float(value)
 
 
+class _Bath:
+    def __init__(self, kappa: Kappa, ohmic: float | None, temperature: float) -> None:
+        if ohmic is not None and not _not_negative("ohmic", ohmic):
+            raise InputError("ohmic is zero; give the frequency at which the bath has this kappa")
+        self.kappa = kappa
+        self.ohmic = ohmic
+        self.thermal = GHZ_PER_KELVIN * _not_negative("temperature", temperature)
+
+    def rates(self, frequency: float) -> tuple[float, float]:
+        """κ (1 + n̄) and κ n̄, which swap at a negative frequency."""
+        if frequency < 0:
+            return self.rates(-frequency)[::-1]
+        rate = _not_negative("kappa", float(self.kappa(frequency)) if callable(self.kappa) else self.kappa)
+        rate *= 1 if self.ohmic is None else frequency / self.ohmic
+        occupation = 1 / expm1(frequency / self.thermal) if frequency < 500 * self.thermal else 0.0
+        return rate * (1 + occupation), rate * occupation
+
+    def static_noise(self, typical_frequency: float) -> float:
+        """The limit of κ n̄ at zero frequency, which exists only if κ vanishes there."""
+        down, up = self.rates(1e-9 * typical_frequency)
+        if down - up > 1e-4 * self.rates(typical_frequency)[0]:
+            raise InputError(
+                "channel 0 needs the bath's noise at zero frequency;"
+                " give --static-noise (0 ignores it), or a kappa that vanishes there, as with --ohmic"
+            )
+        return up
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Dissipators(Substitutable, Typeset):
-    """The Fourier components of C = a − a† (momentum) or a + a† (position), written in the effective frame."""
+class Dissipators(Symbolic):
+    """The Fourier components of C = a − a† (momentum) or a + a† (position), written in the effective frame.
 
-    _C: Mapping[Operator, Series]
+    >>> bath = qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=1)
+    >>> list(bath.channels), bath.channels["1"]["A^2"].coefficient
+    (['1/2', '1', '3/2'], 8*g3/(3*omega_d))
+    """
+
+    _C: Coefficients
     couples_to: str
-
-    @classmethod
-    def _of(cls, oscillator: Oscillator, order: int, b: Mapping[Operator, Series], couples_to: str) -> "Dissipators":
-        frame, coupling = oscillator._frame, drives.coupling(couples_to)
-        C = {}
-        for operator in {*b, *(operators.conjugate(frame, operator) for operator in b)}:
-            # Of each pair ±ω, take the one whose first coefficient is positive.
-            leading = next(filter(None, frame.frequency(operators.label(frame, operator))), 0)
-            if leading >= 0 and not operators.is_constant(frame, operator):
-                adjoint = (1 if coupling == "position" else -1, b.get(operators.conjugate(frame, operator), Series()))
-                if total := Series.total([(1, b.get(operator, Series())), adjoint]):
-                    C[operator] = total
-        return cls(oscillator, order, C, coupling)
 
     @property
     def channels(self) -> dict[str, OperatorSum]:
         """C_ω, keyed by ω/ω_d in a (q:p) frame and by the expression for ω in any other."""
-        frame = self.oscillator._frame
-        values = {**self.oscillator.values, **self._values}
-        if len(frame.bases) > 1 and all(isinstance(values.get(name), Real) for name in frame.bases):
-            self._refuse_coincidence([float(values[name]) for name in frame.bases])
-        return by_frequency(self, self._C, "C")
+        return {key: operator_sum(C, "C") for key, C in self._channels().items()}
+
+    def _channels(self) -> dict[str, Entries]:
+        model = self._setting.model
+        values = {**model.values, **self._setting.values}
+        bases = model.frame.bases
+        if len(bases) > 1 and all(isinstance(values.get(base), Real) for base in bases):
+            self._refuse_coincidence([float(values[base]) for base in bases])
+        return Entries(self._setting, self._C).by_frequency()
 
     def _refuse_coincidence(self, bases: list[float]) -> None:
         """Channels at one frequency would interfere, and one at zero would be static."""
-        frame = self.oscillator._frame
+        frame = self._setting.model.frame
         labels = {frame.frequency(label): label for label in (operators.label(frame, operator) for operator in self._C)}
         labels |= {frame.frequency(negated(label)): negated(label) for label in labels.values()}
         turning = sorted((sum(map(mul, form, bases)), label) for form, label in labels.items())
@@ -86,7 +117,7 @@ class Dissipators(Substitutable, Typeset):
     def rates(
         self, kappa: Kappa, *, ohmic: float | None = None, temperature: float = 0.0, static_noise: float | None = None
     ) -> Listing[Rate]:
-        """κ(1 + n̄) and κ n̄ for each channel, in the unit of κ. The frequencies need values, from `subs`.
+        """A `Rate` for each channel: κ(1 + n̄) and κ n̄, in the unit of κ. The frequencies need values, from `subs`.
 
         Args:
             kappa: the energy decay rate, as a number or as a function of the (positive) frequency.
@@ -94,75 +125,75 @@ class Dissipators(Substitutable, Typeset):
             temperature: in kelvin. If it is not zero, frequencies are taken to be f in GHz.
             static_noise: the rate of channel 0, the bath's noise at zero frequency. By default the limit of κ n̄,
                 which exists only if κ vanishes there.
+
+        >>> bath = qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=1).subs(omega_d=10)
+        >>> [rate.down for rate in bath.rates(2.0, ohmic=5)]
+        [2.0, 4.0, 6.0]
         """
-        if ohmic is not None and not _not_negative("ohmic", ohmic):
-            raise InputError("ohmic is zero; give the frequency at which the bath has this kappa")
-        thermal = GHZ_PER_KELVIN * _not_negative("temperature", temperature)
-
-        def pair(frequency: float) -> tuple[float, float]:
-            rate = _not_negative("kappa", float(kappa(frequency)) if callable(kappa) else kappa)
-            rate *= 1 if ohmic is None else frequency / ohmic
-            occupation = 1 / expm1(frequency / thermal) if frequency < 500 * thermal else 0.0
-            return rate * (1 + occupation), rate * occupation
-
+        bath = _Bath(kappa, ohmic, temperature)
+        frequencies = {key: float(self._setting.number(C.frequency).real) for key, C in self._channels().items()}
         found = []
-        frequencies = {key: float(self._number(self._frequency_of(C))) for key, C in self.channels.items()}
-        scale = max(map(abs, frequencies.values()))
         for key, frequency in frequencies.items():
-            if key == "0":
-                down, up = pair(1e-9 * scale)
-                if static_noise is None and down - up > 1e-4 * pair(scale)[0]:
-                    raise InputError(
-                        "channel 0 needs the bath's noise at zero frequency;"
-                        " give --static-noise (0 ignores it), or a kappa that vanishes there, as with --ohmic"
-                    )
-                found.append(
-                    Rate(key, 0.0, up if static_noise is None else _not_negative("static_noise", static_noise), 0.0)
-                )
+            if frequency:
+                found.append(Rate(key, frequency, *bath.rates(frequency)))
+            elif static_noise is None:
+                found.append(Rate(key, 0.0, bath.static_noise(max(map(abs, frequencies.values()))), 0.0))
             else:
-                down, up = pair(abs(frequency))
-                found.append(Rate(key, frequency, *((down, up) if frequency > 0 else (up, down))))
+                found.append(Rate(key, 0.0, _not_negative("static_noise", static_noise), 0.0))
         return Listing("rates", f"rates of D[C] (down) and D[C†] (up); {self._title()}", Rate._fields, tuple(found))
 
-    def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: Any) -> list[Any]:
-        """Collapse operators, for a bath as `rates` takes it. No 2π is applied to κ, which is a rate already."""
-        from qhb.results import export
+    def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: float) -> "list[Qobj]":
+        """A list of collapse operators for QuTiP. No 2π is applied to κ, which is a rate already.
 
-        qutip, sizes = export.optional("qutip", "qutip>=5"), export.dimensions(self.oscillator._frame, cutoff)
-        channels, jumps = self.channels, []
+        Args:
+            cutoff: the number of Fock states of every mode, or of each.
+            kappa: as for `rates`; in 1/ns for a system's result.
+            bath: the other arguments of `rates`.
+
+        >>> bath = qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=1).subs(g3=0.01, omega_d=10, xi=0.1)
+        >>> len(bath.to_qutip(10, kappa=0.001))
+        3
+        """
+        from qhb.output import matrices
+
+        sizes = matrices.dimensions(cutoff, len(self._setting.model.frame.modes))
+        channels = self._channels()
+        jumps = []
         for rate in self.rates(kappa, **bath):
-            C = qutip.Qobj(channels[rate.channel].to_matrix(sizes), dims=[sizes, sizes])
+            C = matrices.to_qutip({0.0: channels[rate.channel].matrix(sizes, 0.0)}, sizes)
             jumps += [sqrt(size) * jump for size, jump in ((rate.down, C), (rate.up, C.dag())) if size]
         return jumps
 
     def _title(self) -> str:
-        bases = self.oscillator._frame.bases
+        bases = self._setting.model.frame.bases
         unit = f"; frequencies over {bases[0]}" if len(bases) == 1 else ""
-        return f"bath on {self.couples_to}: {self.oscillator.describe()}, through order {self.order}{unit}"
+        return f"bath on {self.couples_to}: {self._setting.title}{unit}"
 
     def _table(self) -> Table:
-        rows = [
-            (key, term.operator, term._coefficient_text()) for key, C in self.channels.items() for term in C._terms()
-        ]
+        rows = [(key, *term) for key, C in self._channels().items() for term in C.texts().items()]
         return ("channel", "operator", "coefficient"), rows
 
-    def _frequency_of(self, C: OperatorSum) -> Series:
-        return self._frequency(operators.label(self.oscillator._frame, next(iter(C._series))))
-
     def _equation(self) -> str:
-        rows = []
-        for C in self.channels.values():
-            frequency = typesetting.signed_sum(self._frequency_of(C).latex_summands())
-            rows.append(
-                (f"C_{{{frequency}}} =", [line for term in C._terms() for line in term._latex_lines(phase=False)])
-            )
-        return typesetting.equations(rows)
+        rows = [
+            (f"C_{{{latex.signed_sum(C.frequency.latex_summands())}}} =", C.latex_lines(phase=False))
+            for C in self._channels().values()
+        ]
+        return latex.equations(rows)
 
-    def to_dict(self) -> dict[str, Any]:
-        channels = {key: C.to_dict()["terms"] for key, C in self.channels.items()}
-        return {
-            "model": self.oscillator.describe(),
-            "order": self.order,
-            "couples_to": self.couples_to,
-            "channels": channels,
-        }
+    def to_dict(self) -> Json:
+        data = {"model": self._setting.model.describe(), "order": self.order, "couples_to": self.couples_to}
+        return data | {"channels": {key: C.texts() for key, C in self._channels().items()}}
+
+
+def dissipators_of(setting: Setting, b: Coefficients, couples_to: str) -> Dissipators:
+    """C = b ± b†, with one of each pair of frequencies ±ω and without its constant."""
+    frame = setting.model.frame
+    coupling = drives.coupling(couples_to)
+    sign = 1 if coupling == "position" else -1
+    adjoint = {operators.conjugate(frame, operator): series.conjugate() for operator, series in b.items()}
+    C = {}
+    for operator in b.keys() | adjoint.keys():
+        leading = next(filter(None, frame.frequency(operators.label(frame, operator))), 0)
+        if leading >= 0 and not operators.is_constant(frame, operator):
+            C[operator] = Series.total([(1, b.get(operator, Series())), (sign, adjoint.get(operator, Series()))])
+    return Dissipators(setting, {operator: series for operator, series in C.items() if series}, coupling)

@@ -2,48 +2,61 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from math import pi
+from typing import TYPE_CHECKING, Self
 
 from qhb import limits
+from qhb.errors import InputError
 from qhb.model import operators
 from qhb.model.operators import Operator
 from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.base import Listing, Table, Typeset
-from qhb.results.substitution import Substitutable
-from qhb.results.terms import Pole, Term, poles_of, terms_data
+from qhb.output import latex
+from qhb.output.printing import Json, Listing
+from qhb.output.tables import Table
+from qhb.results.entries import Entries
+from qhb.results.setting import Symbolic
+from qhb.results.terms import Pole, Term, poles_of
+
+if TYPE_CHECKING:
+    import numpy as np
+    from qutip import Qobj, QobjEvo
+    from sympy import Expr
 
 Cutoff = int | Sequence[int]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OperatorSum(Substitutable, Typeset, Mapping[str, Term]):
-    """A normal-ordered operator through `order`: a mapping from operators such as ``"Ad^2 A^2"`` to their terms."""
+class OperatorSum(Symbolic, Mapping[str, Term]):
+    """A normal-ordered operator through `order`: a mapping from operators such as ``"Ad^2 A^2"`` to their terms.
+
+    >>> V = qhb.Catalogue().value(qhb.Oscillator("2:1"), "g4(A,A,Ad)")
+    >>> {operator: term.coefficient for operator, term in V.items()}
+    {'A': 3*g4, 'Ad A^2': 3*g4}
+    """
 
     _series: Mapping[Operator, Series]
-    _symbol: str = field(default="K", kw_only=True)
+    _letter: str = "K"
     _imaginary: bool = field(default=False, kw_only=True)
 
+    @property
+    def _entries(self) -> Entries:
+        return Entries(self._setting, self._series, self._imaginary)
+
+    def _parse(self, operator: str) -> Operator:
+        return operators.parse(self._setting.model.frame, operator)
+
     def _term(self, operator: Operator) -> Term:
-        series = self._series.get(operator, Series())
-        return Term(self.oscillator, self.order, operator, series, _values=self._values, _imaginary=self._imaginary)
-
-    def _terms(self) -> list[Term]:
-        def place(operator: Operator) -> tuple[object, ...]:
-            label = operators.label(self.oscillator._frame, operator)
-            return sum(map(abs, label)), label, sum(operator), [-power for power in operator]
-
-        return [self._term(operator) for operator in sorted(self._series, key=place)]
+        return Term(self._setting, operator, self._series.get(operator, Series()), _imaginary=self._imaginary)
 
     def __getitem__(self, operator: str) -> Term:
         """A term, which is zero if the sum lacks it."""
-        return self._term(operators.parse(self.oscillator._frame, operator))
+        return self._term(self._parse(operator))
 
     def __contains__(self, operator: object) -> bool:
-        return isinstance(operator, str) and operators.parse(self.oscillator._frame, operator) in self._series
+        return isinstance(operator, str) and self._parse(operator) in self._series
 
     def __iter__(self) -> Iterator[str]:
-        return (term.operator for term in self._terms())
+        return (entry.name for entry in self._entries.listed())
 
     def __len__(self) -> int:
         return len(self._series)
@@ -52,66 +65,102 @@ class OperatorSum(Substitutable, Typeset, Mapping[str, Term]):
         return isinstance(other, OperatorSum) and self.to_dict()["terms"] == other.to_dict()["terms"]
 
     def through(self, order: int) -> Self:
-        """The same operator, cut at a lower order."""
+        """The same operator, cut at a lower order.
+
+        Args:
+            order: the last one to keep.
+
+        >>> list(qhb.Catalogue().hamiltonian(qhb.Oscillator("2:1"), order=3).through(1))
+        ['Ad A', 'Ad^2 xi', 'A^2 xis']
+        """
         order = limits.whole("the order", order, 0, self.order)
-        return replace(
-            self, order=order, _series={o: cut for o, s in self._series.items() if (cut := s.through(order))}
-        )
+        cut = {operator: left for operator, series in self._series.items() if (left := series.through(order))}
+        return replace(self, _setting=replace(self._setting, order=order), _series=cut)
 
     @property
     def poles(self) -> Listing[Pole]:
         """The processes at whose resonance some coefficient diverges."""
-        return poles_of(self, self._terms())
+        return poles_of(self._setting, self._entries.listed())
 
-    def to_sympy(self) -> Any:
-        """An expression in sympy's boson operators. Terms that turn carry exp(-iνt), with the symbol ``t``."""
-        from qhb.results import export
+    def to_sympy(self) -> "Expr":
+        """An expression in sympy's boson operators. Terms that turn carry exp(-iνt), with the symbol ``t``.
 
-        return export.to_sympy(self)
+        If you have put in a ``t`` of your own, the time is ``t_``.
 
-    def to_matrix(self, cutoff: Cutoff, *, t: float = 0.0) -> Any:
-        """The numpy matrix in the Fock basis, at the time t. A smaller cutoff gives the corner of a larger one."""
-        from qhb.results import export
+        >>> qhb.Catalogue().hamiltonian(qhb.Oscillator("3:1"), order=1).to_sympy()
+        delta*Dagger(A)*A
+        """
+        return self._entries.bosons()
 
-        return export.to_matrix(self, cutoff, t)
+    def _sizes(self, cutoff: Cutoff) -> list[int]:
+        from qhb.output.matrices import dimensions
 
-    def to_qutip(self, cutoff: Cutoff, *, two_pi: bool | None = None) -> Any:
+        return dimensions(cutoff, len(self._setting.model.frame.modes))
+
+    def to_matrix(self, cutoff: Cutoff, *, t: float = 0.0) -> "np.ndarray":
+        """The numpy matrix in the Fock basis, with ξ put in. A smaller cutoff gives the corner of a larger one.
+
+        Args:
+            cutoff: the number of Fock states of every mode, or of each.
+            t: the time, for terms that turn; in ns for a system's result.
+
+        >>> qhb.Catalogue().hamiltonian(qhb.Oscillator("3:1"), order=1).subs(delta=0.5).to_matrix(3).diagonal().real
+        array([0. , 0.5, 1. ])
+        """
+        return self._entries.matrix(self._sizes(cutoff), t)
+
+    def to_qutip(self, cutoff: Cutoff, *, two_pi: bool | None = None) -> "Qobj | QobjEvo":
         """A `qutip.Qobj`, or a `qutip.QobjEvo` if some terms turn.
 
         Args:
+            cutoff: the number of Fock states of every mode, or of each.
             two_pi: whether to multiply every frequency by 2π. QuTiP's solvers need angular frequencies, so a result
                 in GHz needs True for times in ns. It must be stated for such a result.
-        """
-        from qhb.results import export
 
-        return export.to_qutip(self, cutoff, two_pi)
+        >>> qhb.Catalogue().hamiltonian(qhb.Oscillator("3:1"), order=1).subs(delta=0.5).to_qutip(10).dims
+        [[10], [10]]
+        """
+        from qhb.output.matrices import to_qutip
+
+        if two_pi is None and self._setting.in_GHz:
+            raise InputError(
+                "this result is in GHz; pass two_pi=True for QuTiP's solvers (rad/ns), or two_pi=False to keep GHz"
+            )
+        sizes = self._sizes(cutoff)
+        angular = 2 * pi if two_pi else 1.0
+        scale = angular if isinstance(self, Hamiltonian) else 1.0
+        return to_qutip({angular * f: scale * matrix for f, matrix in self._entries.matrices(sizes).items()}, sizes)
 
     def _title(self) -> str:
-        return f"{self._symbol}: {self.oscillator.describe()}, through order {self.order}"
+        return f"{self._letter}: {self._setting.title}"
 
     def _text(self) -> str:
-        return "\n".join([f"# {self._title()}", *([term._line() for term in self._terms()] or ["0"])])
-
-    def _row(self) -> tuple[str, list[str]]:
-        return rf"{self._symbol}^{{(\le {self.order})}} =", [
-            line for term in self._terms() for line in term._latex_lines()
-        ]
+        return "\n".join([f"# {self._title()}", *([entry.line() for entry in self._entries.listed()] or ["0"])])
 
     def _equation(self) -> str:
-        return typesetting.equations([self._row()])
+        return latex.equations([(rf"{self._letter}^{{(\le {self.order})}} =", self._entries.latex_lines())])
 
     def _table(self) -> Table:
-        rows = [(t.operator, self.order, t._coefficient_text(), t._expression(t._turning())) for t in self._terms()]
+        rows = [(e.name, self.order, e.text(), self._setting.text(e.turning)) for e in self._entries.listed()]
         return ("operator", "order", "coefficient", "frequency"), rows
 
-    def to_dict(self) -> dict[str, Any]:
-        return terms_data(self, self._terms())
+    def to_dict(self) -> Json:
+        return self._entries.data()
+
+
+def operator_sum(entries: Entries, letter: str) -> OperatorSum:
+    return OperatorSum(entries.setting, entries.coefficients, letter, _imaginary=entries.imaginary)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hamiltonian(OperatorSum):
-    """The effective Hamiltonian K: normal-ordered, in the van Vleck gauge, and without its constant."""
+    """The effective Hamiltonian K: normal-ordered, in the van Vleck gauge, and without its constant.
+
+    >>> K = qhb.Catalogue().hamiltonian(qhb.Oscillator("2:1"), order=2)
+    >>> K["Ad^2 xi"].by_order[1]
+    g3
+    """
 
     def __getitem__(self, operator: str) -> Term:
         """A term. It is zero if it first appears at a higher order, and refused if the frame does not keep it."""
-        return self._term(self.oscillator._term(operator))
+        return self._term(self._setting.model.term(operator))

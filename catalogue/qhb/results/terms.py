@@ -1,25 +1,50 @@
 """One term of an operator."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from qhb.model import fractions, operators
-from qhb.model.frames import negated
 from qhb.model.operators import Operator
-from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.base import Listing, Table, Typeset
-from qhb.results.substitution import Substitutable
+from qhb.model.series import Numeric, Series
+from qhb.output import latex
+from qhb.output.printing import Json, Listing
+from qhb.output.tables import Table
+from qhb.results.entries import Entries, Entry
+from qhb.results.setting import Setting, Symbolic
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 class Pole(NamedTuple):
+    """A process, and the denominator that vanishes at its resonance.
+
+    >>> qhb.Catalogue().hamiltonian(qhb.Oscillator("generic"), order=2).poles[0]
+    Pole(process='2:1', denominator='2*omega_o - omega_d')
+    """
+
     process: str
     denominator: str
 
 
+def poles_of(setting: Setting, entries: Iterable[Entry]) -> Listing[Pole]:
+    found = sorted({Pole(process, gap.text()) for entry in entries for process, gap in entry.poles().items()})
+    return Listing("poles", f"poles: {setting.title}", Pole._fields, tuple(found))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Term(Substitutable, Typeset):
-    """An operator with its coefficient, summed through `order`."""
+class Term(Symbolic):
+    """An operator with its coefficient, summed through `order`. The coefficient leaves out the operator's ξ.
+
+    Attributes:
+        without: the hashes of the diagrams whose contributions were taken out.
+
+    >>> term = qhb.Catalogue().term(qhb.Oscillator("2:1"), "Ad^2 A^2")
+    >>> term.operator, term.order, term.coefficient
+    ('Ad^2 A^2', 2, -20*g3**2/(3*omega_d) + 3*g4/2)
+    >>> float(term.subs(g3=0, g4=0.5, omega_d=12).value)
+    0.75
+    """
 
     _operator: Operator
     _series: Series
@@ -27,108 +52,54 @@ class Term(Substitutable, Typeset):
     without: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
+    def _entry(self) -> Entry:
+        return Entry(self._setting, self._operator, self._series, self._imaginary)
+
+    @property
     def operator(self) -> str:
-        return operators.text(self.oscillator._frame, self._operator)
+        """Its factors, such as ``"Ad^3 xi^2"``."""
+        return self._entry.name
 
     @property
-    def coefficient(self) -> Any:
+    def coefficient(self) -> "Expr":
         """The coefficient, as a sympy expression."""
-        import sympy
-
-        return self._sympy(self._series) * (sympy.I if self._imaginary else 1)
+        return self._entry.sympy()
 
     @property
-    def by_order(self) -> dict[int, Any]:
+    def by_order(self) -> "dict[int, Expr]":
         """The part of the coefficient at each order."""
-        return {n: replace(self, _series=self._series.at(n)).coefficient for n in self._series.orders()}
+        return {n: replace(self._entry, series=self._series.at(n)).sympy() for n in self._series.orders()}
 
     @property
-    def value(self) -> Any:
+    def value(self) -> Numeric:
         """The coefficient as a number or array, once `subs` has given every symbol a value."""
-        return self._number(self._series) * (1j if self._imaginary else 1)
+        return self._entry.value()
 
     @property
-    def frequency(self) -> Any:
+    def frequency(self) -> "Expr":
         """ν, as a sympy expression: the term turns as exp(-iνt)."""
-        return self._sympy(self._turning())
+        return self._setting.sympy(self._entry.turning)
 
     @property
     def poles(self) -> Listing[Pole]:
         """The processes at whose resonance the coefficient diverges."""
-        return poles_of(self, [self])
+        return poles_of(self._setting, [self._entry])
 
     def __bool__(self) -> bool:
         return bool(self._series)
 
-    def _poles(self) -> dict[str, Series]:
-        frame, found = self.oscillator._frame, {}
-        for form in fractions.poles(self._series, frame.bases):
-            if min(form) < 0:  # a sum of frequencies never vanishes
-                by_name = dict(zip(frame.bases, map(int, form), strict=True))
-                label = tuple(by_name.get(name, 0) for name in frame.frequency_names)
-                if sum(label) % 2 and not any(m % 2 for m in self.oscillator._allowed(self.order)):
-                    label = tuple(2 * n for n in label)
-                found[frame.process_text(label)] = self._frequency(negated(min(label, negated(label))))
-        return found
-
-    def _turning(self) -> Series:
-        return self._frequency(operators.label(self.oscillator._frame, self._operator)).given(self.oscillator.values)
-
-    def _coefficient_text(self) -> str:
-        text = self._expression(self._series)
-        return f"I*({text})" if self._imaginary else text
-
-    def _line(self) -> str:
-        turning = self._turning()
-        return f"{self.operator}: {self._coefficient_text()}" + (
-            f"   [turns at {self._expression(turning)}]" if turning else ""
-        )
-
-    def _latex_lines(self, *, phase: bool = True) -> list[str]:
-        operator = r"\mathrm{i}\, " * self._imaginary + typesetting.operator_latex(
-            self.oscillator._frame, self._operator
-        )
-        if phase and (turning := self._turning()):
-            operator += rf" e^{{-\mathrm{{i}} ({typesetting.signed_sum(turning.latex_summands())}) t}}"
-        if not self._printable(self._series):
-            return typesetting.product_lines(self._series.latex_summands(), operator)
-        import sympy
-
-        summands = [(s.could_extract_minus_sign(), s) for s in self._sympy(self._series).as_ordered_terms()]
-        return typesetting.product_lines([(minus, sympy.latex(-s if minus else s)) for minus, s in summands], operator)
-
     def _title(self) -> str:
-        left_out = f", without {', '.join(self.without)}" if self.without else ""
-        return f"{self.oscillator.describe()}, through order {self.order}{left_out}"
+        return self._setting.title + (f", without {', '.join(self.without)}" if self.without else "")
 
     def _text(self) -> str:
-        return f"# {self._title()}\n{self._line()}"
+        return f"# {self._title()}\n{self._entry.line()}"
 
     def _equation(self) -> str:
-        return typesetting.equations([self._row()])
-
-    def _row(self) -> tuple[str, list[str]]:
-        return rf"K^{{(\le {self.order})}} \ni", self._latex_lines()
+        return latex.equations([self._entry.row()])
 
     def _table(self) -> Table:
-        return ("operator", "order", "coefficient"), [(self.operator, self.order, self._coefficient_text())]
+        return ("operator", "order", "coefficient"), [(self.operator, self.order, self._entry.text())]
 
-    def to_dict(self) -> dict[str, Any]:
-        return terms_data(self, [self] if self._series else []) | (
-            {"without": list(self.without)} if self.without else {}
-        )
-
-
-def poles_of(result: Substitutable, terms: list[Term]) -> Listing[Pole]:
-    found = sorted({Pole(name, gap.text()) for term in terms for name, gap in term._poles().items()})
-    return Listing(
-        "poles", f"poles: {result.oscillator.describe()}, through order {result.order}", Pole._fields, tuple(found)
-    )
-
-
-def terms_data(result: Substitutable, terms: list[Term]) -> dict[str, Any]:
-    data: dict[str, Any] = {"model": result.oscillator.describe(), "order": result.order}
-    data["terms"] = {term.operator: term._coefficient_text() for term in terms}
-    if turning := {term.operator: term._expression(term._turning()) for term in terms if term._turning()}:
-        data["frequencies"] = turning
-    return data
+    def to_dict(self) -> Json:
+        data = Entries(self._setting, {self._operator: self._series} if self else {}, self._imaginary).data()
+        return data | ({"without": list(self.without)} if self.without else {})

@@ -1,158 +1,202 @@
 """The change of frame between the lab and the effective Hamiltonian."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
-from math import pi
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
-from qhb.model import drives, operators
-from qhb.model.frames import suffix
-from qhb.model.operators import Operator
-from qhb.model.series import Series
-from qhb.results import typesetting
-from qhb.results.base import Table, Typeset
-from qhb.results.substitution import Substitutable
-from qhb.results.sums import Cutoff, OperatorSum
-from qhb_builder.errors import InputError
+from qhb.errors import InputError
+from qhb.model import drives
+from qhb.model.operators import Coefficients
+from qhb.model.series import Numeric, Series
+from qhb.model.symbols import Symbol, suffix
+from qhb.output import latex
+from qhb.output.printing import Json
+from qhb.output.tables import Table
+from qhb.results.entries import Entries
+from qhb.results.setting import Symbolic
+from qhb.results.sums import Cutoff, OperatorSum, operator_sum
 
-Coefficients = Mapping[Operator, Series]
+if TYPE_CHECKING:
+    import numpy as np
+    from qutip import Qobj
 
-
-def by_frequency(result: Substitutable, coefficients: Coefficients, symbol: str) -> dict[str, OperatorSum]:
-    """Fourier components, keyed by their frequency over ω_d in a (q:p) frame, and by its expression in any other."""
-    frame = result.oscillator._frame
-    grouped: dict[tuple, dict[Operator, Series]] = defaultdict(dict)
-    for operator, series in coefficients.items():
-        grouped[frame.frequency(operators.label(frame, operator))][operator] = series
-    found = {}
-    for form, group in sorted(grouped.items()):
-        key = str(form[0]) if len(form) == 1 else result._frequency(operators.label(frame, next(iter(group)))).text()
-        found[key] = OperatorSum(
-            result.oscillator, result.order, group, _symbol=symbol, _values=result._values, _unit=result._unit
-        )
-    return found
+State = TypeVar("State", "np.ndarray", "Qobj")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transformation(Substitutable, Typeset):
+class Transformation(Symbolic):
     """The annihilator of the displaced frame is a = exp(S/iħ) A exp(−S/iħ) = B + μ.
 
     Each monomial turns at the frequency of its label, so these operators include the frame's rotation.
+
+    >>> change = qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1)
+    >>> change.generator["Ad^3"].coefficient
+    2*I*g3/(9*omega_d)
     """
 
     _W: Coefficients
     _b: tuple[Coefficients, ...]
     _B: tuple[Coefficients, ...]
-    _drives: tuple[tuple[int, str], ...] | None = field(default=None, kw_only=True)
+    _displacements: tuple[drives.Displacement, ...] | None = None
+    """A system's drives know how they displace its modes."""
 
-    def _sum(self, coefficients: Coefficients, symbol: str, imaginary: bool = False) -> OperatorSum:
-        shared: dict[str, Any] = {"_values": self._values, "_unit": self._unit, "_imaginary": imaginary}
-        return OperatorSum(self.oscillator, self.order, coefficients, _symbol=symbol, **shared)
+    def _mode(self, name: str | None) -> int:
+        return self._setting.model.frame.mode_index(name)
+
+    def _S(self) -> Entries:
+        return Entries(self._setting, self._W, imaginary=True)
+
+    def _resonant(self, k: int) -> Entries:
+        return Entries(self._setting, self._B[k])
+
+    def _micromotion(self, k: int) -> dict[str, Entries]:
+        b = self._b[k]
+        B = self._B[k]
+        mu = {o: Series.total([(1, b.get(o, Series())), (-1, B.get(o, Series()))]) for o in b.keys() | B.keys()}
+        return Entries(self._setting, {operator: series for operator, series in mu.items() if series}).by_frequency()
 
     @property
     def generator(self) -> OperatorSum:
         """The Hermitian generator S."""
-        return self._sum(self._W, "S", imaginary=True)
+        return operator_sum(self._S(), "S")
 
     def annihilator(self, mode: str | None = None) -> OperatorSum:
-        """a, written in the effective frame. Put it in an observable to take that observable to the lab."""
-        return self._sum(self._b[self.oscillator._mode(mode)], "a")
-
-    def resonant(self, mode: str | None = None) -> OperatorSum:
-        """The dressed resonant excitation B."""
-        return self._sum(self._B[self.oscillator._mode(mode)], "B")
-
-    def micromotion(self, mode: str | None = None) -> dict[str, OperatorSum]:
-        """μ = a − B, by frequency."""
-        b, B = self._b[k := self.oscillator._mode(mode)], self._B[k]
-        mu = {
-            o: left
-            for o in b.keys() | B.keys()
-            if (left := Series.total([(1, b.get(o, Series())), (-1, B.get(o, Series()))]))
-        }
-        return by_frequency(self, mu, r"\mu")
-
-    def unitary(self, cutoff: Cutoff, *, t: float = 0.0, couples_to: str = "momentum") -> Any:
-        """The matrix U(t) that takes a state of the effective frame to the lab. An observable O there is U† O U here.
-
-        It is the drive's displacement, times the frame's rotation, times exp(iS). The cutoff must hold the displaced
-        state.
+        """a, written in the effective frame. Put it in an observable to take that observable to the lab.
 
         Args:
+            mode: its name; the first mode by default.
+
+        >>> qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1).annihilator()["A^2"].coefficient
+        2*g3/omega_d
+        """
+        return operator_sum(Entries(self._setting, self._b[self._mode(mode)]), "a")
+
+    def resonant(self, mode: str | None = None) -> OperatorSum:
+        """The dressed resonant excitation B: the part of a that turns with the mode.
+
+        Args:
+            mode: its name; the first mode by default.
+
+        >>> list(qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1).resonant())
+        ['A']
+        """
+        return operator_sum(self._resonant(self._mode(mode)), "B")
+
+    def micromotion(self, mode: str | None = None) -> dict[str, OperatorSum]:
+        """μ = a − B, as a dictionary by frequency: over ω_d in a (q:p) frame, and as an expression in any other.
+
+        Args:
+            mode: its name; the first mode by default.
+
+        >>> list(qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1).micromotion()["3/2"])
+        ['A xi']
+        """
+        return {key: operator_sum(part, r"\mu") for key, part in self._micromotion(self._mode(mode)).items()}
+
+    def _frame_frequency(self, index: int) -> Numeric:
+        model = self._setting.model
+        return self._setting.number(model.frequency(model.frame.unit(index)))
+
+    def _value(self, symbol: Symbol | None, default: float) -> Numeric:
+        return self._setting.numbers([symbol])[symbol] if symbol else default
+
+    def _displacement_of_first_mode(self, l: int, couples_to: str) -> drives.Displacement:
+        """That by a tone which drives the first mode alone, and has the ξ that was put in."""
+        import numpy as np
+
+        model = self._setting.model
+        if model.has_named_junctions:
+            raise InputError("with named junctions, xi does not say how the modes are displaced; use a System")
+        modes = len(model.frame.modes)
+        raising, lowering = np.outer(drives.FORCES[drives.coupling(couples_to)], np.arange(modes) == 0)
+        raising *= (0, l) not in model.frame.resonant_drives
+        own = self._frame_frequency(0) + self._value(model.deltas.get(0), 0)
+        plus, minus = drives.response(raising, lowering, own, self._frame_frequency(modes + l))
+        xi = self._value(model.displacements[l], 0)
+        amplitude = xi / (self._value(model.lambdas.get((0, 0)), 1) or 1) / (plus[0] + minus[0])
+        return drives.Displacement(amplitude * plus, amplitude * minus)
+
+    def unitary(self, cutoff: Cutoff, *, t: float = 0.0, couples_to: str = "momentum") -> "np.ndarray":
+        """The matrix U(t) that takes a state of the effective frame to the lab. An observable O there is U† O U here.
+
+        It is the drive's displacement, times the frame's rotation, times exp(iS).
+
+        Args:
+            cutoff: the number of Fock states of every mode, or of each. It must hold the displaced state.
+            t: the time; in ns for a system's result.
             couples_to: how every drive couples to the first mode. A system's own drives override it.
+
+        >>> change = qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1)
+        >>> change.subs(g3=0.01, delta=0, omega_d=2, xi=0.1).unitary(8).shape
+        (8, 8)
         """
         import numpy as np
         from scipy.linalg import expm
 
-        from qhb.results import export
+        from qhb.output import matrices
 
-        frame = self.oscillator._frame
-        sizes, angle = export.dimensions(frame, cutoff), t * (2 * pi if self._unit else 1)
-        turning = [self._number(self._frequency(frame.unit(index))) for index in range(frame.size)]
+        frame = self._setting.model.frame
+        sizes = matrices.dimensions(cutoff, len(frame.modes))
+        phases = [self._frame_frequency(index) * t * self._setting.radians for index in range(frame.size)]
+        each = self._displacements or [self._displacement_of_first_mode(l, couples_to) for l in range(len(frame.tones))]
         alpha = np.zeros(len(sizes), dtype=complex)
-        for l, (k, coupling) in enumerate(self._drives or [(0, drives.coupling(couples_to))] * len(frame.tones)):
-            names = ["xi" + suffix(frame.tones[l]), self.oscillator._deltas().get(k), self.oscillator._lambdas().get(k)]
-            xi, delta, participation = (self._numbers({name})[name] if name else 0 for name in names)
-            omega_d = turning[len(sizes) + l]
-            plus, minus = drives.response(
-                turning[k] + delta, omega_d, coupling, resonant=(k, l) in frame.resonant_drives
-            )
-            amplitude = xi / (participation or 1) / (plus + minus) * np.exp(-1j * omega_d * angle)
-            alpha[k] += amplitude * plus + np.conj(amplitude * minus)
-        displacements = [
-            expm(a * export.ladder(n, 1, 0) - np.conj(a) * export.ladder(n, 0, 1))
-            for a, n in zip(alpha, sizes, strict=True)
-        ]
+        for (plus, minus), phase in zip(each, phases[len(sizes) :], strict=True):
+            alpha += plus * np.exp(-1j * phase) + np.conj(minus * np.exp(-1j * phase))
+        displacement = reduce(np.kron, map(matrices.displacement, sizes, alpha))
         rotation = reduce(
-            np.kron, [np.exp(-1j * w * angle * np.arange(n)) for w, n in zip(turning, sizes, strict=False)]
+            np.kron, [np.exp(-1j * phase * np.arange(n)) for phase, n in zip(phases, sizes, strict=False)]
         )
-        return reduce(np.kron, displacements) * rotation @ expm(1j * self.generator.to_matrix(sizes, t=t))
+        return displacement * rotation @ expm(1j * self._S().matrix(sizes, t))
 
-    def to_lab(self, state: Any, *, t: float = 0.0, couples_to: str = "momentum", cutoff: Cutoff | None = None) -> Any:
-        """A state vector or density matrix (numpy or QuTiP) of the effective frame, as it is in the lab."""
+    def to_lab(
+        self, state: State, *, t: float = 0.0, couples_to: str = "momentum", cutoff: Cutoff | None = None
+    ) -> State:
+        """A state of the effective frame as it is in the lab, in the form in which it came.
+
+        Args:
+            state: a vector or a density matrix, from numpy or QuTiP.
+            t: the time; in ns for a system's result.
+            couples_to: as for `unitary`.
+            cutoff: the number of Fock states of each mode, if the state does not tell.
+
+        >>> change = qhb.Catalogue().transformation(qhb.Oscillator("2:1"), order=1)
+        >>> change.subs(g3=0.01, delta=0, omega_d=2, xi=0.1).to_lab(np.eye(8)[0]).shape
+        (8,)
+        """
         import numpy as np
 
-        is_qutip = hasattr(state, "dims")
-        array = state.full() if is_qutip else np.asarray(state)
-        U = self.unitary(cutoff or (state.dims[0] if is_qutip else len(array)), t=t, couples_to=couples_to)
+        dims = getattr(state, "dims", None)
+        array = state.full() if hasattr(state, "full") else np.asarray(state)
+        U = self.unitary(cutoff or (dims[0] if dims else len(array)), t=t, couples_to=couples_to)
         if len(U) != len(array):
             raise InputError(
                 f"the state has {len(array)} entries and the modes have {len(U)} states; give cutoff per mode"
             )
         moved = U @ array @ U.conj().T if array.ndim == 2 and array.shape[1] > 1 else U @ array
-        return type(state)(moved, dims=state.dims) if is_qutip else moved
+        return type(state)(moved, dims=dims) if dims else moved  # type: ignore[call-arg]
 
-    def _parts(self) -> dict[str, OperatorSum]:
-        parts = {"S": self.generator}
-        for mode in self.oscillator._frame.modes:
-            parts["B" + suffix(mode)] = self.resonant(mode)
-            parts |= {f"mu{suffix(mode)} at {key}": part for key, part in self.micromotion(mode).items()}
+    def _parts(self) -> dict[str, Entries]:
+        parts = {"S": self._S()}
+        for k, mode in enumerate(self._setting.model.frame.modes):
+            parts["B" + suffix(mode)] = self._resonant(k)
+            parts |= {f"mu{suffix(mode)} at {key}": part for key, part in self._micromotion(k).items()}
         return parts
 
     def _title(self) -> str:
-        return f"transformation: {self.oscillator.describe()}, through order {self.order}"
+        return f"transformation: {self._setting.title}"
 
     def _table(self) -> Table:
-        rows = [
-            (name, term.operator, term._coefficient_text())
-            for name, part in self._parts().items()
-            for term in part._terms()
-        ]
+        rows = [(name, *term) for name, part in self._parts().items() for term in part.texts().items()]
         return ("part", "operator", "coefficient"), rows
 
     def _equation(self) -> str:
-        return typesetting.equations(
-            [(rf"\text{{{name.replace('_', ' ')}}} =", part._row()[1]) for name, part in self._parts().items()]
-        )
+        parts = self._parts().items()
+        return latex.equations([(rf"\text{{{name.replace('_', ' ')}}} =", part.latex_lines()) for name, part in parts])
 
-    def to_dict(self) -> dict[str, Any]:
-        def terms(part: OperatorSum) -> dict[str, str]:
-            return part.to_dict()["terms"]
-
-        data = {"model": self.oscillator.describe(), "order": self.order, "generator": terms(self.generator)}
-        for mode in self.oscillator._frame.modes:
-            data["resonant" + suffix(mode)] = terms(self.resonant(mode))
-            data["micromotion" + suffix(mode)] = {key: terms(part) for key, part in self.micromotion(mode).items()}
+    def to_dict(self) -> Json:
+        model = self._setting.model
+        data = {"model": model.describe(), "order": self.order, "generator": self._S().texts()}
+        for k, mode in enumerate(model.frame.modes):
+            data["resonant" + suffix(mode)] = self._resonant(k).texts()
+            data["micromotion" + suffix(mode)] = {key: part.texts() for key, part in self._micromotion(k).items()}
         return data

@@ -2,20 +2,24 @@
 
 import sqlite3
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from qhb import progress
-from qhb.results.base import Result, Table, counted
-from qhb.storage import answers, lookups
-from qhb.storage.sets import Shelf
+from qhb.errors import CatalogueError, QhbError
+from qhb.model.operators import Coefficients
+from qhb.output.printing import Json, Result
+from qhb.output.tables import Table, counted
+from qhb.storage import lookups
+from qhb.storage.file import CatalogueFile
 from qhb_builder import bonds, store
 from qhb_builder.build import family_columns
 from qhb_builder.counting import family_size
 from qhb_builder.enumeration import factor_columns
-from qhb_builder.errors import CatalogueError, QhbError
 from qhb_builder.families import Family
 from qhb_builder.notation import digest, leaves_of, mixers_of, vertex
+
+Evaluate = Callable[[lookups.Request], Coefficients]
 
 _FAMILIES = (
     'SELECT first_id, size, kind, "order", mixers, leaves, label, label_A, label_xi FROM families ORDER BY "order"'
@@ -60,7 +64,7 @@ class Audit(Result):
         )
         return "\n".join([f"# {self._title()}", *self.problems, ending])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         counts = {"diagrams": self.diagrams, "families": self.families, "lookups": self.lookups}
         return counts | {"problems": list(self.problems), "repaired": self.repaired, "sound": self.sound}
 
@@ -93,7 +97,7 @@ def _family_problem(db: sqlite3.Connection, entry: tuple) -> str | None:
     return None
 
 
-def _lookup_problem(db: sqlite3.Connection, shelf: Shelf, key: str, text: str, *, evaluate: bool) -> str | None:
+def _lookup_problem(db: sqlite3.Connection, key: str, text: str, evaluate: Evaluate | None) -> str | None:
     try:
         request = lookups.Request.from_json(text)
         stored = lookups.read(db, key, request)
@@ -101,18 +105,18 @@ def _lookup_problem(db: sqlite3.Connection, shelf: Shelf, key: str, text: str, *
             return "its request is altered"
     except (QhbError, ValueError, TypeError, KeyError):
         return "it is altered"
-    if evaluate and answers.answer(shelf, [request], use_lookups=False)[0] != stored:
+    if evaluate and evaluate(request) != stored:
         return "it differs from a fresh evaluation"
     return None
 
 
-def audit(shelf: Shelf, *, repair: bool) -> Audit:
-    shelf.must_exist()
-    shelf = replace(shelf, quiet=True)
-    with shelf.connect() as db:
+def audit(file: CatalogueFile, evaluate: Evaluate, *, repair: bool) -> Audit:
+    """`evaluate` gives a fresh result, with which each stored one is compared."""
+    file.must_exist()
+    with file.connect() as db:
         if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise CatalogueError(
-                f"{shelf.path} is corrupt ({' '.join(verdict.split())}); delete it, and `qhb build` makes it again"
+                f"{file.path} is corrupt ({' '.join(verdict.split())}); delete it, and `qhb build` makes it again"
             )
         entries = db.execute(_FAMILIES).fetchall()
         total = db.execute("SELECT count(*) FROM diagrams WHERE kind != 'leaf'").fetchone()[0]
@@ -129,7 +133,7 @@ def audit(shelf: Shelf, *, repair: bool) -> Audit:
         diagrams_sound = not problems
         stored = db.execute("SELECT key, request FROM lookups WHERE revision = ?", (lookups.REVISION,)).fetchall()
         for key, text in stored:
-            if problem := _lookup_problem(db, shelf, key, text, evaluate=diagrams_sound):
+            if problem := _lookup_problem(db, key, text, evaluate if diagrams_sound else None):
                 problems.append(f"the stored result {key}: {problem}")
                 bad_keys.append((key,))
         if repair and problems:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from qhb import limits
-from qhb.model.oscillator import allowed_mixers
-from qhb.results.base import Listing
+from qhb.model.mixers import allowed_mixers
+from qhb.output.printing import Listing
 from qhb.storage import sets
 from qhb_builder.counting import count
 from qhb_builder.families import families_with

@@ -2,14 +2,19 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
 from hashlib import sha256
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from qhb import limits
 from qhb.model import operators
-from qhb.model.operators import Operator
-from qhb.model.oscillator import Oscillator
-from qhb.model.series import Series
+from qhb.model.mixers import mixers_text
+from qhb.model.model import Model
+from qhb.model.operators import Coefficients, Operator
+from qhb.model.oscillator import Oscillator, arguments_of, model_of, oscillator_of
+from qhb.model.series import Key, Series
+from qhb.model.symbols import Symbol, factor_named
 from qhb_builder.store import damaged, transaction
 
 REVISION = 1
@@ -19,37 +24,62 @@ REVISION = 1
 class Request(NamedTuple):
     """K, one `operator` of it, the generator W, or a mode's b or B."""
 
-    oscillator: Oscillator
+    model: Model
     order: int
     what: str = "K"
     operator: Operator | None = None
     mode: int = 0
 
+    @classmethod
+    def of(cls, model: Model, order: int | None, term: str | None = None, *, lowest: int = 1) -> Self:
+        """K, or a term of it as it was typed. A term's order is by default its leading one."""
+        operator = None if term is None else model.term(term)
+        if order is None and operator is not None:
+            order = model.leading_order(operator)
+        return cls(model, limits.whole("the order", order, lowest, limits.ORDER), operator=operator)
+
     def topic(self) -> str:
         """The key without the order: a result also answers for every lower one."""
-        model, frame = self.oscillator, self.oscillator._frame
-        forms = [[str(c) for c in form] for form in frame._solve(frame.conditions)[1]]
-        facts = [frame.modes, frame.tones, forms, frame.bases, frame.slow, frame.resum, model.mixers, model.hbar]
-        return sha256(json.dumps([REVISION, *facts, model.delta_order, *self[2:]]).encode()).hexdigest()[:32]
+        model = self.model
+        frame = model.frame
+        forms = [[str(c) for c in form] for form in frame.solution.forms]
+        bases = [base.name for base in frame.bases]
+        facts = [REVISION, frame.modes, frame.tones, forms, bases, frame.slow, frame.resum]
+        facts += [model.mixers, model.hbar, model.delta_order, self.what, self.operator, self.mode]
+        facts += [model.junctions] * model.has_named_junctions
+        return sha256(json.dumps(facts).encode()).hexdigest()[:32]
 
     def key(self) -> str:
         return f"{self.topic()}:{self.order:03}"
 
     def to_json(self) -> str:
-        return json.dumps(self._asdict() | {"oscillator": self.oscillator._arguments()})
+        asked = {"order": self.order, "what": self.what, "operator": self.operator, "mode": self.mode}
+        return json.dumps({"oscillator": arguments_of(oscillator_of(self.model))} | asked)
 
     @classmethod
-    def from_json(cls, text: str) -> "Request":
+    def from_json(cls, text: str) -> Self:
         data = json.loads(text)
         operator = data["operator"] and tuple(data["operator"])
-        return cls(**data | {"oscillator": Oscillator(**data["oscillator"]), "operator": operator})
+        return cls(model_of(Oscillator(**data["oscillator"])), data["order"], data["what"], operator, data["mode"])
+
+
+@lru_cache(maxsize=64)
+def _key_reader(symbols: tuple[Symbol, ...]) -> Callable[[int, tuple[tuple[str, int], ...]], Key]:
+    """One copy of a monomial serves every series, which spares the garbage collector most of its work."""
+    factor = cache(partial(factor_named, symbols={symbol.name: symbol for symbol in symbols}))
+
+    @lru_cache(maxsize=1 << 15)
+    def key_of(order: int, powers: tuple[tuple[str, int], ...]) -> Key:
+        return order, tuple((factor(name), power) for name, power in powers)
+
+    return key_of
 
 
 def _checksum(key: str, rows: Iterable[tuple[object, ...]]) -> str:
     return sha256(repr([key, *rows]).encode()).hexdigest()[:32]
 
 
-def read(db: sqlite3.Connection, key: str, request: Request) -> dict[Operator, Series] | None:
+def read(db: sqlite3.Connection, key: str, request: Request) -> Coefficients | None:
     joined = db.execute(
         "SELECT checksum, operator, expression, series FROM lookups LEFT JOIN terms ON lookup = key"
         " WHERE key = ? ORDER BY id",
@@ -60,11 +90,12 @@ def read(db: sqlite3.Connection, key: str, request: Request) -> dict[Operator, S
     rows = [row[1:] for row in joined if row[1] is not None]
     if _checksum(key, rows) != joined[0][0]:
         raise damaged(f"the stored result {key} is altered")
-    frame = request.oscillator._frame
-    return {operators.parse(frame, text): Series.from_data(json.loads(data)) for text, _, data in rows}
+    frame = request.model.frame
+    key_of = _key_reader(tuple(request.model.symbols.values()))
+    return {operators.parse(frame, text): Series.from_data(json.loads(data), key_of) for text, _, data in rows}
 
 
-def find(db: sqlite3.Connection, request: Request) -> dict[Operator, Series] | None:
+def find(db: sqlite3.Connection, request: Request) -> Coefficients | None:
     """The result, from the same request or from one that holds it."""
     for source in dict.fromkeys([request, request._replace(operator=None)]):
         row = db.execute(
@@ -78,14 +109,15 @@ def find(db: sqlite3.Connection, request: Request) -> dict[Operator, Series] | N
     return None
 
 
-def save(db: sqlite3.Connection, request: Request, result: dict[Operator, Series]) -> None:
-    model, key = request.oscillator, request.key()
-    rows = [(operators.text(model._frame, o), s.text(), json.dumps(s.to_data())) for o, s in sorted(result.items())]
+def save(db: sqlite3.Connection, request: Request, result: Coefficients) -> None:
+    model = request.model
+    key = request.key()
+    rows = [(operators.text(model.frame, o), s.text(), json.dumps(s.to_data())) for o, s in sorted(result.items())]
     with transaction(db):
         entry = (key, request.to_json(), REVISION, _checksum(key, rows))
         if db.execute("INSERT OR IGNORE INTO lookups VALUES (?, ?, ?, ?)", entry).rowcount:
             db.execute("DELETE FROM terms WHERE lookup = ?", (key,))
-            shared = (request.what, model._frame.text, model.describe(), model._mixers_text(), request.order, key)
+            shared = (request.what, model.frame.text, model.describe(), mixers_text(model.mixers), request.order, key)
             db.executemany(
                 'INSERT INTO terms (operator, expression, series, quantity, frame, model, mixers, "order", lookup)'
                 " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",

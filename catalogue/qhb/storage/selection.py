@@ -2,10 +2,10 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from math import factorial
+from typing import NamedTuple
 
-from qhb.engine.forest import Node
 from qhb_builder.counting import count
 from qhb_builder.families import families_with
 from qhb_builder.notation import Leaves, digest, product_text, vertex
@@ -22,6 +22,25 @@ WITH RECURSIVE part(id) AS (SELECT id FROM diagrams WHERE hash = ?
 SELECT id, "order", notation, hash, counting_factor, child, times
 FROM part JOIN diagrams USING (id) LEFT JOIN inputs ON parent = id ORDER BY "order", id, child
 """
+
+
+class Node(NamedTuple):
+    """A diagram as it is read from the catalogue. `inputs` holds ids, ascending and with repeats."""
+
+    order: int
+    inputs: tuple[int, ...]
+    notation: str
+    hash: str
+    counting_factor: int
+
+
+Nodes = Mapping[int, Node]
+"""Diagrams by id."""
+
+
+def reading_order(notation: str) -> tuple[int, int, str]:
+    """Low orders first, then few vertices."""
+    return notation.count(","), notation.count("("), notation
 
 
 def select(
@@ -41,7 +60,8 @@ def select(
                     raise damaged(f"diagram {node.hash} is not in its place")
                 nodes[id_] = node
                 ids[leaves].append(id_)
-        found, expected = len({nodes[id_].hash for id_ in ids[leaves]}), count(leaves, allowed)
+        found = len({nodes[id_].hash for id_ in ids[leaves]})
+        expected = count(leaves, allowed)
         if found != expected or found != len(ids[leaves]):
             raise damaged(f"it holds {found:,} of the {expected:,} diagrams with leaves {product_text(leaves)}")
     return nodes, ids

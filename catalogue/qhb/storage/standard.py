@@ -1,6 +1,7 @@
 """What plain `qhb build` stores."""
 
-from qhb.model.oscillator import Mixers, Oscillator, allowed_mixers
+from qhb.model.mixers import Mixers, allowed_mixers
+from qhb.model.oscillator import Oscillator, model_of
 from qhb.storage import sets
 from qhb.storage.lookups import Request
 
@@ -14,7 +15,7 @@ def contents(mixers: Mixers, only_shapes: bool) -> tuple[list[sets.DiagramSet], 
     """The standard diagrams and results, as far as they have these mixers."""
     chosen = set(allowed_mixers(mixers, 16))
     wanted = [one._replace(allowed=tuple(sorted(chosen.intersection(one.allowed)))) for one in _diagram_sets()]
-    requests = [request for request in _requests() if chosen.issuperset(request.oscillator._allowed(request.order))]
+    requests = [request for request in _requests() if chosen.issuperset(request.model.allowed(request.order))]
     return wanted[: 2 if only_shapes else None], requests
 
 
@@ -29,13 +30,13 @@ def _diagram_sets() -> list[sets.DiagramSet]:
 
 
 def _requests() -> list[Request]:
-    wanted = [Request(Oscillator(frame), 6) for frame in ("1:1", "1:2", "2:1", "3:1", "3:2", "undriven")]
-    wanted += [
-        Request(Oscillator(frame, mixers="even"), 8) for frame in ("1:1", "1:3", "3:1", "4:2", "5:3", "undriven")
+    def request(frame: str, mixers: str, order: int | None, term: str | None = None) -> Request:
+        return Request.of(model_of(Oscillator(frame, mixers=mixers)), order, term)
+
+    return [
+        *(request(frame, "all", 6) for frame in ("1:1", "1:2", "2:1", "3:1", "3:2", "undriven")),
+        *(request(frame, "even", 8) for frame in ("1:1", "1:3", "3:1", "4:2", "5:3", "undriven")),
+        request("generic", "all", 4),
+        request("generic", "even", 6),
+        *(request(name, mixers, None, name) for name, mixers in PROCESSES.items()),
     ]
-    wanted += [Request(Oscillator("generic"), 4), Request(Oscillator("generic", mixers="even"), 6)]
-    for name, mixers in PROCESSES.items():
-        oscillator = Oscillator(name, mixers=mixers)
-        operator = oscillator._term(name)
-        wanted.append(Request(oscillator, oscillator._leading_order(operator), operator=operator))
-    return wanted

@@ -6,9 +6,9 @@ from datasette import hookimpl
 from markupsafe import Markup
 
 from qhb.diagrams.diagram import Diagram
+from qhb.errors import InputError
 from qhb.web import pages, tables
 from qhb.web.site import Site
-from qhb_builder.errors import InputError
 from qhb_builder.notation import canonical
 
 

@@ -12,13 +12,13 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from qhb import limits
-from qhb.catalogue import _request
 from qhb.diagrams.diagram import Diagram
+from qhb.errors import InputError, quoted
 from qhb.model import operators
-from qhb.model.oscillator import Oscillator
+from qhb.model.oscillator import Oscillator, arguments_of, model_of
 from qhb.storage import holdings
+from qhb.storage.lookups import Request
 from qhb.web.site import Site
-from qhb_builder.errors import InputError, quoted
 from qhb_builder.notation import canonical, digest, leaf_parts
 
 Page = Callable[[Site, Any, dict[str, Any]], Awaitable[int]]
@@ -119,18 +119,18 @@ async def term(site: Site, request: Any, context: dict[str, Any]) -> int:
         )
     operator = operator or frame
     oscillator, options = _model(form, frame or operator)
-    wanted = _request(oscillator, _whole("the order", form.get("order"), limits.ORDER), operator)
+    wanted = Request.of(model_of(oscillator), _whole("the order", form.get("order"), limits.ORDER), operator)
     name, page = (
-        operators.text(oscillator._frame, wanted.operator or ()),
+        operators.text(wanted.model.frame, wanted.operator or ()),
         _whole("the page", form.get("page"), 10**6) or 1,
     )
-    answer = await site.work({"model": oscillator._arguments(), "operator": name, "order": wanted.order, "page": page})
+    answer = await site.work({"model": arguments_of(oscillator), "operator": name, "order": wanted.order, "page": page})
     if page > max(1, answer.get("pages", page)):
         raise InputError(f"there is no page {page}; the diagrams of this term end on page {max(1, answer['pages'])}")
     arguments = ", ".join(
         f"{key}={value!r}"
-        for key, value in oscillator._arguments().items()
-        if key == "frame" or value != Oscillator()._arguments()[key]
+        for key, value in arguments_of(oscillator).items()
+        if key == "frame" or value != arguments_of(Oscillator())[key]
     )
     diagrams = [(Diagram(notation), summands) for notation, summands in answer.get("diagrams", ())]
     hashes = [diagram.hash for diagram, _ in diagrams]
@@ -201,7 +201,7 @@ async def diagram(site: Site, request: Any, context: dict[str, Any]) -> int:
     oscillator, options = _model(request.args, context["frame"], **names if "=" not in context["frame"] else {})
     context["picture"] = found.to_svg(oscillator)
     if found.order:
-        answer = await site.work({"model": oscillator._arguments(), "diagram": found.hash})
+        answer = await site.work({"model": arguments_of(oscillator), "diagram": found.hash})
         context |= {
             "answer": answer,
             "error": answer.get("error"),

@@ -8,7 +8,7 @@ from datasette.app import Datasette
 
 from qhb import limits, progress
 from qhb.catalogue import Catalogue
-from qhb_builder.errors import InputError
+from qhb.errors import InputError
 
 
 def serve(catalogue: Catalogue, port: int) -> None:

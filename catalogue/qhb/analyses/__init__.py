@@ -1,1 +1,0 @@
-"""From effective Hamiltonians to what a circuit will do."""

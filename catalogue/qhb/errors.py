@@ -1,0 +1,44 @@
+"""The errors that qhb raises on purpose, and the warning that a result lies outside the method's range."""
+
+import warnings
+from collections.abc import Iterable
+from importlib import import_module
+from types import ModuleType
+
+from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError, quoted
+
+__all__ = [
+    "CatalogueError",
+    "InputError",
+    "LimitError",
+    "QhbError",
+    "ValidityWarning",
+    "announce",
+    "optional",
+    "quoted",
+]
+
+
+class ValidityWarning(UserWarning):
+    """The result is outside the method's range of validity. The message gives the reason.
+
+    >>> import warnings, qhb
+    >>> with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
+    ...     paths = qhb.matrix_paths([[0, 1], [1, 1]], order=2)
+    """
+
+
+def announce(reasons: Iterable[str]) -> tuple[str, ...]:
+    """Warn once of each reason, and return them for the result to carry."""
+    distinct = tuple(dict.fromkeys(reasons))
+    for reason in distinct:
+        warnings.warn(reason, ValidityWarning, stacklevel=4)
+    return distinct
+
+
+def optional(module: str, requirement: str) -> ModuleType:
+    """Import a package that qhb does not install, or say how to get it."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise QhbError(f'this needs {module}; install it with pip install "{requirement}"') from None

@@ -1,0 +1,148 @@
+"""Floquet modes with labels, in a basis and with a time step that are checked for convergence."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.quantities import Real
+from qhb.circuits.tones import Coupling, Measure
+from qhb.errors import InputError
+from qhb.exact.diagonalization import eigenbasis
+from qhb.exact.propagator import Propagator
+
+CLEAR_LABEL = 0.6
+"""A label is ambiguous when its mode holds less than this much of the displaced level."""
+TOLERANCE = 3e-7
+"""How still the quasienergies of a map or an anticrossing must stand, over the slowest mode's frequency."""
+MOST_STEPS = 500
+"""In a period of the fastest frequency."""
+
+
+def wrapped(energy: np.ndarray, frequency: float) -> np.ndarray:
+    return (energy + frequency / 2) % frequency - frequency / 2
+
+
+def check_one_drive(expansion: Expansion) -> None:
+    if len(expansion.tones) != 1:
+        raise InputError(
+            f"Floquet theory needs exactly one drive, and this system has {len(expansion.tones)}; give it one"
+        )
+
+
+class Modes(NamedTuple):
+    """At one drive: quasienergies, and as columns the Floquet modes and the displaced levels that name them."""
+
+    quasienergies: np.ndarray
+    vectors: np.ndarray
+    displaced: np.ndarray
+
+
+class Solver:
+    """One circuit at one accuracy. Its drive acts on the charge of one mode, with the ξ of the drive that was given.
+
+    Args:
+        levels: the size of the basis.
+        step: the longest time step, in ns.
+    """
+
+    def __init__(self, expansion: Expansion, levels: int, step: float) -> None:
+        (tone,) = expansion.tones
+        if len(tone.driven_modes) != 1 or (len(expansion.junctions) > 1 and tone.coupling.direct.any()):
+            raise InputError("exact Floquet takes a drive on one mode, and no flux drive round a loop; leave it out")
+        (mode,) = tone.driven_modes
+        charge = Coupling.to_mode(
+            mode, "momentum", modes=len(expansion.modes), junctions=len(expansion.junctions), points=1
+        )
+        self._on_charge = expansion.with_tone(0, replace(tone, coupling=charge).of_strength(Measure.XI, 1.0))
+        self.mode_frequency = float(expansion.frequencies[mode, 0])
+        self.levels = levels
+        self.step = step
+        self.propagator = Propagator(eigenbasis(expansion, levels, mode=mode), step)
+
+    def amplitude(self, frequency: float, power: Real) -> np.ndarray:
+        """Ω of the charge drive with this |ξ|²."""
+        if frequency == self.mode_frequency:
+            raise InputError("xi is infinite at the mode's bare frequency; move the drive, or the grid, off it")
+        retuned = self._on_charge.with_tone(0, self._on_charge.tones[0].retuned(frequency))
+        return np.sqrt(power) * abs(retuned.amplitude(0)[0])
+
+    def displaced(self, frequency: float, amplitude: Real) -> np.ndarray:
+        """Each undriven level, as a column, displaced by its one-photon response. These name the modes.
+
+        They hold no multiphoton mixing, so a name stays with a level's character, and does not follow an anticrossing.
+        """
+        basis = self.propagator.basis
+        states = np.array(basis.states)
+        link = basis.momentum / 2 * (abs(states[:, None] - states).sum(axis=-1) == 1)
+        gaps = basis.energies - basis.energies[:, None]
+        # The small width keeps a one-photon resonance far up the ladder finite.
+        first = abs(link[0]).argmax()
+        width = min(0.01 * frequency, 0.1 * abs(basis.energies[first] - frequency)) + 1e-10 * frequency
+        generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
+        angles, vectors = np.linalg.eigh(1j * generator)
+        return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
+
+    def modes(self, frequency: float, power: float) -> Modes:
+        amplitude = float(self.amplitude(frequency, power))
+        energies, vectors = self.propagator.modes(frequency, np.array([amplitude]))
+        return Modes(energies[0], vectors[0], self.displaced(frequency, amplitude))
+
+    def labelled(self, frequency: float, power: float, watched: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """For each watched level, the quasienergy of a mode of its own, and the weight behind that label."""
+        from scipy.optimize import linear_sum_assignment
+
+        energies, vectors, displaced = self.modes(frequency, power)
+        weights = abs(displaced.conj().T @ vectors) ** 2
+        chosen = linear_sum_assignment(weights, maximize=True)[1][list(watched)]
+        return energies[chosen], weights[list(watched), chosen]
+
+
+class Converged(NamedTuple):
+    """`error` is how far the watched quasienergies still move, in GHz. `doubts` says so if that is too far."""
+
+    solver: Solver
+    error: float
+    doubts: list[str]
+
+
+def converged(
+    expansion: Expansion, drives: Sequence[tuple[float, float]], watched: Sequence[int], tolerance: float = TOLERANCE
+) -> Converged:
+    """A solver whose watched quasienergies hardly move with a larger basis or half the step.
+
+    Args:
+        drives: the frequencies and |ξ|² at which to try it.
+        tolerance: over the slowest mode's frequency.
+    """
+
+    def energies(solver: Solver) -> np.ndarray:
+        found = [solver.labelled(frequency, power, watched)[0] for frequency, power in drives]
+        return np.array([row - row[0] for row in found])
+
+    def change(one: np.ndarray, other: np.ndarray) -> float:
+        return max(float(abs(wrapped(a - b, f)).max()) for a, b, (f, _) in zip(one, other, drives, strict=True))
+
+    goal = tolerance * expansion.frequencies.min()
+    fastest = max(expansion.frequencies.max(), *(frequency for frequency, _ in drives))
+    solver = Solver(expansion, min(limits.LEVELS, max(30, max(watched) + 15)), 1 / (16 * fastest))
+    now = energies(solver)
+    while True:
+        finer = Solver(expansion, solver.levels, solver.step / 2)
+        larger = Solver(expansion, solver.levels * 4 // 3, solver.step)
+        with_finer, with_larger = energies(finer), energies(larger)
+        if change(now, with_finer) > goal / 2 and solver.step * fastest > 1 / MOST_STEPS:
+            solver, now = finer, with_finer
+        elif change(now, with_larger) > goal / 2 and larger.levels <= limits.LEVELS * 3 // 4:
+            solver, now = larger, with_larger
+        else:
+            break
+    error = change(now, with_finer) + change(now, with_larger)
+    doubt = (
+        f"exact Floquet has converged only to {1e6 * error:.2g} kHz with {solver.levels} levels;"
+        " the drive may ionize the circuit, or fill a cavity"
+    )
+    return Converged(solver, error, [doubt] if error > goal else [])

@@ -1,0 +1,36 @@
+"""Sympy expressions as text that sympy reads back as the same expression."""
+
+import keyword
+from collections.abc import Iterable
+from functools import lru_cache
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+
+@lru_cache(maxsize=4096)
+def _reads_back(name: str) -> bool:
+    """``I``, ``E``, ``gamma`` and ``lambda`` do not: sympy or Python has another use for them."""
+    return name.isidentifier() and not keyword.iskeyword(name) and isinstance(sympy.sympify(name), sympy.Symbol)
+
+
+class _Printer(StrPrinter):
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return symbol.name if _reads_back(symbol.name) else f"Symbol({symbol.name!r})"
+
+
+def parseable(expression: object) -> str:
+    """`str(expression)`, with each symbol whose name has another meaning written out.
+
+    >>> parseable(2 * sympy.Symbol("gamma") + sympy.I * sympy.Symbol("g"))
+    "I*g + 2*Symbol('gamma')"
+    """
+    return _Printer().doprint(expression)
+
+
+def unused_symbol(name: str, expressions: Iterable[object]) -> sympy.Symbol:
+    """A real symbol of this name, with underscores added until none of the expressions has it."""
+    taken = {str(symbol) for one in expressions for symbol in getattr(one, "free_symbols", ())}
+    while name in taken:
+        name += "_"
+    return sympy.Symbol(name, real=True)

@@ -1,0 +1,1 @@
+"""Figures, drawn from plain arrays. A result imports these only when it is asked to plot."""

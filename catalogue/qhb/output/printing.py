@@ -1,0 +1,114 @@
+"""The four printed forms that every result has."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from qhb.errors import InputError, quoted
+from qhb.output import tables
+from qhb.output.tables import Table
+
+Json = dict[str, Any]
+"""Plain data, nested to any depth."""
+
+
+class Result(ABC):
+    """Something that prints. A subclass gives its title, its table and its plain data."""
+
+    @abstractmethod
+    def to_dict(self) -> Json:
+        """The result as a dictionary of plain data: what ``--format json`` prints.
+
+        >>> qhb.Catalogue().term(qhb.Oscillator("2:1"), "2:1").to_dict()["terms"]
+        {'Ad^2 xi': 'g3'}
+        """
+
+    @abstractmethod
+    def _table(self) -> Table: ...
+
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    def _text(self) -> str:
+        return f"# {self._title()}\n{tables.aligned(self._table())}"
+
+    def _latex(self) -> str:
+        return tables.tabular(self._table())
+
+    def format(self, form: str = "text") -> str:
+        """The result as a string.
+
+        Args:
+            form: ``"text"``, ``"json"``, ``"latex"`` or ``"csv"``.
+
+        >>> print(qhb.Catalogue().term(qhb.Oscillator("2:1"), "2:1").format("csv"))
+        operator,order,coefficient
+        Ad^2 xi,1,g3
+        """
+        match form:
+            case "text":
+                return self._text()
+            case "json":
+                return json.dumps(self.to_dict(), indent=2)
+            case "latex":
+                return f"% {self._title()}\n{self._latex()}"
+            case "csv":
+                return tables.comma_separated(self._table())
+        raise InputError(f"there is no format {quoted(form)}; choose text, json, latex or csv")
+
+    def __repr__(self) -> str:
+        return self._text()
+
+
+class Typeset(Result):
+    """A result whose LaTeX is a formula, which a notebook shows."""
+
+    @abstractmethod
+    def _equation(self) -> str: ...
+
+    def _latex(self) -> str:
+        return self._equation()
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._equation()}$$"
+
+
+Row = TypeVar("Row", bound=tuple)
+
+
+@dataclass(frozen=True, repr=False)
+class Listing(Result, Generic[Row]):
+    """A list of named tuples, which prints as a table.
+
+    >>> poles = qhb.Catalogue().hamiltonian(qhb.Oscillator("generic"), order=2).poles
+    >>> len(poles), poles[0].process
+    (1, '2:1')
+    """
+
+    _name: str
+    _description: str
+    _columns: tuple[str, ...]
+    _rows: tuple[Row, ...]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: int) -> Row:
+        return self._rows[index]
+
+    def _title(self) -> str:
+        return self._description
+
+    def _table(self) -> Table:
+        return self._columns, self._rows
+
+    def _text(self) -> str:
+        return super()._text() if self._rows else f"# {self._title()}\nnone"
+
+    def to_dict(self) -> Json:
+        return {"count": len(self), self._name: tables.records(self._table())}

@@ -1,0 +1,56 @@
+"""A table as aligned text, LaTeX, CSV or records."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+Table = tuple[Sequence[str], Sequence[Sequence[object]]]
+"""Column names and rows."""
+
+_LATEX_SPECIALS = str.maketrans({c: "\\" + c for c in "_%&#${}"} | {"^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$"})
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.2g}" if column.endswith("error") else f"{value:.9g}"
+    return "" if value is None else str(value)
+
+
+def _cells(table: Table) -> list[list[str]]:
+    header, rows = table
+    return [list(map(_cell, header, row)) for row in (header, *rows)]
+
+
+def aligned(table: Table) -> str:
+    rows = _cells(table)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def tabular(table: Table) -> str:
+    header, *lines = (" & ".join(cell.translate(_LATEX_SPECIALS) for cell in row) + r" \\" for row in _cells(table))
+    opening = rf"\begin{{tabular}}{{{'l' * len(table[0])}}}"
+    return "\n".join([opening, header, r"\hline", *lines, r"\end{tabular}"])
+
+
+def _for_spreadsheet(value: object) -> object:
+    """Brackets keep a spreadsheet from running text as a formula, and leave an expression's value as it is."""
+    return f"({value})" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+
+
+def comma_separated(table: Table) -> str:
+    header, rows = table
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([map(_for_spreadsheet, row) for row in (header, *rows)])
+    return buffer.getvalue().rstrip("\n")
+
+
+def records(table: Table) -> list[dict[str, object]]:
+    header, rows = table
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"

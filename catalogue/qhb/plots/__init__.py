@@ -1,1 +1,0 @@
-"""Figures. Results reach these through their `plot` methods."""

@@ -1,0 +1,1 @@
+"""From the effective Hamiltonian of a circuit to what it will do, with errors and warnings."""

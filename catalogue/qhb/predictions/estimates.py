@@ -1,0 +1,116 @@
+"""A value with an error estimate from its last orders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qhb.circuits.expansion import Sweep
+from qhb.circuits.quantities import Real
+from qhb.output.numbers import plain, table_of
+from qhb.output.printing import Json
+from qhb.output.tables import Table
+
+SLOWEST_DECAY = 0.8
+"""The tail of a series of one sign is summed as a geometric one, whose ratio is taken to be at most this."""
+ROUNDING = 2e-13
+"""A change below this part of a mode's frequency is rounding."""
+
+
+def stages(order: int) -> list[int]:
+    """The orders whose partial results are compared. They step by two, since a level gains little at odd ones."""
+    return sorted({0, *range(order, 0, -2)})
+
+
+def last_changes(partials: np.ndarray) -> list[np.ndarray]:
+    """The sizes of the last three changes, latest first; zero where there is none."""
+    changes = np.nan_to_num(abs(np.diff(partials, axis=0)), nan=np.inf, posinf=np.inf)
+    return [*changes[::-1], *[0 * abs(partials[-1])] * 3][:3]
+
+
+def truncation_error(partials: np.ndarray) -> np.ndarray:
+    """The last change, or what the two before it predict if that is more, grown by the tail of a slow series."""
+    last, second, third = last_changes(partials)
+    with np.errstate(all="ignore"):
+        expected = np.nan_to_num(np.where(third > 0, np.minimum(second, second**2 / third), 0), posinf=0)
+        ratio = np.nan_to_num(np.where(second > 0, np.minimum(last / second, SLOWEST_DECAY), 0))
+        if len(partials) > 2:  # an alternating series has no such tail
+            ratio = ratio * (np.prod(np.diff(partials[-3:], axis=0), axis=0) > 0)
+        last = np.where(np.isinf(last), abs(partials[-1]), last)
+    return np.maximum(last, expected) * np.maximum(1, ratio / (1 - ratio))
+
+
+def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
+    """Where the last change is no smaller than those before it, and is more than the rounding of `scale`."""
+    last, second, third = last_changes(partials)
+    return (second > 0) & (last >= np.maximum(second, third)) & (last > ROUNDING * scale)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A quantity through each of `orders`, in the unit of its result. Its figures have the shape of the sweep.
+
+    Attributes:
+        partials: one row for each order.
+        margin: what is known to be missing besides higher orders. It is part of the error.
+
+    >>> f01 = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=6).frequency()
+    >>> round(float(f01), 4), bool(f01.error < 1e-3), list(f01.by_order)
+    (5.846, True, [0, 2, 4, 6])
+    """
+
+    orders: tuple[int, ...]
+    partials: np.ndarray
+    margin: Real = 0.0
+
+    @property
+    def value(self) -> Real:
+        """Through the last order."""
+        return self.partials[-1][()]
+
+    @property
+    def by_order(self) -> dict[int, Real]:
+        """The value through each order."""
+        return {n: partial[()] for n, partial in zip(self.orders, self.partials, strict=True)}
+
+    @property
+    def error(self) -> Real:
+        """How far the truth is expected to lie from the value, at most."""
+        return (truncation_error(self.partials) + self.margin)[()]
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __repr__(self) -> str:
+        return f"{self.value} ± {self.error}" if np.ndim(self.value) else f"{self.value:.9g} ± {self.error:.2g}"
+
+
+def difference(one: Estimate, other: Estimate) -> Estimate:
+    return Estimate(one.orders, one.partials - other.partials, one.margin + other.margin)
+
+
+def unsigned(estimate: Estimate) -> Estimate:
+    return Estimate(estimate.orders, estimate.partials * np.where(estimate.value < 0, -1, 1), estimate.margin)
+
+
+def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
+    """An estimate over the points, in the shape of their sweep."""
+    margin = np.broadcast_to(estimate.margin, estimate.partials.shape[1:])
+    return Estimate(estimate.orders, sweep.shaped(estimate.partials), sweep.shaped(margin))
+
+
+def as_data(estimate: Estimate) -> Json:
+    return {"value": plain(estimate.value), "error": plain(estimate.error)}
+
+
+def as_table(sweep: Sweep, figures: dict[str, Estimate]) -> Table:
+    """One row per figure; or, for a sweep, one per point, with the parameters and each figure with its error."""
+    if not sweep.shape:
+        return ("quantity", "value", "error"), [(name, float(e.value), float(e.error)) for name, e in figures.items()]
+    columns: dict[str, Real] = {**sweep.columns}
+    for name, estimate in figures.items():
+        columns |= {name: estimate.value, f"{name}_error": estimate.error}
+    return table_of(columns)
+
+
+def sweep_data(sweep: Sweep) -> Json:
+    return {"sweep": {name: plain(values) for name, values in sweep.columns.items()}} if sweep.shape else {}

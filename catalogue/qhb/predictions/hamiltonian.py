@@ -1,0 +1,176 @@
+"""A system's effective Hamiltonian, transformation and dissipators, with numbers in GHz for their symbols."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.expansion import Sweep, resonant_modes
+from qhb.errors import InputError, announce
+from qhb.model import operators
+from qhb.model.drives import Displacement
+from qhb.model.model import Model
+from qhb.model.oscillator import oscillator_of
+from qhb.model.series import Key, Monomial, Number, Numeric, Series
+from qhb.model.symbols import Symbol
+from qhb.output.numbers import plain
+from qhb.output.printing import Json
+from qhb.output.tables import Table, aligned, tabular
+from qhb.predictions import estimates, evaluation, nearby, strengths
+from qhb.predictions.effective import Effective
+from qhb.predictions.estimates import Estimate
+from qhb.predictions.levels import Levels
+from qhb.predictions.problem import Problem
+from qhb.results import asking
+from qhb.results.dissipators import Dissipators
+from qhb.results.setting import Setting
+from qhb.results.sums import Hamiltonian
+from qhb.results.transformation import Transformation
+
+
+class _Numbers(Series):
+    """A series whose terms are plain numbers, or arrays over a sweep."""
+
+    def __init__(self, terms: Mapping[Key, Number] | None = None) -> None:
+        self.terms = {key: c for key, c in (terms or {}).items() if np.any(np.asarray(c))}
+
+    def by_order(self, values: Mapping[Symbol, Numeric]) -> dict[int, Numeric]:
+        return {n: np.asarray(c)[()] for (n, _), c in self.terms.items()}
+
+    def summands(self) -> list[tuple[Number, Monomial]]:
+        total = sum(self.by_order({}).values(), 0.0)
+        if np.ndim(total):
+            raise InputError("a sweep has no single expression; read each term's .value instead")
+        return [(float(total.real), ())]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SystemHamiltonian(Hamiltonian):
+    """K of a system. A term's `value` is in GHz and leaves out the operator's powers of ξ, which `xi` holds.
+
+    Attributes:
+        warnings: the reasons to doubt it.
+
+    >>> K = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).hamiltonian(order=2)
+    >>> K.frame, round(float(K["Ad^2 A^2"].value), 6)
+    ('undriven', -0.075)
+    """
+
+    _sweep: Sweep = field(kw_only=True)
+    warnings: tuple[str, ...] = field(kw_only=True)
+
+    @property
+    def frame(self) -> str:
+        """The one that was used."""
+        return self._setting.model.frame.text
+
+    @property
+    def xi(self) -> dict[str, Numeric]:
+        """ξ of each drive, by its symbol's name."""
+        return {symbol.name: self._setting.values[symbol] for symbol in self._setting.model.displacements}
+
+    def estimate(self, operator: str) -> Estimate:
+        """A coefficient in GHz with its error. At its leading order, the error is as large as the coefficient.
+
+        Args:
+            operator: such as ``"Ad^2 A^2"``.
+
+        >>> kerr = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).hamiltonian(order=6).estimate("Ad^2 A^2")
+        >>> round(float(kerr), 4), bool(kerr.error < 1e-3)
+        (-0.0797, True)
+        """
+        series = self._entries.entry(self._setting.model.term(operator)).series
+        stages = estimates.stages(self.order)
+        partials = [np.zeros(self._sweep.shape) + self._setting.number(series.through(n)) for n in stages]
+        return Estimate(tuple(stages), np.array(partials))
+
+    def _figures(self) -> dict[str, Estimate]:
+        return {operator: self.estimate(operator) for operator in self}
+
+    def _title(self) -> str:
+        drives = "".join(f"; {name} = {plain(value)}" for name, value in self.xi.items() if not np.ndim(value))
+        return f"K in GHz: {self._setting.title}{drives}"
+
+    def _text(self) -> str:
+        return f"# {self._title()}\n{aligned(self._table())}" if self._sweep.shape else super()._text()
+
+    def _latex(self) -> str:
+        return tabular(self._table()) if self._sweep.shape else super()._latex()
+
+    def _repr_latex_(self) -> str:
+        return "" if self._sweep.shape else super()._repr_latex_()
+
+    def _table(self) -> Table:
+        header, rows = estimates.as_table(self._sweep, self._figures())
+        if self._sweep.shape:
+            return header, rows
+        turning = [float(self._setting.number(entry.turning).real) for entry in self._entries.listed()]
+        if not any(turning):
+            return ("operator", "coefficient", "error"), rows
+        return ("operator", "coefficient", "error", "frequency"), [
+            (*row, f) for row, f in zip(rows, turning, strict=True)
+        ]
+
+    def to_dict(self) -> Json:
+        figures = self._figures()
+        if self._sweep.shape:
+            data = {"order": self.order, "terms": {name: plain(e.value) for name, e in figures.items()}}
+            data |= estimates.sweep_data(self._sweep)
+        else:
+            data = super().to_dict()
+        data |= {"unit": "GHz", "frame": self.frame, "errors": {name: plain(e.error) for name, e in figures.items()}}
+        return data | {name: plain(value) for name, value in self.xi.items()} | {"warnings": list(self.warnings)}
+
+
+def _setting(K: Effective, model: Model, order: int) -> Setting:
+    """Every symbol has its value. One that a sweep does not change is a plain number."""
+    sweep = K.expansion.sweep
+    real = evaluation.values_of(K.model, K.expansion, K.order)
+    values = {s: sweep.shaped(value) if np.ptp(value) else float(value[0]) for s, value in real.items()}
+    values |= {symbol: sweep.shaped(xi)[()] for symbol, xi in zip(model.displacements, K.xi, strict=True)}
+    return Setting(oscillator_of(model), model, order, values, in_GHz=True)
+
+
+def hamiltonian(problem: Problem, order: int) -> SystemHamiltonian:
+    canonical = problem.effective(order)
+    levels = Levels(canonical)
+    for k in range(len(canonical.frame.modes)):
+        levels.judge_state(levels.name(levels.in_mode(k, 2)), levels.in_mode(k, 2))
+    K = problem.effective_as_listed(canonical)
+    terms = dict(zip(K.monomials.operators, K.terms.copy(), strict=True))
+    for k in K.frame.detuned if K.model.delta_order <= K.order else ():
+        terms[operators.number(K.frame, k)][K.model.delta_order] += K.detunings[k]
+    sweep = K.expansion.sweep
+    series = {o: _Numbers({(n, ()): c for n, c in enumerate(sweep.shaped(row))}) for o, row in terms.items()}
+    return SystemHamiltonian(
+        _setting(K, K.model, K.order),
+        {operator: one for operator, one in series.items() if one},
+        _sweep=sweep,
+        warnings=announce([*nearby.doubts(canonical), *levels.doubts.values()]),
+    )
+
+
+def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, Setting]:
+    """K, which fixes the frame and the drives, and the setting of a series through `order` in that frame."""
+    order = limits.whole("the order", order, lowest, limits.ORDER)
+    canonical = problem.effective(max(order, 2))
+    announce(nearby.doubts(canonical))
+    K = problem.effective_as_listed(canonical)
+    values = evaluation.values_of(K.model, K.expansion, K.order)
+    model = evaluation.with_values(K.model, values, every=len(K.frame.bases) > 1)
+    return K, _setting(K, model, order)
+
+
+def transformation(problem: Problem, order: int) -> Transformation:
+    K, setting = _numeric(problem, order, lowest=1)
+    expansion = strengths.with_amplitudes(K)
+    displacements = []
+    for l in range(len(expansion.tones)):
+        plus, minus = expansion.mode_response(l, resonant_modes(K.frame, l))
+        displacements.append(Displacement(*(expansion.amplitude(l)[0] * part[:, 0] for part in (plus, minus))))
+    return asking.transformation(problem.source, setting, tuple(displacements))
+
+
+def dissipators(problem: Problem, order: int, couples_to: str, mode: str | None) -> Dissipators:
+    return asking.dissipators(problem.source, _numeric(problem, order, lowest=0)[1], couples_to, mode)

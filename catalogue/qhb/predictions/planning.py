@@ -1,0 +1,227 @@
+"""From a transition of one mode to the frame, the coexisting processes and the levels that describe it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import perm, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.quantities import Real
+from qhb.circuits.tones import Measure
+from qhb.engine.answers import Source
+from qhb.errors import InputError
+from qhb.memo import Memo, memoised
+from qhb.model import operators
+from qhb.model.frames import Label, legs, oriented
+from qhb.model.labels import reachable_labels
+from qhb.model.mixers import allowed_mixers, are_even
+from qhb.model.model import Model
+from qhb.model.processes import process
+from qhb.model.transition import Transition
+from qhb.predictions import estimates, evaluation, wells
+from qhb.predictions.evaluation import Compiled
+from qhb.predictions.levels import Levels
+from qhb.predictions.lines import Line, Neighbour
+from qhb.storage.lookups import Request
+
+CLOSE = 0.5
+"""A process coexists when the levels' detuning from it is below this part of the frame's, about which K expands."""
+STRONG_MIXING = 0.3
+"""It must also lie on the way to the upper level, or else mix one of the two levels by this angle."""
+NEIGHBOUR_ORDER = 8
+"""The highest order of a process that can coexist."""
+LEVELS_ABOVE = 12
+"""The most levels above the upper one to use."""
+
+
+class Process(NamedTuple):
+    """The label (−q, p) of one mode and one tone: p photons make q quanta."""
+
+    q: int
+    p: int
+
+    @classmethod
+    def of(cls, label: Label) -> "Process":
+        return cls(-label[0], label[1])
+
+    @property
+    def label(self) -> Label:
+        return -self.q, self.p
+
+    @property
+    def name(self) -> str:
+        return f"{self.q}:{self.p}"
+
+    @property
+    def excites(self) -> bool:
+        """Whether it turns photons into quanta, away from the mode's own frequency."""
+        return self.q > 0 and self.p > 0 and self.q != self.p
+
+    def starting_at(self, level: int) -> Transition:
+        return Transition(self.label, (level,))
+
+
+class Planner(Memo):
+    """Everything here is judged from the undriven levels, since a drive moves neighbouring resonances alike.
+
+    Args:
+        keep: the processes that the user keeps. If there are any, they stand in for those that would be found.
+    """
+
+    def __init__(self, source: Source, expansion: Expansion, keep: Sequence[Label], order: int | None) -> None:
+        if len(expansion.modes) != 1 or len(expansion.tones) != 1 or np.any(abs(expansion.participations) != 1):
+            raise InputError(
+                f"a resonance needs one mode (with lambda 1) and one drive, and this system has {len(expansion.modes)}"
+                f" modes and {len(expansion.tones)} drives; use `qhb hamiltonian` with a frame for others"
+            )
+        self.source = source
+        self.expansion = expansion
+        self.keep = keep
+        self.even = are_even(expansion.mixers)
+        self.usual_order = 12 if self.even else 8
+        self.order = None if order is None else limits.whole("the order", order, 1, limits.ORDER)
+
+    @cached_property
+    def levels(self) -> Levels:
+        undriven = self.expansion.undriven()
+        return Levels(evaluation.evaluate(self.source, undriven, undriven.generic_frame, self.usual_order))
+
+    @memoised
+    def energy(self, n: int) -> np.ndarray:
+        return self.levels.bare([n]) + self.levels.diagonal([n])[-1]
+
+    @cached_property
+    def top(self) -> int:
+        """The highest level in the undriven well."""
+        return next((n for n in range(limits.LEVELS) if self.levels.outside([n + 1]).any()), limits.LEVELS)
+
+    @cached_property
+    def anharmonicity(self) -> float:
+        """Its largest size."""
+        return float(np.max(abs(self.energy(2) - 2 * self.energy(1) + self.energy(0))))
+
+    def outside(self, n: int, power: Real) -> np.ndarray:
+        return wells.leaves_well(self.expansion, [n], np.sqrt(np.maximum(np.ravel(power), 0)))
+
+    def weak_drive_frequency(self, transition: Transition) -> np.ndarray:
+        return (self.energy(*transition.end) - self.energy(*transition.start)) / transition.photons[0]
+
+    def processes(self, order: int) -> Iterator[Process]:
+        """Those that excite the mode and that the mixers can make by an order."""
+        labels = reachable_labels(self.expansion.generic_frame, order, allowed_mixers(self.expansion.mixers, order))
+        return (one for one in map(Process.of, labels) if one.excites)
+
+    def _model(self, label: Label, slow: Sequence[Label] = ()) -> Model:
+        frame = replace(self.expansion.generic_frame, conditions=(label,)).keeping(slow)
+        return evaluation.nameless(evaluation.model_in(frame, self.expansion))
+
+    def _leading_term(self, label: Label) -> Request:
+        model = self._model(label)
+        operator = operators.of_label(model.frame, label)
+        return Request(model, model.leading_order(operator), operator=operator)
+
+    def transition(self, name: str, level: int) -> Transition:
+        wanted = Process(*process(name))
+        found = wanted.starting_at(limits.whole("the level", level, 0, limits.LEVELS))
+        if not wanted.excites:
+            raise InputError(
+                f"{name} lies at the mode's own frequency, where xi is not defined; use `qhb spectrum` in the frame 1:1"
+            )
+        leading = self._leading_term(wanted.label).order
+        if self.order is not None and self.order < leading:
+            raise InputError(
+                f"the coupling of {wanted.name} first appears at order {leading}; raise the order to that or more"
+            )
+        if found.end[0] > self.top + 2 or np.any(self.weak_drive_frequency(found) <= 0):
+            raise InputError(
+                f"level {found.end[0]} lies outside the well, whose last level is {self.top};"
+                " choose a process with a lower Q"
+            )
+        return found
+
+    def order_for(self, transition: Transition) -> int:
+        return max(self.order or self.usual_order, legs(transition.label) - 2)
+
+    @memoised
+    def _coupling(self, one: Process) -> float:
+        """The largest |Ω| at its leading order, where the bare mode is resonant."""
+        request = self._leading_term(one.label)
+        tuned = self.expansion.with_tone(
+            0, self.expansion.tones[0].retuned(self.expansion.frequencies[0] * one.q / one.p)
+        )
+        values = evaluation.values_of(request.model, tuned, request.order)
+        return float(np.max(np.abs(sum(self.source.term(request).by_order(values).values(), 0.0))))
+
+    def _uncertainty(self, low: int, high: int, power: float) -> float:
+        """Of the gap between two driven levels. It grows to the anharmonicity at the top of the well."""
+        error = estimates.truncation_error(self.levels.diagonal([high]) - self.levels.diagonal([low]))
+        return max(4 * float(error.max()), self.anharmonicity * high / max(self.top, 1) * (1 + 2 * power))
+
+    def _near(self, transition: Transition) -> Iterator[tuple[Transition, float]]:
+        """The transitions to or from either level that are slow in its frame and near resonance, with detunings."""
+        q, p = Process.of(transition.label)
+        frequency = float(np.median(self.weak_drive_frequency(transition)))
+        for other in self.processes(min(self.order_for(transition), NEIGHBOUR_ORDER)):
+            turns = abs(other.q * p - other.p * q)  # its frequency in the frame, in units of ω_d / q
+            for level in (*transition.start, *transition.end) if 0 < turns <= p else ():
+                for near in (other.starting_at(level), other.starting_at(level - other.q)):
+                    if near.start[0] >= 0 and near.end[0] <= max(self.top + 1, *transition.end):
+                        detuning = other.p * abs(float(np.median(self.weak_drive_frequency(near))) - frequency)
+                        if detuning <= CLOSE * turns * frequency / q:
+                            yield near, detuning
+
+    def neighbours(self, transition: Transition, power: float) -> tuple[Sequence[Label], list[Neighbour]]:
+        """The processes near resonance from either level: those to keep in K, and the others.
+
+        One whose far level the series cannot place is not kept, since diagonalizing would then do more harm than good.
+        """
+        whole = Process.of(transition.label)
+        kept = set()
+        others = []
+        for near, detuning in self._near(transition):
+            (low,), (high,) = near.start, near.end
+            one = Process.of(near.label)
+            rest = Process(whole.q - one.q, whole.p - one.p)
+            if transition.start <= near.start and near.end <= transition.end and 0 < rest.p != rest.q:
+                kept |= {one.label, rest.label}
+                continue
+            uncertainty = self._uncertainty(low, high, power)
+            element = self._coupling(one) * sqrt(perm(high, one.q))
+            neighbour = Neighbour(one.label, one.p, element, max(detuning, uncertainty))
+            can_be_placed = max(detuning, neighbour.size(power)) > uncertainty and high <= self.top
+            if can_be_placed and neighbour.mixing_angle(power) > STRONG_MIXING:
+                kept.add(one.label)
+            others.append(neighbour)
+        slow = self.keep or sorted(map(oriented, kept))
+        return slow, [neighbour for neighbour in others if neighbour.label not in slow]
+
+    def typical_power(self) -> float:
+        """About the largest |ξ|² of the drive, for planning."""
+        (tone,) = self.expansion.tones
+        if tone.measure is Measure.STARK_SHIFT:
+            rounding = estimates.ROUNDING * self.expansion.frequencies.max()
+            return float(abs(tone.strength).max() / (2 * self.anharmonicity + rounding))
+        return float(self.expansion.xi_squared(0).max())
+
+    def lines(self, transitions: Sequence[Transition], power: float) -> Iterator[Line]:
+        plans = [self.neighbours(one, power) for one in transitions]
+        requests = [
+            Request(self._model(one.label, slow), limits.whole("the order", self.order_for(one), 1, limits.ORDER))
+            for one, (slow, _) in zip(transitions, plans, strict=True)
+        ]
+        distinct = {request.key(): request for request in requests}
+        answers = zip(distinct.items(), self.source.answers(list(distinct.values())), strict=True)
+        compiled = {key: Compiled(request.model, K, request.order) for (key, request), K in answers}
+        for one, request, (_, others) in zip(transitions, requests, plans, strict=True):
+            (upper,) = one.end
+            highest = max(upper, min(self.top, self.levels.highest[0] + 1, upper + LEVELS_ABOVE))
+            yield Line(self.expansion, one, compiled[request.key()], [highest], others, self.weak_drive_frequency(one))
+
+
+def coexisting(line: Line) -> tuple[str, ...]:
+    """The other processes that its K keeps."""
+    return tuple(Process.of(label).name for label in sorted(line.compiled.model.frame.slow, reverse=True))

@@ -1,0 +1,96 @@
+"""What every prediction starts from: an expansion, the frame that the user asked for, and the source of its series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.expansion import Expansion
+from qhb.engine.answers import Source
+from qhb.errors import InputError, announce
+from qhb.model.frames import Frame
+from qhb.model.mixers import are_even
+from qhb.predictions import estimates, evaluation, strengths
+from qhb.predictions.choice import Choice
+from qhb.predictions.effective import Effective
+from qhb.predictions.levels import Levels
+
+ROUGH_CALIBRATION = 0.05
+"""A Stark shift whose relative error is above this draws a warning when it fixes the drive of an exact calculation."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The expansion and both frames list the modes and tones as the user did.
+
+    Attributes:
+        frame: None if qhb is to choose it.
+        generic: the generic frame, with the processes that the user keeps as its slow ones.
+    """
+
+    source: Source
+    expansion: Expansion
+    frame: Frame | None
+    generic: Frame
+
+    @classmethod
+    def of(cls, source: Source, expansion: Expansion, frame: str | None, keep: Sequence[str]) -> Self:
+        """From a frame and slow processes as they were typed."""
+        listed = expansion.generic_frame
+
+        def parsed(text: str) -> Frame:
+            found = Frame.parse(text, listed.modes, listed.tones, tuple(keep), resum=False)
+            if found.tones != listed.tones:
+                raise InputError(
+                    f"the frame {found.text} needs a drive, and there is none; add one, or leave frame and keep out"
+                )
+            return found
+
+        return cls(source, expansion, None if frame is None else parsed(frame), parsed("generic"))
+
+    @cached_property
+    def canonical(self) -> Expansion:
+        return self.expansion.canonical()
+
+    def _in_frame(self, expansion: Expansion, frame: Frame, order: int) -> Effective:
+        listed = expansion.generic_frame
+        frame = frame.reordered(listed.modes, listed.tones)
+        return strengths.calibrated(evaluation.evaluate(self.source, expansion, frame, order))
+
+    def _effective(self, order: int) -> Effective:
+        if self.frame is not None:
+            return self._in_frame(self.canonical, self.frame, order)
+        listed = self.canonical.generic_frame
+        return Choice(
+            self.source, self.canonical, self.generic.reordered(listed.modes, listed.tones).slow, order
+        ).effective()
+
+    def effective(self, order: int) -> Effective:
+        """K with the modes and tones in their canonical order, so that nothing read from it depends on the user's."""
+        K = self._effective(limits.whole("the order", order, 1, limits.ORDER))
+        if self.frame is None and self.expansion.tones:
+            chosen = self.as_listed(K.frame).text
+            self.source.file.say(f"no frame is given, so the frame {chosen} was chosen from the frequencies")
+        return K
+
+    def as_listed(self, frame: Frame) -> Frame:
+        return frame.reordered(self.generic.modes, self.generic.tones)
+
+    def effective_as_listed(self, K: Effective) -> Effective:
+        """In the same frame, with the user's order. That says which mode of each condition has the δ."""
+        return K if K.frame.names == self.generic.names else self._in_frame(self.expansion, K.frame, K.order)
+
+    def with_amplitudes(self) -> Expansion:
+        """The expansion, with the strength of every tone known without K."""
+        unknown = strengths.by_stark_shift(self.expansion)
+        if not unknown:
+            return self.expansion
+        K = self.effective_as_listed(self._effective(10 if are_even(self.expansion.mixers) else 6))
+        shift = estimates.difference(Levels(K).f01(0), Levels(K.undriven()).f01(0))
+        wanted = min(np.min(abs(self.expansion.tones[l].strength)) for l in unknown)
+        if wanted and (roughness := np.max(shift.error) / wanted) > ROUGH_CALIBRATION:
+            announce([f"stark_shift fixes the drive only to {roughness:.0%} here; give xi_squared or amplitude"])
+        return strengths.with_amplitudes(K)

@@ -1,0 +1,276 @@
+"""Levels, shifts and Kerr coefficients, each with an error estimate."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import combinations, product
+from math import comb
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qhb import limits
+from qhb.errors import InputError, announce
+from qhb.model.frames import Frame
+from qhb.model.symbols import suffix
+from qhb.model.transition import Quanta
+from qhb.output.numbers import plain
+from qhb.output.printing import Json, Result
+from qhb.output.tables import Table
+from qhb.predictions import estimates, evaluation, nearby
+from qhb.predictions.effective import Effective
+from qhb.predictions.estimates import Estimate
+from qhb.predictions.levels import Levels
+from qhb_builder.families import portions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Photons = int | Mapping[str, int] | None
+
+
+def _states(quanta: int, modes: int) -> list[Quanta]:
+    """The fewest quanta first, and among them the first mode's."""
+    limits.whole("the number of levels", comb(quanta + modes, modes), 1, 10 * limits.LEVELS)
+    return [state for size in range(quanta + 1) for state in sorted(portions((size,) * modes, size), reverse=True)]
+
+
+class Spectrum(Result):
+    """Lab-frame levels in GHz, from the ground state. Each figure is an `Estimate`, with `value` and `error`.
+
+    Attributes:
+        levels: by the quanta in each mode.
+        order: the last one included.
+        frame: the frame that was used.
+        warnings: the reasons to doubt these figures.
+
+    >>> spectrum = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=8)
+    >>> [round(float(level), 4) for level in spectrum.levels.values()]
+    [0.0, 5.846, 11.5324]
+    """
+
+    def __init__(self, K: Effective, listed: Frame, quanta: int, photons: Photons) -> None:
+        """K has its modes in their canonical order, and `listed` is its frame with them as the user lists them."""
+        self.order = K.order
+        self.frame = listed.text
+        self._listed = listed
+        self._K = K
+        self._photons = photons
+        self._driven = Levels(K)
+        self._undriven = Levels(K.undriven())
+        self._announced: set[str] | None = None
+        # In the canonical order first, which settles the figure that a warning names.
+        every = _states(limits.whole("quanta", quanta, 1, limits.LEVELS), len(listed.modes))
+        energies = {state: self._energy(state) for state in every}
+        figures = {key: figure() for key, figure in self._summary(K.frame.modes).items()}
+        self.levels = {state: energies[self._state(state)] for state in every}
+        self._figures = {
+            name + "".join(map(suffix, modes)): figures.get((name, modes)) or figures[name, modes[::-1]]
+            for name, modes in self._summary(listed.modes)
+        }
+        self.warnings = announce([*nearby.doubts(K), *self._driven.doubts.values()])
+        self._announced = set(self.warnings)
+
+    def _judged(self, what: str, estimate: Estimate) -> Estimate:
+        """A figure that is asked for later announces its own doubts."""
+        found = self._driven.judged(what, estimate)
+        if self._announced is not None:
+            self._announced.update(announce(d for d in self._driven.doubts.values() if d not in self._announced))
+            self._driven.doubts.clear()
+        return found
+
+    def _index(self, mode: str | None) -> int:
+        return self._K.frame.modes.index(self._listed.modes[self._listed.mode_index(mode)])
+
+    def _listed_state(self, photons: Photons | Sequence[int]) -> Quanta:
+        modes = len(self._listed.modes)
+        given = photons or 0
+        if isinstance(given, Mapping):
+            by_index = {self._listed.mode_index(name or None): n for name, n in given.items()}
+            given = [by_index.get(k, 0) for k in range(modes)]
+        state = tuple(given) if isinstance(given, Sequence) else (given, *[0] * (modes - 1))
+        if len(state) != modes:
+            raise InputError(f"the state {list(state)} has {len(state)} entries for {modes} modes; give one for each")
+        return tuple(limits.whole("a photon number", n, 0, limits.QUANTA) for n in state)
+
+    def _state(self, photons: Photons | Sequence[int]) -> Quanta:
+        by_name = dict(zip(self._listed.modes, self._listed_state(photons), strict=True))
+        return tuple(by_name[name] for name in self._K.frame.modes)
+
+    def _difference(self, levels: Levels, modes: Sequence[str | None], photons: Photons) -> Estimate:
+        """The energy's finite difference along each of these modes in turn."""
+        start = np.array(self._state(photons))
+        steps = np.array([levels.in_mode(self._index(mode), 1) for mode in modes])
+        weights: Counter[Quanta] = Counter()
+        for taken in product((0, 1), repeat=len(modes)):
+            weights[tuple((start + taken @ steps).tolist())] += (-1) ** taken.count(0)
+        return levels.combined(weights)
+
+    def _energy(self, quanta: Quanta) -> Estimate:
+        weights = Counter({self._state(None): -1})
+        weights[quanta] += 1
+        return self._judged(self._driven.name(quanta), self._driven.combined(weights))
+
+    def energy(self, state: int | Sequence[int] | Mapping[str, int]) -> Estimate:
+        """Any level, from the ground state, in GHz.
+
+        Args:
+            state: the quanta in the first mode, in each mode, or in some modes by name.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).energy({"cavity": 2})), 3)
+        10.522
+        """
+        return self._energy(self._state(state))
+
+    def frequency(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
+        """The energy of one more quantum in a mode, in GHz: f01 by default.
+
+        Args:
+            mode: its name; the first by default.
+            photons: the Fock state from which it is taken, such as ``{"cavity": 100}``.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).frequency("qubit")), 3)
+        6.657
+        """
+        return self._judged("the frequency", self._difference(self._driven, [mode], photons))
+
+    def shift(self, mode: str | None = None, *, photons: Photons) -> Estimate:
+        """How far a Fock state moves a mode's frequency, in GHz.
+
+        Args:
+            mode: its name; the first by default.
+            photons: the Fock state, such as ``{"cavity": 100}``.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=8).shift("qubit", photons={"cavity": 100})), 3)
+        -0.003
+        """
+        filled, empty = (self._difference(self._driven, [mode], state) for state in (photons, None))
+        return self._judged("the shift", estimates.difference(filled, empty))
+
+    def lamb_shift(self, mode: str | None = None) -> Estimate:
+        """The undriven f01 less the bare frequency, in GHz.
+
+        Args:
+            mode: its name; the first by default.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).lamb_shift("qubit")), 3)
+        -0.186
+        """
+        bare = Estimate((), self._K.expansion.frequencies[self._index(mode)])
+        return self._judged(
+            "the Lamb shift", estimates.difference(self._difference(self._undriven, [mode], None), bare)
+        )
+
+    def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
+        """How far the drives move a mode's frequency, in GHz.
+
+        Args:
+            mode: its name; the first by default.
+            photons: the Fock state from which it is taken.
+
+        >>> round(float(transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=8).stark_shift()), 2)
+        -0.02
+        """
+        driven, undriven = (self._difference(levels, [mode], photons) for levels in (self._driven, self._undriven))
+        return self._judged("the Stark shift", estimates.difference(driven, undriven))
+
+    def anharmonicity(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
+        """f12 − f01, in GHz.
+
+        Args:
+            mode: its name; the first by default.
+            photons: the Fock state from which it is taken.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
+        -0.193
+        """
+        return self._judged("the anharmonicity", self._difference(self._driven, [mode, mode], photons))
+
+    def kerr(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
+        """The coefficient of A†²A² that gives these levels, in GHz: half the anharmonicity.
+
+        Args:
+            mode: its name; the first by default.
+            photons: the Fock state from which it is taken.
+
+        >>> round(float(qubit_and_cavity.spectrum(order=6).kerr("qubit")), 3)
+        -0.097
+        """
+        whole = self.anharmonicity(mode, photons=photons)
+        return Estimate(whole.orders, whole.partials / 2, whole.margin / 2)
+
+    def cross_kerr(self, one: str, other: str, *, photons: Photons = None) -> Estimate:
+        """χ of χ A†A B†B, in GHz: how far one quantum in a mode moves the other. For two qubits it is their ZZ.
+
+        Args:
+            one: a mode's name.
+            other: another's.
+            photons: the Fock state from which it is taken.
+
+        >>> round(1e6 * float(qubit_and_cavity.spectrum(order=10).cross_kerr("qubit", "cavity")))  # kHz
+        -31
+        """
+        return self._judged("the cross-Kerr", self._difference(self._driven, [one, other], photons))
+
+    def _summary(self, names: Sequence[str]) -> dict[tuple[str, tuple[str, ...]], Callable[[], Estimate]]:
+        """The figures that print, by their name and their modes."""
+        photons = self._photons
+        of_a_mode: dict[str, Callable[[str], Estimate]] = {"frequency": partial(self.frequency, photons=photons)}
+        of_a_mode["lamb_shift"] = self.lamb_shift
+        if self._K.frame.tones:
+            of_a_mode["stark_shift"] = partial(self.stark_shift, photons=photons)
+        if self._photons:
+            of_a_mode["photon_shift"] = partial(self.shift, photons=photons)
+        of_a_mode |= {
+            "anharmonicity": partial(self.anharmonicity, photons=photons),
+            "kerr": partial(self.kerr, photons=photons),
+        }
+        figures: dict[tuple[str, tuple[str, ...]], Callable[[], Estimate]] = {
+            (figure, (name,)): partial(method, name) for name in names for figure, method in of_a_mode.items()
+        }
+        return figures | {
+            ("cross_kerr", pair): partial(self.cross_kerr, *pair, photons=photons) for pair in combinations(names, 2)
+        }
+
+    def plot(
+        self, quantity: str = "levels", *, against: tuple[str, np.ndarray] | None = None, ax: "Axes | None" = None
+    ) -> "Figure":
+        """Draw a figure order by order along a sweep of one parameter, and return the matplotlib figure.
+
+        Args:
+            quantity: ``"levels"``, or a figure as it prints, such as ``"stark_shift"``.
+            against: a label and the values for the horizontal axis. By default the parameter that is swept.
+            ax: the axes to draw on; new ones by default.
+
+        >>> swept = transmon.vary(drive_frequency=7.5, xi_squared=np.linspace(0, 0.2, 5))
+        >>> figure = swept.spectrum(order=4).plot("stark_shift")
+        """
+        from qhb.output.plots import spectra, style
+
+        sweep = self._K.expansion.sweep
+        if quantity != "levels" and quantity not in self._figures:
+            raise InputError(f"there is no {quantity!r} to plot; choose levels, {', '.join(self._figures)}")
+        if len(sweep.shape) != 1:
+            raise InputError("a plot needs a sweep of one parameter; add one, such as --sweep xi_squared=0:1:101")
+        name, (x, unit) = next(iter(sweep.parameters.items()))
+        label, x = against or (style.axis_label(name, unit), np.abs(x) if np.iscomplexobj(x) else x)
+        levels = {f"{list(state)}": level for state, level in self.levels.items() if any(state)}
+        shown = levels if quantity == "levels" else {"": self._figures[quantity]}
+        curves = {name: spectra.Curve(one.orders, one.partials, np.asarray(one.error)) for name, one in shown.items()}
+        return spectra.by_order(np.asarray(x), curves, label, style.axis_label(quantity, "GHz"), ax)
+
+    def _title(self) -> str:
+        model = evaluation.model_in(self._listed, self._K.expansion)
+        taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
+        return f"lab frame, in GHz; {model.describe()}, through order {self.order}{taken}"
+
+    def _table(self) -> Table:
+        levels = {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()}
+        return estimates.as_table(self._K.expansion.sweep, levels | self._figures)
+
+    def to_dict(self) -> Json:
+        levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
+        data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
+        data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self._figures.items()}
+        return data | estimates.sweep_data(self._K.expansion.sweep) | {"warnings": list(self.warnings)}

@@ -1,0 +1,92 @@
+"""What the series cannot see of a potential: the top of its well, its other wells, and tunnelling between them."""
+
+from collections.abc import Iterator, Sequence
+from math import lgamma
+
+import numpy as np
+
+from qhb.circuits.expansion import ExpandedJunction, Expansion
+from qhb.circuits.quantities import Real
+from qhb.model.mixers import allowed_mixers
+from qhb.model.transition import Quanta
+from qhb.output.numbers import somewhere
+
+HIGH = 1.6
+"""A level is high in the well, where the series places it poorly, if this multiple of it lies outside."""
+LARGE_SPREAD = 0.58
+"""φ_zps of a transmon with E_J/E_C = 18, below which its series is of no use."""
+ISLAND = 0.95
+"""A junction holds an island alone if the modes' energy participations in it add up to more than this."""
+
+
+def spread(junction: ExpandedJunction) -> np.ndarray:
+    """√⟨x²⟩ in the ground state."""
+    return np.sqrt(np.square(junction.participations).sum(axis=0))
+
+
+def stiffness(expansion: Expansion, junction: ExpandedJunction) -> np.ndarray:
+    """1 / Σ_k (λ_k² / ω_k). Along its softest path the linear part of the potential is this times x² / 4."""
+    return 1 / ((np.square(junction.participations) / expansion.frequencies).sum(axis=0) + 1e-300)
+
+
+def mean_frequency(expansion: Expansion, junction: ExpandedJunction) -> np.ndarray:
+    """Of the modes, weighted by their share of the junction."""
+    return np.maximum(stiffness(expansion, junction) * spread(junction) ** 2, expansion.frequencies.min(axis=0))
+
+
+def smallness(expansion: Expansion, junction: ExpandedJunction) -> np.ndarray:
+    """The factor by which a coupling shrinks with each further leg. Its weights fit the couplings up to eight legs."""
+    found = np.zeros(expansion.points)
+    for m in allowed_mixers(junction.mixers, 4):
+        size = abs(junction.g(m)) * spread(junction) ** m / mean_frequency(expansion, junction)
+        found = np.maximum(found, ((2.7 if m == 3 else 5) * size) ** (1 / (m - 2)))
+    return found
+
+
+def leaves_well(expansion: Expansion, quanta: Sequence[float] | np.ndarray, swings: Real = 0.0) -> np.ndarray:
+    """Where a state, with its zero-point motion and each junction's swing |η ξ|, reaches above a barrier."""
+    sizes = (np.asarray(quanta) + 0.5) @ expansion.participations**2 + np.square(swings)
+    # The softening of a cosine well lets it hold 4/π times the levels of a parabola of its depth.
+    pairs = zip(expansion.junctions, sizes, strict=True)
+    return np.any([stiffness(expansion, one) * size > 4 / np.pi * one.depth for one, size in pairs], axis=0)
+
+
+def half_dispersion(EJ: Real, EC: Real, n: int) -> np.ndarray:
+    """Half the charge dispersion of a transmon's level (Koch et al., Phys. Rev. A 76, 042319), at most its spacing."""
+    log = (4 * n + 4) * np.log(2) - lgamma(n + 1) + (n / 2 + 0.75) * np.log(EJ / (2 * EC)) - np.sqrt(8 * EJ / EC)
+    return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(np.minimum(log, 50)), np.sqrt(8 * EJ * EC))
+
+
+def tunnelling(expansion: Expansion, quanta: Quanta) -> np.ndarray:
+    """By junction, how far the offset charge of an island that it holds can move a level, with the sign at n_g = 0.
+
+    The island is a transmon, whose level n is in a mode of participation P with the weight P^n.
+    """
+    found = np.zeros((len(expansion.junctions), expansion.points))
+    for shift, junction in zip(found, expansion.junctions, strict=True):
+        if junction.EJ is None or junction.phase is None:
+            continue
+        P = 2 * junction.EJ * (junction.participations * junction.phase) ** 2 / expansion.frequencies
+        EC = (P * expansion.frequencies**2).sum(axis=0) / (8 * junction.EJ) + 1e-300
+        main = P.argmax(axis=0)
+        for k in np.unique(main):
+            n = quanta[k]
+            held = (main == k) & (P.sum(axis=0) > ISLAND)
+            shift += held * (-1) ** (n + 1) * np.minimum(P[k], 1) ** n * half_dispersion(junction.EJ, EC, n)
+    return found
+
+
+def doubts(expansion: Expansion) -> Iterator[str]:
+    """What is amiss with the circuit itself."""
+    nonlinear = [one for one in expansion.junctions if one.phase is not None and smallness(expansion, one).any()]
+    spreads = np.max([one.phase * spread(one) for one in nonlinear] or 0.0, axis=0)
+    if np.any(large := spreads > LARGE_SPREAD):
+        yield (
+            f"phi_zps is {np.max(spreads):.2f}{somewhere(large)}, which is not small: the series converges badly, and"
+            " misses tunnelling and charge dispersion"
+        )
+    if np.any(several := np.array([junction.minima for junction in expansion.junctions]).max(axis=0) > 1):
+        yield (
+            f"the potential has several wells{somewhere(several)};"
+            " the series describes one, and misses the others' levels and tunnelling"
+        )

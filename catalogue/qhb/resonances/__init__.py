@@ -1,1 +1,0 @@
-"""Multiphoton resonances, from the diagrams."""

@@ -1,0 +1,199 @@
+"""Operators with their coefficients, read in a setting: as text, LaTeX, sympy and matrices.
+
+The results that users hold pass their work to these two classes.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+from typing import TYPE_CHECKING
+
+from qhb.errors import InputError
+from qhb.model import fractions, operators
+from qhb.model.frames import Form, Label, legs, negated, oriented
+from qhb.model.operators import Coefficients, Operator
+from qhb.model.series import Numeric, Series
+from qhb.model.symbols import suffix
+from qhb.output import latex
+from qhb.output.printing import Json
+from qhb.results.setting import Setting
+
+if TYPE_CHECKING:
+    import numpy as np
+    from sympy import Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One monomial and its coefficient, which is i times `series` if it is `imaginary`."""
+
+    setting: Setting
+    operator: Operator
+    series: Series
+    imaginary: bool = False
+
+    @property
+    def name(self) -> str:
+        return operators.text(self.setting.model.frame, self.operator)
+
+    @property
+    def label(self) -> Label:
+        return operators.label(self.setting.model.frame, self.operator)
+
+    @cached_property
+    def turning(self) -> Series:
+        """ν: the monomial turns as exp(-iνt)."""
+        model = self.setting.model
+        return model.frequency(self.label).given(model.values)
+
+    def value(self) -> Numeric:
+        return self.setting.number(self.series) * (1j if self.imaginary else 1)
+
+    def drive_factor(self) -> Numeric:
+        """The value of the monomial's powers of ξ* and ξ."""
+        model = self.setting.model
+        _, _, xis, xi = operators.parts(model.frame, self.operator)
+        powers = {symbol: pair for symbol, *pair in zip(model.displacements, xis, xi, strict=True) if any(pair)}
+        values = self.setting.numbers(powers)
+        return prod(values[s].conjugate() ** starred * values[s] ** plain for s, (starred, plain) in powers.items())
+
+    def sympy(self) -> "Expr":
+        import sympy
+
+        return self.setting.sympy(self.series) * (sympy.I if self.imaginary else 1)
+
+    def text(self) -> str:
+        text = self.setting.text(self.series)
+        return f"I*({text})" if self.imaginary else text
+
+    def line(self) -> str:
+        turns = f"   [turns at {self.setting.text(self.turning)}]" if self.turning else ""
+        return f"{self.name}: {self.text()}{turns}"
+
+    def latex_lines(self, *, phase: bool = True) -> list[str]:
+        operator = r"\mathrm{i}\, " * self.imaginary + operators.latex(self.setting.model.frame, self.operator)
+        if phase and self.turning:
+            operator += rf" e^{{-\mathrm{{i}} ({latex.signed_sum(self.turning.latex_summands())}) t}}"
+        if not self.setting.is_printable(self.series):
+            return latex.product_lines(self.series.latex_summands(), operator)
+        import sympy
+
+        summands = [(s.could_extract_minus_sign(), s) for s in self.setting.sympy(self.series).as_ordered_terms()]
+        return latex.product_lines([(minus, sympy.latex(-s if minus else s)) for minus, s in summands], operator)
+
+    def row(self) -> latex.Row:
+        """As a term of K."""
+        return rf"K^{{(\le {self.setting.order})}} \ni", self.latex_lines()
+
+    def poles(self) -> dict[str, Series]:
+        """The denominators that can vanish, by the process that is then resonant."""
+        model = self.setting.model
+        frame = model.frame
+        found = {}
+        for form in fractions.poles(self.series, frame.bases):
+            if min(form) >= 0:  # a sum of frequencies never vanishes
+                continue
+            by_symbol = dict(zip(frame.bases, map(int, form), strict=True))
+            label = tuple(by_symbol.get(symbol, 0) for symbol in frame.frequency_symbols)
+            if sum(label) % 2 and not any(m % 2 for m in model.allowed(self.setting.order)):
+                label = tuple(2 * n for n in label)
+            found[frame.process_text(label)] = model.frequency(negated(oriented(label)))
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A sum of monomials."""
+
+    setting: Setting
+    coefficients: Mapping[Operator, Series]
+    imaginary: bool = False
+
+    def entry(self, operator: Operator) -> Entry:
+        """It is zero if the sum lacks it."""
+        return Entry(self.setting, operator, self.coefficients.get(operator, Series()), self.imaginary)
+
+    def listed(self) -> list[Entry]:
+        """The diagonal ones first, and the low powers before the high."""
+
+        def place(entry: Entry) -> tuple[object, ...]:
+            return legs(entry.label), entry.label, sum(entry.operator), [-power for power in entry.operator]
+
+        return sorted(map(self.entry, self.coefficients), key=place)
+
+    def texts(self) -> dict[str, str]:
+        return {entry.name: entry.text() for entry in self.listed()}
+
+    def latex_lines(self, *, phase: bool = True) -> list[str]:
+        return [line for entry in self.listed() for line in entry.latex_lines(phase=phase)]
+
+    def data(self) -> Json:
+        data: Json = {"model": self.setting.model.describe(), "order": self.setting.order, "terms": self.texts()}
+        if turning := {entry.name: self.setting.text(entry.turning) for entry in self.listed() if entry.turning}:
+            data["frequencies"] = turning
+        return data
+
+    @property
+    def frequency(self) -> Series:
+        """That at which all the monomials of a Fourier component turn."""
+        return self.setting.model.frequency(self.entry(next(iter(self.coefficients))).label)
+
+    def by_frequency(self) -> dict[str, "Entries"]:
+        """Fourier components, keyed by their frequency over ω_d in a (q:p) frame, and by its expression in another."""
+        frame = self.setting.model.frame
+        grouped: dict[Form, Coefficients] = defaultdict(dict)
+        for operator, series in self.coefficients.items():
+            grouped[frame.frequency(operators.label(frame, operator))][operator] = series
+        components = {form: Entries(self.setting, grouped[form]) for form in sorted(grouped)}
+        return {str(form[0]) if len(form) == 1 else one.frequency.text(): one for form, one in components.items()}
+
+    def matrices(self, sizes: Sequence[int]) -> "dict[float, np.ndarray]":
+        """The matrix that turns at each frequency, with so many Fock states of each mode."""
+        import numpy as np
+
+        from qhb.output.matrices import monomial
+
+        setting = self.setting
+        if setting.model.hbar != 1:
+            raise InputError("a matrix needs hbar = 1; ask for the result again with Oscillator(..., hbar=1)")
+        setting.numbers(symbol for series in self.coefficients.values() for symbol in series.symbols())
+        weights: dict[tuple[float, Operator, Operator], Numeric] = defaultdict(complex)
+        for entry in self.listed():
+            weight = entry.value() * entry.drive_factor()
+            frequency = setting.number(entry.turning)
+            if np.ndim(weight) or np.ndim(frequency):
+                raise InputError("a matrix needs single numbers, not arrays; substitute one point of the sweep")
+            Ad, A, _, _ = operators.parts(setting.model.frame, entry.operator)
+            weights[float(frequency.real), Ad, A] += weight
+        found: dict[float, np.ndarray] = defaultdict(lambda: np.zeros((prod(sizes),) * 2, dtype=complex))
+        for (frequency, Ad, A), weight in weights.items():
+            found[frequency] += weight * monomial(sizes, Ad, A)
+        return dict(found) or {0.0: found[0.0]}
+
+    def matrix(self, sizes: Sequence[int], t: float) -> "np.ndarray":
+        import numpy as np
+
+        angle = t * self.setting.radians
+        return np.sum([matrix * np.exp(-1j * f * angle) for f, matrix in self.matrices(sizes).items()], axis=0)
+
+    def bosons(self) -> "Expr":
+        """The sum in sympy's boson operators."""
+        import sympy
+        from sympy.physics.quantum import Dagger
+        from sympy.physics.quantum.boson import BosonOp
+
+        from qhb.output.expressions import unused_symbol
+
+        setting = self.setting
+        A = [BosonOp("A" + suffix(name)) for name in setting.model.frame.modes]
+        xi = [sympy.sympify(setting.values.get(s, sympy.Symbol(s.name))) for s in setting.model.displacements]
+        factors = [*map(Dagger, A), *A, *map(sympy.conjugate, xi), *xi]
+        t = unused_symbol("t", setting.values.values()) * (2 * sympy.pi if setting.in_GHz else 1)
+
+        def term(entry: Entry) -> "Expr":
+            phase = sympy.exp(-sympy.I * setting.sympy(entry.turning) * t)
+            return entry.sympy() * phase * sympy.Mul(*map(pow, factors, entry.operator))
+
+        return sympy.Add(*map(term, self.listed()))

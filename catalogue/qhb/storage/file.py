@@ -1,0 +1,75 @@
+"""A catalogue file, which grows when it is asked for diagrams that it lacks."""
+
+import sqlite3
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qhb import progress
+from qhb.errors import InputError
+from qhb.output.tables import counted
+from qhb.storage.selection import Node, select
+from qhb.storage.sets import DiagramSet
+from qhb_builder import build, counting, store
+from qhb_builder.notation import Leaves
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+@dataclass(frozen=True)
+class CatalogueFile:
+    """`Catalogue` describes the fields."""
+
+    path: Path
+    max_diagrams: int
+    executor: "Executor | None" = None
+    quiet: bool = False
+    read_only: bool = False
+
+    def connect(self, wait: float = store.WAIT_SECONDS) -> AbstractContextManager[sqlite3.Connection]:
+        return store.connect(self.path, wait=wait, read_only=self.read_only)
+
+    def say(self, notice: str) -> None:
+        if not self.quiet:
+            progress.say(notice)
+
+    def must_exist(self) -> None:
+        if not self.path.exists():
+            raise InputError(
+                f"there is no catalogue at {self.path}; make one with `qhb build`, or name another with --db"
+            )
+
+    def check(self, wanted: DiagramSet) -> None:
+        """Refuse a set that is too large."""
+        counting.check_size(wanted.contents(), wanted.order, wanted.allowed, self.max_diagrams)
+
+    def ensure(self, db: sqlite3.Connection, wanted: DiagramSet) -> int:
+        """Build what the file lacks of a set, and return the number of diagrams added."""
+        families, total = build.missing(db, wanted.contents(), wanted.allowed)
+        if not families:
+            return 0
+        with store.transaction(db):  # a read-only file is refused here, before anything is announced
+            db.execute(f"PRAGMA user_version = {store.FORMAT_VERSION}")
+        if total:
+            what = counted(total, "shape" if wanted.of_shapes else "coloured diagram")
+            self.say(f"building {what} through order {wanted.order} in {self.path}")
+        large = total >= build.BATCH
+        with progress.bar("diagrams", total, show=large and not self.quiet) as advance:
+            return build.build(db, families, executor=self.executor if large else None, advance=advance)
+
+    def build(self, sets: Iterable[DiagramSet]) -> int:
+        sets = list(sets)
+        for wanted in sets:
+            self.check(wanted)
+        with self.connect() as db:
+            return sum(self.ensure(db, wanted) for wanted in sets)
+
+    def read(self, wanted: DiagramSet) -> tuple[dict[int, Node], dict[Leaves, list[int]]]:
+        """The diagrams of a set by id, and their ids by leaves."""
+        self.check(wanted)
+        with self.connect() as db:
+            self.ensure(db, wanted)
+            return select(db, wanted.contents(), wanted.allowed)

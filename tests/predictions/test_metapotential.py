@@ -1,0 +1,37 @@
+"""The metapotential against closed forms."""
+
+import numpy as np
+import pytest
+
+import qhb
+from helpers import system
+from qhb.circuits import Drive, Nonlinearity
+
+
+@pytest.mark.parametrize(("xi", "domain"), [(0.005, "resonance"), (0.05, "cat")])
+def test_the_area_of_a_kerr_cat_well(xi, domain):
+    """With no detuning the separatrix of K |α|⁴ + ε (α² + α*²) is a lemniscate, and each lobe has the area ε/K."""
+    g3, g4 = 0.001, 0.000006
+    device = qhb.System(Nonlinearity({3: g3, 4: g4}, 1.0), Drive(2.0, xi=xi), frame="2:1")
+    found = device.metapotential(order=2)
+    saddle, well = found.extrema
+    kerr = 1.5 * g4 - 10 * g3**2 / 3
+    assert (saddle.kind, well.kind, well.multiplicity, found.domain) == ("saddle", "minimum", 2, domain)
+    assert well.area == pytest.approx(g3 * xi / kerr / np.pi, rel=5e-3)
+    assert abs(well.alpha) ** 2 == pytest.approx(g3 * xi / kerr, rel=5e-3)
+
+
+def test_the_wells_hold_as_many_orbits_as_there_are_cat_manifolds():
+    found = system("three_legged_cat").metapotential(order=8)
+    assert [(one.kind, one.multiplicity, one.orbits) for one in found.extrema] == [
+        ("minimum", 1, 2),
+        ("saddle", 3, None),
+        ("maximum", 3, 2),
+    ]
+    axis, step = np.linspace(-4, 4, 801, retstep=True)
+    surface = found(axis + 1j * axis[:, None])
+    assert (surface > found.extrema[1].energy).sum() * step**2 / (3 * np.pi) == pytest.approx(
+        found.extrema[2].area, rel=0.01
+    )
+    weak, strong = np.ptp(found._spectrum(np.array([0.05, 1.0]), 2)[:, :, 0], axis=1)
+    assert strong < weak / 3

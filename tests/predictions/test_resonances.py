@@ -1,0 +1,126 @@
+"""Resonances from the diagrams and from exact Floquet theory, against values obtained without qhb."""
+
+import numpy as np
+import pytest
+
+import qhb
+from helpers import NUMERICAL, system
+from qhb.circuits import Drive
+
+TRANSMON = NUMERICAL["transmon"]
+pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+
+
+@pytest.mark.parametrize(("process", "power", "frequency", "rabi", "in_place", "in_strength"), TRANSMON["resonances"])
+def test_resonances_in_frequency(cli, process, power, frequency, rabi, in_place, in_strength):
+    found = cli(
+        f"resonance data/systems/transmon.toml {process} --set xi_squared={power} --order 12 --floquet --format json"
+    ).json()
+    assert found["drive_frequency"] == pytest.approx(frequency, abs=in_place)
+    assert found["rabi"] == pytest.approx(rabi, rel=in_strength)
+    assert abs(found["drive_frequency"] - frequency) < 3 * found["errors"]["drive_frequency"]
+    assert found["floquet"]["drive_frequency"] == pytest.approx(frequency, abs=1e-4)
+    assert found["floquet"]["rabi"] == pytest.approx(rabi, rel=0.005)
+    assert (found["unit"], found["xi_squared"], found["floquet"]["xi_squared"]) == ("GHz", power, power)
+
+
+def test_resonances_in_strength():
+    found = {
+        name: system("transmon").resonance(name, vary="strength", floquet=True) for name in TRANSMON["at_8_97_GHz"]
+    }
+    for name, exact in TRANSMON["at_8_97_GHz"].items():
+        assert (found[name].floquet.xi_squared, found[name].floquet.rabi) == pytest.approx(exact, rel=1e-4)
+    assert (found["5:3"].xi_squared.value, found["5:3"].rabi.value) == pytest.approx(
+        TRANSMON["at_8_97_GHz"]["5:3"], rel=0.05
+    )
+
+
+def test_coexisting_processes_and_cascades_are_found():
+    device = system("transmon").vary(xi_squared=0.2)
+    found = device.resonance("10:4")
+    assert (found.coexisting, found.levels) == (("3:1", "7:3"), (0, 3, 4, 7, 10))
+    assert any("high in the well" in reason for reason in found.warnings)
+    assert device.resonance("9:5").coexisting == ("4:2", "5:3")
+    cascade = device.resonance("8:4", floquet=True)
+    assert 4 in cascade.levels
+    assert cascade.rabi.value == pytest.approx(cascade.floquet.rabi, rel=0.1)
+
+
+def test_the_line_next_to_5_3_is_told_apart():
+    assert system("transmon").vary(xi_squared=0.1).resonance(
+        "9:5", floquet=True
+    ).floquet.drive_frequency == pytest.approx(9.131024, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "drive", "process", "level"),
+    [
+        ("transmon", Drive(11, xi=0.4j), "4:2", 1),
+        ("transmon", Drive(11, amplitude=3.0), "4:2", 0),
+        ("transmon", Drive(11, amplitude=5.0, couples_to="flux"), "4:2", 0),
+        ("transmon", Drive(17, stark_shift="-3 MHz"), "3:1", 0),
+        ("transmon", Drive(2, xi=0.1), "1:3", 0),
+        ("snail", Drive(7.4, xi=0.3), "3:2", 0),
+    ],
+)
+def test_other_levels_strengths_and_circuits(name, drive, process, level):
+    found = qhb.System(system(name).circuit, drive).resonance(process, level=level, floquet=True)
+    assert found.drive_frequency.value == pytest.approx(found.floquet.drive_frequency, abs=1e-3)
+    assert found.xi_squared.value == pytest.approx(found.floquet.xi_squared, rel=1e-3)
+    assert found.rabi.value == pytest.approx(found.floquet.rabi, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("resonance data/systems/transmon.toml 3:2", "5 legs"),
+        ("resonance data/systems/transmon.toml 5:3 --order 4", "order 6"),
+        ("resonance data/systems/transmon.toml 21:9", "outside the well"),
+        ("resonance data/systems/transmon.toml 1:1", "own frequency"),
+        ("resonance data/systems/transmon.toml 6:4 --vary strength", "8.12"),
+        ("resonance data/systems/snail.toml 3:2", "one drive"),
+        ("floquet data/systems/snail.toml", "one drive"),
+        ("landscape data/systems/transmon_cavity.toml", "one mode"),
+        ("landscape data/systems/transmon.toml --frequencies 9 8", "lower one first"),
+        ("design data/systems/kerr_cat.toml 2:1 --vary ratio --between 1 2", "shunt"),
+    ],
+)
+def test_refusals(cli, line, words):
+    assert words in cli(line).refusal()
+
+
+@pytest.mark.parametrize(("process", "power", "ratio"), NUMERICAL["shunted"]["zeros"])
+def test_the_shunt_that_cancels_a_process(process, power, ratio):
+    found = (
+        system("shunted_transmon")
+        .vary(xi_squared=power)
+        .design(process, vary="ratio", between=(1, 4), points=4, floquet=True)
+    )
+    assert [zero.value for zero in found.zeros] == [pytest.approx(ratio, rel=0.05)]
+    assert found.floquet_zeros == pytest.approx([ratio], abs=0.01)
+
+
+def test_strength_scales_with_the_spread_and_the_drive():
+    device = system("transmon").vary(xi_squared=0.01)
+    for name, between, exponent in (("phi_zps", (0.1, 0.11), 4), ("xi_squared", (0.01, 0.011), 1)):
+        rabi = device.design("4:2", vary=name, between=between, points=2).rabi.value
+        assert np.log(rabi[1] / rabi[0]) / np.log(1.1) == pytest.approx(exponent, rel=0.02)
+
+
+def test_the_landscape_and_its_windows():
+    device = system("transmon")
+    found = device.landscape(frequencies=(7, 11.5), photons=10, levels=[0, 1])
+    assert {(line.process, line.level) for line in found.lines} == {
+        (name, n) for name in ("4:2", "5:3", "6:4") for n in (0, 1)
+    }
+    (line,) = [line for line in found.lines if line[:2] == ("4:2", 0)]
+    assert (line.drive_frequency[-1], line.rabi[-1]) == pytest.approx((10.912956, 7.404e-3), rel=2e-3)
+    assert line.stark_shift[-1] == pytest.approx(
+        device.vary(drive_frequency=10.5).floquet().levels[1].energy - TRANSMON["f01"], rel=0.05
+    )
+    for frequency, free in ((9.0, False), (9.6, True), (11.0, False), (11.3, True)):
+        assert any(low < frequency < high for low, high in found.windows) == free
+    assert any(
+        low < 9.0 < high for low, high in device.landscape(frequencies=(8, 10), photons=8, threshold="5 MHz").windows
+    )
+    assert [text.get_text() for text in found.plot(against="stark_shift").axes[0].texts] == ["6:4", "5:3", "4:2"]
