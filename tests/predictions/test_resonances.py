@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+import qutip
 
 import qhb
-from helpers import NUMERICAL, system
+from helpers import NUMERICAL, TIGHT, driven_model, system
 from qhb.circuits import Drive
 
 TRANSMON = NUMERICAL["transmon"]
@@ -38,7 +39,7 @@ def test_resonances_in_strength():
 def test_coexisting_processes_and_cascades_are_found():
     device = system("transmon").vary(xi_squared=0.2)
     found = device.resonance("10:4")
-    assert (found.coexisting, found.levels) == (("3:1", "7:3"), (0, 3, 4, 7, 10))
+    assert (found.coexisting, found.levels) == (("3:1", "7:3"), (0, 3, 4, 6, 7, 10))
     assert any("high in the well" in reason for reason in found.warnings)
     assert device.resonance("9:5").coexisting == ("4:2", "5:3")
     cascade = device.resonance("8:4", floquet=True)
@@ -47,9 +48,16 @@ def test_coexisting_processes_and_cascades_are_found():
 
 
 def test_the_line_next_to_5_3_is_told_apart():
-    assert system("transmon").vary(xi_squared=0.1).resonance(
-        "9:5", floquet=True
-    ).floquet.drive_frequency == pytest.approx(9.131024, abs=1e-5)
+    """There QuTiP finds level 0 shared by two modes, the gap apart, whose other half is mostly level 9 and not 5."""
+    device = system("transmon").vary(xi_squared=0.1)
+    found = device.resonance("9:5", floquet=True).floquet
+    f = found.drive_frequency
+    theirs = qutip.FloquetBasis(driven_model(device.vary(drive_frequency=f), 40)[0], 1 / f, options=TIGHT)
+    weights = abs(theirs.mode(0, data=True).to_array()) ** 2
+    pair = np.argsort(weights[0])[-2:]
+    assert weights[0, pair[0]] == pytest.approx(weights[0, pair[1]], rel=0.05)
+    assert np.ptp(theirs.e_quasi[pair]) / (2 * np.pi) == pytest.approx(2 * found.rabi, rel=0.01)
+    assert weights[7:12, pair].sum() > 2 * weights[3:7, pair].sum()
 
 
 @pytest.mark.parametrize(

@@ -87,10 +87,10 @@ class DressedBasis:
 
         Args:
             highest: the most quanta in each mode.
-            reach: a state whose energy in the frame is this many quanta from that of the first, or more, is left out.
+            reach: a state whose energy in the frame is more quanta than this from that of the first is left out.
         """
         typical = K.frame_frequencies.mean(axis=1)
-        width = (1 - 1e-9) * reach * typical[: len(highest)].min()
+        width = (1 + 1e-9) * reach * typical[: len(highest)].min()
         typical[len(highest) :] *= K.monomials.photon
         energies = typical.tolist()
         states = [first]

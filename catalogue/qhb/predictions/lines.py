@@ -147,11 +147,6 @@ class Line:
         """K with the tone retuned. A Stark shift is not yet turned into ξ."""
         return self.compiled.at(self.expansion.with_tone(0, self.expansion.tones[0].retuned(frequency)))
 
-    def _driven_at(self, frequency: np.ndarray) -> Effective:
-        """K with the tone retuned, and as strong as it is given."""
-        K = strengths.calibrated(self._at(frequency), apart=self.transition, highest=self.highest)
-        return K.with_xi(abs(K.xi))
-
     def _last_matrix(self, dressed: DressedBasis, K: Effective) -> np.ndarray:
         return dressed.matrix(K, K.through(self.stages[-1:]))[0]
 
@@ -232,10 +227,27 @@ class Line:
             self._K,
         )
 
+    def _tuned(self, xi: np.ndarray | None) -> roots.Root:
+        """The resonant frequency at this |ξ|, or at the strength that was given."""
+
+        def at(frequency: np.ndarray) -> Effective:
+            K = self._at(frequency)
+            return K.with_xi(abs(K.xi) if xi is None else xi[None])
+
+        return self._solve(at, self.weak, -self.transition.photons[0], self.weak / 3, np.inf)
+
+    def _shift_on_resonance(self, power: np.ndarray) -> np.ndarray:
+        self._tuned(np.sqrt(power))
+        return self._stark_shift(self._K)
+
     def in_frequency(self) -> Crossing:
-        root = self._solve(self._driven_at, self.weak, -self.transition.photons[0], self.weak / 3, np.inf)
+        """A Stark shift that is given is met along the line: at one frequency, a ramp would cross other lines."""
         tone = self.expansion.tones[0]
-        return self._crossing(root, None, tone.strength if tone.measure is Measure.XI_SQUARED else self._K.xi[0] ** 2)
+        if tone.measure is Measure.STARK_SHIFT:
+            power = strengths.power_for(self._shift_on_resonance, tone.strength, self.expansion.frequencies.max(axis=0))
+            return self._crossing(self._tuned(np.sqrt(power)), None, power)
+        root = self._tuned(None)
+        return self._crossing(root, None, self._K.expansion.xi_squared(0))
 
     def in_strength(self) -> Crossing:
         frequency = self.expansion.tones[0].frequency
@@ -249,7 +261,9 @@ class Line:
         root = self._solve(at, none, np.where(slope == 0, 1e-30, slope), 0.0, strengths.STRONGEST)
         return self._crossing(root, frequency, root.x)
 
+    def _stark_shift(self, K: Effective) -> np.ndarray:
+        return strengths.stark_shift(K, 0, apart=self.transition, highest=self.highest)(K.xi[0] ** 2)
+
     def stark_shift(self, crossing: Crossing) -> np.ndarray:
         """That of the tone along the line."""
-        shift = strengths.stark_shift(crossing.K, 0, apart=self.transition, highest=self.highest)
-        return shift(crossing.K.xi[0] ** 2)
+        return self._stark_shift(crossing.K)

@@ -35,7 +35,7 @@ class Extremum(NamedTuple):
     It holds the orbits whose action is 1/2, 3/2, … quanta. A well without a saddle in range has neither figure.
 
     >>> [(one.kind, one.multiplicity) for one in kerr_cat.metapotential(order=6).extrema]
-    [('saddle', 1), ('maximum', 2)]
+    [('saddle', 1), ('minimum', 2)]
     """
 
     kind: str

@@ -19,6 +19,8 @@ from qhb.predictions.levels import Levels
 
 PROBE = 1e-8
 """The |ξ|² of a drive so weak that its Stark shift is linear in it."""
+TOLERANCE = 1e-9
+"""The relative miss of a Stark shift that is met."""
 STRONGEST = 1e4
 """The largest |ξ|² that a search tries."""
 ROUGHLY_STRONGEST = 10
@@ -53,7 +55,7 @@ def power_for(shift: Callable[[np.ndarray], np.ndarray], wanted: np.ndarray, sca
         lambda power: shift(power) - wanted,
         0 * wanted,
         np.where(slope == 0, 1, slope),
-        tolerance=1e-9 * abs(wanted) + 2e-14 * scale,
+        tolerance=TOLERANCE * abs(wanted) + 2e-14 * scale,
         lower=0,
         upper=STRONGEST,
         turns=100,
@@ -66,14 +68,12 @@ def power_for(shift: Callable[[np.ndarray], np.ndarray], wanted: np.ndarray, sca
     return root.x
 
 
-def calibrated(
-    K: Effective, *, roughly: bool = False, apart: Transition | None = None, highest: Sequence[int] | None = None
-) -> Effective:
+def calibrated(K: Effective, *, roughly: bool = False) -> Effective:
     """K with every ξ known. `roughly` takes the shift to be linear in |ξ|², and never refuses."""
     xi = K.xi.copy()
     for l in by_stark_shift(K.expansion):
         tone = K.expansion.tones[l]
-        shift = stark_shift(K, l, apart=apart, highest=highest)
+        shift = stark_shift(K, l)
         if roughly:
             slope = shift(0 * tone.strength + PROBE) / PROBE
             power = np.minimum(abs(tone.strength) / (abs(slope) + 1e-30), ROUGHLY_STRONGEST)
