@@ -17,6 +17,7 @@ import sympy
 import qhb
 from qhb.circuits.device import Device
 from qhb.exact.diagonalization import eigenbasis
+from qhb.model.oscillator import model_of
 
 ROOT = Path(__file__).parent.parent
 EXACT = json.loads((ROOT / "data/reference/exact.json").read_text())["cases"]
@@ -28,6 +29,17 @@ SERIES = tomllib.loads((ROOT / "data/reference/series.toml").read_text())
 def same(one, other):
     difference = sympy.expand(sympy.sympify(one) - sympy.sympify(other))
     return difference == 0 or sympy.cancel(sympy.together(difference)) == 0
+
+
+def table(total, frequencies):
+    """qhb's series in the form of `LieSeries.table`, with the frequencies put in."""
+    symbols = model_of(total.oscillator).symbols
+    values = {symbols[name]: value for name, value in frequencies.items() if name in symbols}
+    return {
+        (n, operator, frozenset((factor.name, power) for factor, power in monomial)): c
+        for operator, series in total._series.items()
+        for (n, monomial), c in series.given(values).terms.items()
+    }
 
 
 def sql(path, statement, *parameters):

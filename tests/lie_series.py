@@ -20,31 +20,51 @@ class LieSeries:
     frequencies: of the frames of the modes, and then of the tones.
     keeps: which labels stay in K.
     g, delta, participations, linear: numbers, or names for symbols; `linear` maps (mode, tone) to ε.
+    junctions: in place of `g` and `participations`, those and η for each junction. A g_2 has order 2.
+    constant: whether K keeps its terms with no A* or A.
     """
 
-    def __init__(self, frequencies, modes, keeps, g, delta, *, participations=None, linear=None, hbar=1, delta_order=1):
+    def __init__(
+        self,
+        frequencies,
+        modes,
+        keeps,
+        g,
+        delta,
+        *,
+        participations=None,
+        junctions=None,
+        linear=None,
+        hbar=1,
+        delta_order=1,
+        linear_order=1,
+        constant=False,
+    ):
         self.frequencies = [rational(value) for value in frequencies]
         self.modes, self.tones, self.keeps, self.hbar = modes, len(frequencies) - modes, keeps, hbar
-        participations, linear = participations or [1] * modes, linear or {}
-        constants = [*g.values(), *delta, *participations, *linear.values(), hbar]
-        self.symbols = [name for name in constants if isinstance(name, str)]
+        self.with_constant, linear = constant, linear or {}
+        junctions = junctions or [(g, participations or [1] * modes, [1] * self.tones)]
+        constants = [c for g, shares, eta in junctions for c in (*g.values(), *shares, *eta)]
+        self.symbols = [name for name in (*constants, *delta, *linear.values(), hbar) if isinstance(name, str)]
         self.width = 2 * len(frequencies)
         self.context = fmpq_mpoly_ctx.get(("y", self.width + len(self.symbols)), "lex")
         gens = self.context.gens()
         self.zero = self.context.constant(0)
         self.Ad, self.A = gens[:modes], gens[modes : 2 * modes]
         xis, xi = gens[2 * modes : 2 * modes + self.tones], gens[2 * modes + self.tones : self.width]
-        self.x = sum(self.constant(c) * (a + ad) for c, a, ad in zip(participations, self.A, self.Ad, strict=True))
-        self.x += sum(xis) + sum(xi)
-        self.g = {m: self.constant(value) for m, value in g.items()}
-        self.quadratic = {
-            1: sum(
-                (self.constant(c) * (xi[l] * self.Ad[k] + xis[l] * self.A[k]) for (k, l), c in linear.items()),
-                self.zero,
-            )
-        }
-        number = sum(self.constant(c) * ad * a for c, ad, a in zip(delta, self.Ad, self.A, strict=True))
-        self.quadratic[delta_order] = self.quadratic.get(delta_order, self.zero) + number
+        pairs = list(zip((*self.A, *xi), (*self.Ad, *xis), strict=True))
+        self.x = [
+            sum(self.constant(c) * (a + ad) for c, (a, ad) in zip((*shares, *eta), pairs, strict=True))
+            for _, shares, eta in junctions
+        ]
+        self.g = [{m: self.constant(value) for m, value in g.items()} for g, _, _ in junctions]
+        self.quadratic = dict.fromkeys((1, 2), self.zero)
+        for (k, l), c in linear.items():
+            self.quadratic[linear_order] += self.constant(c) * (xi[l] * self.Ad[k] + xis[l] * self.A[k])
+        for c, ad, a in zip(delta, self.Ad, self.A, strict=True):
+            self.quadratic[delta_order] += self.constant(c) * ad * a
+        for g, x in zip(self.g, self.x, strict=True):
+            self.quadratic[2] += self.star(x, x) * g.get(2, 0) / 2
         self.W = {}
 
     def constant(self, value):
@@ -74,14 +94,13 @@ class LieSeries:
 
     def expand(self, order):
         """K, by order."""
-        K, power = {}, self.star(self.x, self.x)
+        K, powers = {}, [self.star(x, x) for x in self.x]
         nested = {}  # (j, n): the j-fold bracket of W with D + V, at order n
         frequency = {}
         for n in range(1, order + 1):
-            power = self.star(power, self.x)
-            nested[0, n] = self.quadratic.get(n, self.zero) + (
-                power * self.g[n + 2] / (n + 2) if n + 2 in self.g else 0
-            )
+            powers = list(map(self.star, powers, self.x))
+            mixers = [power * g[n + 2] / (n + 2) for power, g in zip(powers, self.g, strict=True) if n + 2 in g]
+            nested[0, n] = sum(mixers, self.quadratic.get(n, self.zero))
             for j in range(1, n + 1):
                 pairs = ((self.W[i], nested.get((j - 1, n - i), self.zero)) for i in range(1, n))
                 nested[j, n] = sum((self.bracket(w, h) for w, h in pairs if w != 0 and h != 0), self.zero)
@@ -92,9 +111,9 @@ class LieSeries:
                 if operator not in frequency:
                     label = self.label(operator)
                     nu = sum(a * w for a, w in zip(label, self.frequencies, strict=True))
-                    frequency[operator] = (
-                        "constant" if not any(operator[: 2 * self.modes]) else None if self.keeps(label) else nu
-                    )
+                    frequency[operator] = None if self.keeps(label) else nu
+                    if not any(operator[: 2 * self.modes]) and not (self.with_constant and self.keeps(label)):
+                        frequency[operator] = "constant"
                 nu = frequency[operator]
                 if nu is None:
                     kept[exponents] = c

@@ -158,17 +158,22 @@ class Catalogue:
         request, setting = _asked(oscillator, order, operator)
         return explanation.explain(self._source, setting, request, [without] if isinstance(without, str) else without)
 
-    def hamiltonian(self, oscillator: Oscillator, *, order: int) -> Hamiltonian:
+    def hamiltonian(self, oscillator: Oscillator, *, order: int, constant: bool = False) -> Hamiltonian:
         """The effective Hamiltonian K, as a mapping from operators to terms.
 
         Args:
             oscillator: the model and its frame.
             order: the last order to include. g_m has the order m − 2.
+            constant: also give the terms with no A or Ad, such as ``"1"``. With ½ Σ ω_k, that is the zero-point energy.
 
         >>> list(qhb.Catalogue().hamiltonian(qhb.Oscillator("undriven"), order=2))
         ['Ad A', 'Ad^2 A^2']
         """
-        return self.hamiltonians([oscillator], order=order)[0]
+        request, setting = _asked(oscillator, order)
+        requests = [request, request._replace(what="constant")] if constant else [request]
+        return Hamiltonian(
+            setting, {o: series for part in self._source.answers(requests) for o, series in part.items()}
+        )
 
     def hamiltonians(self, oscillators: Iterable[Oscillator], *, order: int) -> list[Hamiltonian]:
         """A list of effective Hamiltonians, evaluated side by side on the executor.

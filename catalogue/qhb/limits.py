@@ -7,7 +7,8 @@ from qhb.errors import InputError, LimitError, quoted
 ORDER = 40
 PLAIN_ORDER = 20
 PHOTONS = 100
-MODES = 8
+MODES = 32
+SYMBOLIC_MODES = 8
 TONES = 8
 JUNCTIONS = 64
 KEPT = 64

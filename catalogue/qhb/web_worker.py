@@ -52,7 +52,7 @@ def _shown(entry: Entry) -> Json:
 
 
 def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:
-    from qhb.engine import queries
+    from qhb.engine.exact import queries
 
     request = Request.of(model_of(oscillator), job["order"], job["operator"])
     series = _ask(job, lambda source: source.term(request))

@@ -82,7 +82,7 @@ def test_queries_sweeps_and_maps_on_a_cluster(client, catalogue, monkeypatch):
     )
     oscillators = [qhb.Oscillator(frame) for frame in ("2:1", "3:2", "generic")]
     assert remote.hamiltonians(oscillators, order=4) == catalogue.hamiltonians(oscillators, order=4)
-    monkeypatch.setattr("qhb.engine.cost.AFFORDABLE", 0)
+    monkeypatch.setattr("qhb.engine.exact.cost.AFFORDABLE", 0)
     sweep = {"cavity.frequency": np.array([5.0, 5.1, 5.2])}
     assert (
         cavity.vary(sweep).spectrum(order=4).to_dict()

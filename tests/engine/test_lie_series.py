@@ -6,26 +6,16 @@ from fractions import Fraction
 import pytest
 
 import qhb
+from helpers import table
 from lie_series import LieSeries
 from qhb.model import operators
 from qhb.model.oscillator import model_of
 
 
-def table(total, frequencies):
-    """qhb's series in the form of `LieSeries.table`, with the frequencies put in."""
-    symbols = model_of(total.oscillator).symbols
-    values = {symbols[name]: value for name, value in frequencies.items() if name in symbols}
-    return {
-        (n, operator, frozenset((factor.name, power) for factor, power in monomial)): c
-        for operator, series in total._series.items()
-        for (n, monomial), c in series.given(values).terms.items()
-    }
-
-
 @pytest.fixture(autouse=True, params=["by parts", "whole"])
 def products(request, monkeypatch, catalogue):
     """Products this small would be formed whole, so the route for large ones is forced too."""
-    monkeypatch.setattr("qhb.engine.algebra.SMALL", 0 if request.param == "by parts" else 10**9)
+    monkeypatch.setattr("qhb.engine.exact.algebra.SMALL", 0 if request.param == "by parts" else 10**9)
     monkeypatch.setattr(catalogue, "lookups", False)
 
 

@@ -9,10 +9,12 @@ import sympy
 import qhb
 from helpers import same, sql
 from qhb.catalogue import source_of
-from qhb.engine import answers, queries, reach
-from qhb.engine.algebra import Algebra
+from qhb.engine import answers
 from qhb.engine.evaluator import Evaluator
-from qhb.engine.ring import Ring
+from qhb.engine.exact import queries, reach
+from qhb.engine.exact.algebra import Algebra
+from qhb.engine.exact.arithmetic import Exact
+from qhb.engine.exact.ring import Ring
 from qhb.model.oscillator import model_of
 from qhb.storage import lookups, sets
 
@@ -49,8 +51,10 @@ def test_shapes_and_coloured_diagrams_give_the_same(catalogue, frame):
     )
     ring = Ring(model_of(oscillator), order, reach.everything(model_of(oscillator), order), deepest=order)
     roots = frozenset(id_ for id_, node in coloured.items() if node.inputs)
-    evaluator = Evaluator(ring, coloured, roots, order, dressed=True)
-    from_coloured = ring.read({n: evaluator.K(n) for n in range(1, order + 1)}, dimension=1)
+    evaluator = Evaluator(Exact(ring), coloured, roots, order, dressed=True)
+    from_coloured = ring.read(
+        {n: evaluator.arithmetic.component(evaluator.K(n)) for n in range(1, order + 1)}, dimension=1
+    )
     assert from_coloured == queries.hamiltonian(shapes, model_of(oscillator), order)
 
 
@@ -59,15 +63,15 @@ def test_the_factored_sum_is_that_of_exactly_the_diagrams_given(catalogue):
     nodes = source_of(catalogue).file.read(sets.shapes(order, (3, 4, 5, 6, 7)))[0]
     shapes = frozenset(id_ for id_, node in nodes.items() if node.inputs)
     ring = Ring(model_of(oscillator), order, reach.everything(model_of(oscillator), order), deepest=order)
-    evaluator = Evaluator(ring, nodes, shapes, order + 2, dressed=True)
+    evaluator = Evaluator(Exact(ring), nodes, shapes, order + 2, dressed=True)
 
-    def read(poly):
-        return ring.read({order: poly}, dimension=1)
+    def read(value):
+        return ring.read({order: evaluator.arithmetic.component(value)}, dimension=1)
 
     for size in (2, 20, len(shapes) - 1):
         some = frozenset(rng.sample(sorted(shapes), size))
-        one_by_one = ring.algebra.total([evaluator.V(0, frozenset([id_]), order) for id_ in some])
-        assert read(evaluator.V(0, some, order)) == read(one_by_one) != read(evaluator.V(0, shapes, order))
+        one_by_one = evaluator.arithmetic.total([evaluator.V(frozenset([id_]), order) for id_ in some])
+        assert read(evaluator.V(some, order)) == read(one_by_one) != read(evaluator.V(shapes, order))
 
 
 def test_products_grow_with_the_order_and_not_with_the_diagrams(fresh, monkeypatch):

@@ -106,7 +106,7 @@ def test_sweeps_reuse_one_result(fresh, monkeypatch):
 def test_a_sweep_that_needs_an_evaluation_per_point(monkeypatch):
     device = system("transmon_cavity").vary({"cavity.frequency": np.array([5.0, 5.2, 5.0])})
     symbolic = device.spectrum(order=4).cross_kerr("qubit", "cavity").value
-    monkeypatch.setattr("qhb.engine.cost.AFFORDABLE", 0)
+    monkeypatch.setattr("qhb.engine.exact.cost.AFFORDABLE", 0)
     assert device.spectrum(order=4).cross_kerr("qubit", "cavity").value == pytest.approx(symbolic, rel=1e-8)
 
 

@@ -75,7 +75,7 @@ class Balance:
         c[0, 0, 1], c[0, 0, 0] = (1 - omega**2 - 1j * gamma * omega) / 2, -amplitude / 2 * self.direct
         trees, shapes = self._sum(nu, gamma, c3, c4)
         for n in range(1, self.order + 1):
-            if V := trees.V(0, shapes, n):
+            if V := trees.V(shapes, n):
                 for place in np.flatnonzero(harmonics(n + 1, self.q, self.p) == self.p):
                     j, k, starred, plain = exponents(n + 1)[place]
                     c[n, j, k] += V.coefficients[place] * np.conj(xi) ** starred * xi**plain
@@ -89,7 +89,7 @@ class Balance:
         def at(B: complex, order: int) -> dict[Fraction, complex]:
             found: dict[Fraction, complex] = {}
             for n in range(order + 1):
-                if X := trees.X(0, trees.at(shapes, n), n):
+                if X := trees.X(trees.at(shapes, n), n):
                     values = X.coefficients[:, 0] * (
                         np.array([np.conj(B), B, np.conj(xi), xi]) ** exponents(n + 1)
                     ).prod(axis=1)

@@ -53,14 +53,14 @@ class BareSum(TreeSum[Homogeneous]):
     def __init__(
         self, nodes: Mapping[int, Node], q: int, p: int, nu: np.ndarray, gamma: float, g: Mapping[int, Any]
     ) -> None:
-        super().__init__(nodes, mixers=[(0, m) for m in g], dressed=False)
+        super().__init__(nodes, ranks=g, dressed=False)
         self.q, self.p, self.nu, self.gamma, self.g = q, p, nu, gamma, g
 
     @memoised
-    def X(self, j: int, group: Group, n: int) -> Homogeneous:
+    def X(self, group: Group, n: int) -> Homogeneous:
         if n == 0:
             return Homogeneous(1, np.ones((4, len(self.nu)), dtype=complex))
-        V = self.V(j, group, n)
+        V = self.V(group, n)
         if not V:
             return V
         steps = harmonics(V.degree, self.q, self.p)[:, None]
@@ -77,7 +77,7 @@ class BareSum(TreeSum[Homogeneous]):
         ]
         return Homogeneous(pairs[0][0].degree + pairs[0][1].degree, sum(products)) if pairs else Homogeneous()
 
-    def mix(self, j: int, by_mixer: Mapping[int, Homogeneous]) -> Homogeneous:
+    def mix(self, by_mixer: Mapping[int, Homogeneous], n: int) -> Homogeneous:
         present = {m: value for m, value in by_mixer.items() if value}
         if not present:
             return Homogeneous()

@@ -53,6 +53,7 @@ def hamiltonian(
     system: MaybeFile = None,
     sweep: Sweep = None,
     poles: Poles = False,
+    constant: Annotated[bool, Option("--constant", help="Also give the terms with no A or Ad.")] = False,
 ) -> None:
     """The whole effective Hamiltonian: symbolic, or in GHz for a system file."""
     if (sweep and not system) or (poles and system):
@@ -60,7 +61,7 @@ def hamiltonian(
     if system:
         output.show(system_of(system, model, store, sweep).hamiltonian(order=order))
     else:
-        found = store.open().hamiltonian(model.oscillator(), order=order)
+        found = store.open().hamiltonian(model.oscillator(), order=order, constant=constant)
         output.show(found.poles if poles else found)
 
 

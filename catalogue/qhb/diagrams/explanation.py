@@ -84,7 +84,7 @@ class Explanation(Term):
 
 
 def explain(source: Source, setting: Setting, request: Request, without: Iterable[str]) -> Explanation:
-    from qhb.engine.queries import difference
+    from qhb.engine.exact.queries import difference
 
     left_out = tuple(dict.fromkeys(map(hash_of, without)))
     parts = {Diagram(notation): series for notation, series in source.breakdown(request)[0].items()}

@@ -1,1 +1,1 @@
-"""The evaluator: from stored diagrams to exact series."""
+"""From stored diagrams to series: the tree sum and the dressing, written once, over two kinds of arithmetic."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from qhb.engine import cost, reach
+from qhb.engine.exact import cost, reach
 from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
@@ -27,9 +27,11 @@ def shapes_for(request: Request) -> sets.DiagramSet:
 
 def evaluate(task: tuple[Request, Nodes]) -> Coefficients:
     """The diagrams come with the request, so a worker needs no access to the catalogue."""
-    from qhb.engine import queries
+    from qhb.engine.exact import queries
 
     (model, order, what, operator, mode), nodes = task
+    if what == "constant":
+        return queries.constant(nodes, model, order)
     if what != "K":
         return queries.series(nodes, model, order, what, mode)
     return queries.term(nodes, model, order, operator) if operator else queries.hamiltonian(nodes, model, order)
@@ -109,7 +111,7 @@ class Source:
 
     def breakdown(self, request: Request, window: slice = slice(None)) -> tuple[dict[str, Series], int]:
         """The contributions, by notation, of a window of the diagrams that can reach a term; and how many can."""
-        from qhb.engine import queries
+        from qhb.engine.exact import queries
 
         wanted = self.coloured_for(request)
         nodes, ids = self.file.read(wanted)
@@ -124,7 +126,7 @@ class Source:
 
     def value(self, model: Model, nodes: Nodes, root: int, junction: int) -> Coefficients:
         """V_j(T) of one diagram."""
-        from qhb.engine import queries
+        from qhb.engine.exact import queries
 
         if is_shape(nodes[root].notation) or len(model.frame.bases) > 1:
             cost.check(model, nodes[root].order, None, only_K=True, limit=self.max_memory / ONE_DIAGRAM)

@@ -10,9 +10,10 @@ diagrams, and reduces to the diagram-by-diagram recursion for a set of one.
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Sized
-from typing import Generic, TypeVar
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Generic
 
+from qhb.engine.arithmetic import Value
 from qhb.memo import Memo, memoised
 from qhb.storage.selection import Nodes
 
@@ -21,32 +22,30 @@ Inputs = tuple[int, ...]
 Group = frozenset[int]
 Words = frozenset[Inputs]
 
-Value = TypeVar("Value", bound=Sized)
-
 
 class TreeSum(ABC, Memo, Generic[Value]):
-    """V_j(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
+    """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
 
     Args:
-        mixers: the pairs (junction j, rank m) whose g is not zero.
+        ranks: those of the mixers that are present.
     """
 
-    def __init__(self, nodes: Nodes, *, mixers: Collection[tuple[int, int]], dressed: bool) -> None:
+    def __init__(self, nodes: Nodes, *, ranks: Collection[int], dressed: bool) -> None:
         self.nodes = nodes
-        self.mixers = mixers
+        self.ranks = ranks
         self.dressed = dressed
 
     @abstractmethod
-    def X(self, j: int, group: Group, n: int) -> Value:
-        """What a group of diagrams, leaves among them, feeds into a vertex on the junction j at order n."""
+    def X(self, group: Group, n: int) -> Value:
+        """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
 
     @abstractmethod
     def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
         """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
 
     @abstractmethod
-    def mix(self, j: int, by_mixer: Mapping[int, Value]) -> Value:
-        """Σ_m g_{m,j} × value."""
+    def mix(self, by_mixer: Mapping[int, Value], n: int) -> Value:
+        """Σ_m g_m × value, which has the order n."""
 
     def _fits(self, order: int, n: int) -> bool:
         """A diagram starts at its own order; its dressing fills the higher ones."""
@@ -58,19 +57,24 @@ class TreeSum(ABC, Memo, Generic[Value]):
         return frozenset([id_ for id_ in group if self._fits(self.nodes[id_].order, n)])
 
     @memoised
-    def V(self, j: int, group: Group, n: int) -> Value:
+    def trees(self, group: Group) -> Group:
+        """The diagrams of a group that are more than a leaf."""
+        return frozenset([id_ for id_ in group if self.nodes[id_].inputs])
+
+    @memoised
+    def V(self, group: Group, n: int) -> Value:
         by_mixer = defaultdict(list)
         for id_ in self.at(group, n):
             inputs = self.nodes[id_].inputs
             by_mixer[len(inputs) + 1].append(inputs)
-        present = {m: frozenset(words) for m, words in by_mixer.items() if (j, m) in self.mixers}
-        return self.mix(j, {m: self._sym(j, words, n - m + 2) for m, words in present.items()})
+        present = {m: frozenset(by_mixer[m]) for m in sorted(by_mixer) if m in self.ranks}
+        return self.mix({m: self._sym(words, n - m + 2) for m, words in present.items()}, n)
 
     @memoised
-    def _sym(self, j: int, words: Words, n: int) -> Value:
+    def _sym(self, words: Words, n: int) -> Value:
         """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
         if (inputs := len(next(iter(words)))) == 1:
-            return self.X(j, frozenset([word[0] for word in words]), n)
+            return self.X(frozenset([word[0] for word in words]), n)
         quotients = self._quotients(words)
         pairs = []
         for i in range(n + 1) if self.dressed else sorted({order for order, _, _ in quotients}):
@@ -81,7 +85,7 @@ class TreeSum(ABC, Memo, Generic[Value]):
                     if fitting:
                         shared[frozenset().union(*fitting)] += lasts
             for rest, group in shared.items():
-                pairs += lazy_pair(self._sym, (j, rest, n - i), self.X, (j, frozenset(group), i), n - i < i)
+                pairs += lazy_pair(self._sym, (rest, n - i), self.X, (frozenset(group), i), n - i < i)
         return self.multiply(pairs, n + inputs, words)
 
     @memoised

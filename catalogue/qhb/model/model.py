@@ -127,7 +127,10 @@ class Model:
         frame = self.frame
         operator = operators.parse(frame, written)
         if operators.is_constant(frame, operator):
-            raise InputError(f"{quoted(written)} is a constant, which K leaves out; ask for an operator with Ad or A")
+            raise InputError(
+                f"{quoted(written)} is a constant, which K leaves out unless asked;"
+                " use hamiltonian --constant, or ask for an operator with Ad or A"
+            )
         self.check_kept(operator)
         return operator
 

@@ -103,6 +103,7 @@ def _restore(arguments: dict[str, Any]) -> Oscillator:
 def model_of(oscillator: Oscillator) -> Model:
     modes, tones, keep = tuple(oscillator.modes), tuple(oscillator.tones), tuple(oscillator.keep)
     frame = Frame.parse(oscillator.frame, modes, tones, keep, bool(oscillator.resum))
+    limits.whole("the number of modes of a symbolic model", len(frame.modes), 1, limits.SYMBOLIC_MODES)
     junctions = tuple(oscillator.junctions) or ("",)
     limits.whole("the number of junctions", len(junctions), 1, limits.JUNCTIONS)
     check_names(junctions)

@@ -9,8 +9,8 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Expansion
-from qhb.engine import cost
 from qhb.engine.answers import Source
+from qhb.engine.exact import cost
 from qhb.errors import InputError
 from qhb.model import labels, operators
 from qhb.model.frames import Frame

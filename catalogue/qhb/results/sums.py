@@ -154,7 +154,7 @@ def operator_sum(entries: Entries, letter: str) -> OperatorSum:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hamiltonian(OperatorSum):
-    """The effective Hamiltonian K: normal-ordered, in the van Vleck gauge, and without its constant.
+    """The effective Hamiltonian K: normal-ordered, in the van Vleck gauge, and without its constant unless asked.
 
     >>> K = qhb.Catalogue().hamiltonian(qhb.Oscillator("2:1"), order=2)
     >>> K["Ad^2 xi"].by_order[1]
@@ -163,4 +163,4 @@ class Hamiltonian(OperatorSum):
 
     def __getitem__(self, operator: str) -> Term:
         """A term. It is zero if it first appears at a higher order, and refused if the frame does not keep it."""
-        return self._term(self._setting.model.term(operator))
+        return self._term(self._parse(operator) if operator in self else self._setting.model.term(operator))

@@ -22,7 +22,7 @@ REVISION = 1
 
 
 class Request(NamedTuple):
-    """K, one `operator` of it, the generator W, or a mode's b or B."""
+    """K, one `operator` of it, its constant, the generator W, or a mode's b or B."""
 
     model: Model
     order: int

@@ -5,7 +5,7 @@ It counts the monomials of the largest polynomial. The memory per monomial is fi
 
 from math import comb, prod
 
-from qhb.engine import reach
+from qhb.engine.exact import reach
 from qhb.errors import LimitError
 from qhb.model import operators
 from qhb.model.model import Model

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from qhb.engine.algebra import Algebra, Poly, Raw
-from qhb.engine.reach import Reach
+from qhb.engine.exact.algebra import Algebra, Poly, Raw
+from qhb.engine.exact.reach import Reach
 from qhb.errors import InputError
 from qhb.memo import Memo, memoised
 from qhb.model import fractions, labels
@@ -42,9 +42,12 @@ class Ring(Memo):
 
     Args:
         deepest: the last order at which a propagator occurs.
+        multiplies_by_frequencies: as the constant of K does, in any frame.
     """
 
-    def __init__(self, model: Model, order: int, reach: Reach, *, deepest: int) -> None:
+    def __init__(
+        self, model: Model, order: int, reach: Reach, *, deepest: int, multiplies_by_frequencies: bool = False
+    ) -> None:
         self.model = model
         self.frame = model.frame
         self.order = order
@@ -65,14 +68,17 @@ class Ring(Memo):
         if model.imaginary_parts:
             variables.append(IMAGINARY_UNIT)
         if self.bases is None:
-            variables += [*(self.frame.bases if self.turning else ()), *self._inverses(deepest)]
+            variables += [
+                *(self.frame.bases if self.turning or multiplies_by_frequencies else ()),
+                *self._inverses(deepest),
+            ]
         self._variables = variables
         self.algebra = Algebra(self.frame, variables, reach.bonds, reach.ideal)
         self.g = {pair: self._constant(symbol) for pair, symbol in mixers.items()}
         self.delta = {k: self._constant(symbol) for k, symbol in model.deltas.items()}
-        self._epsilon = {pair: self._constant(symbol) for pair, symbol in model.epsilons.items()}
-        self._lambda = {pair: self._constant(symbol) for pair, symbol in model.lambdas.items()}
-        self._eta = {pair: self._constant(symbol) for pair, symbol in model.etas.items()}
+        self.epsilon = {pair: self._constant(symbol) for pair, symbol in model.epsilons.items()}
+        self.participations = {pair: self._constant(symbol) for pair, symbol in model.lambdas.items()}
+        self.eta = {pair: self._constant(symbol) for pair, symbol in model.etas.items()}
 
     def _labels(self, order: int) -> Iterator[Label]:
         return labels.reachable_labels(self.frame, order, self.model.allowed(self.order), self._reach.drives)
@@ -119,25 +125,12 @@ class Ring(Memo):
         """A_k"""
         return self.algebra.factor(len(self.frame.modes) + k)
 
-    def _xi(self, l: int) -> Poly:
+    def xi(self, l: int) -> Poly:
+        """ξ_l"""
         return self.algebra.factor(2 * len(self.frame.modes) + len(self.frame.tones) + l)
 
-    def displacement(self, j: int, l: int) -> Poly:
-        """η_jl ξ_l"""
-        return self._xi(l).times(self._eta[j, l]) if self._eta else self._xi(l)
-
-    def participating(self, j: int, k: int, poly: Poly) -> Poly:
-        """λ_jk × poly"""
-        return poly.times(self._lambda[j, k]) if self._lambda else poly
-
-    def linear_drive(self, k: int, n: int) -> Poly:
-        """∂/∂A*_k of the linear terms ε (ξ A* + ξ* A), which have order 1."""
-        pushes = [self._xi(l).times(epsilon) for (mode, l), epsilon in self._epsilon.items() if mode == k and n == 1]
-        return self.algebra.total(pushes)
-
-    def resonant(self, k: int, poly: Poly) -> Poly:
-        """Res_k"""
-        return self.algebra.weighted(poly, lambda label: 1 if self.frame.keeps(less(label, k)) else None)
+    def is_resonant(self, k: int, label: Label) -> bool:
+        return self.frame.keeps(less(label, k))
 
     def _number(self, form: Form) -> Fraction:
         return sum((c * value for c, value in zip(form, self.bases or (), strict=True)), Fraction(0))

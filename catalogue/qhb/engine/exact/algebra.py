@@ -277,6 +277,12 @@ class Algebra(Memo):
         creating = Poly(self._without(found.raw, range(self.modes, 2 * self.modes)), found.offset)
         return self.total([found, self.dagger(creating).times(sign)])
 
+    def constant(self, poly: Poly) -> Poly:
+        """The part that has no A* or A, and a label that the frame keeps."""
+        whole = self.whole(poly)
+        drives_alone = Poly(self._without(whole.raw, range(2 * self.modes)), whole.offset)
+        return self.weighted(drives_alone, lambda label: 1 if self.frame.keeps(label) else None)
+
     def _without(self, raw: Raw, factors: Iterable[int]) -> Raw:
         for place in factors:
             raw %= self.context.gen(self.width + place)

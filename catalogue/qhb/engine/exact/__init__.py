@@ -1,0 +1,1 @@
+"""The evaluator over exact polynomials with symbols."""

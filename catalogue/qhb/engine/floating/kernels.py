@@ -1,0 +1,176 @@
+"""The compiled loops. An array of coefficients has a row for each monomial, and its *lanes* along the row.
+
+A lane is one component at one point of a sweep. Lanes go through every loop together, in vector instructions.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from qhb.engine.floating.monomials import Ranking
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+WIDTH = 4
+"""The lanes of one vector instruction. LLVM splits it for a processor whose own are narrower."""
+
+
+def _compiled(function: Function) -> Function:
+    """Cached beside the package or in the user's cache folder; compiled in each process if neither can be written."""
+    try:
+        return cast(Function, numba.njit(function, cache=True, nogil=True))
+    except RuntimeError:
+        return cast(Function, numba.njit(function, nogil=True))
+
+
+@intrinsic
+def _add_product(typing: Any, out: Any, at: Any, f: Any, f_at: Any, g: Any, g_at: Any, weight: Any) -> tuple[Any, ...]:
+    """out[at:] += weight × f[f_at:] × g[g_at:], on WIDTH lanes. The arguments are numba's types, not values."""
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list[ir.Value]) -> None:
+        vector = ir.VectorType(ir.DoubleType(), WIDTH)
+
+        def pointer(place: int) -> ir.Value:
+            array = context.make_array(signature.args[place])(context, builder, values[place])
+            return builder.bitcast(builder.gep(array.data, [values[place + 1]]), vector.as_pointer())
+
+        single = builder.insert_element(ir.Constant(vector, ir.Undefined), values[6], ir.Constant(ir.IntType(32), 0))
+        weights = builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [0] * WIDTH))
+        before, left, right = (builder.load(pointer(place), align=8, typ=vector) for place in (0, 2, 4))
+        kind = ir.FunctionType(vector, [vector] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
+        builder.store(builder.call(fused, [builder.fmul(weights, left), right, before]), pointer(0), align=8)
+
+    return numba.void(out, at, f, f_at, g, g_at, weight), generate
+
+
+@_compiled
+def star(
+    out: np.ndarray,
+    starts: np.ndarray,
+    wanted: np.ndarray,
+    f: np.ndarray,
+    f_blocks: np.ndarray,
+    f_live: np.ndarray,
+    g: np.ndarray,
+    g_blocks: np.ndarray,
+    g_live: np.ndarray,
+    modes: Ranking,
+    tones: Ranking,
+    bonds: tuple[int, int],
+    sign: float,
+    share: tuple[int, int],
+) -> None:
+    """out += sign × the terms of f ⋆ g that have from bonds[0] to bonds[1] quantum bonds.
+
+    The bonds w join A^w of f to A*^w of g:
+
+        A*^u A^(v+w) ξ^s  ⋆  A*^(u′+w) A^v′ ξ^s′   ∋   C(v+w, w) C(u′+w, w) w! · A*^(u+u′) A^(v+v′) ξ^(s+s′)
+
+    Args:
+        starts: the first row of each block of `out` that is wanted, or -1.
+        wanted: which of its rows are.
+        f_blocks, g_blocks: the blocks that are not zero, as a `Layout` lists them.
+        f_live, g_live: which rows are not zero.
+        share: (i, n) forms the i-th of n parts of `out`, so that threads need not meet.
+    """
+    lanes = out.shape[1]
+    whole = lanes - lanes % WIDTH
+    total, left, right = out.ravel(), f.ravel(), g.ravel()
+    first, row, plus, ways = modes.start, modes.row, modes.plus, modes.ways
+    drive_first, drive_row, drive_plus = tones.start, tones.row, tones.plus
+    for i in range(len(f_blocks)):
+        a, b, c, f_start = f_blocks[i, 0], f_blocks[i, 1], f_blocks[i, 2], f_blocks[i, 3]
+        f_A = first[b + 1] - first[b]
+        f_xi = drive_first[c + 1] - drive_first[c]
+        for j in range(len(g_blocks)):
+            a2, b2, c2, g_start = g_blocks[j, 0], g_blocks[j, 1], g_blocks[j, 2], g_blocks[j, 3]
+            g_A = first[b2 + 1] - first[b2]
+            g_xi = drive_first[c2 + 1] - drive_first[c2]
+            fewest = max(bonds[0], a + a2 + 1 - starts.shape[0], b + b2 + 1 - starts.shape[1])
+            for r in range(fewest, min(b, a2, bonds[1]) + 1):
+                start = starts[a + a2 - r, b + b2 - r, c + c2]
+                if start < 0:
+                    continue
+                out_A = first[b + b2 - r + 1] - first[b + b2 - r]
+                out_xi = drive_first[c + c2 + 1] - drive_first[c + c2]
+                for u in range(first[a + 1] - first[a]):
+                    for u2 in range(first[a2 - r], first[a2 - r + 1]):
+                        raised = plus[row[first[a] + u] + u2]
+                        if share[1] > 1 and (raised + start) % share[1] != share[0]:
+                            continue
+                        for w in range(first[r], first[r + 1]):
+                            g_row = g_start + plus[row[u2] + w] * g_A * g_xi
+                            from_g = sign * ways[row[u2] + w] * modes.factorials[w]
+                            for v in range(first[b - r], first[b - r + 1]):
+                                weight = from_g * ways[row[v] + w]
+                                f_row = f_start + (u * f_A + plus[row[v] + w]) * f_xi
+                                lowered = row[v] + first[b2]
+                                for s in range(f_xi):
+                                    if not f_live[f_row + s]:
+                                        continue
+                                    x = (f_row + s) * lanes
+                                    driven = drive_row[drive_first[c] + s] + drive_first[c2]
+                                    for v2 in range(g_A):
+                                        out_row = start + (raised * out_A + plus[np.uint64(lowered + v2)]) * out_xi
+                                        for s2 in range(g_xi):
+                                            source = g_row + v2 * g_xi + s2
+                                            target = out_row + drive_plus[np.uint64(driven + s2)]
+                                            if g_live[np.uint64(source)] & wanted[np.uint64(target)]:
+                                                y = source * lanes
+                                                z = target * lanes
+                                                for lane in range(0, whole, WIDTH):
+                                                    _add_product(
+                                                        total, z + lane, left, x + lane, right, y + lane, weight
+                                                    )
+                                                for lane in range(whole, lanes):
+                                                    product = left[np.uint64(x + lane)] * right[np.uint64(y + lane)]
+                                                    total[np.uint64(z + lane)] += weight * product
+
+
+@_compiled
+def living(values: np.ndarray, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The blocks that are not zero, and whether each row is not."""
+    rows = np.zeros(len(values), dtype=np.bool_)
+    found = np.empty_like(blocks)
+    size = 0
+    for i in range(len(blocks)):
+        lives = False
+        for row in range(blocks[i, 3], blocks[i, 4]):
+            for lane in range(values.shape[1]):
+                if values[row, lane] != 0:
+                    rows[row] = lives = True
+                    break
+        if lives:
+            for column in range(blocks.shape[1]):
+                found[size, column] = blocks[i, column]
+            size += 1
+    return found[:size], rows
+
+
+@_compiled
+def add_rows(out: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
+    """out[places] += values, but for a place of -1."""
+    for row in range(len(places)):
+        if places[row] >= 0:
+            target = out[places[row]]
+            source = values[row]
+            for lane in range(len(source)):
+                target[lane] += source[lane]
+
+
+@_compiled
+def mix(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Σ_k matrix[j, k, point] values[row, k, point]"""
+    out = np.zeros((len(values), matrix.shape[0], values.shape[2]))
+    for row in range(len(values)):
+        for j in range(matrix.shape[0]):
+            for k in range(matrix.shape[1]):
+                for point in range(values.shape[2]):
+                    out[row, j, point] += matrix[j, k, point] * values[row, k, point]
+    return out
