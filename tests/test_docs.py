@@ -12,6 +12,7 @@ import qhb
 from helpers import ROOT
 from qhb import limits
 from qhb.cli import app
+from qhb_builder.counting import DEFAULT_LIMIT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -49,7 +50,11 @@ def test_every_public_name_is_documented():
         assert re.search(rf"[`.]{name}\b", text), name
 
 
-def test_every_limit_is_documented():
-    text = (ROOT / "docs/limits.md").read_text()
-    for name in filter(str.isupper, vars(limits)):
-        assert f"| {getattr(limits, name):,} " in text, name
+def test_every_limit_has_its_own_row():
+    """A row ends with the name of its constant, and its second cell starts with the value."""
+    lines = (ROOT / "docs/limits.md").read_text().splitlines()
+    rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")][2:]
+    documented = [(row[-1], row[1].split()[0]) for row in rows]
+    constants = {name: value for name, value in vars(limits).items() if name.isupper()}
+    constants["DEFAULT_LIMIT"] = DEFAULT_LIMIT
+    assert sorted(documented) == sorted((name, f"{value:,}") for name, value in constants.items())
