@@ -8,25 +8,45 @@ import numpy as np
 from qhb import limits
 from qhb.catalogue import Catalogue, source_of
 from qhb.circuits.quantities import read, settle, span
-from qhb.classical import bifurcations, states
+from qhb.classical import branches, domains, states
 from qhb.classical.balance import Balance
-from qhb.classical.bifurcations import Branches, Domains
-from qhb.classical.states import Equation, SteadyStates
+from qhb.classical.branches import Branches
+from qhb.classical.domains import Domains
+from qhb.classical.equation import Equation
+from qhb.classical.states import SteadyStates
 from qhb.errors import InputError
+
+LARGEST = 1e6
+"""The series takes high powers of every parameter, which must not overflow."""
 
 
 def _single(name: str, given: object, sign: str = "any") -> float:
-    if np.ndim(value := read(name, given, sign=sign)) or abs(value) > 1e6:
+    value = read(name, given, sign=sign)
+    if np.ndim(value) or abs(value) > LARGEST:
         raise InputError(f"{name} must be one number, of at most a million; sweep with branches or domains")
     return float(value)
 
 
+def _side(name: str, ends: tuple[float, float], points: int) -> np.ndarray:
+    return np.linspace(*span(name, ends), limits.whole("a side of the grid", points, 2, limits.GRID))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Duffing:
-    """x″ + γx′ + x + c₃x² + c₄x³ = 2 · amplitude · cos νt.
+    """x″ + γx′ + x + c₃x² + c₄x³ = 2F cos νt.
 
-    Each method takes a process Q:P, whose orbits have their main component at (P/Q) ν, and an order: by default 10, or
-    the process's leading order if that is more.
+    Everything is a pure number: frequencies and rates are in units of the free oscillator's angular frequency. The
+    orbits of a process Q:P have their main component, of amplitude B, at (P/Q) ν.
+
+    Args:
+        gamma: the damping rate γ.
+        c3: the coefficient of the quadratic force.
+        c4: that of the cubic force.
+        amplitude: F.
+        catalogue: where the diagrams are stored; the default file if none is given.
+
+    >>> len(qhb.Duffing(gamma=1e-5, c4=-0.03).states("5:3", nu=1.6))
+    3
     """
 
     gamma: float
@@ -38,24 +58,47 @@ class Duffing:
     def __post_init__(self) -> None:
         settle(self, gamma=partial(_single, sign="not negative"), c3=_single, c4=_single, amplitude=_single)
 
-    def _problem(
-        self, process: str, order: int | None, nu: float, *, quartic: bool = False
-    ) -> tuple[Balance, Equation]:
-        balance = Balance.of(
-            source_of(self.catalogue).file, process, order, cubic=self.c3 != 0, quartic=quartic or self.c4 != 0
-        )
-        return balance, Equation(_single("nu", nu, "positive"), self.gamma, self.c3, self.c4, self.amplitude)
+    @property
+    def _equation(self) -> Equation:
+        return Equation(self.gamma, self.c3, self.c4, self.amplitude)
+
+    def _balance(self, process: str, order: int | None, *, quartic: bool = False) -> Balance:
+        file = source_of(self.catalogue).file
+        return Balance.of(file, process, order, cubic=self.c3 != 0, quartic=quartic or self.c4 != 0)
 
     def states(self, process: str, *, nu: float, order: int | None = None) -> SteadyStates:
-        """Every steady state in the perturbative range at the drive frequency ν."""
-        return states.compute(*self._problem(process, order, nu))
+        """A sequence of every steady state in the perturbative range, at one drive frequency.
+
+        Args:
+            process: Q:P.
+            nu: the drive frequency ν, in units of the oscillator's own.
+            order: the last one to include; by default 10, or the process's leading order if that is more.
+
+        >>> states = qhb.Duffing(gamma=0.02, c4=0.05, amplitude=0.02).states("1:1", nu=1.05)
+        >>> [round(abs(state.B), 1) for state in states]
+        [0.2, 0.8, 0.9]
+        """
+        return states.compute(self._balance(process, order), self._equation, _single("nu", nu, "positive"))
 
     def branches(
         self, process: str, *, nu: tuple[float, float], points: int = 201, order: int | None = None
     ) -> Branches:
-        """The steady states over a range of ν, and the bifurcations in it."""
+        """The steady states over a range of drive frequencies, and the bifurcations in it.
+
+        Args:
+            process: Q:P.
+            nu: the lowest and the highest ν, in units of the oscillator's own frequency.
+            points: the number of values of ν. Bifurcations are located more finely.
+            order: as for `states`.
+
+        >>> found = qhb.Duffing(gamma=0.01, c3=0.05).branches("2:1", nu=(1.95, 2.05), points=11, order=4)
+        >>> len(found.ends)
+        2
+        """
         grid = np.linspace(*span("nu", nu), limits.whole("points", points, 2, limits.GRID))
-        return bifurcations.branches(*self._problem(process, order, grid[0]), grid)
+        balance = self._balance(process, order)
+        _single("nu", grid[0], "positive")
+        return branches.compute(balance, self._equation, grid)
 
     def domains(
         self,
@@ -67,20 +110,27 @@ class Duffing:
         xi: float | None = None,
         order: int | None = None,
     ) -> Domains:
-        """Which orbits exist over ranges of δ = 1 − (p/q) ν and of g₄ = c₄/2. This oscillator's own c₄ plays no part.
+        """Which orbits exist, as arrays over a plane of detunings and nonlinearities.
 
         Args:
+            process: Q:P.
+            delta: the range of δ = 1 − (p/q) ν, in units of the oscillator's own frequency.
+            g4: the range of g₄ = c₄/2. This oscillator's own c₄ plays no part.
+            grid: the numbers of values of δ and of g₄.
             xi: hold the linear response at this size, in place of the amplitude.
+            order: as for `states`.
+
+        >>> oscillator = qhb.Duffing(gamma=0.01, c3=0.03)
+        >>> oscillator.domains("2:1", delta=(-0.02, 0.02), g4=(0.008, 0.01), grid=(3, 2), order=4).origin_stable[0]
+        array([ True, False,  True])
         """
-        axes = [
-            np.linspace(*span(name, ends), limits.whole("a side of the grid", n, 2, limits.GRID))
-            for name, ends, n in zip(("delta", "g4"), (delta, g4), grid, strict=True)
-        ]
-        if axes[0][-1] >= 1:
+        columns, rows = grid
+        deltas = _side("delta", delta, columns)
+        g4s = _side("g4", g4, rows)
+        if deltas[-1] >= 1:
             raise InputError("delta must stay below 1, where the drive's frequency vanishes; narrow its range")
-        balance, equation = self._problem(process, order, 1.0, quartic=True)
+        balance = self._balance(process, order, quartic=True)
         if xi is not None and balance.direct:
             raise InputError("a (1:1) drive is not displaced, so it has no xi; give its amplitude")
-        return bifurcations.domains(
-            balance, equation, axes[0], axes[1], None if xi is None else _single("xi", xi, "positive")
-        )
+        xi = None if xi is None else _single("xi", xi, "positive")
+        return domains.compute(balance, self._equation, deltas, g4s, xi)

@@ -87,7 +87,8 @@ def test_a_grid_on_zero_detuning_changes_nothing(process, gamma):
         for shift in (0, 1e-7)
     )
     assert any(q in branch.nu for branch in on.branches)
-    assert on.ends == pytest.approx(off.ends, abs=1e-6) != []
+    assert on.ends
+    assert on.ends == pytest.approx(off.ends, abs=1e-6)
     for one, other in zip(on.branches, off.branches, strict=True):
         assert one.stable == other.stable
         assert one.amplitude == pytest.approx(other.amplitude, abs=1e-4)
@@ -118,12 +119,14 @@ def test_domains_agree_with_single_points(process, parameters, kinds):
 
 def test_basins_against_the_true_equation():
     oscillator, nu = qhb.Duffing(gamma=0.02, c4=0.05, amplitude=0.02), 1.05
-    found = portrait.compute(oscillator.states("1:1", nu=nu), 41)
+    states = oscillator.states("1:1", nu=nu)
+    found = portrait.compute(states._flow, states._copies(stable=True), states._copies(stable=False), 41)
     for row, column in [(20, 20), (8, 20), (35, 20), (33, 28)]:
         B, period = found.axis[column] + 1j * found.axis[row], 2 * np.pi / nu
         x, v = solve_ivp(
             true_flow(oscillator, nu), (0, 80 * period), [2 * B.real, 2 * nu * B.imag], "DOP853", rtol=1e-7
         ).y[:, -1]
+        assert found.basins[row, column] >= 0  # -1, for undecided, would index the last node
         assert abs((x + 1j * v / nu) / 2 - found.nodes[found.basins[row, column]]) < 0.03
     assert found.basins[20, 20] != found.basins[35, 20]
 

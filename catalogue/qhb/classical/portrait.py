@@ -1,7 +1,7 @@
-"""The slow flow dB/dt = −i f(B) / ω′, and its basins of attraction."""
+"""The basins of attraction of the slow flow dB/dt = −i f(B) / ω′."""
 
 from math import ceil, pi
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,15 +9,25 @@ from qhb import limits
 from qhb.errors import InputError, announce
 from qhb.predictions.plane import Field
 
-if TYPE_CHECKING:
-    from qhb.classical.states import SteadyStates
-
 WORK = 12_000_000
 """The most steps, summed over the grid."""
+LEAST_WORK = 500
+"""A step of fewer points costs as much as one of this many, in numpy's overhead."""
+VIEW = 1.35
+"""The radius that is drawn, over that of the outermost state."""
+STEP_ANGLE = 0.5
+"""The radians that the fastest point turns in one step: well within the stability of Runge–Kutta."""
+STRETCH_ANGLE = 2.5 * pi
+"""A stretch of steps is a little more than one turn about the slowest node."""
+LONGEST_STRETCH = 600
+CLEARANCE = 0.95
+"""A point has settled once two stretches stay within this part of the way from a node to its nearest saddle."""
+UNDECIDED = 0.05
+"""The part of the grid that may be left blank without a warning."""
 
 
 class Portrait(NamedTuple):
-    """`basins` holds the index of each point's node, or -1 where that was not decided."""
+    """A square grid of B, with the side `axis`. `basins` holds the index of each point's node, or -1 if undecided."""
 
     axis: np.ndarray
     velocity: np.ndarray
@@ -26,50 +36,61 @@ class Portrait(NamedTuple):
     saddles: np.ndarray
 
 
-def _copies(states: "SteadyStates", stable: bool) -> np.ndarray:
-    return np.array(
-        [
-            s.B * np.exp(2j * pi * n / s.multiplicity)
-            for s in states
-            if s.stable == stable
-            for n in range(s.multiplicity)
-        ],
-        dtype=complex,
-    )
+def _time_step(flow: Field, B: np.ndarray) -> float:
+    B = B[B != 0]
+    _, plain, starred = flow.slopes(B)
+    return STEP_ANGLE / ((abs(plain) + abs(starred)) / abs(B)).max()
 
 
-def compute(states: "SteadyStates", grid: int) -> Portrait:
-    nodes, saddles = _copies(states, True), _copies(states, False)
+def _stretch(flow: Field, B: np.ndarray, h: float, steps: int, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where Runge–Kutta steps take each point, and the farthest that it was from its centre on the way."""
+    farthest = np.zeros(len(B))
+    with np.errstate(all="ignore"):
+        for _ in range(steps):
+            k1 = flow(B)
+            k2 = flow(B + h / 2 * k1)
+            k3 = flow(B + h / 2 * k2)
+            k4 = flow(B + h * k3)
+            B = B + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+            farthest = np.maximum(farthest, abs(B - centres))
+    return B, farthest
+
+
+def _basins(flow: Field, nodes: np.ndarray, saddles: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, int]:
+    """The node of each point or -1, and the number of points that were still on their way when the work ran out."""
+    h = _time_step(flow, B)
+    slowest = np.sqrt(flow.index(nodes).min() + 1e-300)
+    steps = min(LONGEST_STRETCH, ceil(STRETCH_ANGLE / slowest / h))
+    clearance = CLEARANCE * abs(nodes[:, None] - saddles).min(axis=1, initial=np.inf)
+    basins = np.full(len(B), -1)
+    held_before = np.full(len(B), -1)
+    moving = np.arange(len(B))
+    work = 0
+    while len(moving) and work < WORK:
+        nearest = abs(B[:, None] - nodes).argmin(axis=1)
+        B, farthest = _stretch(flow, B, h, steps, nodes[nearest])
+        held = np.where(farthest < clearance[nearest], nearest, -1)
+        settled = (held >= 0) & (held == held_before)
+        basins[moving[settled]] = nearest[settled]
+        work += steps * max(len(moving), LEAST_WORK)
+        goes_on = ~settled & np.isfinite(B)
+        moving = moving[goes_on]
+        B = B[goes_on]
+        held_before = held[goes_on]
+    return basins, len(moving)
+
+
+def compute(flow: Field, nodes: np.ndarray, saddles: np.ndarray, grid: int) -> Portrait:
     if not len(nodes):
         raise InputError("there is no stable state in the perturbative range to draw; lower the drive")
-    reach = 1.35 * max(abs(state.B) for state in states) or 1.0
+    reach = VIEW * abs(np.concatenate([nodes, saddles])).max() or 1.0
     axis = np.linspace(-reach, reach, limits.whole("grid", grid, 2, limits.GRID))
-    start = axis + 1j * axis[:, None]
-    flow = Field(-1j * states._field.c / states._omega)
-    _, plain, starred = flow.slopes(start[(start != 0) & (abs(start) <= reach)])
-    h = 0.5 / ((abs(plain) + abs(starred)) / abs(start[(start != 0) & (abs(start) <= reach)])).max()
-    # A point has settled once two whole turns about a node stay nearer to it than any saddle is.
-    turn = min(600, ceil(2.5 * pi / np.sqrt(flow.index(nodes).min() + 1e-300) / h))
-    clearance = 0.95 * abs(nodes[:, None] - saddles).min(axis=1, initial=np.inf)
-    basins, live, work = np.full(start.size, -1), np.flatnonzero(abs(start).ravel() <= reach), 0
-    B = start.ravel()[live]
-    held = np.full(len(B), -1)
-    while len(live) and work < WORK:
-        nearest, farthest = abs(B[:, None] - nodes).argmin(axis=1), np.zeros(len(B))
-        with np.errstate(all="ignore"):
-            for _ in range(turn):
-                k1 = flow(B)
-                k2 = flow(B + h / 2 * k1)
-                k3 = flow(B + h / 2 * k2)
-                B = B + h / 6 * (k1 + 2 * k2 + 2 * k3 + flow(B + h * k3))
-                farthest = np.maximum(farthest, abs(B - nodes[nearest]))
-        holds = np.where(farthest < clearance[nearest], nearest, -1)
-        settled = (holds >= 0) & (holds == held)
-        basins[live[settled]] = nearest[settled]
-        work += turn * max(len(live), 500)
-        live, B, held = (array[~settled & np.isfinite(B)] for array in (live, B, holds))
-    if len(live) > 0.05 * start.size:
+    B = axis + 1j * axis[:, None]
+    inside = abs(B) <= reach
+    basins = np.full(B.shape, -1)
+    basins[inside], undecided = _basins(flow, nodes, saddles, B[inside])
+    if undecided > UNDECIDED * B.size:
         announce(
             ["the damping is too weak for every point to reach its node in time; those that do not are left blank"]
         )
-    return Portrait(axis, flow(start), basins.reshape(start.shape), nodes, saddles)
+    return Portrait(axis, flow(B), basins, nodes, saddles)

@@ -1,130 +1,59 @@
-"""Steady states of the Duffing oscillator, and their check by integration."""
+"""Every steady state of the Duffing oscillator at one drive frequency."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import lcm, pi
-from typing import Any, NamedTuple, overload
+from math import pi
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from qhb.classical import balance as balancing
-from qhb.classical.balance import Balance
-from qhb.errors import QhbError, announce
+from qhb.classical import portrait, solutions
+from qhb.classical.balance import Balance, Motion
+from qhb.classical.equation import RANGE, Equation
+from qhb.classical.orbit import SteadyState
+from qhb.classical.solutions import Solutions
+from qhb.errors import announce
 from qhb.output.numbers import plain
-from qhb.output.printing import Result
+from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.predictions.plane import Field
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 SMALLEST = 1e-12
-
-
-class Equation(NamedTuple):
-    nu: float
-    gamma: float
-    c3: float
-    c4: float
-    amplitude: float
-
-
-class Refinement(NamedTuple):
-    """The true orbit. `difference` is the largest change in any X, and `multipliers` are its Floquet multipliers."""
-
-    harmonics: dict[str, float]
-    difference: float
-    stable: bool
-    multipliers: tuple[complex, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class SteadyState:
-    """One periodic orbit, which stands for `multiplicity` copies that the equation's symmetries make of it.
-
-    Attributes:
-        B: its resonant amplitude.
-        components: X in x = Σ X exp(-iωt) + c.c., by ω/ν.
-        error: the largest change in any X over the last two orders.
-    """
-
-    B: complex
-    stable: bool
-    multiplicity: int
-    components: dict[Fraction, complex]
-    error: float
-    _equation: Equation
-    refinement: Refinement | None = None
-
-    @property
-    def harmonics(self) -> dict[str, float]:
-        """|X|, by ω/ν."""
-        return {str(ratio): abs(X) for ratio, X in self.components.items()}
-
-    @property
-    def period(self) -> float:
-        return 2 * pi * lcm(*(ratio.denominator for ratio in self.components)) / self._equation.nu
-
-    def x(self, t: Any, *, derivative: int = 0) -> Any:
-        """x(t), or a derivative of it."""
-        rates = -1j * self._equation.nu * np.array(list(map(float, self.components)))
-        return 2 * (np.exp(np.multiply.outer(t, rates)) @ (rates**derivative * list(self.components.values()))).real
-
-    def refine(self) -> Refinement:
-        """Find the true orbit nearby, by shooting on the equation itself."""
-        from scipy.integrate import solve_ivp
-
-        nu, gamma, c3, c4, amplitude = self._equation
-
-        def flow(t: float, y: np.ndarray) -> list[float]:
-            x, v, *change = y
-            stiffness = 1 + 2 * c3 * x + 3 * c4 * x * x
-            force = 2 * amplitude * np.cos(nu * t) - gamma * v - x * (1 + x * (c3 + c4 * x))
-            return [
-                v,
-                force,
-                *change[2:],
-                *(-stiffness * dx - gamma * dv for dx, dv in zip(change[:2], change[2:], strict=True)),
-            ]
-
-        start = np.array([self.x(0.0), self.x(0.0, derivative=1)])
-        size = 1e-30 + 2 * sum(self.harmonics.values())
-        for _ in range(25):
-            orbit = solve_ivp(
-                flow, (0, self.period), [*start, 1, 0, 0, 1], "DOP853", rtol=1e-12, atol=1e-14, dense_output=True
-            )
-            monodromy, miss = orbit.y[2:, -1].reshape(2, 2), orbit.y[:2, -1] - start
-            if not orbit.success or abs(miss).max() < 1e-11 * size:
-                break
-            step = np.linalg.lstsq(np.eye(2) - monodromy, miss)[0]
-            start = start + step * min(1, 0.05 * size / abs(step).max())
-        if not orbit.success or abs(miss).max() > 1e-9 * size:
-            raise QhbError(
-                f"integration finds no orbit near the one with |B| = {abs(self.B):.4g};"
-                " it may lie at the end of its branch, so raise the order"
-            )
-        t = np.linspace(0, self.period, 1024, endpoint=False)
-        x = orbit.sol(t)[0]
-        true = {r: np.mean(x * np.exp(1j * nu * float(r) * t)) / (1 if r else 2) for r in self.components}
-        multipliers = np.linalg.eigvals(monodromy)
-        difference = max((abs(true[r] - X) for r, X in self.components.items()), default=0.0)
-        return Refinement(
-            {str(r): float(abs(X)) for r, X in true.items()},
-            float(difference),
-            bool(abs(multipliers).max() < 1 + 1e-8),
-            tuple(map(complex, multipliers)),
-        )
+"""A component below this part of the largest is rounding, and is left out."""
+ROUGH = 0.02
+"""The part of the largest component that the error may reach without a warning."""
+EDGE = 0.6 * RANGE
+"""Past this smallness, an orbit's partner may lie outside the range unseen."""
+SHOWN_HARMONICS = 6
+TURNS_TO_AN_EARLIER_ORDER = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteadyStates(Result, Sequence[SteadyState]):
-    """Every steady state in the perturbative range, by rising |B|. `note` says so if none belongs to the process."""
+    """A sequence of every steady state in the perturbative range, by rising |B|.
+
+    Attributes:
+        process: Q:P.
+        order: the last one that is included.
+        note: it says so if no state belongs to the process, and is otherwise empty.
+        warnings: the reasons to doubt the result.
+
+    >>> [state.stable for state in qhb.Duffing(gamma=1e-5, c4=-0.03).states("5:3", nu=1.6)]
+    [True, False, True]
+    """
 
     process: str
     order: int
     note: str
     warnings: tuple[str, ...]
     _states: tuple[SteadyState, ...]
-    _field: Field
-    _omega: float
+    _flow: Field
+    """dB/dt"""
 
     @overload
     def __getitem__(self, index: int) -> SteadyState: ...
@@ -137,116 +66,139 @@ class SteadyStates(Result, Sequence[SteadyState]):
         return len(self._states)
 
     def refined(self) -> "SteadyStates":
-        """The same, with each state's `refinement` filled in."""
+        """A copy with each state's `refinement` filled in.
+
+        >>> states = qhb.Duffing(gamma=0.02, c4=0.05, amplitude=0.02).states("1:1", nu=1.05)
+        >>> [state.refinement.stable for state in states.refined()]
+        [True, False, True]
+        """
         return replace(self, _states=tuple(replace(state, refinement=state.refine()) for state in self))
 
-    def plot(self, *, grid: int = 121, ax: Any = None) -> Any:
-        """Draw the phase portrait with its basins of attraction, and return the figure."""
-        from qhb.classical import portrait
+    def plot(self, *, grid: int = 121, ax: "Axes | None" = None) -> "Figure":
+        """Draw the phase portrait with its basins of attraction, and return the figure.
+
+        Args:
+            grid: the number of starting points along each side.
+            ax: the matplotlib axes to draw on; new ones by default.
+
+        >>> figure = qhb.Duffing(gamma=0.02, c4=0.05, amplitude=0.02).states("1:1", nu=1.05).plot(grid=21)
+        """
         from qhb.output.plots import classical
 
-        return classical.phase_portrait(portrait.compute(self, grid), self.process, ax)
+        found = portrait.compute(self._flow, self._copies(stable=True), self._copies(stable=False), grid)
+        return classical.phase_portrait(**found._asdict(), process=self.process, ax=ax)
+
+    def _copies(self, *, stable: bool) -> np.ndarray:
+        """The B of every node, or of every saddle."""
+        alike = [state for state in self if state.stable == stable]
+        turned = [s.B * np.exp(2j * pi * n / s.multiplicity) for s in alike for n in range(s.multiplicity)]
+        return np.array(turned, dtype=complex)
 
     def _title(self) -> str:
-        return (
-            f"({self.process}) steady states through order {self.order}; |X| by frequency over nu"
-            + f"; {self.note}" * bool(self.note)
-        )
+        title = f"({self.process}) steady states through order {self.order}; |X| by frequency over nu"
+        return f"{title}; {self.note}" if self.note else title
 
     def _table(self) -> Table:
-        sizes = {r: max(abs(state.components.get(r, 0)) for state in self) for state in self for r in state.components}
-        shown = sorted(sorted(sizes, key=lambda r: -sizes[r])[:6])
-        checked = ("difference", "truly_stable") * any(state.refinement is not None for state in self)
-        rows = [
-            (
-                s.stable,
-                s.multiplicity,
-                *(abs(s.components.get(r, 0.0)) for r in shown),
-                s.error,
-                *(s.refinement[1:3] if s.refinement else ()),
-            )
-            for s in self
-        ]
-        return ("stable", "multiplicity", *(f"X({r})" for r in shown), "error", *checked), rows
+        sizes = {r: max(abs(other.components.get(r, 0)) for other in self) for state in self for r in state.components}
+        shown = sorted(sorted(sizes, key=lambda r: -sizes[r])[:SHOWN_HARMONICS])
+        header = ["stable", "multiplicity", *(f"X({r})" for r in shown), "error"]
+        if any(state.refinement for state in self):
+            header += ["difference", "truly_stable"]
+        return header, [_row(state, shown) for state in self]
 
-    def to_dict(self) -> dict[str, Any]:
-        states = [
-            {
-                "stable": s.stable,
-                "multiplicity": s.multiplicity,
-                "B": plain(s.B),
-                "harmonics": s.harmonics,
-                "error": s.error,
-            }
-            | {"phases": {str(r): float(np.angle(X)) for r, X in s.components.items()}}
-            | (
-                {"refined": s.refinement._asdict() | {"multipliers": plain(s.refinement.multipliers)}}
-                if s.refinement
-                else {}
-            )
-            for s in self
-        ]
+    def to_dict(self) -> Json:
         return {
             "process": self.process,
             "order": self.order,
-            "states": states,
+            "states": list(map(_record, self)),
             "note": self.note,
             "warnings": list(self.warnings),
         }
 
 
-def range_doubts(balance: Balance, equation: Equation, nu: Any) -> Iterator[str]:
-    _, gamma, c3, c4, amplitude = equation
-    size = np.max(balancing.smallness(c3, c4, abs(balance.response(nu, gamma, amplitude))))
-    if size > balancing.RANGE / 2:
-        yield (
-            f"the drive is outside the perturbative range: (|c4| + 2 c3^2) |xi|^2 is {size:.2g};"
-            " lower the amplitude or the nonlinearity"
-        )
-    if np.max(abs(nu * balance.p / balance.q - 1)) > 0.3:
-        yield (
-            f"nu is far from {balance.q}/{balance.p}, so orbits of this process lie outside the perturbative range;"
-            " choose the process nearest nu"
-        )
+def _row(state: SteadyState, ratios: Sequence[Fraction]) -> list[object]:
+    row = [state.stable, state.multiplicity, *(abs(state.components.get(r, 0.0)) for r in ratios), state.error]
+    checked = [state.refinement.difference, state.refinement.stable] if state.refinement else []
+    return [*row, *checked]
 
 
-def compute(balance: Balance, equation: Equation) -> SteadyStates:
-    nu, gamma, c3, c4, amplitude = equation
-    name, order = f"{balance.q}:{balance.p}", balance.order
-    partial = balance.series(np.array([nu]), *equation[1:]).cumsum(axis=0)
-    xi, components = balance.response(nu, gamma, amplitude), balance.components(*equation)
-    (found,), (stable,), fold = balancing.solutions(
-        partial[-1], balancing.radius(c3, c4, np.array([xi])), thorough=True
-    )
-    field, earlier = Field(partial[-1, ..., 0]), Field(partial[max(order - 2, 0), ..., 0])
-    candidates = [(0j, bool(field.index(0j) >= 0), 1)] * int(field.c[0, 0] == 0) + [
-        (B, bool(s), fold) for B, s in zip(found, stable, strict=True)
-    ]
-    states, doubts = [], list(range_doubts(balance, equation, nu))
-    for B, is_stable, copies in candidates:
-        before = earlier.polished(np.array([B]), max(fold, 1), 20)[0] if B and balancing.fold_of(earlier) else np.nan
-        if not np.isfinite(before):  # the orbit is new at this order: move it by the change in the equation instead
-            before = B * (1 + abs(field(B) - earlier(B)) / (abs(field.slopes(np.array(B))[1]) + 1e-300)) if B else 0j
-        now, then = components(B, order), components(before, max(order - 2, 0))
+def _record(state: SteadyState) -> Json:
+    record = {
+        "stable": state.stable,
+        "multiplicity": state.multiplicity,
+        "B": plain(state.B),
+        "harmonics": state.harmonics,
+        "error": state.error,
+        "phases": {str(ratio): float(np.angle(X)) for ratio, X in state.components.items()},
+    }
+    if state.refinement:
+        record["refined"] = state.refinement._asdict() | {"multipliers": plain(state.refinement.multipliers)}
+    return record
+
+
+class _Point:
+    """The series at one ν: f through the last order, and through two orders less for the errors."""
+
+    def __init__(self, balance: Balance, equation: Equation, nu: float) -> None:
+        self.equation = equation
+        self.nu = nu
+        self.order = balance.order
+        self.earlier_order = max(balance.order - 2, 0)
+        through = balance.series(equation, np.array([nu])).cumsum(axis=0)[..., 0]
+        self.field = Field(through[self.order])
+        self.earlier = Field(through[self.earlier_order])
+        self.motion = Motion(balance, equation, nu)
+
+    def zeros(self) -> Solutions:
+        reach = self.equation.reach(np.array([self.motion.xi]))
+        return solutions.solve(self.field.c[..., None], reach, thorough=True)
+
+    def earlier_B(self, B: complex, fold: int) -> complex:
+        """Where a zero lay two orders before."""
+        if not B:
+            return 0j
+        if solutions.fold_of(self.earlier):
+            (before,) = self.earlier.polished(np.array([B]), fold, TURNS_TO_AN_EARLIER_ORDER)
+            if np.isfinite(before):
+                return before
+        # The orbit is new at this order: move it by the change in the equation instead.
+        change = abs(self.field(B) - self.earlier(B))
+        return complex(B * (1 + change / (abs(self.field.slopes(np.array(B))[1]) + 1e-300)))
+
+    def state(self, B: complex, stable: bool, fold: int) -> SteadyState:
+        now = self.motion.components(B, self.order)
+        before = self.motion.components(self.earlier_B(B, fold), self.earlier_order)
+        error = max(abs(abs(X) - abs(before.get(ratio, 0))) for ratio, X in now.items())
         largest = max(map(abs, now.values()))
-        error = max(abs(abs(X) - abs(then.get(r, 0))) for r, X in now.items())
-        states.append(
-            SteadyState(
-                complex(B),
-                is_stable,
-                copies,
-                {r: now[r] for r in sorted(now) if abs(now[r]) > SMALLEST * largest},
-                error,
-                equation,
-            )
-        )
-        if error > 0.02 * largest or balancing.smallness(c3, c4, abs(B) + abs(xi)) > 0.6 * balancing.RANGE:
-            doubts.append(
-                f"the orbit with |B| = {abs(B):.3g} is at the edge of the perturbative range; check it with --refine"
-            )
-    if not states:
-        doubts.append("the response is outside the perturbative range; lower the amplitude or the nonlinearity")
-    note = "" if len(found) else f"there is no ({name}) orbit in the perturbative range"
-    if len(found) and fold > balance.q:
-        note = f"without c3 these are orbits of ({fold}:{fold * balance.p // balance.q})"
-    return SteadyStates(name, order, note, announce(doubts), tuple(states), field, nu * balance.p / balance.q)
+        components = {ratio: now[ratio] for ratio in sorted(now) if abs(now[ratio]) > SMALLEST * largest}
+        return SteadyState(complex(B), bool(stable), fold, components, error, self.equation, self.nu)
+
+    def doubts(self, states: Sequence[SteadyState]) -> Iterator[str]:
+        for state in states:
+            size = abs(state.B)
+            is_rough = state.error > ROUGH * max(state.harmonics.values(), default=0)
+            if is_rough or self.equation.smallness(size + abs(self.motion.xi)) > EDGE:
+                yield (
+                    f"the orbit with |B| = {size:.3g} is at the edge of the perturbative range; check it with --refine"
+                )
+        if not states:
+            yield "the response is outside the perturbative range; lower the amplitude or the nonlinearity"
+
+
+def _note(balance: Balance, zeros: Solutions) -> str:
+    if not zeros.B.size:
+        return f"there is no ({balance.name}) orbit in the perturbative range"
+    if zeros.fold > balance.q:
+        return f"without c3 these are orbits of ({zeros.fold}:{zeros.fold * balance.p // balance.q})"
+    return ""
+
+
+def compute(balance: Balance, equation: Equation, nu: float) -> SteadyStates:
+    point = _Point(balance, equation, nu)
+    zeros = point.zeros()
+    origin_is_state, origin_stable = solutions.origin(point.field.c)
+    states = [point.state(0j, bool(origin_stable), 1)] if origin_is_state else []
+    states += [point.state(B, stable, zeros.fold) for B, stable in zip(zeros.B[0], zeros.stable[0], strict=True)]
+    warnings = announce([*balance.doubts(equation, nu), *point.doubts(states)])
+    flow = Field(-1j * point.field.c / balance.omega(nu))
+    return SteadyStates(balance.name, balance.order, _note(balance, zeros), warnings, tuple(states), flow)

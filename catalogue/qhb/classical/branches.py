@@ -1,0 +1,163 @@
+"""The steady states of a process against ν, and the bifurcations at which they appear or vanish."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qhb.classical import solutions
+from qhb.classical.balance import Balance
+from qhb.classical.equation import Equation
+from qhb.errors import announce
+from qhb.output.numbers import plain
+from qhb.output.printing import Json, Result
+from qhb.output.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+LEAVING = 0.9
+"""An orbit past this part of the reach may vanish by leaving the range, which is no bifurcation."""
+PARTS = 8
+DIVISIONS = 5
+"""A step of the grid that holds a bifurcation is divided this often, each time into `PARTS`."""
+MOST_INTERVALS = 200
+"""It bounds the work where the count flickers, as it does for orbits that are all but degenerate."""
+
+
+class Branch(NamedTuple):
+    """One orbit, followed for as long as the number of its kind stays.
+
+    Attributes:
+        stable: whether it is a node, and not a saddle.
+        nu: the drive frequencies, in units of the oscillator's own.
+        amplitude: |B| at each.
+
+    >>> (branch,) = qhb.Duffing(gamma=0.1).branches("1:1", nu=(0.9, 1.1), points=3).branches
+    >>> branch.amplitude.round(1)
+    array([ 4.8, 10. ,  4.2])
+    """
+
+    stable: bool
+    nu: np.ndarray
+    amplitude: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branches(Result):
+    """|B| against ν.
+
+    Attributes:
+        process: Q:P.
+        order: the last one that is included.
+        branches: the stable ones, and then the unstable ones.
+        ends: the bifurcations: the ν at which orbits appear or vanish.
+        warnings: the reasons to doubt the result.
+
+    >>> found = qhb.Duffing(gamma=0.01, c3=0.05).branches("2:1", nu=(1.95, 2.05), points=11, order=4)
+    >>> np.round(found.ends, 2)
+    array([1.97, 2.03])
+    """
+
+    process: str
+    order: int
+    branches: tuple[Branch, ...]
+    ends: tuple[float, ...]
+    warnings: tuple[str, ...]
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the branches, and return the figure.
+
+        Args:
+            ax: the matplotlib axes to draw on; new ones by default.
+
+        >>> figure = qhb.Duffing(gamma=0.1).branches("1:1", nu=(0.9, 1.1), points=21).plot()
+        """
+        from qhb.output.plots import classical
+
+        return classical.branches(self.branches, self.ends, self.process, ax)
+
+    def _title(self) -> str:
+        places = ", ".join(f"{end:.6f}" for end in self.ends)
+        ends = f"bifurcations at nu = {places}" if places else "no bifurcation in this range"
+        return f"({self.process}) branches through order {self.order}; {ends}"
+
+    def _table(self) -> Table:
+        rows = [
+            (n, branch.stable, float(nu), float(size))
+            for n, branch in enumerate(self.branches)
+            for nu, size in zip(branch.nu, branch.amplitude, strict=True)
+        ]
+        return ("branch", "stable", "nu", "amplitude"), rows
+
+    def to_dict(self) -> Json:
+        branches = [{"stable": b.stable, "nu": plain(b.nu), "amplitude": plain(b.amplitude)} for b in self.branches]
+        return {
+            "process": self.process,
+            "order": self.order,
+            "ends": list(self.ends),
+            "branches": branches,
+            "warnings": list(self.warnings),
+        }
+
+
+class _Sweep(NamedTuple):
+    """|B| and stability over points and states, with B = 0 first and NaN for a state that is absent.
+
+    `orbits` is the number of states with B ≠ 0, or -1 where one is about to leave the range.
+    """
+
+    sizes: np.ndarray
+    stable: np.ndarray
+    orbits: np.ndarray
+
+
+def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _Sweep:
+    c = balance.series(equation, nu).sum(axis=0)
+    reach = equation.reach(balance.response(equation, nu))
+    B, stable, _ = solutions.solve(c, reach, thorough=True)
+    origin_is_state, origin_stable = solutions.origin(c)
+    leaving = (abs(B) > LEAVING * reach[:, None]).any(axis=1)
+    return _Sweep(
+        sizes=np.column_stack([np.where(origin_is_state, 0.0, np.nan), abs(B)]),
+        stable=np.column_stack([origin_stable, stable]),
+        orbits=np.where(leaving, -1, np.isfinite(B).sum(axis=1)),
+    )
+
+
+def _ends(nu: np.ndarray, orbits: np.ndarray, orbits_at: Callable[[np.ndarray], np.ndarray]) -> Iterator[float]:
+    """Where the number of orbits changes. One step of the grid may hold several such places."""
+    pending = [(nu[i], nu[i + 1], 0) for i in np.flatnonzero(np.diff(orbits)) if min(orbits[i : i + 2]) >= 0]
+    for low, high, divisions in pending:
+        if divisions == DIVISIONS:
+            yield float(low + high) / 2
+        elif len(pending) < MOST_INTERVALS:
+            fine = np.linspace(low, high, PARTS + 1)
+            pending += [(fine[i], fine[i + 1], divisions + 1) for i in np.flatnonzero(np.diff(orbits_at(fine)))]
+
+
+def _runs(mask: np.ndarray) -> list[np.ndarray]:
+    """The indices of each unbroken stretch of True."""
+    places = np.flatnonzero(mask)
+    return np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else []
+
+
+def _joined(nu: np.ndarray, sweep: _Sweep, *, stable: bool) -> Iterator[Branch]:
+    """Orbits of one stability keep their order by size for as long as their number stays."""
+    alike = np.where(sweep.stable == stable, sweep.sizes, np.nan)
+    for run in _runs(np.isfinite(alike[:, 0])):
+        yield Branch(stable, nu[run], alike[run, 0])
+    by_size = np.sort(alike[:, 1:], axis=1)
+    present = np.isfinite(by_size).sum(axis=1)
+    for total in range(1, present.max() + 1):
+        for run in _runs(present == total):
+            yield from (Branch(stable, nu[run], by_size[run, n]) for n in range(total))
+
+
+def compute(balance: Balance, equation: Equation, nu: np.ndarray) -> Branches:
+    sweep = _sweep(balance, equation, nu)
+    branches = (*_joined(nu, sweep, stable=True), *_joined(nu, sweep, stable=False))
+    ends = sorted(_ends(nu, sweep.orbits, lambda fine: _sweep(balance, equation, fine).orbits))
+    return Branches(balance.name, balance.order, branches, tuple(ends), announce(balance.doubts(equation, nu)))

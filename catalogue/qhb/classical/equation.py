@@ -1,0 +1,36 @@
+"""The equation x″ + γx′ + x + c₃x² + c₄x³ = 2F cos νt, and the range in which its series is used."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+Real = float | np.ndarray
+"""One number, or one for each point of a sweep."""
+
+RANGE = 0.2
+"""The series is used while |c₄| X² + 2 c₃² X² stays below this, where X = |B| + |ξ|."""
+DRIVE_RANGE = RANGE / 2
+"""The part of it that ξ may take alone, and still leave room for orbits."""
+LEAST_GAP = 1e-9
+"""It stands for a denominator that is exactly zero, as on a resonance without damping."""
+
+
+class Equation(NamedTuple):
+    """The parameters other than ν, which is swept. `amplitude` is F."""
+
+    gamma: float
+    c3: float
+    c4: Real
+    amplitude: Real
+
+    def smallness(self, X: Real) -> Real:
+        """What the series is in powers of, for a motion of this size."""
+        return (np.abs(self.c4) + 2 * self.c3**2) * X**2
+
+    def reach(self, xi: complex | np.ndarray) -> np.ndarray:
+        """The largest |B| within the range."""
+        return np.maximum(np.sqrt(RANGE / (self.smallness(1.0) + 1e-30)) - abs(xi), 0)
+
+
+def nonzero(gap: complex | np.ndarray) -> np.ndarray:
+    return np.where(gap == 0, LEAST_GAP, gap)
