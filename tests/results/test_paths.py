@@ -1,3 +1,6 @@
+import csv
+import re
+
 import numpy as np
 import pytest
 import sympy
@@ -49,3 +52,59 @@ def test_from_a_file(cli, tmp_path):
     assert data["self_consistent"]["energy"] == pytest.approx(0.5 - np.hypot(0.5, 0.1))
     (tmp_path / "s.csv").write_text("0,v\nv,d\n")
     assert cli("paths --order 2 --format json", tmp_path / "s.csv").json()["energy"] == "-v**2/d"
+
+
+TAKEN_NAMES = ["E", "I", "S", "N", "O", "Q", "pi", "oo", "gamma", "beta", "lambda", "None", "Symbol", "sqrt"]
+
+
+@pytest.mark.parametrize("name", TAKEN_NAMES)
+def test_a_symbol_stays_itself_in_every_printed_form(cli, tmp_path, name):
+    """The imaginary entries put sympy's own I beside the user's symbol."""
+    (tmp_path / "m.csv").write_text(f"0,g,2i\ng,{name},0\n-2i,0,1\n")
+    x, g = sympy.Symbol(name), sympy.Symbol("g")
+    energy = -(g**2) / x - 4
+    state = [-1 - g**2 / (2 * x**2), -g / x, 2 * sympy.I]
+    values = [-(g**2) / x, -4, -g / x, 2 * sympy.I]
+
+    def printed(form):
+        outcome = cli(f"paths --order 2 --format {form}", tmp_path / "m.csv")
+        return outcome.json() if form == "json" else outcome.out
+
+    def assert_read_back(texts, expected):
+        for text, value in zip(texts, expected, strict=True):
+            assert sympy.expand(sympy.sympify(text) - value).is_zero, text
+
+    data = printed("json")
+    assert_read_back([data["energy"], *data["energies"], *data["state"]], [energy, 0, 0, energy, *state])
+    assert_read_back([path["leading_value"] for path in data["paths"]], values)
+    assert_read_back([row["leading_value"] for row in csv.DictReader(printed("csv").splitlines())], values)
+    title, *lines = printed("text").splitlines()
+    last_cells = [re.split(" {2,}", line)[-1] for line in lines if re.match("closed|open|[0-9]", line)]
+    assert_read_back([title.split("energy ")[1], *last_cells], [energy, *values, 0, 0, energy, *state])
+
+
+@pytest.mark.parametrize("real", [True, None])
+def test_the_eigenvalue_is_not_a_users_E(real):
+    E = sympy.Symbol("E", real=real)
+    g = sympy.Symbol("E_", real=True)
+    paths = qhb.matrix_paths([[0, g], [g, E]], order=2)
+    eigenvalue, right = paths.equation().args
+    assert eigenvalue.name == "E__"
+    assert right == g**2 / (eigenvalue - E)
+    assert r"\mathcal{E}^{(2)} =" in paths.format("latex")
+
+
+def test_ordinary_names_print_plainly():
+    v, d = sympy.symbols("v d", real=True)
+    paths = qhb.matrix_paths([[0, v], [v, d]], order=2)
+    assert str(paths.equation()) == "Eq(E, v**2/(E - d))"
+    assert paths.format("csv").splitlines()[1:] == ["closed,0 > 1 > 0,2,(-v**2/d)", "open,0 > 1,1,(-v/d)"]
+    assert paths.format("latex").splitlines()[2].startswith("E^{(0)} =")
+
+
+@pytest.mark.parametrize("coupling", [1e-9, 0.1, 10, 1000])
+@pytest.mark.parametrize("gap", [1, -1])
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_two_levels_are_solved_exactly_at_any_coupling(coupling, gap):
+    energy, _ = qhb.matrix_paths([[0, coupling], [coupling, gap]], order=2).self_consistent()
+    assert energy == pytest.approx(-gap * coupling**2 / (0.5 + np.hypot(0.5, coupling)), rel=1e-12, abs=0)
