@@ -117,12 +117,12 @@ def test_a_read_only_catalogue():
     """Permissions do not bind root, so the script gives up that user once all is imported."""
     script = """
 import os, sys
-import qhb.engine.queries
+import qhb.engine.queries, qhb.storage.audit
 from qhb.cli import main
 main(["term", "2:1", "--db", sys.argv[1] + ".warm"])
 if os.geteuid() == 0:
     os.setuid(65534)
-print([main([*line.split(), "--db", sys.argv[1]]) for line in ("term 3:2 --explain", "term 5:3")])
+print([main([*line.split(), "--db", sys.argv[1]]) for line in ("check", "term 3:2 --explain", "term 5:3")])
 """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "qhb.db"
@@ -137,8 +137,9 @@ print([main([*line.split(), "--db", sys.argv[1]]) for line in ("term 3:2 --expla
         )
         Path(folder).chmod(0o755)
         assert path.read_bytes() == before
+    assert "All is sound" in run.stdout
     assert "12 diagrams" in run.stdout
-    assert run.stdout.splitlines()[-1] == "[0, 1]"
+    assert run.stdout.splitlines()[-1] == "[0, 0, 1]"
     (line,) = run.stderr.splitlines()
     assert "read-only" in line
     assert "--db" in line
@@ -189,6 +190,24 @@ def test_damage_is_reported_and_repaired(cli, sound, tmp_path, damage, query):
     assert cli("check --repair --db", path).status == cli("check --db", path).status == 0
     answers_rightly(cli, path)
     assert "195*g3**3" in cli("term 3:2 --db", path).out
+
+
+@pytest.mark.parametrize("table", ["diagrams", "inputs", "families", "lookups", "terms"])
+def test_a_missing_table_is_not_taken_for_an_empty_one(cli, sound, tmp_path, table):
+    path = shutil.copy(sound, tmp_path / "qhb.db")
+    sql(path, f"DROP TABLE {table}")
+    assert f"no such table: {table}" in cli("check --db", path).refusal(1)
+
+
+def test_a_repair_that_fails_midway_changes_nothing(sound, tmp_path):
+    """Families and edges are deleted before the trigger fires."""
+    path = Path(shutil.copy(sound, tmp_path / "qhb.db"))
+    sql(path, "UPDATE diagrams SET counting_factor = '7' WHERE notation = 'g3(x,x)'")
+    sql(path, "CREATE TRIGGER fail AFTER DELETE ON diagrams BEGIN SELECT RAISE(FAIL, 'midway'); END")
+    before = path.read_bytes()
+    with pytest.raises(qhb.CatalogueError, match="midway"):
+        qhb.Catalogue(path).check(repair=True)
+    assert path.read_bytes() == before
 
 
 def test_check_evaluates_lookups_afresh(fresh):

@@ -116,8 +116,9 @@ def test_the_first_write_migrates(cli, old, line):
     assert sql(old, "SELECT id FROM terms WHERE mixers IS NULL") == []
 
 
-def test_only_a_migration_imports_sqlite_utils(old):
+def test_only_a_migration_or_an_audit_imports_sqlite_utils(old):
     assert not imports_sqlite_utils("term 3:2", old)
+    assert imports_sqlite_utils("check", old)
     assert imports_sqlite_utils(NEW_RESULT, old)
     assert not imports_sqlite_utils(NEW_DIAGRAMS, old)
     assert not imports_sqlite_utils("term 4:1", old)

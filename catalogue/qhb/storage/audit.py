@@ -1,9 +1,14 @@
-"""Audit a catalogue against what its rows must be, and remove what is damaged."""
+"""Audit a catalogue against what its rows must be, and remove what is damaged.
+
+sqlite-utils loads numpy and pandas where it finds them, so import this module only when there is an audit to make.
+"""
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+
+from sqlite_utils import Database
 
 from qhb import progress
 from qhb.errors import CatalogueError, QhbError
@@ -20,22 +25,47 @@ from qhb_builder.families import Family
 from qhb_builder.notation import digest, leaves_of, mixers_of, vertex
 
 Evaluate = Callable[[lookups.Request], Coefficients]
+Inputs = list[tuple[str, int]]
+"""The notation of each distinct input of a diagram, and how many times it occurs."""
 
+MANY_DIAGRAMS = 100_000
+"""An audit of more takes seconds, and shows its progress."""
+TOO_MANY_TIMES = 99
+"""No mixer takes this many inputs. A damaged count is not repeated, since it could fill the memory."""
+
+_SHARED = ("kind", "order", "mixers", "leaves", "label", "label_A", "label_xi")
+"""The columns that a family and all its diagrams have alike, in the order of `family_columns`."""
 _FAMILIES = (
     'SELECT first_id, size, kind, "order", mixers, leaves, label, label_A, label_xi FROM families ORDER BY "order"'
 )
 _DIAGRAMS = """SELECT id, hash, notation, root_mixer, counting_factor, counting_factor_real, bond_counts,
     kind, "order", mixers, leaves, label, label_A, label_xi FROM diagrams WHERE id BETWEEN ? AND ?"""
 _EDGES = "SELECT parent, notation, times FROM inputs LEFT JOIN diagrams ON id = child WHERE parent BETWEEN ? AND ?"
-_STRAY = """{0} NOT IN (SELECT id FROM families JOIN diagrams ON id BETWEEN first_id AND first_id + size - 1)"""
-_DROP_DEPENDENTS = f"""DELETE FROM families WHERE first_id IN (
+_MEMBERS = "SELECT id FROM families JOIN diagrams ON id BETWEEN first_id AND first_id + size - 1"
+_STRAY = {"diagrams": f"id NOT IN ({_MEMBERS})", "inputs": f"parent NOT IN ({_MEMBERS})"}
+"""By table, the rows that belong to no family."""
+_LACKS_AN_INPUT = f"""first_id IN (
     SELECT first_id FROM families JOIN inputs ON parent BETWEEN first_id AND first_id + size - 1
-    WHERE {_STRAY.format("child")})"""
+    WHERE child NOT IN ({_MEMBERS}))"""
 
 
 @dataclass(frozen=True, repr=False)
 class Audit(Result):
-    """What was checked, and each problem found."""
+    """What was checked, and each problem found.
+
+    Attributes:
+        diagrams: the number of diagrams checked, without the leaves.
+        families: the number of complete sets that they form.
+        lookups: the number of stored results.
+        problems: one sentence for each.
+        repaired: whether damaged parts were removed.
+
+    >>> catalogue = qhb.Catalogue(folder / "new.db", quiet=True)
+    >>> _ = catalogue.build(order=1)
+    >>> audit = catalogue.check()
+    >>> audit.diagrams, audit.problems
+    (11, ())
+    """
 
     diagrams: int
     families: int
@@ -49,58 +79,93 @@ class Audit(Result):
         return self.repaired or not self.problems
 
     def _title(self) -> str:
-        return (
-            f"checked {self.diagrams:,} diagrams in {self.families:,} families, and"
-            f" {counted(self.lookups, 'stored result')}"
-        )
+        results = counted(self.lookups, "stored result")
+        return f"checked {self.diagrams:,} diagrams in {self.families:,} families, and {results}"
 
     def _table(self) -> Table:
         return ("problem",), [(problem,) for problem in self.problems]
 
+    def _verdict(self) -> str:
+        if not self.problems:
+            return "All is sound."
+        if self.repaired:
+            return "The damaged parts were removed."
+        return "`qhb check --repair` removes the damaged parts, and queries build them again as they need them."
+
     def _text(self) -> str:
-        advice = "`qhb check --repair` removes the damaged parts, and queries build them again as they need them."
-        ending = (
-            "All is sound." if not self.problems else "The damaged parts were removed." if self.repaired else advice
-        )
-        return "\n".join([f"# {self._title()}", *self.problems, ending])
+        return "\n".join([f"# {self._title()}", *self.problems, self._verdict()])
 
     def to_dict(self) -> Json:
         counts = {"diagrams": self.diagrams, "families": self.families, "lookups": self.lookups}
         return counts | {"problems": list(self.problems), "repaired": self.repaired, "sound": self.sound}
 
 
-def _family_problem(db: sqlite3.Connection, entry: tuple) -> str | None:
-    first, size, *shared = entry
-    try:
-        family = Family.from_texts(shared[3], shared[2])
-        if tuple(shared) != family_columns(family) or sum(n for _, n in family.leaves) != family.order + 1:
-            return "its entry in families is altered"
-        rows = db.execute(_DIAGRAMS, (first, first + size - 1)).fetchall()
-        if not len({row[2] for row in rows}) == size == family_size(family):
-            return f"it holds {len(rows):,} of {family_size(family):,} diagrams"
-        inputs = defaultdict(list)
-        for parent, child, times in db.execute(_EDGES, (first, first + size - 1)):
-            inputs[parent].append((child, times if 0 < times < 99 else 0))
-        modes = bonds.modes_in(family.leaves)
-        for id_, *stored in rows:
-            notation, mixer, factors = family.leaves[0][0], None, ("1", 1.0, "[1]")
-            if family.mixers:
-                notation = vertex(child for child, times in inputs[id_] for _ in range(times))
-                mixer = 1 + sum(times for _, times in inputs[id_])
-                expansions = tuple((bonds.expansion(child, modes), times) for child, times in inputs[id_])
-                factors = factor_columns(expansions, family.kind == "coloured")  # type: ignore[assignment]
-            belongs = (leaves_of(notation), mixers_of(notation)) == family
-            if not belongs or stored != [digest(notation), notation, mixer, *factors, *shared]:
-                return f"diagram {stored[0]} does not match its edges"
-    except (ValueError, TypeError, AttributeError, IndexError):
-        return "some of its rows or edges are missing or unreadable"
+def _inputs(db: Database, ids: tuple[int, int]) -> dict[int, Inputs]:
+    inputs = defaultdict(list)
+    for parent, child, times in db.execute(_EDGES, ids):
+        inputs[parent].append((child, times if 0 < times < TOO_MANY_TIMES else 0))
+    return inputs
+
+
+def _derived_columns(family: Family, modes: int, inputs: Inputs) -> tuple[object, ...] | None:
+    """A diagram's own columns, from its hash to its bond counts, or None if these inputs make none of the family."""
+    if not family.mixers:
+        leaf = family.leaves[0][0]
+        return digest(leaf), leaf, None, "1", 1.0, "[1]"
+    repeated = [child for child, times in inputs for _ in range(times)]
+    notation = vertex(repeated)
+    expansions = tuple([(bonds.expansion(child, modes), times) for child, times in inputs])
+    factors = factor_columns(expansions, family.kind == "coloured")
+    if (leaves_of(notation), mixers_of(notation)) != family:
+        return None
+    return digest(notation), notation, len(repeated) + 1, *factors
+
+
+def _family_problem(db: Database, entry: Json) -> str | None:
+    family = Family.from_texts(entry["leaves"], entry["mixers"])
+    shared = tuple(entry[column] for column in _SHARED)
+    if shared != family_columns(family) or sum(n for _, n in family.leaves) != family.order + 1:
+        return "its entry in families is altered"
+    ids = entry["first_id"], entry["first_id"] + entry["size"] - 1
+    rows = db.execute(_DIAGRAMS, ids).fetchall()  # as tuples: there may be millions
+    notations = {notation for _, _, notation, *_ in rows}
+    if not len(notations) == entry["size"] == family_size(family):
+        return f"it holds {len(rows):,} of {family_size(family):,} diagrams"
+    inputs = _inputs(db, ids)
+    modes = bonds.modes_in(family.leaves)
+    for row in rows:
+        derived = _derived_columns(family, modes, inputs[row[0]])
+        if derived is None or row[1:] != derived + shared:
+            return f"diagram {row[1]} does not match its edges"
     return None
 
 
-def _lookup_problem(db: sqlite3.Connection, key: str, text: str, evaluate: Evaluate | None) -> str | None:
+def _damaged_families(db: Database, entries: list[Json], *, show_progress: bool) -> dict[int, str]:
+    """The problem of each, by its first id."""
+    damaged = {}
+    with progress.bar("families", len(entries), show=show_progress) as advance:
+        for entry in entries:
+            try:
+                problem = _family_problem(db, entry)
+            except (ValueError, TypeError, AttributeError, IndexError):
+                problem = "some of its rows or edges are missing or unreadable"
+            if problem:
+                name = f"the family with leaves {entry['leaves']} and mixers {entry['mixers'] or 'none'}"
+                damaged[entry["first_id"]] = f"{name}: {problem}"
+            advance(1)
+    return damaged
+
+
+def _stray_rows(db: Database) -> Iterator[str]:
+    for table, is_stray in _STRAY.items():
+        if count := db.table(table).count_where(is_stray):
+            yield f"{count:,} rows of {table} belong to no complete family"
+
+
+def _lookup_problem(connection: sqlite3.Connection, key: str, text: str, evaluate: Evaluate | None) -> str | None:
     try:
         request = lookups.Request.from_json(text)
-        stored = lookups.read(db, key, request)
+        stored = lookups.read(connection, key, request)
         if request.key() != key:
             return "its request is altered"
     except (QhbError, ValueError, TypeError, KeyError):
@@ -110,43 +175,48 @@ def _lookup_problem(db: sqlite3.Connection, key: str, text: str, evaluate: Evalu
     return None
 
 
+def _damaged_lookups(db: Database, entries: list[Json], evaluate: Evaluate | None) -> dict[str, str]:
+    """The problem of each, by its key."""
+    problems = {entry["key"]: _lookup_problem(db.conn, entry["key"], entry["request"], evaluate) for entry in entries}
+    return {key: f"the stored result {key}: {problem}" for key, problem in problems.items() if problem}
+
+
+def _remove(db: Database, first_ids: Iterable[int], keys: Iterable[str]) -> None:
+    """Delete families and stored results, with all that rests on them."""
+    with store.transaction(db.conn):
+        families = db.table("families")
+        for first_id in first_ids:
+            families.delete_where("first_id = ?", [first_id])
+        while families.count_where(_LACKS_AN_INPUT):
+            families.delete_where(_LACKS_AN_INPUT)
+        for table, is_stray in _STRAY.items():
+            db.table(table).delete_where(is_stray)
+        for key in keys:
+            db.table("lookups").delete_where("key = ?", [key])
+        db.table("terms").delete_where("lookup NOT IN (SELECT key FROM lookups)")
+
+
+def _check_pages(db: Database, file: CatalogueFile) -> None:
+    (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
+    if verdict != "ok":
+        reason = " ".join(verdict.split())
+        raise CatalogueError(f"{file.path} is corrupt ({reason}); delete it, and `qhb build` makes it again")
+
+
 def audit(file: CatalogueFile, evaluate: Evaluate, *, repair: bool) -> Audit:
-    """`evaluate` gives a fresh result, with which each stored one is compared."""
+    """`evaluate` gives a fresh result, with which each stored one is compared if the diagrams are sound."""
     file.must_exist()
-    with file.connect() as db:
-        if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-            raise CatalogueError(
-                f"{file.path} is corrupt ({' '.join(verdict.split())}); delete it, and `qhb build` makes it again"
-            )
-        entries = db.execute(_FAMILIES).fetchall()
-        total = db.execute("SELECT count(*) FROM diagrams WHERE kind != 'leaf'").fetchone()[0]
-        problems, bad_families, bad_keys = [], set(), []
-        with progress.bar("families", len(entries), show=total > 100_000) as advance:
-            for entry in entries:
-                if problem := _family_problem(db, entry):
-                    problems.append(f"the family with leaves {entry[5]} and mixers {entry[4] or 'none'}: {problem}")
-                    bad_families.add(entry[0])
-                advance(1)
-        for table, column in (("diagrams", "id"), ("inputs", "parent")):
-            if stray := db.execute(f"SELECT count(*) FROM {table} WHERE {_STRAY.format(column)}").fetchone()[0]:
-                problems.append(f"{stray:,} rows of {table} belong to no complete family")
-        diagrams_sound = not problems
-        stored = db.execute("SELECT key, request FROM lookups WHERE revision = ?", (lookups.REVISION,)).fetchall()
-        for key, text in stored:
-            if problem := _lookup_problem(db, key, text, evaluate if diagrams_sound else None):
-                problems.append(f"the stored result {key}: {problem}")
-                bad_keys.append((key,))
-        if repair and problems:
-            _repair(db, bad_families, bad_keys)
-    return Audit(total, len(entries), len(stored), tuple(problems), repair and bool(problems))
-
-
-def _repair(db: sqlite3.Connection, families: set[int], keys: list[tuple[str]]) -> None:
-    with store.transaction(db):
-        db.executemany("DELETE FROM families WHERE first_id = ?", [(first,) for first in families])
-        while db.execute(_DROP_DEPENDENTS).rowcount:
-            pass
-        db.execute(f"DELETE FROM inputs WHERE {_STRAY.format('parent')}")
-        db.execute(f"DELETE FROM diagrams WHERE {_STRAY.format('id')}")
-        db.executemany("DELETE FROM lookups WHERE key = ?", keys)
-        db.execute("DELETE FROM terms WHERE lookup NOT IN (SELECT key FROM lookups)")
+    with file.connect() as connection:
+        db = Database(connection, recursive_triggers=False, execute_plugins=False)
+        _check_pages(db, file)
+        diagrams = db.table("diagrams").count_where("kind != 'leaf'")
+        # `rows_where` would take a missing table for an empty one, and `query` does not.
+        families = list(db.query(_FAMILIES))
+        damaged_families = _damaged_families(db, families, show_progress=diagrams > MANY_DIAGRAMS)
+        problems = [*damaged_families.values(), *_stray_rows(db)]
+        results = list(db.query("SELECT key, request FROM lookups WHERE revision = ?", [lookups.REVISION]))
+        damaged_results = _damaged_lookups(db, results, None if problems else evaluate)
+        problems += damaged_results.values()
+        if repaired := repair and bool(problems):
+            _remove(db, damaged_families, damaged_results)
+    return Audit(diagrams, len(families), len(results), tuple(problems), repaired)

@@ -1,20 +1,37 @@
 """What a catalogue holds completely."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from qhb import limits
 from qhb.model.mixers import allowed_mixers
 from qhb.output.printing import Listing
 from qhb.storage import sets
+from qhb.storage.sets import DiagramSet
 from qhb_builder.counting import count
 from qhb_builder.families import families_with
 from qhb_builder.notation import Leaves, product_powers
 
+Stored = set[tuple[str, str]]
+"""The leaves and mixers of each family in the file, as text."""
+
 
 class Holding(NamedTuple):
-    """All shapes or coloured diagrams through an order, or the leading diagrams of a process."""
+    """A set of diagrams that a catalogue holds completely.
+
+    Attributes:
+        kind: ``"shape"`` or ``"coloured"`` for all of them through an order; ``"process"`` for the leading ones of one.
+        process: its Q:P, or None.
+        mixers: ``"all"`` or ``"even"``.
+        order: the last one that is held.
+        diagrams: their number.
+
+    >>> catalogue = qhb.Catalogue(folder / "new.db", quiet=True)
+    >>> _ = catalogue.build(process="3:2")
+    >>> catalogue.holdings()[-1]
+    Holding(kind='process', process='3:2', mixers='all', order=3, diagrams=12)
+    """
 
     kind: str
     process: str | None
@@ -23,40 +40,55 @@ class Holding(NamedTuple):
     diagrams: int
 
 
+def _order(leaves: Leaves) -> int:
+    return sum(n for _, n in leaves) - 1
+
+
+def _complete_through(stored: Stored, wanted: DiagramSet) -> int:
+    """The last order before the first family that is missing."""
+    last = 0
+    for leaves in wanted.contents():
+        for family in families_with(leaves, wanted.allowed):
+            if family.texts not in stored:
+                return min(last, family.order - 1)
+            last = family.order
+    return last
+
+
+def _whole_orders(
+    stored: Stored, kind: str, through: Callable[[int, tuple[int, ...]], DiagramSet]
+) -> Iterator[Holding]:
+    """Even mixers are listed only if they reach further than all mixers do."""
+    listed = 0
+    for mixers in ("all", "even"):
+        allowed = allowed_mixers(mixers, limits.ORDER)
+        order = _complete_through(stored, through(limits.ORDER, allowed))
+        if mixers == "even":
+            order -= order % 2
+        if order > listed:
+            size = sum(count(leaves, allowed) for leaves in through(order, allowed).contents() if _order(leaves))
+            yield Holding(kind, None, mixers, order, size)
+            listed = order
+
+
+def _process(stored: Stored, leaves: Leaves) -> Holding | None:
+    """The process whose leading diagrams have these leaves, if there is one and they are all stored."""
+    counts = dict(leaves)
+    order = _order(leaves)
+    if not order or "xi" not in counts or not counts.keys() <= {"Ad", "xi"}:
+        return None
+    name = f"{counts.get('Ad', 0) + 1}:{counts['xi']}"
+    for mixers in ("all", "even"):
+        allowed = allowed_mixers(mixers, order)
+        families = families_with(leaves, allowed)
+        if families and all(family.texts in stored for family in families):
+            return Holding("process", name, mixers, order, count(leaves, allowed))
+    return None
+
+
 def of(db: sqlite3.Connection) -> Listing[Holding]:
     stored = set(map(tuple, db.execute("SELECT leaves, mixers FROM families")))
-
-    def complete(contents: Iterable[Leaves], allowed: tuple[int, ...]) -> int:
-        """The last order before the first family that is missing."""
-        last = 0
-        for leaves in contents:
-            for family in families_with(leaves, allowed):
-                if family.texts not in stored:
-                    return min(last, family.order - 1)
-                last = family.order
-        return last
-
-    found = []
-    for kind, whole in (("shape", sets.shapes), ("coloured", sets.coloured)):
-        best = 0
-        for mixers in ("all", "even"):
-            allowed = allowed_mixers(mixers, limits.ORDER)
-            order = complete(whole(limits.ORDER, allowed).contents(), allowed)
-            order -= order % 2 * (mixers == "even")
-            if order > best:
-                sizes = (count(c, allowed) for c in whole(order, allowed).contents() if sum(n for _, n in c) > 1)
-                found.append(Holding(kind, None, mixers, best := order, sum(sizes)))
-    for leaves in sorted(
-        {product_powers(text) for text, _ in stored}, key=lambda leaves: (sum(n for _, n in leaves), leaves)
-    ):
-        counts, order = dict(leaves), sum(n for _, n in leaves) - 1
-        for mixers in ("all", "even") if order and "xi" in counts and set(counts) <= {"Ad", "xi"} else ():
-            families = families_with(leaves, allowed := allowed_mixers(mixers, order))
-            if families and all(family.texts in stored for family in families):
-                found.append(
-                    Holding(
-                        "process", f"{counts.get('Ad', 0) + 1}:{counts['xi']}", mixers, order, count(leaves, allowed)
-                    )
-                )
-                break
+    contents = sorted({product_powers(text) for text, _ in stored}, key=lambda leaves: (_order(leaves), leaves))
+    found = [*_whole_orders(stored, "shape", sets.shapes), *_whole_orders(stored, "coloured", sets.coloured)]
+    found += [holding for leaves in contents if (holding := _process(stored, leaves))]
     return Listing("holdings", "complete sets of diagrams", Holding._fields, tuple(found))
