@@ -23,7 +23,9 @@ def test_lists_match_the_stored_counts(catalogue):
     for process, mixers, directed in (("3:2", "all", 34), ("4:2", "even", 7), ("6:4", "even", 637)):
         lists = [d.directed(qhb.Oscillator(process)) for d in catalogue.diagrams(process=process, mixers=mixers)]
         assert len({one for found in lists for one in found}) == directed
-    for diagram in catalogue.diagrams(leaves="Ad^2 A^2 xi"):
+    diagrams = catalogue.diagrams(leaves="Ad^2 A^2 xi")
+    assert {len(diagram.bond_counts) for diagram in diagrams} == {3}
+    for diagram in diagrams:
         assert len(set(diagram.ordered())) == diagram.counting_factor
         assert sorted(Counter(len(one.bonds) for one in diagram.expanded()).items()) == list(
             enumerate(diagram.bond_counts)

@@ -1,11 +1,10 @@
 """One diagram, and lists of them."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from typing import Any, overload
+from typing import TYPE_CHECKING, overload
 
 from qhb import limits
 from qhb.diagrams import drawing, rendering, views
@@ -17,16 +16,24 @@ from qhb_builder import bonds
 from qhb_builder.families import Family, label_of
 from qhb_builder.notation import digest, inputs_of, is_shape, leaves_of, mixers_of, product_text
 
+if TYPE_CHECKING:
+    from networkx import DiGraph
+
+DRAWN_IN_A_NOTEBOOK = 24
 _COLUMNS = ("hash", "notation", "order", "mixers", "leaves", "label", "counting_factor", "bond_counts")
-_KEYS = {
-    "directed": "; > runs towards the root, and < away",
-    "expanded": "; a bond joins two leaves, counted from 0",
-}
 
 
 @dataclass(frozen=True, repr=False)
 class Diagram(Result):
-    """A rooted, unordered tree. Get one from `Catalogue.diagram` or `Catalogue.diagrams`."""
+    """A rooted, unordered tree. Get one from `Catalogue.diagram` or `Catalogue.diagrams`.
+
+    Attributes:
+        notation: its canonical text, ``g<m>(inputs)``.
+
+    >>> diagram = qhb.Catalogue().diagram("g4(Ad, A, A)")
+    >>> diagram.notation, diagram.order, diagram.counting_factor
+    ('g4(A,A,Ad)', 2, 3)
+    """
 
     notation: str
 
@@ -41,14 +48,17 @@ class Diagram(Result):
 
     @property
     def order(self) -> int:
+        """The number of leaves, less one."""
         return self._family.order
 
     @property
     def mixers(self) -> tuple[int, ...]:
+        """The rank m of the mixer at each vertex."""
         return self._family.mixers
 
     @property
     def leaves(self) -> dict[str, int]:
+        """How many there are of each kind."""
         return dict(self._family.leaves)
 
     @property
@@ -58,126 +68,174 @@ class Diagram(Result):
 
     @property
     def inputs(self) -> list["Diagram"]:
+        """The diagrams that enter the root's mixer, with repeats. A leaf has none."""
         return [Diagram(notation) for notation in inputs_of(self.notation)]
 
     @property
     def counting_factor(self) -> int:
         """The number of ordered diagrams that this one stands for."""
-        return self._expansion()[0][1]
+        return views.counting_factor(self.notation)
 
     @property
     def bond_counts(self) -> list[int] | None:
         """The numbers of expanded diagrams with 0, 1, … quantum bonds. A shape has none."""
-        return None if is_shape(self.notation) else bonds.bond_counts(self._expansion())
-
-    def _expansion(self) -> bonds.Expansion:
-        return bonds.expansion(self.notation, bonds.modes_in(self._family.leaves))
+        if is_shape(self.notation):
+            return None
+        return bonds.bond_counts(bonds.expansion(self.notation, bonds.modes_in(self._family.leaves)))
 
     def directed(self, oscillator: Oscillator | None = None) -> list[str]:
-        """Each internal edge marked ``>`` (towards the root) or ``<``, leaving out what is resonant in the frame."""
+        """The notations with each internal edge marked ``>`` (towards the root) or ``<``.
+
+        Args:
+            oscillator: leave out the directions that are resonant in its frame.
+
+        >>> qhb.Catalogue().diagram("g3(Ad,g3(Ad,xi))").directed()
+        ['g3(Ad,>g3(Ad,xi))', 'g3(Ad,<g3(Ad,xi))']
+        """
         return views.directed(self.notation, oscillator)
 
     def ordered(self) -> list[str]:
-        """Every distinct ordering of the inputs of every vertex."""
-        return views.ordered(self.notation, self.counting_factor)
+        """The notation of every distinct ordering of the inputs of every vertex.
+
+        >>> qhb.Catalogue().diagram("g3(Ad,xi)").ordered()
+        ['g3(Ad,xi)', 'g3(xi,Ad)']
+        """
+        return views.ordered(self.notation)
 
     def expanded(self) -> list[views.Expanded]:
-        """Every ordered diagram with every set of quantum bonds."""
+        """A list of every ordered diagram with every set of quantum bonds.
+
+        >>> [tuple(one) for one in qhb.Catalogue().diagram("g3(A,Ad)").expanded()]
+        [('g3(A,Ad)', ()), ('g3(A,Ad)', ((0, 1),)), ('g3(Ad,A)', ())]
+        """
         return views.expanded(self.notation, sum(self.bond_counts or [0]))
 
     def unrooted(self, leg: str = "Ad") -> views.Unrooted:
-        """The unrooted diagram that arises when the root's edge ends in the leaf `leg`."""
+        """The unrooted diagram that arises when the root's edge ends in a leaf.
+
+        Args:
+            leg: that leaf.
+
+        >>> qhb.Catalogue().diagram("g3(Ad,xi)").unrooted()
+        Unrooted(notation='Ad-g3(Ad,xi)')
+        """
         return views.Unrooted.of(self.notation, leg)
 
     def view(self, name: str, oscillator: Oscillator | None = None) -> Listing[tuple[str, ...]]:
-        """One of the four views above, as a table that prints."""
-        rows: list[tuple[str, ...]]
-        about, columns = self.hash, ["notation"]
-        if name == "expanded":
-            columns.append("bonds")
-            rows = [(one.notation, " ".join(f"({i},{j})" for i, j in one.bonds)) for one in self.expanded()]
-        elif name == "unrooted":
-            whole = self.unrooted()
-            about = f"{whole.notation}, on the tree {whole.tree.notation}, with {len(whole.rootings())} rootings"
-            rows = [(one,) for one in whole.ordered(oscillator)]
-        elif name in ("directed", "ordered"):
-            rows = [(one,) for one in (self.ordered() if name == "ordered" else self.directed(oscillator))]
-        else:
-            raise InputError(f"there is no view {quoted(name)}; choose directed, ordered, expanded or unrooted")
-        adjective = "ordered unrooted" if name == "unrooted" else name
-        return Listing(
-            "diagrams",
-            f"{counted(len(rows), adjective + ' diagram')} of {about}{_KEYS.get(name, '')}",
-            tuple(columns),
-            tuple(rows),
-        )
+        """One of the four views, as a table that prints.
+
+        Args:
+            name: ``"directed"``, ``"ordered"``, ``"expanded"`` or ``"unrooted"``.
+            oscillator: leave out the directions that are resonant in its frame.
+
+        >>> print(qhb.Catalogue().diagram("g3(Ad,xi)").view("ordered").format("csv"))
+        notation
+        "g3(Ad,xi)"
+        "g3(xi,Ad)"
+        """
+        match name:
+            case "directed":
+                about = f"{self.hash}; > runs towards the root, and < away"
+                return _listing(name, about, notation=self.directed(oscillator))
+            case "ordered":
+                return _listing(name, self.hash, notation=self.ordered())
+            case "expanded":
+                found = self.expanded()
+                pairs = [" ".join(f"({i},{j})" for i, j in one.bonds) for one in found]
+                about = f"{self.hash}; a bond joins two leaves, counted from 0"
+                return _listing(name, about, notation=[one.notation for one in found], bonds=pairs)
+            case "unrooted":
+                whole = self.unrooted()
+                about = f"{whole.notation}, on the tree {whole.tree.notation}, with {len(whole.rootings())} rootings"
+                return _listing("ordered unrooted", about, notation=whole.ordered(oscillator))
+        raise InputError(f"there is no view {quoted(name)}; choose directed, ordered, expanded or unrooted")
 
     def _scene(self, oscillator: Oscillator | None, bonds: int) -> drawing.Scene:
-        notation, pairs = self.notation, ()
+        shown = views.Expanded(self.notation, ())
         if bonds:
             limits.whole(f"the number of bonds in {self.hash}", bonds, 0, len(self.bond_counts or [0]) - 1)
-            notation, pairs = next(one for one in self.expanded() if len(one.bonds) == bonds)  # type: ignore[assignment]
-        return drawing.scene(notation, model_of(oscillator).frame if oscillator else None, pairs)
+            shown = next(one for one in self.expanded() if len(one.bonds) == bonds)
+        return drawing.scene(shown.notation, model_of(oscillator).frame if oscillator else None, shown.bonds)
 
     def to_svg(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
-        """A drawing, with the frequencies of an oscillator's frame.
+        """A drawing, as the text of an SVG file.
 
-        With `bonds`, one expanded diagram with that many.
+        Args:
+            oscillator: show the frequencies of the edges in its frame.
+            bonds: draw one expanded diagram with this many quantum bonds.
+
+        >>> qhb.Catalogue().diagram("g4(A,A,Ad)").to_svg(bonds=1)[:4]
+        '<svg'
         """
         return rendering.svg(self._scene(oscillator, bonds), self.notation)
 
     def to_tikz(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
-        """The drawing of `to_svg`, as a tikzpicture that needs no TikZ library."""
+        """The drawing of `to_svg`, as the text of a tikzpicture that needs no TikZ library.
+
+        Args:
+            oscillator: show the frequencies of the edges in its frame.
+            bonds: draw one expanded diagram with this many quantum bonds.
+
+        >>> "tikzpicture" in qhb.Catalogue().diagram("g3(Ad,xi)").to_tikz(qhb.Oscillator("2:1"))
+        True
+        """
         return rendering.tikz(self._scene(oscillator, bonds), self.notation)
 
     def _repr_svg_(self) -> str:
         return self.to_svg()
 
-    def to_networkx(self) -> Any:
-        """The tree, as a `networkx.DiGraph` whose edges run from inputs to mixers. The root is node 0."""
-        import networkx as nx
+    def to_networkx(self) -> "DiGraph":
+        """The tree, as a `networkx.DiGraph` whose edges run from inputs to mixers. The root is node 0.
 
-        graph, pending = nx.DiGraph(hash=self.hash), [(self, -1)]
-        for node, (diagram, parent) in enumerate(pending):
-            graph.add_node(node, element=diagram.notation.split("(")[0], **diagram._attributes())
-            graph.add_edges_from([(node, parent)] * (parent >= 0))
-            pending += [(child, node) for child in diagram.inputs]
-        return graph
+        >>> list(qhb.Catalogue().diagram("g3(Ad,xi)").to_networkx().nodes(data="element"))
+        [(0, 'g3'), (1, 'Ad'), (2, 'xi')]
+        """
+        from qhb.diagrams import graphs
+
+        return graphs.tree(self.notation, _facts)
 
     def to_graphml(self) -> str:
-        return _graphml(self.to_networkx())
+        """The graph of `to_networkx`, as the text of a GraphML file.
 
-    def _row(self) -> tuple[object, ...]:
-        leaves, mixers = self._family.texts
-        label = product_text(self.label.items())
-        return self.hash, self.notation, self.order, mixers, leaves, label, self.counting_factor, self.bond_counts
+        >>> qhb.Catalogue().diagram("g3(Ad,xi)").to_graphml().count("<edge ")
+        2
+        """
+        from qhb.diagrams import graphs
 
-    def _attributes(self) -> dict[str, object]:
-        """GraphML has no lists and no integers past 64 bits, so those are text."""
-        return {key: value if key == "order" else str(value or "") for key, value in self.to_dict().items()}
+        return graphs.graphml(self.to_networkx())
 
     def _title(self) -> str:
         return f"diagram {self.hash}"
 
     def _table(self) -> Table:
-        return _COLUMNS, [self._row()]
+        return _COLUMNS, [list(self.to_dict().values())]
 
     def __repr__(self) -> str:
         return f"Diagram({self.notation!r})"
 
     def to_dict(self) -> Json:
-        return dict(zip(_COLUMNS, self._row(), strict=True))
+        leaves, mixers = self._family.texts
+        label = product_text(self.label.items())
+        row = self.hash, self.notation, self.order, mixers, leaves, label, self.counting_factor, self.bond_counts
+        return dict(zip(_COLUMNS, row, strict=True))
 
 
-def _graphml(graph: Any) -> str:
-    import networkx as nx
+def _facts(notation: str) -> Json:
+    return Diagram(notation).to_dict()
 
-    return "\n".join(nx.generate_graphml(graph))
+
+def _listing(view: str, about: str, **columns: list[str]) -> Listing[tuple[str, ...]]:
+    rows = tuple(zip(*columns.values(), strict=True))
+    return Listing("diagrams", f"{counted(len(rows), f'{view} diagram')} of {about}", tuple(columns), rows)
 
 
 @dataclass(frozen=True, repr=False)
 class Diagrams(Result, Sequence[Diagram]):
-    """A complete selection of stored diagrams."""
+    """A sequence of all the stored diagrams of a selection: low orders first, then few vertices.
+
+    >>> qhb.Catalogue().diagrams(process="3:1")[0]
+    Diagram('g4(Ad,Ad,xi)')
+    """
 
     _notations: tuple[str, ...]
     _description: str
@@ -188,9 +246,9 @@ class Diagrams(Result, Sequence[Diagram]):
     @overload
     def __getitem__(self, index: slice) -> list[Diagram]: ...
     def __getitem__(self, index: int | slice) -> Diagram | list[Diagram]:
-        return (
-            list(map(Diagram, self._notations[index])) if isinstance(index, slice) else Diagram(self._notations[index])
-        )
+        if isinstance(index, slice):
+            return list(map(Diagram, self._notations[index]))
+        return Diagram(self._notations[index])
 
     def __iter__(self) -> Iterator[Diagram]:
         return map(Diagram, self._notations)
@@ -199,36 +257,46 @@ class Diagrams(Result, Sequence[Diagram]):
         return len(self._notations)
 
     def _repr_html_(self) -> str:
-        shown = "".join(diagram.to_svg(self._oscillator) for diagram in self[:24])
-        return f"<p>{escape(self._title())}{'; the first 24:' * (len(self) > 24)}</p>{shown}"
+        shown = self[:DRAWN_IN_A_NOTEBOOK]
+        cut = f"; the first {len(shown)}:" if len(shown) < len(self) else ""
+        return f"<p>{escape(self._title())}{cut}</p>" + "".join(one.to_svg(self._oscillator) for one in shown)
 
     def counts(self) -> "Counts":
-        """How many are stored, and how many there are when the two directions of an edge count apart."""
+        """How many are stored, and how many there are when the two directions of an edge count apart.
+
+        >>> qhb.Catalogue().diagrams(process="3:2").counts().directed
+        34
+        """
         counter = views.DirectedCounter(self._oscillator)
         return Counts(len(self), sum(map(counter.count, self._notations)), self._description)
 
-    def to_networkx(self) -> Any:
-        """These diagrams and all below them, as a DAG: nodes are hashes, and edges run from inputs, with ``times``."""
-        import networkx as nx
+    def to_networkx(self) -> "DiGraph":
+        """These diagrams and all below them, as a `networkx.DiGraph`.
 
-        graph, pending = nx.DiGraph(), list(self)
-        while pending:
-            diagram = pending.pop()
-            if not graph.nodes.get(diagram.hash):
-                graph.add_node(diagram.hash, **diagram._attributes())
-                for child, times in Counter(diagram.inputs).items():
-                    graph.add_edge(child.hash, diagram.hash, times=times)
-                    pending.append(child)
-        return graph
+        Nodes are hashes. An edge runs from an input to the diagram that takes it, and says how many ``times``.
+
+        >>> len(qhb.Catalogue().diagrams(process="2:1").to_networkx())
+        3
+        """
+        from qhb.diagrams import graphs
+
+        return graphs.shared(self._notations, _facts)
 
     def to_graphml(self) -> str:
-        return _graphml(self.to_networkx())
+        """The graph of `to_networkx`, as the text of a GraphML file.
+
+        >>> qhb.Catalogue().diagrams(process="2:1").to_graphml().count("<node ")
+        3
+        """
+        from qhb.diagrams import graphs
+
+        return graphs.graphml(self.to_networkx())
 
     def _title(self) -> str:
         return f"{counted(len(self), 'diagram')}: {self._description}"
 
     def _table(self) -> Table:
-        return _COLUMNS, [diagram._row() for diagram in self]
+        return _COLUMNS, [list(diagram.to_dict().values()) for diagram in self]
 
     def to_dict(self) -> Json:
         return self.counts().to_dict() | {"diagrams": [diagram.to_dict() for diagram in self]}
@@ -236,6 +304,17 @@ class Diagrams(Result, Sequence[Diagram]):
 
 @dataclass(frozen=True, repr=False)
 class Counts(Result):
+    """The size of a selection of diagrams.
+
+    Attributes:
+        stored: the number of its diagrams.
+        directed: that of their directed views, without those that are resonant in the selection's frame.
+
+    >>> counts = qhb.Catalogue().diagrams(process="4:2", mixers="even").counts()
+    >>> counts.stored, counts.directed
+    (4, 7)
+    """
+
     stored: int
     directed: int
     _description: str

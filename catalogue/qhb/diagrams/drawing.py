@@ -7,6 +7,7 @@ are. A and ξ point into their mixer, and their conjugates out of it.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from math import hypot, pi, sin
 from typing import NamedTuple
 
@@ -17,8 +18,19 @@ from qhb_builder.notation import ANY, inputs_of, is_shape, leaf_parts, leaves_of
 
 Point = tuple[float, float]
 
-ROW, RADIUS, MARGIN, FONT = 24.0, 11.0, 12.0, 13.0
-INK, ORANGE, PALE = "2b3440", "f08a00", "f3f5f8"
+ROW = 24.0
+RADIUS = 11.0
+MARGIN = 12.0
+FONT = 13.0
+CHARACTER = 6.2
+"""The mean width of one, in a label."""
+LEAF = 30
+"""The length of a leaf's level part."""
+WAVE_HEIGHT = 2.6
+WAVELENGTH = 9
+INK = "2b3440"
+ORANGE = "f08a00"
+PALE = "f3f5f8"
 MODE_COLOURS = ("00868b", "9a5b2b", "7b4fb5", "2e8b3d", "c2378f", "7a7a00", "3d6fa0", "8b2f2f")
 TONE_COLOURS = ("2456c9", "c8323e", "5c6b7a", "008fc4", "a0408f", "4f7d00", "806040", "404080")
 
@@ -54,53 +66,86 @@ class Scene:
     height: float = 0.0
 
 
+def _frequency_parts(notation: str, frame: Frame | None) -> list[tuple[str, Fraction]]:
+    """Symbols and their weights: the frame's base frequencies, or without one those of the modes and tones."""
+    if frame is not None:
+        weights = frame.frequency(label_in(frame, notation))
+        return [(f"ω_{{{base.index}}}", c) for base, c in zip(frame.bases, weights, strict=True) if c]
+    parts = []
+    for name, power in label_of(leaves_of(notation)).items():
+        kind, index = leaf_parts(name)
+        symbol = _subscripted("ω′", _number(index)) if kind == "A" else _subscripted("ω", f"d{_number(index)}")
+        parts.append((symbol, Fraction(power)))
+    return parts
+
+
 def _frequency(notation: str, frame: Frame | None) -> str:
-    """The frequency that a diagram puts out."""
+    """The frequency that a diagram puts out, with its positive parts first."""
     if is_shape(notation):
         return ""
-    if frame is None:
-        parts = [(leaf_parts(name), Fraction(n)) for name, n in label_of(leaves_of(notation)).items()]
-        pairs = [
-            (("ω′" + f"_{{{i + 1}}}" * bool(i)) if kind == "A" else f"ω_{{d{i + 1 if i else ''}}}", n)
-            for (kind, i), n in parts
-        ]
-    else:
-        pairs = [
-            (f"ω_{{{base.index}}}", c)
-            for base, c in zip(frame.bases, frame.frequency(label_in(frame, notation)), strict=True)
-            if c
-        ]
     text = ""
-    for symbol, c in sorted(pairs, key=lambda pair: pair[1] < 0):
-        sign = (" − " if c < 0 else " + ") if text else "−" * (c < 0)
-        top, bottom = abs(c.numerator), c.denominator
-        text += sign + str(top) * (top > 1) + symbol + f"/{bottom}" * (bottom > 1)
+    for symbol, c in sorted(_frequency_parts(notation, frame), key=lambda part: part[1] < 0):
+        if text:
+            text += " − " if c < 0 else " + "
+        elif c < 0:
+            text = "−"
+        text += symbol if abs(c.numerator) == 1 else f"{abs(c.numerator)}{symbol}"
+        text += "" if c.denominator == 1 else f"/{c.denominator}"
     return text or "0"
 
 
+def _number(index: int) -> str:
+    """The first mode or tone has none."""
+    return str(index + 1) if index else ""
+
+
+def _subscripted(symbol: str, subscript: str) -> str:
+    return f"{symbol}_{{{subscript}}}" if subscript else symbol
+
+
+def _leaf_symbol(kind: str, index: int, frame: Frame | None) -> str:
+    symbol = {"Ad": "A*", "xi": "ξ", "xis": "ξ*"}.get(kind, kind)
+    if frame is None or kind == ANY:
+        return _subscripted(symbol, _number(index))
+    owners = frame.modes if kind[0] == "A" else frame.tones
+    return _subscripted(symbol, owners[index] if owners else _number(index))
+
+
+def _leaf_colour(kind: str, index: int) -> str:
+    if kind == ANY:
+        return INK
+    return MODE_COLOURS[index] if kind[0] == "A" else TONE_COLOURS[index]
+
+
 def _length(markup: str) -> float:
-    return 6.2 * len(markup.replace("_{", "").replace("}", ""))
+    return CHARACTER * len(markup.replace("_{", "").replace("}", ""))
 
 
-def _branch(start: Point, bend: float, end: Point, *, wavy: bool = False) -> list[Point]:
-    """A curve that fans out from a vertex and is level from `bend` on."""
-    (x0, y0), (x1, y1) = start, end
-    steps = 10 + int(hypot(bend - x0, y1 - y0)) if wavy else 12 * (y0 != y1) + 1
-    curve = [
-        (x0 + (bend - x0) * (0.5 * t + 0.5 * t * t), y1 + (y0 - y1) * (1 - t) ** 2)
-        for t in (i / steps for i in range(steps + 1))
-    ]
-    if not wavy:
-        return [*curve, end]
+def _fan(start: Point, bend: float, y: float, steps: int) -> list[Point]:
+    """A curve that fans out from a vertex, and is level when it reaches (`bend`, y)."""
+    x0, y0 = start
+    times = [i / steps for i in range(steps + 1)]
+    return [(x0 + (bend - x0) * (0.5 * t + 0.5 * t * t), y + (y0 - y) * (1 - t) ** 2) for t in times]
+
+
+def _plain_branch(start: Point, bend: float, end: Point) -> list[Point]:
+    steps = 1 if start[1] == end[1] else 13
+    return [*_fan(start, bend, end[1], steps), end]
+
+
+def _wavy_branch(start: Point, bend: float, end: Point) -> list[Point]:
+    x0, y0 = start
+    x1, y1 = end
+    curve = _fan(start, bend, y1, 10 + int(hypot(bend - x0, y1 - y0)))
     curve += [(bend + step, y1) for step in range(1, int(x1 - bend) + 1)]
-    waved, travelled = [curve[-1]], 0.0
-    for (xa, ya), (xb, yb) in zip(curve[-2::-1], curve[::-1], strict=False):
+    waved = [curve[-1]]
+    travelled = 0.0
+    for (xb, yb), (xa, ya) in pairwise(reversed(curve)):
         step = hypot(xb - xa, yb - ya)
         travelled += step
-        # The wave stays flat under the arrowhead, and dies down where the branches crowd.
-        swing = (
-            2.6 * sin(2 * pi * max(0.0, travelled - 12) / 9) * min(1.0, max(0.0, hypot(xa - x0, ya - y0) - RADIUS) / 14)
-        )
+        phase = 2 * pi * max(0.0, travelled - 12) / WAVELENGTH  # flat under the arrowhead
+        envelope = min(1.0, max(0.0, hypot(xa - x0, ya - y0) - RADIUS) / 14)  # low where the branches crowd
+        swing = WAVE_HEIGHT * sin(phase) * envelope
         waved.append((xa - swing * (yb - ya) / step, ya + swing * (xb - xa) / step))
     return waved[::-1]
 
@@ -109,74 +154,94 @@ def _arrow(x: float, y: float, direction: int, colour: str) -> Arrow:
     return Arrow([(x + 4.5 * direction, y), (x - 4.5 * direction, y - 3.8), (x - 4.5 * direction, y + 3.8)], colour)
 
 
+def _rows(tree: str) -> int:
+    return tree.count(",") + 1
+
+
+def _level(tree: str, top: float) -> float:
+    """The y of a tree whose first leaf is at `top`. A vertex sits midway between its first and last inputs."""
+    inputs = inputs_of(tree)
+    if not inputs:
+        return top
+    last_top = top + ROW * (_rows(tree) - _rows(inputs[-1]))
+    return (_level(inputs[0], top) + _level(inputs[-1], last_top)) / 2
+
+
+@dataclass
+class _Layout:
+    """A scene in the making. Each branch leaves from `start`, and is level from the x `bend` on.
+
+    Attributes:
+        bonded: the places of the leaves that end in a bond, and so have no symbol.
+        ends: where each leaf so far ends.
+    """
+
+    frame: Frame | None
+    bonded: set[int]
+    scene: Scene = field(default_factory=Scene)
+    ends: list[Point] = field(default_factory=list)
+
+    def add_leaf(self, name: str, start: Point, bend: float, y: float) -> None:
+        scene = self.scene
+        kind, index = leaf_parts(name)
+        colour = _leaf_colour(kind, index)
+        symbol = _leaf_symbol(kind, index, self.frame)
+        x = bend + LEAF
+        branch = _wavy_branch if kind.startswith("xi") else _plain_branch
+        scene.strokes.append(Stroke(branch(start, bend, (x, y)), colour))
+        if kind in ("Ad", "xis"):
+            scene.arrows.append(_arrow(x - 4, y, 1, colour))
+        elif kind != ANY:
+            scene.arrows.append(_arrow(x - 7, y, -1, colour))
+        if len(self.ends) not in self.bonded:
+            scene.texts.append(Text((x + 5, y), symbol, colour, "start", FONT))
+        scene.width = max(scene.width, x + 8 + 1.2 * _length(symbol))
+        self.ends.append((x, y))
+
+    def add_tree(self, tree: str, start: Point, bend: float, top: float, *, is_root: bool = False) -> None:
+        scene = self.scene
+        y = _level(tree, top)
+        inputs = inputs_of(tree)
+        if not inputs:
+            self.add_leaf(tree, start, bend, y)
+            return
+        label = _frequency(tree, self.frame)
+        run = max(24.0, _length(label) + 4)
+        x = bend + run + RADIUS
+        scene.strokes.append(Stroke(_plain_branch(start, bend, (x, y)), INK, double=not is_root))
+        if is_root:
+            scene.arrows.append(_arrow(start[0] + 3, y, -1, INK))
+        if label:
+            scene.texts.append(Text((bend + run / 2 - 1, y - 11), label, INK, "middle", FONT - 2))
+        scene.mixers.append((x, y))
+        scene.texts.append(Text((x, y - 1), f"g_{{{len(inputs) + 1}}}", INK, "middle", FONT - 1))
+        next_bend = x + 22 + 4 * min(_rows(tree), 3 * len(inputs))  # a tall fan needs more room
+        for child in inputs:
+            self.add_tree(child, (x, y), next_bend, top)
+            top += ROW * _rows(child)
+
+    def add_bond(self, i: int, j: int) -> None:
+        """Half an ellipse. It passes to the right of everything if other leaves lie between its two."""
+        xi, yi = self.ends[i]
+        xj, yj = self.ends[j]
+        x = self.scene.width if j > i + 1 else max(xi, xj) + 6
+        times = [step / 16 for step in range(17)]
+        turn = [(x + 10 * sin(pi * t), (yi + yj) / 2 + (yj - yi) / 2 * sin(pi * (t - 0.5))) for t in times]
+        self.scene.strokes.append(Stroke([(xi, yi), *turn, (xj, yj)], ORANGE))
+        self.scene.width = max(self.scene.width, x + 10)
+
+
 def scene(notation: str, frame: Frame | None, bonds: Sequence[tuple[int, int]] = ()) -> Scene:
     """The picture of a diagram, with the frequencies of a frame if one is given.
 
     Args:
         bonds: pairs of places among the leaves, to be joined.
     """
-    drawn = Scene()
-    ends: list[Point] = []
-    bonded = {place for pair in bonds for place in pair}
-
-    def rows(tree: str) -> int:
-        return tree.count(",") + 1
-
-    def leaf(name: str, start: Point, bend: float, y: float) -> None:
-        kind, index = leaf_parts(name)
-        colour = INK if kind == ANY else (MODE_COLOURS if kind[0] == "A" else TONE_COLOURS)[index]
-        end = (bend + 30, y)
-        drawn.strokes.append(Stroke(_branch(start, bend, end, wavy=kind.startswith("xi")), colour))
-        if kind != ANY:
-            drawn.arrows.append(
-                _arrow(end[0] - (4 if kind in ("Ad", "xis") else 7), y, 1 if kind in ("Ad", "xis") else -1, colour)
-            )
-        owners = (frame.modes if kind[0] == "A" else frame.tones) if frame and kind != ANY else ()
-        owner = owners[index] if owners else str(index + 1) * bool(index)
-        symbol = {"Ad": "A*", "xi": "ξ", "xis": "ξ*"}.get(kind, kind) + f"_{{{owner}}}" * bool(owner)
-        if len(ends) not in bonded:
-            drawn.texts.append(Text((end[0] + 5, y), symbol, colour, "start", FONT))
-        drawn.width = max(drawn.width, end[0] + 8 + 1.2 * _length(symbol))
-        ends.append(end)
-
-    def level(tree: str, top: float) -> float:
-        """A vertex sits midway between its first and last inputs."""
-        inputs = inputs_of(tree)
-        return (
-            (level(inputs[0], top) + level(inputs[-1], top + ROW * (rows(tree) - rows(inputs[-1])))) / 2
-            if inputs
-            else top
-        )
-
-    def place(tree: str, start: Point, bend: float, top: float) -> None:
-        y, inputs = level(tree, top), inputs_of(tree)
-        if not inputs:
-            leaf(tree, start, bend, y)
-            return
-        label, is_root = _frequency(tree, frame), tree is notation
-        run = max(24.0, _length(label) + 4)
-        centre = (bend + run + RADIUS, y)
-        drawn.strokes.append(Stroke(_branch(start, bend, centre), INK, double=not is_root))
-        drawn.arrows += [_arrow(start[0] + 3, y, -1, INK)] * is_root
-        drawn.texts += [Text((bend + run / 2 - 1, y - 11), label, INK, "middle", FONT - 2)] * bool(label)
-        drawn.mixers.append(centre)
-        drawn.texts.append(Text((centre[0], y - 1), f"g_{{{len(inputs) + 1}}}", INK, "middle", FONT - 1))
-        for child in inputs:
-            place(child, centre, centre[0] + 22 + 4 * min(rows(tree), 3 * len(inputs)), top)
-            top += ROW * rows(child)
-
-    place(notation, (MARGIN, level(notation, MARGIN + 4)), MARGIN + 10, MARGIN + 4)
-    for i, j in sorted(bonds, key=lambda pair: pair[1] - pair[0]):
-        x = drawn.width if any(i < place < j for place in range(len(ends))) else max(ends[i][0], ends[j][0]) + 6
-        turn = [
-            (
-                x + 10 * sin(pi * t / 16),
-                (ends[i][1] + ends[j][1]) / 2 + (ends[j][1] - ends[i][1]) / 2 * sin(pi * (t / 16 - 0.5)),
-            )
-            for t in range(17)
-        ]
-        drawn.strokes.append(Stroke([ends[i], *turn, ends[j]], ORANGE))
-        drawn.width = max(drawn.width, x + 10)
-    drawn.width += MARGIN / 2
-    drawn.height = 2 * MARGIN + 8 + ROW * (rows(notation) - 1)
-    return drawn
+    layout = _Layout(frame, {place for pair in bonds for place in pair})
+    top = MARGIN + 4
+    layout.add_tree(notation, (MARGIN, _level(notation, top)), MARGIN + 10, top, is_root=True)
+    for i, j in sorted(bonds, key=lambda pair: pair[1] - pair[0]):  # short ones first, so that long ones enclose them
+        layout.add_bond(i, j)
+    layout.scene.width += MARGIN / 2
+    layout.scene.height = 2 * top + ROW * (_rows(notation) - 1)
+    return layout.scene

@@ -24,6 +24,10 @@ TYPESET_IN_A_NOTEBOOK = 100
 class Contribution(NamedTuple):
     """A coloured diagram, and its share of a term.
 
+    Attributes:
+        diagram: the diagram.
+        term: ∫ Res V(T) dA*, as a term of its own.
+
     >>> first = qhb.Catalogue().explain(qhb.Oscillator("3:2"), "3:2").contributions[0]
     >>> first.diagram, first.term.coefficient
     (Diagram('g5(Ad,Ad,xi,xi)'), 2*g5)

@@ -11,6 +11,7 @@ from qhb.model.oscillator import Oscillator
 from qhb.storage import selection, sets
 from qhb.storage.file import CatalogueFile
 from qhb.storage.selection import Node, reading_order
+from qhb.storage.sets import DiagramSet
 from qhb_builder.families import label_of
 from qhb_builder.notation import ANY, Leaves, canonical, digest, leaves_of, mixers_of, product_text, tally
 
@@ -38,6 +39,49 @@ def _read_leaves(given: Powers) -> Leaves:
     return tally(counts)
 
 
+def _read_label(given: Powers) -> dict[str, int]:
+    return _powers("the label", given, r"((?:A|xi)[2-9]?)(?:\^(-?[0-9]{1,4}))?", "A^-2 xi^2")
+
+
+def _with_leaves(leaves: Leaves, order: int | None, mixers: Mixers) -> DiagramSet:
+    wanted = sets.with_leaves(leaves, mixers)
+    limits.whole("the order", wanted.order, 1, limits.ORDER)
+    if order not in (None, wanted.order):
+        raise InputError(
+            f"diagrams with the leaves {product_text(leaves)} have order {wanted.order}; leave the order out"
+        )
+    return wanted
+
+
+def _chosen(
+    process: str | None, leaves: Powers | None, shapes: bool, order: int | None, mixers: Mixers
+) -> tuple[DiagramSet, str]:
+    """The set whose last order is asked for, and the words for it."""
+    if (process is not None) + (leaves is not None) + shapes > 1:
+        raise InputError("a process, leaves and shapes each fix the leaves; give one of them")
+    if process is not None:
+        return _with_leaves(sets.leading_leaves(process), order, mixers), f"process {process}"
+    if leaves is not None:
+        content = _read_leaves(leaves)
+        return _with_leaves(content, order, mixers), f"leaves {product_text(content)}"
+    if order is None:
+        raise InputError("there are infinitely many diagrams; choose some with --process, --order or --leaves")
+    order = limits.whole("the order", order, 1, limits.ORDER)
+    allowed = allowed_mixers(mixers, order)
+    return (sets.shapes(order, allowed), "shapes") if shapes else (sets.coloured(order, allowed), "coloured")
+
+
+def _notations(file: CatalogueFile, wanted: DiagramSet, label: dict[str, int] | None) -> list[str]:
+    """Those of a set's last order, with this label if one is given. Only what they rest on is built."""
+    file.check(wanted)
+    last = [leaves for leaves in wanted.contents() if sum(n for _, n in leaves) == wanted.order + 1]
+    chosen = tuple(leaves for leaves in last if label in (None, label_of(leaves)))
+    if not chosen:
+        return []
+    nodes, ids = file.read(wanted._replace(boxes=chosen))
+    return sorted((nodes[id_].notation for leaves in chosen for id_ in ids[leaves]), key=reading_order)
+
+
 def find(
     file: CatalogueFile,
     *,
@@ -49,45 +93,17 @@ def find(
     shapes: bool,
     frame: str | None,
 ) -> Diagrams:
-    if (process is not None) + (leaves is not None) + shapes > 1:
-        raise InputError("a process, leaves and shapes each fix the leaves; give one of them")
-    top = sets.leading_leaves(process) if process is not None else None if leaves is None else _read_leaves(leaves)
-    if top is not None:
-        wanted = sets.with_leaves(top, mixers)
-        limits.whole("the order", wanted.order, 1, limits.ORDER)
-        if order not in (None, wanted.order):
-            raise InputError(
-                f"diagrams with the leaves {product_text(top)} have order {wanted.order}; leave the order out"
-            )
-    elif order is None:
-        raise InputError("there are infinitely many diagrams; choose some with --process, --order or --leaves")
-    else:
-        order = limits.whole("the order", order, 1, limits.ORDER)
-        wanted = (sets.shapes if shapes else sets.coloured)(order, allowed_mixers(mixers, order))
-    labelled = (
-        None if label is None else _powers("the label", label, r"((?:A|xi)[2-9]?)(?:\^(-?[0-9]{1,4}))?", "A^-2 xi^2")
-    )
-    if labelled is not None and wanted.of_shapes:
-        raise InputError("a shape has no label; leave the label out, or ask for coloured diagrams")
-    oscillator = Oscillator(named, mixers=mixers) if (named := frame or process) else None
-    file.check(wanted)
-    tops = [
-        c for c in wanted.contents() if sum(n for _, n in c) == wanted.order + 1 and labelled in (None, label_of(c))
-    ]
-    nodes, ids = file.read(wanted._replace(boxes=tuple(tops))) if tops else ({}, {})
-    notations = sorted((nodes[id_].notation for leaves in tops for id_ in ids[leaves]), key=reading_order)
-    words = [
-        f"process {process}"
-        if process
-        else f"leaves {product_text(top)}"
-        if top
-        else "shapes"
-        if shapes
-        else "coloured"
-    ]
-    words += [f"order {wanted.order}", mixers_text(read_mixers(mixers), in_words=True)]
-    words += [] if labelled is None else [f"label {product_text(labelled.items()) or 0}"]
-    return Diagrams(tuple(notations), ", ".join(words), oscillator)
+    """`Catalogue.diagrams` describes the arguments."""
+    wanted, name = _chosen(process, leaves, shapes, order, mixers)
+    words = [name, f"order {wanted.order}", mixers_text(read_mixers(mixers), in_words=True)]
+    powers = None if label is None else _read_label(label)
+    if powers is not None:
+        if wanted.of_shapes:
+            raise InputError("a shape has no label; leave the label out, or ask for coloured diagrams")
+        words.append(f"label {product_text(powers.items()) or 0}")
+    frame = frame or process
+    oscillator = Oscillator(frame, mixers=mixers) if frame else None
+    return Diagrams(tuple(_notations(file, wanted, powers)), ", ".join(words), oscillator)
 
 
 def hash_of(name: str) -> str:
@@ -105,7 +121,8 @@ def one(file: CatalogueFile, name: str) -> tuple[dict[int, Node], int]:
     hash_ = hash_of(name)
     with file.connect() as db:
         nodes, root = selection.below(db, hash_)
-        if root is None and hash_ != name.strip().lower():
+        is_notation = hash_ != name.strip().lower()
+        if root is None and is_notation:
             notation = canonical(name)
             wanted = sets.with_leaves(leaves_of(notation), mixers_of(notation))
             limits.whole("the order", wanted.order, 0, limits.ORDER)

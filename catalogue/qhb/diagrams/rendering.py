@@ -52,9 +52,8 @@ def _path(points: Sequence[Point]) -> str:
 def tikz(scene: Scene, title: str) -> str:
     lines = [f"% {title}", r"\begin{tikzpicture}[x=0.75pt, y=-0.75pt, line join=round, inner sep=0pt]"]
     for points, colour, double in scene.strokes:
-        lines.append(
-            rf"\draw[color={_colour(colour)}, line width=0.9pt{', double distance=1.5pt' * double}] {_path(points)};"
-        )
+        doubled = ", double distance=1.5pt" if double else ""
+        lines.append(rf"\draw[color={_colour(colour)}, line width=0.9pt{doubled}] {_path(points)};")
     lines += [rf"\fill[color={_colour(colour)}] {_path(corners)} -- cycle;" for corners, colour in scene.arrows]
     lines += [
         rf"\filldraw[fill={_colour(PALE)}, line width=0.8pt] {_path([at])} circle[radius={0.75 * RADIUS}pt];"
@@ -62,6 +61,7 @@ def tikz(scene: Scene, title: str) -> str:
     ]
     for at, markup, colour, align, font in scene.texts:
         body = _SUBSCRIPT.sub(lambda match: f"_{{{subscript(match[1])}}}", markup).translate(_TEX)
-        options = f"text={_colour(colour)}, scale={font / 14:.2f}" + ", anchor=west" * (align == "start")
+        anchor = ", anchor=west" if align == "start" else ""
+        options = f"text={_colour(colour)}, scale={font / 14:.2f}{anchor}"
         lines.append(rf"\node[{options}] at {_path([at])} {{${body}$}};")
     return "\n".join([*lines, r"\end{tikzpicture}"])

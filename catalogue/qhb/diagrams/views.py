@@ -7,7 +7,7 @@ text.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement, product
@@ -22,8 +22,10 @@ from qhb.model.oscillator import Oscillator, model_of
 from qhb_builder import bonds
 from qhb_builder.notation import ANY, canonical, inputs_of, is_shape, leaves_of
 
+Bonds = tuple[tuple[int, int], ...]
+
 _LEAF = re.compile(r"[Ax]\w*")
-_FLIP = {">": "<", "<": ">", "": ""}
+_FLIP = {">": "<", "<": ">"}
 
 
 def _listable(what: str, count: int) -> None:
@@ -34,14 +36,23 @@ def _listable(what: str, count: int) -> None:
 
 
 def label_in(frame: Frame, notation: str) -> Label:
-    leaves, colours = dict(leaves_of(notation)), operators.colours(frame)
+    leaves = dict(leaves_of(notation))
+    colours = operators.colours(frame)
     if foreign := [name for name in leaves if name not in colours]:
         raise InputError(f"the frame {frame.text} has no leaf {foreign[0]}; use a model with that many modes and tones")
     return operators.label(frame, tuple(leaves.get(colour, 0) for colour in colours))
 
 
+def counting_factor(notation: str) -> int:
+    _, without_bonds = bonds.expansion(notation, bonds.modes_in(leaves_of(notation)))[0]
+    return without_bonds
+
+
 class DirectedCounter:
-    """With several modes, a direction is left out when it is resonant with all of them."""
+    """The `marks` that a diagram's edge can take, and the `count` of its directed views.
+
+    With several modes, a direction is left out when it is resonant with all of them.
+    """
 
     def __init__(self, oscillator: Oscillator | None) -> None:
         self.frame = model_of(oscillator).frame if oscillator else None
@@ -67,21 +78,18 @@ def directed(notation: str, oscillator: Oscillator | None) -> list[str]:
     counter = DirectedCounter(oscillator)
     _listable("directed", counter.count(notation))
 
+    def choices(child: str, times: int) -> Iterator[tuple[str, ...]]:
+        forms = [mark + one for one in marked(child) for mark in counter.marks(child)]
+        return combinations_with_replacement(forms, times)
+
     def marked(tree: str) -> list[str]:
-        choices = [
-            list(
-                combinations_with_replacement(
-                    [mark + one for one in marked(child) for mark in counter.marks(child)], times
-                )
-            )
-            for child, times in Counter(inputs_of(tree)).items()
-        ]
-        return [_with_inputs(tree, [one for group in choice for one in group]) for choice in product(*choices)]
+        each = [choices(child, times) for child, times in Counter(inputs_of(tree)).items()]
+        return [_with_inputs(tree, [one for group in choice for one in group]) for choice in product(*each)]
 
     return marked(notation)
 
 
-def _with_inputs(tree: str, inputs: list[str] | tuple[str, ...]) -> str:
+def _with_inputs(tree: str, inputs: Sequence[str]) -> str:
     return f"{tree.split('(')[0]}({','.join(inputs)})" if inputs else tree
 
 
@@ -94,30 +102,39 @@ def _arrangements(items: Counter[str]) -> Iterator[tuple[str, ...]]:
 
 
 def _orderings(tree: str, counter: DirectedCounter | None = None) -> list[str]:
+    """With a counter, each is directed in every way too."""
     inputs = Counter(inputs_of(tree))
-    forms = {
-        c: [mark + one for one in _orderings(c, counter) for mark in (counter.marks(c) if counter else [""])]
-        for c in inputs
-    }
+    forms = {}
+    for child in inputs:
+        marks = counter.marks(child) if counter else [""]
+        forms[child] = [mark + one for one in _orderings(child, counter) for mark in marks]
     return [_with_inputs(tree, choice) for row in _arrangements(inputs) for choice in product(*(forms[c] for c in row))]
 
 
-def ordered(notation: str, count: int) -> list[str]:
-    _listable("ordered", count)
+def ordered(notation: str) -> list[str]:
+    _listable("ordered", counting_factor(notation))
     return _orderings(notation)
 
 
 class Expanded(NamedTuple):
-    """An ordered diagram with quantum bonds. Each joins an A to a later Ad, by their places among the leaves."""
+    """An ordered diagram with quantum bonds.
+
+    Attributes:
+        notation: with the inputs in their order.
+        bonds: each joins an A to a later Ad, by their places among the leaves, counted from 0.
+
+    >>> qhb.Catalogue().diagram("g3(A,Ad)").expanded()[1]
+    Expanded(notation='g3(A,Ad)', bonds=((0, 1),))
+    """
 
     notation: str
-    bonds: tuple[tuple[int, int], ...]
+    bonds: Bonds
 
 
-def bond_sets(notation: str) -> Iterator[tuple[tuple[int, int], ...]]:
+def bond_sets(notation: str) -> Iterator[Bonds]:
     leaves = _LEAF.findall(notation)
 
-    def extend(start: int, taken: frozenset[int]) -> Iterator[tuple[tuple[int, int], ...]]:
+    def extend(start: int, taken: frozenset[int]) -> Iterator[Bonds]:
         yield ()
         for i in range(start, len(leaves)):
             for j in range(i + 1, len(leaves)):
@@ -143,7 +160,7 @@ def _rerooted(leg: str, tree: str) -> Iterator[tuple[str, str]]:
         for place, child in enumerate(inputs):
             turned = _with_inputs(vertex.lstrip("<>"), [*inputs[place + 1 :], above, *inputs[:place]])
             if "(" in child:
-                yield from descend(_FLIP[child[0] if child[0] in "<>" else ""] + turned, child)
+                yield from descend(_FLIP.get(child[0], "") + turned, child)
             else:
                 yield child, turned
 
@@ -152,16 +169,35 @@ def _rerooted(leg: str, tree: str) -> Iterator[tuple[str, str]]:
 
 @dataclass(frozen=True)
 class Unrooted:
-    """An unrooted, unordered diagram: one picture of a term of K."""
+    """An unrooted, unordered diagram: one picture of a term of K.
+
+    Attributes:
+        notation: ``leaf-rest``, from the leaf that gives the least text.
+
+    >>> catalogue = qhb.Catalogue()
+    >>> len({diagram.unrooted() for diagram in catalogue.diagrams(process="3:1")})
+    2
+    """
 
     notation: str
 
     @classmethod
     def of(cls, rooted: str, leg: str) -> "Unrooted":
+        """The unrooted diagram that arises when the root's edge ends in a leaf.
+
+        Args:
+            rooted: the notation of a diagram.
+            leg: that leaf. For a shape it is always ``x``.
+
+        >>> unrooted = qhb.Catalogue().diagram("g3(Ad,xi)").unrooted()
+        >>> unrooted.of("g3(Ad,Ad)", "xi") == unrooted
+        True
+        """
         if "(" not in rooted:
             raise InputError(f"{rooted} is a leaf and has no unrooted diagram; choose a diagram with a mixer")
-        leg = ANY if is_shape(rooted) else leg
-        if not re.fullmatch(r"(Ad|A|xis|xi)[2-9]?", leg) and not is_shape(rooted):
+        if is_shape(rooted):
+            leg = ANY
+        elif not re.fullmatch(r"(Ad|A|xis|xi)[2-9]?", leg):
             raise InputError(f"the leg must be a leaf such as Ad or Ad2; got {quoted(leg)}")
         return cls(min(f"{leaf}-{canonical(tree)}" for leaf, tree in _rerooted(leg, rooted)))
 
@@ -171,14 +207,28 @@ class Unrooted:
         return Unrooted.of(_LEAF.sub(ANY, self.notation.split("-")[1]), ANY)
 
     def rootings(self, leg: str = "Ad") -> list[str]:
-        """The stored diagrams that arise when one leaf `leg` becomes the root."""
+        """The notations of the stored diagrams that arise when one leaf becomes the root.
+
+        Args:
+            leg: the kind of that leaf.
+
+        >>> qhb.Catalogue().diagram("g3(Ad,xi)").unrooted().rootings("xi")
+        ['g3(Ad,Ad)']
+        """
         leaf, tree = self.notation.split("-")
         return sorted({canonical(seen) for root, seen in _rerooted(leaf, tree) if root == leg})
 
     def ordered(self, oscillator: Oscillator | None = None) -> list[str]:
-        """The ordered, directed diagrams, up to rotation of the page, without edges that are resonant in the frame."""
+        """The notations of the ordered, directed diagrams, up to rotation of the page.
+
+        Args:
+            oscillator: leave out the directions that are resonant in its frame.
+
+        >>> len(qhb.Catalogue().diagram("g5(Ad,Ad,xi,xi)").unrooted().ordered())
+        2
+        """
         leaf, tree = self.notation.split("-")
-        factor = bonds.expansion(tree, bonds.modes_in(leaves_of(tree)))[0][1]
-        _listable("ordered", factor * 2 ** (tree.count("(") - 1))
+        internal_edges = tree.count("(") - 1
+        _listable("ordered", counting_factor(tree) * 2**internal_edges)
         counter = DirectedCounter(oscillator)
         return sorted({min(map("-".join, _rerooted(leaf, one))) for one in _orderings(tree, counter)})
