@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from math import ceil
 from pathlib import Path
 from typing import TypeVar
 
@@ -28,15 +29,16 @@ from qhb_builder import store
 T = TypeVar("T")
 
 PAGE = 48
+"""The diagrams on one page of a breakdown."""
 DIAGRAMS = 100_000
+"""The most that a page may need: more could not be built within its budget."""
 MEMORY_BYTES = 2**31
 SHOWN_TERMS = 60
 
 
 def _source(path: Path, *, read_only: bool) -> Source:
-    return Source(
-        CatalogueFile(path, DIAGRAMS, quiet=True, read_only=read_only), MEMORY_BYTES / 2**30, use_lookups=True
-    )
+    file = CatalogueFile(path, DIAGRAMS, quiet=True, read_only=read_only)
+    return Source(file, MEMORY_BYTES / 2**30, use_lookups=True)
 
 
 def _ask(job: Json, question: Callable[[Source], T]) -> T:
@@ -65,7 +67,7 @@ def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:
     yield {
         "diagrams": [(notation, part.latex_summands()) for notation, part in parts.items()],
         "total": total,
-        "pages": -(-total // PAGE),
+        "pages": ceil(total / PAGE),
         "remainder": remainder.latex_summands() if total <= PAGE and job["page"] == 1 else None,
     }
 
@@ -88,8 +90,9 @@ def main(job: Json) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    answer = _value if "diagram" in job else _term
     try:
-        for part in (_value if "diagram" in job else _term)(job, Oscillator(**job["model"])):
+        for part in answer(job, Oscillator(**job["model"])):
             print(json.dumps(part), flush=True)
         print(json.dumps({"done": True}))
     except (LimitError, MemoryError):

@@ -99,6 +99,7 @@ def test_text_is_escaped(served):
     ]
     pages.append(served.get("/diagram/" + NASTY.replace("/", "")))
     pages.append(served.get("/qhb", params={"sql": "select :v as notation, :v as hash", "v": NASTY}))
+    assert sum("&lt;script&gt;alert" in page.text for page in pages) > len(fields)  # it did reach the pages
     assert all(page.status_code < 500 and "<script>alert" not in page.text and ">49" not in page.text for page in pages)
 
 

@@ -1,41 +1,43 @@
 """The Datasette plugin. It touches only the databases that are qhb catalogues."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from datasette import hookimpl
 from markupsafe import Markup
 
 from qhb.diagrams.diagram import Diagram
 from qhb.errors import InputError
+from qhb.output.printing import Json
 from qhb.web import pages, tables
 from qhb.web.site import Site
 from qhb_builder.notation import canonical
 
+if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being imported
+    from datasette.app import Datasette
+
 
 @hookimpl
-def register_routes(datasette: Any) -> list[tuple[str, Any]]:
+def register_routes(datasette: "Datasette") -> list[tuple[str, pages.View]]:
     site = Site.of(datasette)
     routes = [("/?", pages.home), ("/term", pages.term), ("/diagram/(?P<name>[^/]*)", pages.diagram)]
     return [(f"^{prefix}{pattern}$", view) for prefix in site.prefixes for pattern, view in routes]
 
 
 @hookimpl
-def menu_links(datasette: Any) -> list[dict[str, str]]:
+def menu_links(datasette: "Datasette") -> list[dict[str, str]]:
     site = Site.of(datasette)
-    return (
-        [{"href": site.url("/"), "label": "qhb home"}, {"href": site.url("/term"), "label": "Find a term"}]
-        if site.names
-        else []
-    )
+    if not site.names:
+        return []
+    return [{"href": site.url("/"), "label": "qhb home"}, {"href": site.url("/term"), "label": "Find a term"}]
 
 
 @hookimpl
-def get_metadata(datasette: Any) -> dict[str, Any]:
+def get_metadata(datasette: "Datasette") -> Json:
     return {"databases": {name: tables.metadata() for name in Site.of(datasette).names}}
 
 
 @hookimpl
-def canned_queries(datasette: Any, database: str) -> dict[str, Any]:
+def canned_queries(datasette: "Datasette", database: str) -> Json:
     return tables.QUERIES if database in Site.of(datasette).names else {}
 
 
@@ -45,13 +47,13 @@ def register_facet_classes() -> list[type]:
 
 
 @hookimpl
-def extra_css_urls(datasette: Any, database: str | None, template: str) -> list[str]:
+def extra_css_urls(datasette: "Datasette", database: str | None, template: str) -> list[str]:
     ours = database in Site.of(datasette).names or (template or "").startswith("qhb_")
-    return [datasette.urls.static_plugins("qhb", "qhb.css")] * ours
+    return [datasette.urls.static_plugins("qhb", "qhb.css")] if ours else []
 
 
 @hookimpl
-def render_cell(value: Any, column: str, database: str, datasette: Any) -> Markup | None:
+def render_cell(value: object, column: str, database: str, datasette: "Datasette") -> Markup | None:
     site = Site.of(datasette)
     if database not in site.names or not isinstance(value, str):
         return None

@@ -1,9 +1,9 @@
 """Descriptions, facets and canned queries for the catalogue's tables."""
 
-from typing import Any
-
 from datasette.facets import ColumnFacet
 from datasette.utils import path_with_added_args, path_with_removed_args
+
+from qhb.output.printing import Json
 
 _SHARED = {
     "kind": "leaf; shape (its leaves x stand for every colour); or coloured",
@@ -16,7 +16,7 @@ _SHARED = {
 }
 
 
-def metadata() -> dict[str, Any]:
+def metadata() -> Json:
     diagrams = _SHARED | {
         "id": "Valid in this file only; cite the hash",
         "hash": "The permanent name: 64 bits of the notation's SHA-256",
@@ -118,41 +118,34 @@ class FamilyFacet(ColumnFacet):
 
     type = "family"
 
-    async def suggest(self) -> list[Any]:
+    async def suggest(self) -> list[Json]:
         return []
 
-    async def facet_results(self) -> tuple[list[dict[str, Any]], list[str]]:
-        pairs = self.get_querystring_pairs()
-        filters = [
-            (key.removesuffix("__exact"), value) for key, value in pairs if not key.startswith("_") or key == "_where"
-        ]
+    async def facet_results(self) -> tuple[list[Json], list[str]]:
+        """The facets, and the names of those that timed out. A filter on any other column needs the diagrams."""
         columns = [entry["config"].get("simple") for entry in self.get_configs()]
-        if not columns or self.table != "diagrams" or not {*columns, *dict(filters)} <= set(_SHARED):
-            results, late = await super().facet_results()
-            return [result | {"type": "column"} for result in results], late
-        where, size, results = "".join(f' AND "{key}" = ?' for key, _ in filters), self.get_facet_size(), []
-        for column in columns:
-            sql = (
-                f'SELECT "{column}", sum(size) FROM families WHERE "{column}" NOT NULL{where} GROUP BY 1 ORDER BY'
-                ' min("order"), 1 LIMIT ?'
-            )
-            rows = (await self.ds.execute(self.database, sql, [*(value for _, value in filters), size + 1])).rows
-            values = []
-            for value, count in rows[:size]:
-                selected = (column, str(value)) in pairs
-                path = (path_with_removed_args if selected else path_with_added_args)(
-                    self.request, {column: str(value)}
-                )
-                values.append(
-                    {
-                        "value": value,
-                        "label": value,
-                        "count": count,
-                        "selected": selected,
-                        "toggle_url": self.ds.urls.path(path),
-                    }
-                )
-            results.append(
-                {"name": column, "type": "column", "hideable": False, "results": values, "truncated": len(rows) > size}
-            )
-        return results, []
+        used = {*columns, *dict(self.filters())}
+        if columns and self.table == "diagrams" and used <= _SHARED.keys():
+            return [await self.from_families(column) for column in columns], []
+        results, timed_out = await super().facet_results()
+        return [result | {"type": "column"} for result in results], timed_out
+
+    def filters(self) -> list[tuple[str, str]]:
+        pairs = self.get_querystring_pairs()
+        return [(key.removesuffix("__exact"), value) for key, value in pairs if key[:1] != "_" or key == "_where"]
+
+    async def from_families(self, column: str) -> Json:
+        """The column, and every filter's, must be one of `_SHARED`: their names go into the SQL."""
+        filters = self.filters()
+        size = self.get_facet_size()
+        conditions = " AND ".join([f'"{column}" NOT NULL', *(f'"{key}" = ?' for key, _ in filters)])
+        sql = f'SELECT "{column}", sum(size) FROM families WHERE {conditions} GROUP BY 1 ORDER BY min("order"), 1'
+        rows = (await self.ds.execute(self.database, f"{sql} LIMIT ?", [*(v for _, v in filters), size + 1])).rows
+        choices = [self.choice(column, value, count) for value, count in rows[:size]]
+        return {"name": column, "type": "column", "hideable": False, "results": choices, "truncated": len(rows) > size}
+
+    def choice(self, column: str, value: object, count: int) -> Json:
+        selected = (column, str(value)) in self.get_querystring_pairs()
+        toggled = path_with_removed_args if selected else path_with_added_args
+        url = self.ds.urls.path(toggled(self.request, {column: str(value)}))
+        return {"value": value, "label": value, "count": count, "selected": selected, "toggle_url": url}
