@@ -1,7 +1,7 @@
 """Exact effective Hamiltonians of driven nonlinear oscillators, from a catalogue of tree diagrams."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qhb.catalogue import Catalogue
 from qhb.errors import CatalogueError, InputError, LimitError, QhbError, ValidityWarning
@@ -39,7 +39,7 @@ _LATE = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "circuits":
         return import_module("qhb.circuits")
     if name not in _LATE:

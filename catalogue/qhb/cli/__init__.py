@@ -16,6 +16,9 @@ from qhb.progress import say
 
 __all__ = ["app", "catalogue", "classical", "main", "resonances", "terms"]
 
+INTERRUPTED = 130
+"""The status that typer returns after Ctrl-C."""
+
 
 @app.callback(invoke_without_command=True)
 def _top(
@@ -45,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (KeyboardInterrupt, typer.Abort):
-        status = 130
+        status = INTERRUPTED
     except MemoryError:
         return _fail("out of memory; lower the order, or restrict the mixers", 1)
     except OSError as error:
@@ -56,4 +59,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if os.environ.get("QHB_TRACEBACK"):
             raise
         return _fail(f"{type(error).__name__}: {error} (set QHB_TRACEBACK=1 to see where, and please report it)", 1)
-    return _fail("interrupted; what was finished is kept, and the next run carries on", 1) if status == 130 else status
+    if status == INTERRUPTED:
+        return _fail("interrupted; what was finished is kept, and the next run carries on", 1)
+    return status

@@ -86,8 +86,10 @@ def diagram(
         print(found.to_graphml())
     elif view == View.value:
         output.show(catalogue.value(model.oscillator(), found))
+    elif view:
+        output.show(found.view(view.value, model.oscillator() if model.frame else None))
     else:
-        output.show(found.view(view.value, model.oscillator() if model.frame else None) if view else found)
+        output.show(found)
 
 
 @command

@@ -35,11 +35,9 @@ def duffing(
     """Steady states of x'' + gamma x' + x + c3 x^2 + c4 x^3 = 2 F cos(nu t)."""
     from qhb.duffing import Duffing
 
-    if (
-        sum(given is not None for given in (nu, branches, delta)) != 1
-        or bool(delta) != bool(g4)
-        or (refine and nu is None)
-    ):
+    tasks = sum(given is not None for given in (nu, branches, delta))
+    half_a_plane = (delta is None) != (g4 is None)
+    if tasks != 1 or half_a_plane or (refine and nu is None):
         raise InputError("give one of --nu (with --refine if you like), --branches, or --delta with --g4")
     oscillator = Duffing(gamma=gamma, c3=c3, c4=c4, amplitude=amplitude, catalogue=store.open())
     found: Result

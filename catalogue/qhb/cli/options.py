@@ -4,9 +4,10 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
+from fractions import Fraction
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Option
@@ -47,13 +48,15 @@ class Output:
 
 @dataclass(frozen=True)
 class Store:
-    db: Annotated[Path | None, Option(help="The catalogue file. [default: $QHB_DB, else one in the cache folder]")] = (
-        None
-    )
+    db: Annotated[
+        Path | None,
+        Option(help="The catalogue file. [default: $QHB_DB, else one in the cache folder]"),
+    ] = None
     max_diagrams: Annotated[int, Option(help="Refuse work that needs more diagrams than this.")] = DEFAULT_LIMIT
-    max_memory: Annotated[float, Option(metavar="GB", help="Refuse an evaluation that is expected to take more.")] = (
-        limits.GIGABYTES
-    )
+    max_memory: Annotated[
+        float,
+        Option(metavar="GB", help="Refuse an evaluation that is expected to take more."),
+    ] = limits.GIGABYTES
     lookups: Annotated[bool, Option(help="Store results, and serve stored ones.")] = True
     jobs: Annotated[int | None, Option(help="Processes for work that splits. [default: one per core]")] = None
     scheduler: Annotated[
@@ -91,7 +94,7 @@ class Model(Mixing):
     delta_order: Annotated[int | None, Option(help="The order at which delta counts, 1 or 2. [default: 1]")] = None
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
-    def values(self) -> dict[str, Any]:
+    def values(self) -> dict[str, Fraction | complex]:
         from qhb.reading import complex_number
 
         pairs = [setting.partition("=") for setting in self.set or ()]
@@ -121,10 +124,10 @@ class Model(Mixing):
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Register a command. A parameter whose type is one of the groups above stands for all of that group's options."""
-    groups: dict[str, Any] = {}
+    groups: dict[str, type] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(function).parameters.items():
-        if is_dataclass(parameter.annotation):
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
         else:
             flat.append(parameter)
@@ -132,7 +135,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     flat += [parameter for group in members.values() for parameter in group.values()]
 
     @wraps(function)
-    def spread(**given: Any) -> None:
+    def spread(**given: object) -> None:
         gathered = {name: groups[name](**{key: given.pop(key) for key in keys}) for name, keys in members.items()}
         function(**given, **gathered)
 

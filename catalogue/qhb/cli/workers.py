@@ -5,10 +5,15 @@ import os
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import cached_property
-from typing import Any
+from typing import ParamSpec, TypeVar
 
 from qhb import limits
 from qhb.errors import QhbError, optional
+
+Arguments = ParamSpec("Arguments")
+T = TypeVar("T")
+
+CONNECT_SECONDS = 10
 
 
 def _serve_parent() -> None:
@@ -26,30 +31,36 @@ def _serve_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _cluster(address: str) -> Executor:
+    distributed = optional("distributed", "dask[distributed]")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise QhbError(f"no Dask scheduler answers at {address}; start one, or leave --scheduler out") from None
+    atexit.register(client.close)
+    return client.get_executor(pure=False)
+
+
+def _pool(jobs: int | None) -> Executor:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # the workers fill the cores already
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    return ProcessPoolExecutor(jobs or cores, multiprocessing.get_context("spawn"), _serve_parent)
+
+
 class Workers(Executor):
+    """A Dask cluster if a scheduler's address is given, and otherwise `jobs` processes: by default one per core."""
+
     def __init__(self, jobs: int | None, scheduler: str | None) -> None:
         self.jobs = None if jobs is None else limits.whole("--jobs", jobs, 1, limits.JOBS)
         self.scheduler = scheduler
 
     @cached_property
     def _executor(self) -> Executor:
-        if self.scheduler is not None:
-            distributed = optional("distributed", "dask[distributed]")
-            try:
-                client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
-            except (OSError, ValueError):
-                raise QhbError(
-                    f"no Dask scheduler answers at {self.scheduler}; start one, or leave --scheduler out"
-                ) from None
-            atexit.register(client.close)
-            return client.get_executor(pure=False)
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
+        return _pool(self.jobs) if self.scheduler is None else _cluster(self.scheduler)
 
-        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-            os.environ.setdefault(name, "1")  # the workers fill the cores already
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
-        return ProcessPoolExecutor(self.jobs or cores, multiprocessing.get_context("spawn"), _serve_parent)
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(self, fn: Callable[Arguments, T], /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Future[T]:
         return self._executor.submit(fn, *args, **kwargs)
