@@ -1,6 +1,7 @@
 """Single terms, breakdowns and lookups."""
 
 import random
+from fractions import Fraction
 from hashlib import sha256
 
 import pytest
@@ -8,6 +9,7 @@ import sympy
 
 import qhb
 from helpers import same, sql
+from lie_series import LieSeries
 from qhb.catalogue import source_of
 from qhb.engine import answers, queries, reach
 from qhb.engine.algebra import Algebra
@@ -76,7 +78,7 @@ def test_products_grow_with_the_order_and_not_with_the_diagrams(fresh, monkeypat
         Algebra, "products", lambda self, pairs, **how: calls.extend(pairs) or products(self, pairs, **how)
     )
     fresh.term(qhb.Oscillator("11:5", mixers="even"), "11:5")
-    assert len(calls) < 476
+    assert 0 < len(calls) < 476
     assert sql(fresh.path, "SELECT kind, count(*) FROM diagrams GROUP BY 1") == [("leaf", 1), ("shape", 476)]
 
 
@@ -94,27 +96,77 @@ def test_the_cat_and_its_twelve_diagrams(cli):
     assert cli("term 3:2 --format json").json()["terms"] == whole["terms"]
 
 
+def coefficient(lie, polynomials, powers):
+    """That of one operator in a sum of the Lie series' polynomials, in sympy."""
+    return sum(
+        sympy.Rational(c) * sympy.prod(sympy.Symbol(name) ** power for name, power in monomial)
+        for (_, operator, monomial), c in lie.table(dict(enumerate(polynomials))).items()
+        if operator == powers
+    )
+
+
+def remainder_by_lie_series(lie, K, deltas, powers):
+    """∫ (Res dress(b) − (ν − ω′) σ) dA*, of docs/method.md. σ is the resonant part of b beyond A."""
+    order = max(K)
+    turning = sum(n * frequency for n, frequency in zip(lie.label(powers), lie.frequencies, strict=True))
+    total = 0
+    for k in (k for k in range(lie.modes) if powers[k]):
+        b = lie.transformed(lie.A[k], order if turning else order - 1)
+        terms = [lie.constant(deltas[k]) * b[n] for n in range(order)]
+        terms += [-lie.bracket(b[j], K[n - j]) for n in range(order + 1) for j in range(1, n)]
+        terms += [-turning * b[n] for n in range(1, len(b))]
+        total += coefficient(lie, terms, (*powers[:k], powers[k] - 1, *powers[k + 1 :]))
+    return total / sympy.Integer(sum(powers[: lie.modes]))
+
+
+# A frame is its frequencies, those of them that are symbols, each mode's δ, and the labels that it keeps as slow.
+def ratio(q, p, slow=()):
+    return [Fraction(3 * p, q), 3], {"omega_d": 3}, ["delta"], slow
+
+
+GENERIC = [1009, 2741], {"omega_o": 1009, "omega_d": 2741}, [0], ()
+TWO_GENERIC = [1009, 1361, 2741], {"omega_a": 1009, "omega_b": 1361, "omega_pump": 2741}, [0, 0], ()
+EXCHANGE = [1875, 1009, 2741], {"omega_b": 1009, "omega_pump": 2741}, ["delta_a", 0], ()
+
+
 @pytest.mark.parametrize(
-    ("line", "remainder_vanishes"),
+    ("line", "frame", "powers", "remainder_vanishes"),
     [
-        ("6:4 --even", True),
-        ("'A^3 xis^2' --frame 3:2", True),
-        ("'Ad A' --frame generic --order 2", True),
-        ("'2 a = b + pump'", True),
-        ("'Ad_a Ad_b A_a A_b' --frame generic --modes a,b --tones pump", True),
-        ("'Ad A' --frame 2:1 --order 3", False),
-        ("2:1 --order 4", False),
-        ("8:4 --even", False),
-        ("3:1 --frame 5:2 --keep 3:1 --even --order 4", False),
+        ("6:4 --even", ratio(6, 4), (6, 0, 0, 4), True),
+        ("'A^3 xis^2' --frame 3:2", ratio(3, 2), (3, 0, 0, 2), True),
+        ("'Ad A' --frame generic --order 2", GENERIC, (1, 1, 0, 0), True),
+        ("'2 a = b + pump'", EXCHANGE, (2, 0, 0, 1, 0, 1), True),
+        ("'Ad_a Ad_b A_a A_b' --frame generic --modes a,b --tones pump", TWO_GENERIC, (1, 1, 1, 1, 0, 0), True),
+        ("'Ad A' --frame 2:1 --order 3", ratio(2, 1), (1, 1, 0, 0), False),
+        ("2:1 --order 4", ratio(2, 1), (2, 0, 0, 1), False),
+        ("8:4 --even", ratio(8, 4), (8, 0, 0, 4), False),
+        ("3:1 --frame 5:2 --keep 3:1 --even --order 4", ratio(5, 2, [(-3, 1), (3, -1)]), (3, 0, 0, 1), False),
     ],
 )
-def test_a_breakdown_adds_up(cli, line, remainder_vanishes):
+def test_a_breakdown_adds_up(cli, line, frame, powers, remainder_vanishes):
+    """qhb defines the remainder as what the contributions leave, so each side is checked against the Lie series."""
     data = cli(f"term {line} --explain --format json").json()
-    (total,) = data["terms"].values()
-    assert same(
-        sum(sympy.sympify(d["contribution"]) for d in data["diagrams"]) + sympy.sympify(data["remainder"]), total
+    frequencies, values, deltas, slow = frame
+    lie = LieSeries(
+        frequencies,
+        len(deltas),
+        lambda label: label in slow or sum(n * w for n, w in zip(label, frequencies, strict=True)) == 0,
+        {m: f"g{m}" for m in range(3, data["order"] + 3) if m % 2 == 0 or "--even" not in line},
+        deltas,
+        participations=["lambda_a", "lambda_b"] if len(deltas) > 1 else None,
     )
-    assert (data["remainder"] == "0") == remainder_vanishes
+    K = lie.expand(data["order"])
+    whole = coefficient(lie, K.values(), powers)
+    remainder = remainder_by_lie_series(lie, K, deltas, powers)
+    assert whole != 0
+    assert (remainder == 0) == remainder_vanishes
+
+    def total(texts):
+        return sympy.Add(*map(sympy.sympify, texts)).subs(values)
+
+    assert same(total(data["terms"].values()), whole)
+    assert same(total([data["remainder"]]), remainder)
+    assert same(total(diagram["contribution"] for diagram in data["diagrams"]), whole - remainder)
 
 
 @pytest.mark.parametrize(
@@ -139,6 +191,7 @@ def test_a_breakdown_misses_no_diagram(catalogue, oscillator, operator):
         every,
     )
     listed = catalogue.explain(oscillator, operator, order=order).contributions
+    assert listed
     assert {c.diagram.hash: c.term._series for c in listed} == {
         nodes[id_].hash: series for id_, series in parts.items()
     }

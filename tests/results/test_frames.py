@@ -1,5 +1,8 @@
 """Generic, slow and (1:1) frames, several modes, and the way back to the lab."""
 
+from collections import defaultdict
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import qutip
@@ -7,6 +10,7 @@ import sympy
 
 import qhb
 from helpers import same
+from lie_series import LieSeries
 
 
 def test_poles_are_named_as_processes(catalogue, cli):
@@ -86,14 +90,25 @@ def test_a_state_taken_to_the_lab_follows_the_full_model(catalogue, frame, omega
     assert errors[1] < min(1e-6, errors[0] / 30)
 
 
-def test_micromotion_and_the_resonant_part_make_up_the_annihilator(catalogue):
-    change = catalogue.transformation(qhb.Oscillator("3:2"), order=2)
-    assert same(change.micromotion()["2"]["xi^2"].by_order[1], "3*g3/(4*omega_d)")
-    assert "2/3" not in change.micromotion()
-    parts = [change.resonant(), *change.micromotion().values()]
-    assert {o: t.coefficient for part in parts for o, t in part.items()} == {
-        o: t.coefficient for o, t in change.annihilator().items()
-    }
+@pytest.mark.parametrize(("q", "p"), [(3, 2), (2, 1), (1, 2)])
+def test_micromotion_is_the_non_resonant_part_of_the_lie_series(catalogue, q, p):
+    order = 3
+    own = Fraction(p, q)
+    lie = LieSeries([own, 1], 1, lambda label: label[0] * own + label[1] == 0, {3: "g3", 4: "g4", 5: "g5"}, ["delta"])
+    lie.expand(order)
+    expected = defaultdict(lambda: defaultdict(int))
+    for (_, powers, monomial), c in lie.table(lie.transformed(lie.A[0], order)).items():
+        quanta, photons = lie.label(powers)
+        factors = [name + f"^{n}" * (n > 1) for name, n in zip(("Ad", "A", "xis", "xi"), powers, strict=True) if n]
+        value = sympy.Rational(c) * sympy.prod(sympy.Symbol(name) ** n for name, n in monomial)
+        expected[str(quanta * own + photons)][" ".join(factors) or "1"] += value
+
+    def at_unit_drive(part):
+        return {operator: term.coefficient.subs("omega_d", 1) for operator, term in part.items()}
+
+    change = catalogue.transformation(qhb.Oscillator(f"{q}:{p}"), order=order)
+    assert at_unit_drive(change.resonant()) == expected.pop(str(own))
+    assert {frequency: at_unit_drive(part) for frequency, part in change.micromotion().items()} == expected
 
 
 def test_rates_obey_detailed_balance(catalogue, cli):
