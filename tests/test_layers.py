@@ -7,7 +7,7 @@ from helpers import ROOT
 ROOMS = [
     ["qhb_builder"],
     ["errors"],
-    ["limits", "progress", "memo", "roots"],
+    ["limits", "progress", "memo", "roots", "threads"],
     ["output", "reading"],
     ["model"],
     ["storage"],

@@ -22,7 +22,7 @@ from qhb.exact.quasienergies import Quasienergies
 from qhb.exact.solver import check_one_drive
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing
-from qhb.predictions import cats, design, hamiltonian, landscape, metapotential, resonance, zeros
+from qhb.predictions import cats, design, hamiltonian, landscape, metapotential, resonance, spectrum, zeros
 from qhb.predictions.cats import Cats
 from qhb.predictions.design import Design
 from qhb.predictions.estimates import Estimate
@@ -142,20 +142,21 @@ class System:
         """
         return hamiltonian.hamiltonian(self._problem, order)
 
-    def spectrum(self, *, order: int, quanta: int = 2, photons: Photons = None) -> Spectrum:
+    def spectrum(
+        self, *, order: int | None = None, quanta: int = 2, photons: Photons = None, tolerance: Quantity | None = None
+    ) -> Spectrum:
         """The levels, shifts and Kerr coefficients, in GHz.
 
         Args:
-            order: the last one to include.
+            order: the last one to include. By default it is raised until the errors meet the tolerance or stop falling.
+            tolerance: for every error, in GHz or as text with a unit; 1 kHz by default.
             quanta: the levels that are listed have up to so many.
             photons: the Fock state from which shifts and Kerr coefficients are taken, such as ``{"cavity": 100}``.
 
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
-        K = self._problem.effective(order)
-        return Spectrum(K, self._problem.as_listed(K.frame), quanta, photons)
+        return spectrum.compute(self._problem, order, tolerance, quanta, photons)
 
     def cats(self, *, order: int) -> Cats:
         """The manifold of q-legged cat states in a frame Q:P.
@@ -227,11 +228,11 @@ class System:
         if quantity == "kerr":
             base = replace(self, drives=(), frame="generic", keep=())
         else:
-            base = replace(self, frame=self.frame or "generic")
+            base = self
 
         def figure(values: np.ndarray) -> Estimate:
-            spectrum = base.vary({vary: values}).spectrum(order=order)
-            return spectrum.kerr() if quantity == "kerr" else spectrum.stark_shift()
+            found = base.vary({vary: values}).spectrum(order=order)
+            return found.kerr() if quantity == "kerr" else found.stark_shift()
 
         title = f"{vary} at which the {quantity} shift vanishes, through order {order}"
         return Listing("zeros", title, Zero._fields, tuple(zeros.search(figure, span("between", between))))

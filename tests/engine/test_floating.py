@@ -131,16 +131,23 @@ def test_a_cut_and_another_start_against_a_lie_series(catalogue, seed):
         {m: value.astype(float) for m, value in g.items()},
         epsilon=epsilon.astype(float),
         epsilon_order=2,
-        cut=Cut(np.full(3, float(cut)), widening.astype(float)),
+        cut=Cut(np.full(widening.shape, float(cut)), widening.astype(float)),
     )
     quanta = rng.choice([2, 99])
+
+    def is_slow(label, own, widening):
+        u = label[:modes]
+        fewer, more = sorted([u[u > 0].sum(), -u[u < 0].sum()])
+        width = cut + widening @ (abs(u) * (abs(u) + 2 * max(0, 2 - fewer)))
+        return abs(own @ label) < width and not fewer <= quanta < more
+
     found = floating(catalogue, model, order, quanta)
     for point in range(3):
         own = frequencies[:, point]
         lie = LieSeries(
             own,
             modes,
-            lambda label, own=own, w=widening[:, point]: abs(own @ label) < cut + w @ np.square(label[:modes]),
+            lambda label, own=own, w=widening[:, point]: is_slow(np.array(label), own, w),
             None,
             [0] * modes,
             junctions=[({m: g[m][j, point] for m in g}, shares[j, :, point], eta[j, :, point]) for j in range(2)],

@@ -53,6 +53,10 @@ class Sweep:
         return values.reshape((*values.shape[:-1], *self.shape))
 
 
+def _left_behind(x: np.ndarray) -> np.ndarray:
+    raise TypeError("a tabulated expansion has only its mixers")
+
+
 def _flat_mixer(g: Callable[[int], Real], sweep: Sweep, index: Index | slice, m: int) -> np.ndarray:
     return sweep.flat(g(m))[index]
 
@@ -169,6 +173,14 @@ class Expansion:
 
     def undriven(self) -> Self:
         return replace(self, tones=())
+
+    def tabulated(self, rank: int) -> Self:
+        """With tables of the mixers through a rank in place of functions, so that another process can take it."""
+        tables = [{m: junction.g(m) for m in range(3, rank + 1)} for junction in self.junctions]
+        pairs = zip(self.junctions, tables, strict=True)
+        return replace(
+            self, junctions=tuple(replace(one, mixer=g.__getitem__, anharmonic=_left_behind) for one, g in pairs)
+        )
 
     def with_tone(self, l: int, tone: Tone) -> Self:
         return replace(self, tones=(*self.tones[:l], tone, *self.tones[l + 1 :]))

@@ -7,13 +7,14 @@ matrix small, and free of the spurious states of a large Fock basis. Levels and 
 """
 
 from collections.abc import Collection, Sequence
-from math import prod
+from functools import cached_property
 from operator import mul, sub
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
+from qhb.engine.floating.monomials import Finder, codes_of
 from qhb.errors import LimitError
 from qhb.model.transition import Quanta, Transition
 from qhb.predictions.effective import Effective, Monomials
@@ -30,16 +31,38 @@ BORDER_STEPS = 6
 
 def _falling(quanta: np.ndarray, powers: np.ndarray) -> np.ndarray:
     """Π_k n_k! / (n_k − power_k)!, along the last axis."""
-    found = np.ones(np.broadcast_shapes(quanta.shape, powers.shape))
+    found = np.ones(quanta.shape)
     for taken in range(powers.max(initial=0)):
-        found *= np.where(powers > taken, np.maximum(quanta - taken, 0), 1)
+        found *= np.where(powers > taken, quanta - taken, 1)
     return found.prod(axis=-1)
 
 
-def diagonal(monomials: Monomials, couplings: np.ndarray, quanta: Sequence[int]) -> np.ndarray:
-    """⟨n| K − Σ δ A†A |n⟩, for each stage and point."""
-    weights = _falling(np.array(quanta), monomials.A[monomials.diagonal])
+def diagonals(monomials: Monomials, couplings: np.ndarray, quanta: np.ndarray) -> np.ndarray:
+    """⟨n| K − Σ δ A†A |n⟩ of each row of `quanta`, in place of the first axis of `couplings`."""
+    powers = monomials.A[monomials.diagonal]
+    weights = np.ones((len(quanta), len(powers)))
+    for n, power in zip(quanta.T, powers.T, strict=True):
+        table = np.cumprod(np.column_stack([n**0, n[:, None] - np.arange(power.max(initial=0))]), axis=1, dtype=float)
+        weights *= table[:, power]
     return np.tensordot(weights, couplings[monomials.diagonal].real, 1)
+
+
+class Links(NamedTuple):
+    """Each way in which a coupling acts on one of some states: its place, the coupling, and the state that results."""
+
+    column: np.ndarray
+    coupling: np.ndarray
+    end: np.ndarray
+    element: np.ndarray
+
+    @classmethod
+    def of(cls, monomials: Monomials, states: np.ndarray) -> "Links":
+        """⟨n′| A†^u A^v |n⟩ = √(n! n′!) / (n − v)!"""
+        modes = monomials.A.shape[1]
+        column, coupling = monomials.acting_on(states[:, :modes])
+        end = states[column] - monomials.steps[coupling]
+        lowered = _falling(states[column, :modes], monomials.A[coupling])
+        return cls(column, coupling, end, np.sqrt(lowered * _falling(end[:, :modes], monomials.Ad[coupling])))
 
 
 def steps_of(monomials: Monomials, present: np.ndarray | slice = slice(None)) -> list[State]:
@@ -59,17 +82,26 @@ def end_of(K: Effective, transition: Transition) -> State:
     return (*transition.end, *(-round(n / K.monomials.photon) for n in photons))
 
 
+def harmonic(K: Effective, states: np.ndarray) -> np.ndarray:
+    """Σ ω_k n_k + Σ ω_l m_l, by state and point."""
+    units = np.where(np.arange(states.shape[1]) < len(K.frame.modes), 1, K.monomials.photon)
+    return (states * units) @ K.expansion.own_frequencies
+
+
 class DressedBasis:
     """Some states, and the matrix of each of K's couplings on them."""
 
-    def __init__(self, monomials: Monomials, states: Sequence[State]) -> None:
+    def __init__(self, monomials: Monomials, states: Sequence[State] | np.ndarray) -> None:
         self.monomials = monomials
-        self.states = list(states)
         self.modes = monomials.A.shape[1]
-        table = np.array(self.states)
-        self.quanta = table[:, : self.modes]
-        self._offsets = (table - table[0]) * np.where(np.arange(table.shape[1]) < self.modes, 1, monomials.photon)
-        self._elements = self._matrix_elements(table)
+        self.table = np.array(states)
+        self.quanta = self.table[:, : self.modes]
+        self._links = Links.of(monomials, self.table)
+        self._rows = Finder(codes_of(self.table))(codes_of(self._links.end))
+
+    @cached_property
+    def states(self) -> list[State]:
+        return list(map(tuple, self.table.tolist()))
 
     @classmethod
     def joined(
@@ -113,23 +145,23 @@ class DressedBasis:
         border = [state for state in reached if state not in known and min(state[: self.modes]) >= 0]
         return type(self)(self.monomials, self.states + border[:MOST_STATES])
 
-    def _matrix_elements(self, table: np.ndarray) -> sparse.csr_array:
-        """⟨row| A†^u A^v |column⟩ = √(n! n'!) / (n − v)!, over the entries of the matrix and the couplings."""
-        monomials = self.monomials
-        size = len(table)
-        radix = np.random.default_rng(0).integers(2**62, size=table.shape[1])  # a state's code is linear in it
-        codes = table @ radix
-        rank = np.argsort(codes)
-        reached = codes - (monomials.steps @ radix)[:, None]
-        rows = rank[np.searchsorted(codes, reached, sorter=rank) % size]
-        which, columns = np.nonzero(codes[rows] == reached)
-        rows = rows[which, columns]
-        squares = _falling(self.quanta[columns], monomials.A[which]) * _falling(self.quanta[rows], monomials.Ad[which])
-        return sparse.csr_array((np.sqrt(squares), (rows * size + columns, which)), shape=(size**2, len(monomials.A)))
+    @property
+    def leaving(self) -> Links:
+        """The links to states outside it."""
+        return Links(*(part[self._rows < 0] for part in self._links))
+
+    @cached_property
+    def _elements(self) -> sparse.csr_array:
+        """Over the entries of the matrix and the couplings."""
+        size = len(self.table)
+        column, coupling, _, element = self._links
+        inside = self._rows >= 0
+        places = (self._rows * size + column)[inside], coupling[inside]
+        return sparse.csr_array((element[inside], places), shape=(size**2, len(self.monomials.A)))
 
     def matrix(self, K: Effective, couplings: np.ndarray) -> np.ndarray:
         """H over stages and points, less the bare energy of the first state. `couplings` are from `K.through`."""
-        size = len(self.states)
+        size = len(self.table)
         _, stages, points = couplings.shape
         if stages * points * size**2 > MOST_ENTRIES:
             raise LimitError(
@@ -137,18 +169,5 @@ class DressedBasis:
                 f" sweep at most {MOST_ENTRIES // (stages * size**2):,} points at once"
             )
         H = (self._elements @ couplings.reshape(-1, stages * points)).T.reshape(stages, points, size, size)
-        H[..., range(size), range(size)] += (self._offsets @ K.expansion.own_frequencies).T
+        H[..., range(size), range(size)] += harmonic(K, self.table - self.table[0]).T
         return H
-
-
-def assign(weights: np.ndarray) -> np.ndarray:
-    """For each row of the last two axes a column of its own, largest weights first."""
-    *leading, rows, columns = weights.shape
-    left = weights.reshape(-1, rows, columns).copy()
-    chosen = np.zeros((prod(leading), rows), dtype=int)
-    every = np.arange(len(left))
-    for _ in range(rows):
-        row, column = np.divmod(left.reshape(len(left), -1).argmax(axis=1), columns)
-        chosen[every, row] = column
-        left[every, row, :] = left[every, :, column] = -1
-    return chosen.reshape(weights.shape[:-1])

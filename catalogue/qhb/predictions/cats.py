@@ -21,6 +21,7 @@ from qhb.output.tables import Table
 from qhb.predictions import nearby
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
+from qhb.predictions.figures import Figures
 from qhb.predictions.levels import Levels
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
@@ -172,7 +173,9 @@ def find(K: Effective) -> Cats:
     each = list(map(manifolds, fields[1:]))
     splitting = Estimate(stages, np.array([0, *(np.ptp(one.first) for one in each)]))
     gaps = [0, *(abs(one.second.mean() - one.first.mean()) for one in each)]
-    gap = levels.judged("the gap", Estimate(stages, np.array(gaps)[:, None]))
-    levels.check_well((ceil(abs(alpha) ** 2 + 2 * abs(alpha)),))
-    doubts = [*nearby.doubts(K), *levels.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
+    figures = Figures(K.bare, K.order)
+    gap = figures.judged("the gap", Estimate(stages, np.array(gaps)[:, None]))
+    tail = (ceil(abs(alpha) ** 2 + 2 * abs(alpha)),)
+    figures.check_well(tail, levels.outside(tail))
+    doubts = [*nearby.doubts(K), *figures.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
     return Cats(K.order, K.frame.text, alpha, each[-1].states, each[-1].first, splitting, gap, announce(doubts))

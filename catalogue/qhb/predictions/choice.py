@@ -1,4 +1,4 @@
-"""The frame for a system that names none."""
+"""The frame for a system that names none, where a result is K itself or lives in its phase space."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,9 +12,9 @@ from qhb.engine.answers import Source
 from qhb.errors import InputError
 from qhb.model.frames import Frame, Label, legs, less, oriented
 from qhb.model.labels import EXACT
-from qhb.predictions import estimates, evaluation, strengths, wells
+from qhb.predictions import estimates, evaluation, figures, start, strengths, wells
 from qhb.predictions.effective import Effective
-from qhb.predictions.levels import Levels
+from qhb.predictions.evaluation import Shapes
 from qhb.predictions.nearby import WORTH_A_WARNING, Survey
 
 WORTH_A_FRAME = 0.01
@@ -36,7 +36,7 @@ def _is_drive_of_mode(label: Label, count: int) -> bool:
 
 def _roughness(K: Effective) -> float:
     """The largest relative error of the first mode's Stark shift."""
-    shift = estimates.difference(Levels(K).f01(0), Levels(K.undriven()).f01(0))
+    shift = figures.stark_shift(K)
     return float(np.max(shift.error) / (np.abs(shift.value).max() + estimates.ROUNDING * K.expansion.frequencies.max()))
 
 
@@ -56,7 +56,7 @@ class Choice:
         self.generic = expansion.generic_frame
 
     def _K(self, frame: Frame, order: int, *, roughly: bool = False) -> Effective:
-        K = evaluation.evaluate(self.source, self.expansion, frame.keeping(self.keep), order)
+        K = Shapes.read(self.source, self.expansion, order).K(start.bare(self.expansion), frame.keeping(self.keep))
         return strengths.calibrated(K, roughly=roughly)
 
     def _resonant_drives(self, reach: Real) -> list[Label]:

@@ -113,8 +113,9 @@ class _Curve:
     def predicted(self, at: np.ndarray) -> Crossing:
         line = self.line
         weak = np.interp(at, self.values, line.weak)
-        moved = Line(self.varied(at).expansion, line.transition, line.compiled, line.highest, line.neighbours, weak)
-        return moved.in_frequency()
+        expansion = self.varied(at).expansion
+        tunable = line.tunable.of_another(expansion, weak)
+        return Line(expansion, line.transition, tunable, line.highest, line.neighbours, weak).in_frequency()
 
     def exact(self, at: np.ndarray) -> Estimate:
         """The coupling of each exact anticrossing."""

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from qhb.circuits.expansion import Expansion
+from qhb.engine.floating.monomials import codes_of
 from qhb.model.frames import Frame
 from qhb.model.model import Model
 from qhb.model.operators import Operator
@@ -33,17 +34,32 @@ class Monomials:
         shares = [frame.free_photons(frame.unit(modes + l)[modes:]) for l in range(tones)]
         parts = lcm(*(Fraction(share).denominator for row in shares for share in row))
         photons = (self._xi - self._xis) @ (parts * np.array(shares)).astype(int).reshape(tones, tones)
-        couplings, members = np.unique(np.hstack([Ad, A, photons]), axis=0, return_inverse=True)
+        table = np.hstack([Ad, A, photons])
+        _, first, members = np.unique(codes_of(table), return_index=True, return_inverse=True)
         self.photon = 1 / parts
-        self.Ad, self.A, photons = np.split(couplings, [modes, 2 * modes], axis=1)
+        self.Ad, self.A, photons = np.split(table[first], [modes, 2 * modes], axis=1)
         self.steps = np.hstack([self.A - self.Ad, photons])
         self.diagonal = ~self.steps.any(axis=1)
-        places = (members.ravel(), np.arange(len(self.powers)))
-        self._collect = sparse.csr_array((np.ones(len(self.powers)), places), shape=(len(couplings), len(self.powers)))
+        places = (members, np.arange(len(self.powers)))
+        self._collect = sparse.csr_array((np.ones(len(self.powers)), places), shape=(len(first), len(self.powers)))
 
     @cached_property
     def operators(self) -> list[Operator]:
         return list(map(tuple, self.powers.tolist()))
+
+    @cached_property
+    def _by_lowering(self) -> tuple[np.ndarray, sparse.csr_array]:
+        """The distinct powers of A, and the couplings that have each."""
+        _, first, group = np.unique(codes_of(self.A), return_index=True, return_inverse=True)
+        return self.A[first], sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+
+    def acting_on(self, quanta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each pair of a Fock state, from these rows, and a coupling that does not annihilate it."""
+        lowering, members = self._by_lowering
+        states, groups = np.nonzero((quanta[:, None] >= lowering).all(axis=-1))
+        sizes = np.diff(members.indptr)[groups]
+        places = np.arange(sizes.sum()) + np.repeat(members.indptr[groups] - (np.cumsum(sizes) - sizes), sizes)
+        return np.repeat(states, sizes), members.indices[places]
 
     def couplings(self, coefficients: np.ndarray, xi: np.ndarray) -> np.ndarray:
         """From an array over operators, stages and points, that over couplings, with each tone's ξ put in."""
@@ -59,12 +75,19 @@ class Effective:
     """K − Σ δ A†A of an expansion, in the frame of `model`.
 
     Attributes:
+        expansion: the one about which K is formed.
+        bare: the circuit's own, which is another if the start is self-consistent.
+        quanta: K has every term that acts between states of at most so many.
+        keeps_slow: whether K keeps every slow label, besides those that its frame names.
         terms: over operators, orders and points. It leaves out each operator's powers of ξ.
         xi: over tones and points.
     """
 
     expansion: Expansion
+    bare: Expansion
     model: Model
+    quanta: int
+    keeps_slow: bool
     monomials: Monomials
     terms: np.ndarray
     xi: np.ndarray

@@ -14,6 +14,8 @@ SLOWEST_DECAY = 0.8
 """The tail of a series of one sign is summed as a geometric one, whose ratio is taken to be at most this."""
 ROUNDING = 2e-13
 """A change below this part of a mode's frequency is rounding."""
+NOTICEABLE = 1e-3
+"""Last terms that grow draw a warning from this part of all the terms together. Below it, the error says enough."""
 
 
 def stages(order: int) -> list[int]:
@@ -40,9 +42,10 @@ def truncation_error(partials: np.ndarray) -> np.ndarray:
 
 
 def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
-    """Where the last change is no smaller than those before it, and is more than the rounding of `scale`."""
+    """Where the last change is no smaller than those before it, and matters. `scale` sets the rounding."""
     last, second, third = last_changes(partials)
-    return (second > 0) & (last >= np.maximum(second, third)) & (last > ROUNDING * scale)
+    matters = last > np.maximum(ROUNDING * scale, NOTICEABLE * abs(partials[-1] - partials[0]))
+    return (second > 0) & (last >= np.maximum(second, third)) & matters
 
 
 @dataclass(frozen=True, eq=False, repr=False)

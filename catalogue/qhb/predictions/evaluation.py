@@ -1,32 +1,33 @@
 """From an `Expansion` and a frame to K: the model that is asked of the catalogue, and the numbers that go into it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from math import prod
-from operator import truediv
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from qhb import limits
+from qhb import threads
 from qhb.circuits.expansion import Expansion
 from qhb.engine.answers import Source
-from qhb.engine.exact import cost
-from qhb.errors import InputError
-from qhb.model import labels, operators
+from qhb.engine.floating.cost import Size
+from qhb.engine.floating.model import Cut, NumericModel
+from qhb.engine.floating.monomials import codes_of
+from qhb.errors import InputError, LimitError
 from qhb.model.frames import Frame
-from qhb.model.mixers import are_even
+from qhb.model.mixers import allowed_mixers, are_even
 from qhb.model.model import Model
-from qhb.model.operators import Coefficients
-from qhb.model.series import Series, value_of
-from qhb.model.symbols import Combination, Kind, Symbol
+from qhb.model.symbols import Kind, Symbol
 from qhb.predictions.effective import Effective, Monomials, frame_frequencies
-from qhb.storage.lookups import Request
+from qhb.predictions.start import Start
+from qhb.storage import sets
+from qhb.storage.selection import Nodes
 
 Values = Mapping[Symbol, np.ndarray]
 """The symbols of a model, at every point."""
 
-BLOCK = 2_000_000
-"""The most values of monomials to hold at once."""
+BATCH_BYTES = 30e6
+MOST_IN_A_BATCH = 512
+"""The points of a sweep go through the evaluator together, in batches that this memory and this number bound."""
 
 
 def model_in(frame: Frame, expansion: Expansion, *, hbar: int = 1) -> Model:
@@ -34,14 +35,6 @@ def model_in(frame: Frame, expansion: Expansion, *, hbar: int = 1) -> Model:
     delta_order = 2 if are_even(expansion.mixers) and frame.detuned else 1
     names = tuple(junction.name for junction in expansion.junctions)
     return Model(frame, expansion.mixers, hbar, delta_order, names if len(names) > 1 else ("",))
-
-
-def nameless(model: Model) -> Model:
-    """A lone mode and tone lose their names, so that one stored result serves whatever they are called."""
-    frame = model.frame
-    if len(frame.modes) > 1 or len(frame.tones) > 1:
-        return model
-    return replace(model, frame=replace(frame, modes=("",), tones=("",) * len(frame.tones)))
 
 
 def check_tones(frame: Frame, expansion: Expansion) -> None:
@@ -71,90 +64,104 @@ def values_of(model: Model, expansion: Expansion, order: int) -> Values:
     return values
 
 
-def _is_swept(values: np.ndarray) -> bool:
-    return bool((values != values[0]).any())
+def _numeric_model(model: Model, start: Start, order: int, cut: Cut | None) -> NumericModel:
+    frame = model.frame
+    expansion = start.expansion
+    modes = len(frame.modes)
+    turning = frame_frequencies(frame, expansion)
+    g = {m: np.array([junction.g(m) for junction in expansion.junctions]) for m in model.allowed(order)}
+    drives = expansion.drives_in(frame)
+    epsilon = np.zeros((modes, len(frame.tones), expansion.points))
+    for pair, value in drives.epsilon.items():
+        epsilon[pair] = value
+    return NumericModel(
+        frame,
+        frequencies=turning,
+        participations=expansion.participations.astype(float),
+        eta=drives.eta,
+        g=g if start.g2 is None else g | {2: start.g2},
+        delta=expansion.frequencies - turning[:modes] if frame.detuned else None,
+        delta_order=model.delta_order,
+        epsilon=epsilon if drives.epsilon else None,
+        epsilon_order=2 if cut and are_even(expansion.mixers) else 1,
+        cut=cut,
+        hbar=int(model.hbar),
+    )
 
 
-def with_values(model: Model, values: Values, *, every: bool) -> Model:
-    """The model with the numbers that must go in before the evaluation, or with `every` one that can."""
-    early = [s for s in values if s.kind is Kind.PARTICIPATION and not model.lambdas]
-    if every:
-        early = [s for s in values if s.kind not in (Kind.DETUNING, Kind.LINEAR_DRIVE) and not _is_swept(values[s])]
-    return replace(model, values={symbol: float(values[symbol][0]) for symbol in early})
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The stored shapes through an order. They travel with the work, so a worker needs no access to the catalogue.
+
+    Attributes:
+        max_memory: in gigabytes.
+    """
+
+    nodes: Nodes
+    order: int
+    max_memory: float
+
+    @classmethod
+    def read(cls, source: Source, expansion: Expansion, order: int) -> Self:
+        from qhb.engine.floating import queries
+
+        nodes = source.file.read(sets.shapes(order, allowed_mixers(expansion.mixers, order)))[0]
+        queries.prepare(source.file.say)
+        return cls(nodes, order, source.max_memory)
+
+    def _check(self, gigabytes: float, remedy: str) -> None:
+        if gigabytes > self.max_memory:
+            raise LimitError(
+                f"order {self.order} in this system would take about {gigabytes:.2g} GB of memory, past the limit of"
+                f" {self.max_memory:g} GB (--max-memory); {remedy}"
+            )
+
+    def _terms(self, model: NumericModel, size: Size) -> tuple[np.ndarray, np.ndarray]:
+        """The powers of K's operators, and its terms. A point that repeats another is not evaluated again."""
+        from qhb.engine.floating import queries
+
+        distinct, places = model.distinct()
+        at_once = batch(size)
+        self._check(size.gigabytes(min(len(distinct), at_once)), "lower the order")
+
+        def part(index: np.ndarray) -> queries.Terms:
+            found = queries.hamiltonian(self.nodes, model.at(index), self.order, size.quanta)
+            self._check(3 * found.coefficients[..., 0].nbytes * model.points / 1e9, "sweep fewer points at once")
+            return found
+
+        batches = np.split(distinct, range(at_once, len(distinct), at_once))
+        parts = list(threads.each(part, batches) if at_once > 1 else map(part, batches))
+        if len(parts) == 1:
+            return parts[0].powers, parts[0].coefficients[..., places]
+        powers = np.concatenate([one.powers for one in parts])
+        codes, first = np.unique(codes_of(powers), return_index=True)
+        terms = np.zeros((len(codes), self.order + 1, len(distinct)))
+        for n, one in enumerate(parts):
+            terms[np.searchsorted(codes, codes_of(one.powers)), :, n * at_once : (n + 1) * at_once] = one.coefficients
+        return powers[first], terms[..., places]
+
+    def K(
+        self, start: Start, frame: Frame, *, quanta: int | None = None, cut: Cut | None = None, hbar: int = 1
+    ) -> Effective:
+        """K with every term, or with those that act between states of at most so many quanta."""
+        expansion = start.expansion
+        check_tones(frame, expansion)
+        model = model_in(frame, expansion, hbar=hbar)
+        size = size_of(expansion, self.order, quanta)
+        powers, terms = self._terms(_numeric_model(model, start, self.order, cut), size)
+        monomials = Monomials(frame, powers)
+        return Effective(
+            expansion, start.bare, model, size.quanta, cut is not None, monomials, terms, expansion.xi_in(frame)
+        )
 
 
-class Compiled:
-    """The exact coefficients of K − Σ δ A†A as one matrix over their monomials, so that a sweep is one product."""
-
-    def __init__(self, model: Model, K: Coefficients, order: int) -> None:
-        self.model = model
-        self.order = order
-        self.monomials = Monomials(model.frame, list(K))
-        self._products = list(dict.fromkeys(product for series in K.values() for _, product in series.terms))
-        column = {product: place for place, product in enumerate(self._products)}
-        self._matrix = np.zeros((len(K), order + 1, len(column)))
-        for row, series in zip(self._matrix, K.values(), strict=True):
-            places = [n for n, _ in series.terms], [column[product] for _, product in series.terms]
-            row[places] = [truediv(*c.as_integer_ratio()) for c in series.terms.values()]
-        for k, delta in model.deltas.items():
-            if model.delta_order <= order:
-                self._matrix[
-                    list(K).index(operators.number(model.frame, k)), model.delta_order, column[((delta, 1),)]
-                ] = 0
-
-    def terms(self, values: Values) -> np.ndarray:
-        """An array over operators, orders and points."""
-        points = len(next(iter(values.values())))
-        step = max(1, BLOCK // max(1, len(self._products)))
-        blocks = [{s: value[start : start + step] for s, value in values.items()} for start in range(0, points, step)]
-        return np.concatenate([self._matrix @ self._table(block) for block in blocks], axis=2)
-
-    def _table(self, values: Values) -> np.ndarray:
-        powers = {}
-        for factor, power in {pair for product in self._products for pair in product}:
-            base = value_of(factor, values)
-            if isinstance(factor, Combination) and np.any(
-                np.abs(base) <= labels.EXACT * values[next(iter(factor.parts))]
-            ):
-                raise labels.exact_resonance(self.model.frame, labels.label_of_pole(self.model.frame, factor))
-            powers[factor, power] = base ** float(power)
-        table = np.empty((len(self._products), len(next(iter(values.values())))))
-        for row, product in zip(table, self._products, strict=True):
-            row[:] = prod([powers[pair] for pair in product])
-        return table
-
-    def at(self, expansion: Expansion, model: Model | None = None) -> Effective:
-        """K for the numbers of an expansion. `model` is the compiled one, with the expansion's names."""
-        terms = self.terms(values_of(self.model, expansion, self.order))
-        return Effective(expansion, model or self.model, self.monomials, terms, expansion.xi_in(self.model.frame))
+def size_of(expansion: Expansion, order: int, quanta: int | None = None) -> Size:
+    """A term of K has at most order + 2 legs, so no more quanta than that make a difference."""
+    counts = len(expansion.modes), len(expansion.tones), len(expansion.junctions)
+    return Size(*counts, are_even(expansion.mixers), order, min(quanta or order + 2, order + 2))
 
 
-def evaluate(source: Source, expansion: Expansion, frame: Frame, order: int, *, hbar: int = 1) -> Effective:
-    """One symbolic result serves the whole sweep if that is affordable. If not, each distinct point is evaluated."""
-    check_tones(frame, expansion)
-    named = model_in(frame, expansion, hbar=hbar)
-    model = nameless(named)
-    values = values_of(model, expansion, order)
-    swept = [s for s in values if _is_swept(values[s]) and (s.is_frequency or s.kind is Kind.PARTICIPATION)]
-    needs_lambda = not model.lambdas and any(symbol.kind is Kind.PARTICIPATION for symbol in swept)
-    symbolic = not needs_lambda and (len(frame.bases) == 1 or (bool(swept) and cost.affordable(model, order)))
-    if symbolic or not swept:
-        K = source.answer(Request(with_values(model, values, every=not symbolic), order))
-        return Compiled(model, K, order).at(expansion, named)
-    monomials, terms = _point_by_point(source, model, values, order)
-    return Effective(expansion, named, monomials, terms, expansion.xi_in(frame))
-
-
-def _point_by_point(source: Source, model: Model, values: Values, order: int) -> tuple[Monomials, np.ndarray]:
-    rows, inverse = np.unique(np.transpose(list(values.values())), axis=0, return_inverse=True)
-    what = f"at order {order} this sweep needs an evaluation per point (a lower order does not), and their number"
-    limits.whole(what, len(rows), 1, limits.EVALUATIONS)
-    source.file.say(f"at order {order} no symbolic result is affordable, so {len(rows):,} points are evaluated apart")
-    each = [dict(zip(values, row[:, None], strict=True)) for row in rows]
-    results = source.answers([Request(with_values(model, point, every=True), order) for point in each])
-    present = sorted({operator for K in results for operator in K})
-    columns = [
-        Compiled(model, {operator: K.get(operator, Series()) for operator in present}, order).terms(point)
-        for K, point in zip(results, each, strict=True)
-    ]
-    return Monomials(model.frame, present), np.concatenate(columns, axis=2)[:, :, inverse.ravel()]
+def batch(size: Size) -> int:
+    """How many points to evaluate together. Several fill whole vector instructions."""
+    points = int(min(MOST_IN_A_BATCH, BATCH_BYTES / size.bytes_per_point()))
+    return points - points % 4 or 1

@@ -1,7 +1,7 @@
 """A system's effective Hamiltonian, transformation and dissipators, with numbers in GHz for their symbols."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from qhb.model.drives import Displacement
 from qhb.model.model import Model
 from qhb.model.oscillator import oscillator_of
 from qhb.model.series import Key, Monomial, Number, Numeric, Series
-from qhb.model.symbols import Symbol
+from qhb.model.symbols import Kind, Symbol
 from qhb.output.numbers import plain
 from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned, tabular
 from qhb.predictions import estimates, evaluation, nearby, strengths
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.levels import Levels
+from qhb.predictions.figures import Figures
+from qhb.predictions.levels import Levels, in_mode
 from qhb.predictions.problem import Problem
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
@@ -135,8 +136,9 @@ def _setting(K: Effective, model: Model, order: int) -> Setting:
 def hamiltonian(problem: Problem, order: int) -> SystemHamiltonian:
     canonical = problem.effective(order)
     levels = Levels(canonical)
-    for k in range(len(canonical.frame.modes)):
-        levels.judge_state(levels.name(levels.in_mode(k, 2)), levels.in_mode(k, 2))
+    figures = Figures(canonical.bare, order)
+    for state in (in_mode(levels.modes, k, 2) for k in range(levels.modes)):
+        figures.judge_state(levels, figures.name(state), state)
     K = problem.effective_as_listed(canonical)
     terms = dict(zip(K.monomials.operators, K.terms.copy(), strict=True))
     for k in K.frame.detuned if K.model.delta_order <= K.order else ():
@@ -147,8 +149,16 @@ def hamiltonian(problem: Problem, order: int) -> SystemHamiltonian:
         _setting(K, K.model, K.order),
         {operator: one for operator, one in series.items() if one},
         _sweep=sweep,
-        warnings=announce([*nearby.doubts(canonical), *levels.doubts.values()]),
+        warnings=announce([*nearby.doubts(canonical), *figures.doubts.values()]),
     )
+
+
+def _with_values(model: Model, values: evaluation.Values) -> Model:
+    """With the numbers that go in before an exact evaluation. With one frequency, a stored result serves."""
+    early = [symbol for symbol in values if symbol.kind is Kind.PARTICIPATION and not model.lambdas]
+    if len(model.frame.bases) > 1:
+        early = [symbol for symbol in values if symbol.kind not in (Kind.DETUNING, Kind.LINEAR_DRIVE)]
+    return replace(model, values={symbol: float(values[symbol][0]) for symbol in early})
 
 
 def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, Setting]:
@@ -158,7 +168,7 @@ def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, S
     announce(nearby.doubts(canonical))
     K = problem.effective_as_listed(canonical)
     values = evaluation.values_of(K.model, K.expansion, K.order)
-    model = evaluation.with_values(K.model, values, every=len(K.frame.bases) > 1)
+    model = _with_values(K.model, values)
     return K, _setting(K, model, order)
 
 

@@ -1,40 +1,73 @@
-"""Energy levels, order by order, from the dressed basis."""
+"""The energy levels of one K, order by order, from the dressed basis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.quantities import Real
+from qhb.engine.floating import monomials
 from qhb.memo import Memo, memoised
 from qhb.model.frames import less, negated
 from qhb.model.transition import Quanta, Transition
-from qhb.output.numbers import somewhere
-from qhb.predictions import basis, estimates, wells
+from qhb.predictions import basis, estimates, importance, wells
 from qhb.predictions.basis import DressedBasis, State
 from qhb.predictions.effective import Effective
-from qhb.predictions.estimates import Estimate
+from qhb.predictions.importance import Border, Growth
+from qhb.predictions.matching import assign
 
 MOST_QUANTA = 60
 """The search for the last level that the series can place ends here."""
 ROUGH_SPACING = 0.05
 """A level is past that one if the last order moves its spacing by more than this part of the mode's frequency."""
-FELT = 0.01
-"""A level draws a warning when more of it than this lies on levels that the series cannot place."""
-CLEAR_LABEL = 0.6
-"""A level keeps the name of a Fock state without a warning while it has this much of its weight there."""
+LARGEST_SECTOR = 600
+"""The most states of one total number of quanta that are diagonalized together."""
+ROUNDS = 4
+"""How often a basis is widened by what its level is found to need."""
+DISPLACED = 0.9
+"""A level is a displaced Fock state if it has this much of its weight on one."""
+TAIL = 1.5
+"""A gap is uncertain by so many times its last change."""
+UNLUCKY = 0.03
+"""A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
+SECOND_ORDER = 0.3
+"""The relative error of the shift from the states that border a basis."""
 
 
 class Shift(NamedTuple):
-    """A level's energy less the bare one of its Fock state, over stages and points; and what the series misses."""
+    """A level's energy less the bare one of its Fock state, and how far to trust it. The last axis is the points'.
+
+    Attributes:
+        partials: by stage.
+        margin: what is missing besides higher orders.
+        weight: on the Fock state that names the level.
+        at_edge: its weight on states that the series places poorly, or that were left out.
+        outside: whether it leaves the well.
+    """
 
     partials: np.ndarray
-    margin: Real
+    margin: np.ndarray
+    weight: np.ndarray
+    at_edge: np.ndarray
+    outside: np.ndarray
+
+
+class _Level(NamedTuple):
+    """An eigenvalue of H by stage; and at the last stage its vector, by point and state, and the weight of its name."""
+
+    partials: np.ndarray
+    vector: np.ndarray
+    weight: np.ndarray
+
+
+def in_mode(modes: int, k: int, n: int) -> Quanta:
+    """The state with n quanta in one mode."""
+    return tuple(n * (k == mode) for mode in range(modes))
 
 
 class Levels(Memo):
-    """The levels of K. `doubts` collects, by kind, the reasons to doubt those that have been asked for.
+    """The levels of K, each named after the Fock state that it is most like.
 
     Args:
         apart: a transition whose two states are not to repel each other. Each of its levels is then the centre of
@@ -42,59 +75,54 @@ class Levels(Memo):
         highest: for each mode, the last level to use; by default the last that the series can place.
     """
 
-    def __init__(self, K: Effective, *, apart: Transition | None = None, highest: Sequence[int] | None = None) -> None:
+    def __init__(
+        self,
+        K: Effective,
+        *,
+        apart: Transition | None = None,
+        highest: Sequence[int] | None = None,
+    ) -> None:
         self.K = K
-        self.expansion = K.expansion
+        self.modes = len(K.frame.modes)
         self.stages = estimates.stages(K.order)
-        self.doubts: dict[str, str] = {}
         self._apart = apart
         self._highest = highest
         self._couplings = K.through(self.stages)
 
-    def in_mode(self, k: int, n: int) -> Quanta:
-        """The state with n quanta in one mode."""
-        return tuple(n * (k == mode) for mode in range(len(self.expansion.modes)))
-
-    def name(self, quanta: Quanta) -> str:
-        """A level of several modes goes by their names, so that a message holds however they are listed."""
-        if len(quanta) == 1:
-            return f"the level {list(quanta)}"
-        filled = ", ".join(f"{name}={n}" for name, n in zip(self.expansion.modes, quanta, strict=True) if n)
-        return f"the level [{filled}]" if filled else "the ground level"
-
     def diagonal(self, quanta: Sequence[int]) -> np.ndarray:
         """K's diagonal terms alone, over stages and points."""
-        return basis.diagonal(self.K.monomials, self._couplings, quanta)
+        return basis.diagonals(self.K.monomials, self._couplings, np.array([quanta]))[0]
 
-    def bare(self, quanta: Sequence[int]) -> np.ndarray:
-        return np.array(quanta) @ self.expansion.frequencies
-
-    def outside(self, quanta: Sequence[int]) -> np.ndarray:
-        return wells.leaves_well(self.expansion, quanta, self.K.displacements.sum(axis=1))
-
-    def check_well(self, quanta: Quanta) -> None:
-        if (outside := self.outside(quanta)).any():
-            doubt = f"{self.name(quanta)} leaves the well{somewhere(outside)}; the series does not describe it"
-            self.doubts.setdefault("well", doubt)
+    def outside(self, quanta: Sequence[int] | np.ndarray) -> np.ndarray:
+        return wells.leaves_well(self.K.bare, quanta, self.K.displacements.sum(axis=1))
 
     @cached_property
     def highest(self) -> Sequence[int]:
         """For each mode, the last level in the well whose spacing the series still gives to a few percent."""
-        modes = range(len(self.expansion.modes))
-        return self._highest or [
-            next((n for n in range(1, MOST_QUANTA) if self._is_last(k, n)), MOST_QUANTA) for k in modes
-        ]
+        return self._highest or [self._last_level(k) for k in range(self.modes)]
 
-    def _is_last(self, k: int, n: int) -> bool:
-        above = self.in_mode(k, n + 1)
-        if self.outside(above).all():
-            return True
-        change = estimates.last_changes(self.diagonal(above) - self.diagonal(self.in_mode(k, n)))[0]
-        return len(self.stages) > 2 and bool(np.all(change > ROUGH_SPACING * self.expansion.frequencies[k]))
+    def _last_level(self, k: int) -> int:
+        ladder = np.outer(np.arange(1, MOST_QUANTA + 1), in_mode(self.modes, k, 1))
+        is_last = self.outside(ladder[1:]).all(axis=-1)
+        if len(self.stages) > 2:
+            last_order = self._couplings[:, -1] - self._couplings[:, -2]
+            change = abs(np.diff(basis.diagonals(self.K.monomials, last_order, ladder), axis=0))
+            is_last |= (change > ROUGH_SPACING * self.K.expansion.frequencies[k]).all(axis=-1)
+        return 1 + int(np.append(is_last, True).argmax())
+
+    def _limits(self, quanta: Quanta) -> list[int]:
+        """The most quanta in each mode, in the states that a level is to mix with."""
+        pairs = zip(quanta, self.highest, strict=True)
+        return [max(n, most, min(sum(quanta), 2)) if most < MOST_QUANTA else max(most, n + 20) for n, most in pairs]
+
+    @cached_property
+    def _present(self) -> np.ndarray:
+        """Which couplings are not zero."""
+        return np.asarray(self._couplings.any(axis=(1, 2)))
 
     @cached_property
     def _steps(self) -> list[State]:
-        return basis.steps_of(self.K.monomials, np.asarray(self._couplings.any(axis=(1, 2))))
+        return basis.steps_of(self.K.monomials, self._present)
 
     def _partners(self, quanta: Quanta) -> list[State]:
         """The state that is not to repel this one."""
@@ -103,42 +131,99 @@ class Levels(Memo):
         ways = self._apart, Transition(negated(self._apart.label), self._apart.end)
         return [basis.end_of(self.K, way) for way in ways if way.start == quanta]
 
-    def _basis(self, quanta: Quanta) -> DressedBasis:
-        pairs = zip(quanta, self.highest, strict=True)
-        highest = [max(n, most) if most < MOST_QUANTA else max(most, n + 20) for n, most in pairs]
+    def _joined(self, quanta: Quanta) -> DressedBasis:
         first = basis.state_of(self.K, quanta)
-        return DressedBasis.joined(self.K, self._steps, first, highest, excluding=self._partners(quanta))
+        return DressedBasis.joined(self.K, self._steps, first, self._limits(quanta), excluding=self._partners(quanta))
+
+    @cached_property
+    def _is_diagonal(self) -> bool:
+        return not (self._present & ~self.K.monomials.diagonal).any()
 
     def energy(self, quanta: Quanta) -> np.ndarray:
-        """The last of the partials of `shift`, without the work of judging it."""
-        if not self._steps:
+        """A level less Σ ω n of the modes about which K is formed, at the last order and without judging it."""
+        if self._is_diagonal:
             return self.diagonal(quanta)[-1]
-        dressed = self._basis(quanta)
-        return self._named_level(dressed, dressed.matrix(self.K, self._couplings[:, -1:]))[0][-1]
+        if self.K.keeps_slow:
+            _, level, border = self._grown(quanta)
+            return level.partials[-1] + _second_order(border).sum(axis=0)
+        return self._level(self._joined(quanta), self._couplings[:, -1:]).partials[-1]
 
     @memoised
     def shift(self, quanta: Quanta) -> Shift:
-        """Of the level most like a Fock state."""
-        self.check_well(quanta)
-        if not self._steps:
-            return Shift(self.diagonal(quanta), 0.0)
-        inner = self._basis(quanta)
-        size = len(inner.states)
-        whole = inner.bordered(self._steps, self._partners(quanta)).matrix(self.K, self._couplings)
-        partials, vector, weight = self._named_level(inner, whole[..., :size, :size])
-        self._check_label(quanta, weight)
-        return Shift(partials, self._from_the_edge(inner, whole[-1], partials[-1], vector))
+        """The stage 0 is the bare circuit, whatever the start."""
+        found = self._shift(quanta)
+        moved = np.array(quanta) @ (self.K.expansion.frequencies - self.K.bare.frequencies)
+        return found._replace(partials=(found.partials + moved) * (np.array(self.stages) > 0)[:, None])
 
-    def _named_level(self, dressed: DressedBasis, H: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The eigenvalue that the first state names; and, at the last stage, its vector and the weight of that name."""
+    def _shift(self, quanta: Quanta) -> Shift:
+        none = np.zeros(self.K.expansion.points)
+        if self._is_diagonal:
+            return Shift(self.diagonal(quanta), none, none + 1, none, self.outside(quanta))
+        if self.K.keeps_slow and (sector := self._sector(sum(quanta))):
+            return Shift(sector[quanta][0], none, sector[quanta][1], none, self.outside(quanta))
+        dressed, level, border = self._among_slow(quanta) if self.K.keeps_slow else self._in_frame(quanta)
+        margin, at_edge = self._from_the_edge(dressed, level, border)
+        return Shift(level.partials, margin, level.weight, at_edge, self.outside(quanta))
+
+    @memoised
+    def _sector(self, total: int) -> dict[Quanta, tuple[np.ndarray, np.ndarray]]:
+        """The partials and the weight of every level of so many quanta, if K joins them to nothing else."""
+        if comb(total + self.modes - 1, total) > LARGEST_SECTOR or (total > 2 and total > min(self.highest)):
+            return {}
+        ranking = monomials.ranking(self.modes, total)
+        quanta = ranking.powers[ranking.start[total] :]
+        dressed = DressedBasis(self.K.monomials, np.pad(quanta, ((0, 0), (0, len(self.K.frame.tones)))))
+        if self._present[dressed.leaving.coupling].any():
+            return {}
+        energies, vectors = np.linalg.eigh(dressed.matrix(self.K, self._couplings[:, 1:]))
+        weights = abs(vectors) ** 2
+        named = assign(weights)
+        shifts = (
+            np.take_along_axis(energies, named, axis=-1) - basis.harmonic(self.K, dressed.table - dressed.table[0]).T
+        )
+        partials = np.concatenate([0 * shifts[:1], shifts])
+        own = np.take_along_axis(weights[-1], named[-1][..., None], axis=-1)[..., 0]
+        return {tuple(state): (partials[..., i], own[:, i]) for i, state in enumerate(quanta.tolist())}
+
+    def _in_frame(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
+        inner = self._joined(quanta)
+        size = len(inner.table)
+        wider = inner.bordered(self._steps, self._partners(quanta))
+        level = self._level(inner, self._couplings)
+        H = wider.matrix(self.K, self._couplings[:, -1:])[0]
+        links = (H[:, size:, :size] @ level.vector[..., None])[..., 0].T
+        gaps = level.partials[-1] - np.diagonal(H, axis1=1, axis2=2).real.T[size:]
+        return inner, level, Border(wider.table[size:], links, gaps, np.zeros(len(links), dtype=bool))
+
+    def _grown(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
+        """At the last order."""
+        growth = Growth(self.K, self._couplings[:, -1], basis.state_of(self.K, quanta), self._limits(quanta))
+        dressed = growth.first_guess()
+        for left in reversed(range(ROUNDS)):
+            level = self._level(dressed, self._couplings[:, -1:])
+            border = growth.border(dressed.leaving, level.vector.T, level.partials[-1])
+            if not left or not growth.extend(border, level.partials[-1], 3 * importance.SMALL):
+                break
+            dressed = growth.basis()
+        return dressed, level, border
+
+    def _among_slow(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
+        dressed, level, border = self._grown(quanta)
+        earlier = self._level(dressed, self._couplings[:, 1:-1]).partials if self.stages[2:] else level.partials[:0]
+        partials = np.concatenate([0 * level.partials, earlier, level.partials]) + _second_order(border).sum(axis=0)
+        return dressed, level._replace(partials=partials), border
+
+    def _level(self, dressed: DressedBasis, couplings: np.ndarray) -> _Level:
+        """The one that the first state names."""
+        H = dressed.matrix(self.K, couplings)
         energies, vectors = np.linalg.eigh(H)
         weights = self._likeness(dressed, H, vectors)
         chosen = weights[..., 0, :].argmax(axis=-1)
-        if (weights[..., 0, :].max(axis=-1) <= 0.5).any():
-            chosen = basis.assign(weights)[..., 0]  # so that no two Fock states name the same level
-        every = np.arange(self.expansion.points)
+        if (unclear := weights[..., 0, :].max(axis=-1) <= 0.5).any():
+            chosen[unclear] = assign(weights[unclear])[..., 0]  # so that no two Fock states name the same level
+        every = np.arange(self.K.expansion.points)
         partials = np.take_along_axis(energies, chosen[..., None], axis=-1)[..., 0]
-        return partials, vectors[-1, every, :, chosen[-1]], weights[-1, every, 0, chosen[-1]]
+        return _Level(partials, vectors[-1, every, :, chosen[-1]], weights[-1, every, 0, chosen[-1]])
 
     def _likeness(self, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """Each eigenstate's weight on each Fock state, or on each displaced one if a (1:1) drive makes that clearer."""
@@ -146,72 +231,50 @@ class Levels(Memo):
         frame = self.K.frame
         if not frame.resonant_drives:
             return plain
-        table = np.array(dressed.states)
+        table = dressed.table
         raises = np.zeros((len(table),) * 2, dtype=bool)
         for k, l in frame.resonant_drives:
             absorbing = Transition(less(frame.unit(dressed.modes + l), k), (0,) * dressed.modes)
             raises |= (table[:, None] - table == basis.end_of(self.K, absorbing)).all(axis=-1)
         levels = np.diagonal(H, axis1=-2, axis2=-1).real
         gaps = levels[..., None, :] - levels[..., :, None]
-        width = 2e-10 * self.expansion.frequencies.max()
+        width = 2e-10 * self.K.expansion.frequencies.max()
         angles, turns = np.linalg.eigh(1j * H * (raises | raises.T) * gaps / (gaps**2 + width**2))
         displaced = abs((turns * np.exp(1j * angles)[..., None, :]) @ turns.conj().swapaxes(-1, -2) @ vectors) ** 2
-        clearer = displaced[..., 0, :].max(axis=-1) > plain[..., 0, :].max(axis=-1)
+        clearer = displaced[..., 0, :].max(axis=-1) > np.maximum(plain[..., 0, :].max(axis=-1), DISPLACED)
         return np.where(clearer[..., None, None], displaced, plain)
 
-    def _check_label(self, quanta: Quanta, weight: np.ndarray) -> None:
-        if (mixed := weight < CLEAR_LABEL).any():
-            instead = "for a driven cavity use --photons, without the drive"
-            self.doubts.setdefault(
-                "label",
-                f"{self.name(quanta)} holds only {weight.min():.0%} of that Fock state{somewhere(mixed)}, so its"
-                " label and its lab-frame energy are ambiguous; "
-                + (instead if len(quanta) > 1 else "for cat states use `qhb cats`"),
-            )
+    def _uncertainties(self, quanta: np.ndarray) -> np.ndarray:
+        """Of the gaps from the first of some Fock states to the others, from what the last order does to them."""
+        if len(self.stages) < 3:
+            return np.zeros((len(quanta) - 1, self.K.expansion.points))
+        changes = basis.diagonals(self.K.monomials, self._couplings[:, -1] - self._couplings[:, -2], quanta)
+        return TAIL * abs(changes[1:] - changes[0])
 
-    def _from_the_edge(self, inner: DressedBasis, H: np.ndarray, energy: np.ndarray, vector: np.ndarray) -> np.ndarray:
-        """The shifts from states that the series places poorly, and from the border, which was left out."""
-        size = len(inner.states)
-        gaps = abs(np.diagonal(H, axis1=1, axis2=2) - energy[:, None])
-        high = np.transpose([wells.leaves_well(self.expansion, wells.HIGH * quanta) for quanta in inner.quanta])
-        high[:, 0] = False
-        on_high = abs(vector) ** 2 * high
-        links = abs(H[:, size:, :size] @ vector[..., None])[..., 0]
-        on_border = np.minimum(1, links / (gaps[:, size:] + 1e-30)) ** 2
-        if (felt := on_high.sum(axis=1) + on_border.sum(axis=1) > FELT).any():
-            self.doubts.setdefault(
-                "edge",
-                f"{self.name(tuple(inner.quanta[0].tolist()))} mixes with levels too high for the series to"
-                f" place{somewhere(felt)}; check it with `qhb floquet`",
-            )
-        return (on_high * gaps[:, :size]).sum(axis=1) + (on_border * np.maximum(gaps[:, size:], links)).sum(axis=1)
+    def _from_the_edge(self, dressed: DressedBasis, level: _Level, border: Border) -> tuple[np.ndarray, np.ndarray]:
+        """How far the states that the series places poorly may move a level, and its weight on them.
 
-    @memoised
-    def _tunnelling(self, quanta: Quanta) -> np.ndarray:
-        return wells.tunnelling(self.expansion, quanta)
+        Each other state is taken alone, with its link to the level and its gap. That gap may be less than it seems.
+        """
+        K = self.K
+        inside = basis.diagonals(K.monomials, self._couplings[:, -1], dressed.quanta)
+        inside = abs(inside + basis.harmonic(K, dressed.table - dressed.table[0]) - level.partials[-1])[1:]
+        gaps = np.concatenate([inside, abs(border.gaps)]) + 1e-300
+        links = np.concatenate([abs(level.vector.T[1:]) * inside, abs(border.links)])
+        quanta = np.concatenate([dressed.quanta, border.states[:, : self.modes]])
+        unsure = self._uncertainties(quanta)
+        amplitudes = np.minimum(1, links / gaps)
+        at_worst = np.minimum(1, links / np.minimum(gaps, np.maximum(gaps - unsure, UNLUCKY * unsure)))
 
-    def combined(self, weights: Mapping[Quanta, int]) -> Estimate:
-        """Σ weight × energy, over the points. The bare part is formed apart, so that it cancels exactly."""
-        net = np.array(list(weights.values())) @ np.array(list(weights))
-        partials = self.bare(net) + sum(weight * self.shift(quanta).partials for quanta, weight in weights.items())
-        margin = sum(abs(weight) * self.shift(quanta).margin for quanta, weight in weights.items())
-        dispersion = np.sum([weight * self._tunnelling(quanta) for quanta, weight in weights.items()], axis=0)
-        return Estimate(tuple(self.stages), partials, margin + abs(dispersion).sum(axis=0))
+        poor = wells.leaves_well(K.bare, wells.HIGH * quanta[1:])
+        if K.quanta < K.order + 2:
+            poor |= (quanta[1:].sum(axis=1) > K.quanta)[:, None]
+        poor[len(inside) :] = True
+        unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
+        margin = links * (at_worst - amplitudes + unknown * amplitudes)
+        return margin.sum(axis=0), (poor * amplitudes**2).sum(axis=0)
 
-    def f01(self, k: int) -> Estimate:
-        return self.combined({self.in_mode(k, 1): 1, self.in_mode(k, 0): -1})
 
-    def judged(self, what: str, estimate: Estimate) -> Estimate:
-        """An estimate over the points in the shape of the sweep, with a doubt if its series diverges."""
-        if np.any(diverges := estimates.diverges(estimate.partials, self.expansion.frequencies.max(axis=0))):
-            self.doubts.setdefault(
-                "series",
-                f"the series for {what} has stopped converging at order {self.K.order}{somewhere(diverges)}: its last"
-                " terms grow; trust the order where they are smallest",
-            )
-        return estimates.shaped(estimate, self.expansion.sweep)
-
-    def judge_state(self, what: str, quanta: Quanta) -> None:
-        """Note whether a state lies in the well, and whether its diagonal terms converge."""
-        self.check_well(quanta)
-        self.judged(what, Estimate(tuple(self.stages), self.diagonal(quanta)))
+def _second_order(border: Border) -> np.ndarray:
+    """The shift from each state of a border that the series can place."""
+    return (border.amplitudes * border.links.conj()).real * border.allowed[:, None]

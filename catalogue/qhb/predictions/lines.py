@@ -16,7 +16,7 @@ from qhb.predictions import basis, estimates, strengths, wells
 from qhb.predictions.basis import DressedBasis
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.evaluation import Compiled
+from qhb.predictions.tuning import Tunable
 
 RESOLVED = 2e-10
 """A detuning below this part of the mode's frequency is zero."""
@@ -108,7 +108,7 @@ class Line:
     """A transition in the dressed basis, as the first tone is tuned. ξ is real here: its phase changes no energy.
 
     Args:
-        compiled: K in the frame of the transition.
+        tunable: K in the frame of the transition.
         highest: the last level of each mode to use.
         weak: the frequency of the resonance under a weak drive.
     """
@@ -117,19 +117,19 @@ class Line:
         self,
         expansion: Expansion,
         transition: Transition,
-        compiled: Compiled,
+        tunable: Tunable,
         highest: Sequence[int],
         neighbours: Sequence[Neighbour],
         weak: np.ndarray,
     ) -> None:
         self.expansion = expansion
         self.transition = transition
-        self.compiled = compiled
+        self.tunable = tunable
         self.highest = highest
         self.neighbours = neighbours
         self.weak = weak
-        self.stages = estimates.stages(compiled.order)[-4:]
-        undriven = self._at(weak).undriven()
+        self.stages = estimates.stages(tunable.order)[-4:]
+        undriven = self.tunable.at(weak).undriven()
         self._end = basis.end_of(undriven, transition)
         self.basis = self._joined(undriven, highest, reach=1.0)
         self._wider = self._joined(undriven, [n + MORE_LEVELS for n in highest], reach=1.5)
@@ -142,10 +142,6 @@ class Line:
     def _joined(self, K: Effective, highest: Sequence[int], reach: float) -> DressedBasis:
         first = basis.state_of(K, self.transition.start)
         return DressedBasis.joined(K, basis.steps_of(K.monomials), first, highest, reach=reach, including=[self._end])
-
-    def _at(self, frequency: np.ndarray) -> Effective:
-        """K with the tone retuned. A Stark shift is not yet turned into ξ."""
-        return self.compiled.at(self.expansion.with_tone(0, self.expansion.tones[0].retuned(frequency)))
 
     def _last_matrix(self, dressed: DressedBasis, K: Effective) -> np.ndarray:
         return dressed.matrix(K, K.through(self.stages[-1:]))[0]
@@ -185,7 +181,7 @@ class Line:
         rest = H[:, 1:, 1:]
         energy = np.einsum("pi,pij,pj->p", self._upper, rest, self._upper)[:, None]
         above = self.basis.quanta[1:].sum(axis=1) > sum(self.transition.end)
-        high = np.transpose([wells.leaves_well(self.expansion, wells.HIGH * n) for n in self.basis.quanta[1:]])
+        high = wells.leaves_well(self.expansion, wells.HIGH * self.basis.quanta[1:]).T
         on_high = self._upper**2 * high * above
         next_state = np.sort(abs(np.linalg.eigvalsh(rest) - energy), axis=1)[:, 1:].min(axis=1, initial=np.inf)
         return Surroundings(
@@ -231,7 +227,7 @@ class Line:
         """The resonant frequency at this |ξ|, or at the strength that was given."""
 
         def at(frequency: np.ndarray) -> Effective:
-            K = self._at(frequency)
+            K = self.tunable.at(frequency)
             return K.with_xi(abs(K.xi) if xi is None else xi[None])
 
         return self._solve(at, self.weak, -self.transition.photons[0], self.weak / 3, np.inf)
@@ -251,7 +247,7 @@ class Line:
 
     def in_strength(self) -> Crossing:
         frequency = self.expansion.tones[0].frequency
-        K = self._at(frequency)
+        K = self.tunable.at(frequency)
 
         def at(power: np.ndarray) -> Effective:
             return replace(K, xi=np.sqrt(power)[None])

@@ -14,8 +14,10 @@ from qhb.errors import announce
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
-from qhb.predictions import evaluation, nearby
+from qhb.predictions import nearby, start
 from qhb.predictions.effective import Effective
+from qhb.predictions.evaluation import Shapes
+from qhb.predictions.figures import Figures
 from qhb.predictions.levels import Levels
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
@@ -192,13 +194,14 @@ class Metapotential(Result):
 
 
 def compute(source: Source, K: Effective) -> Metapotential:
-    classical = evaluation.evaluate(source, K.expansion, K.frame, K.order, hbar=0).with_xi(K.xi)
+    classical = Shapes.read(source, K.bare, K.order).K(start.bare(K.bare), K.frame, hbar=0).with_xi(K.xi)
     levels = Levels(K)
+    figures = Figures(K.bare, K.order)
     radius = sqrt(levels.highest[0])
     extrema = _extrema(*_surface(classical), radius)
     if well := _main_well(extrema):
-        levels.judge_state("the wells", (ceil(abs(well.alpha) ** 2),))
+        figures.judge_state(levels, "the wells", (ceil(abs(well.alpha) ** 2),))
         # Far extrema of a truncated polynomial are its own, not the oscillator's.
         extrema = [one for one in extrema if abs(one.alpha) < 1.5 * abs(well.alpha)]
-    warnings = announce([*nearby.doubts(K), *levels.doubts.values()])
+    warnings = announce([*nearby.doubts(K), *figures.doubts.values()])
     return Metapotential(K.order, K.frame.text, tuple(extrema), warnings, classical, K, radius)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb import limits
+from qhb import limits, threads
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
@@ -16,17 +16,16 @@ from qhb.engine.answers import Source
 from qhb.errors import InputError
 from qhb.memo import Memo, memoised
 from qhb.model import operators
-from qhb.model.frames import Label, legs, oriented
+from qhb.model.frames import Frame, Label, legs, oriented
 from qhb.model.labels import reachable_labels
 from qhb.model.mixers import allowed_mixers, are_even
-from qhb.model.model import Model
 from qhb.model.processes import process
 from qhb.model.transition import Transition
-from qhb.predictions import estimates, evaluation, wells
-from qhb.predictions.evaluation import Compiled
+from qhb.predictions import estimates, evaluation, start, wells
+from qhb.predictions.evaluation import Shapes
 from qhb.predictions.levels import Levels
 from qhb.predictions.lines import Line, Neighbour
-from qhb.storage.lookups import Request
+from qhb.predictions.tuning import Tunable
 
 CLOSE = 0.5
 """A process coexists when the levels' detuning from it is below this part of the frame's, about which K expands."""
@@ -88,11 +87,15 @@ class Planner(Memo):
     @cached_property
     def levels(self) -> Levels:
         undriven = self.expansion.undriven()
-        return Levels(evaluation.evaluate(self.source, undriven, undriven.generic_frame, self.usual_order))
+        return Levels(self._shapes(self.usual_order).K(start.bare(undriven), undriven.generic_frame))
+
+    @memoised
+    def _shapes(self, order: int) -> Shapes:
+        return Shapes.read(self.source, self.expansion, limits.whole("the order", order, 1, limits.ORDER))
 
     @memoised
     def energy(self, n: int) -> np.ndarray:
-        return self.levels.bare([n]) + self.levels.diagonal([n])[-1]
+        return n * self.expansion.frequencies[0] + self.levels.diagonal([n])[-1]
 
     @cached_property
     def top(self) -> int:
@@ -115,14 +118,12 @@ class Planner(Memo):
         labels = reachable_labels(self.expansion.generic_frame, order, allowed_mixers(self.expansion.mixers, order))
         return (one for one in map(Process.of, labels) if one.excites)
 
-    def _model(self, label: Label, slow: Sequence[Label] = ()) -> Model:
-        frame = replace(self.expansion.generic_frame, conditions=(label,)).keeping(slow)
-        return evaluation.nameless(evaluation.model_in(frame, self.expansion))
+    def _frame(self, label: Label, slow: Sequence[Label] = ()) -> Frame:
+        return replace(self.expansion.generic_frame, conditions=(label,)).keeping(slow)
 
-    def _leading_term(self, label: Label) -> Request:
-        model = self._model(label)
-        operator = operators.of_label(model.frame, label)
-        return Request(model, model.leading_order(operator), operator=operator)
+    def _leading_order(self, label: Label) -> int:
+        frame = self._frame(label)
+        return evaluation.model_in(frame, self.expansion).leading_order(operators.of_label(frame, label))
 
     def transition(self, name: str, level: int) -> Transition:
         wanted = Process(*process(name))
@@ -131,7 +132,7 @@ class Planner(Memo):
             raise InputError(
                 f"{name} lies at the mode's own frequency, where xi is not defined; use `qhb spectrum` in the frame 1:1"
             )
-        leading = self._leading_term(wanted.label).order
+        leading = self._leading_order(wanted.label)
         if self.order is not None and self.order < leading:
             raise InputError(
                 f"the coupling of {wanted.name} first appears at order {leading}; raise the order to that or more"
@@ -149,12 +150,11 @@ class Planner(Memo):
     @memoised
     def _coupling(self, one: Process) -> float:
         """The largest |Ω| at its leading order, where the bare mode is resonant."""
-        request = self._leading_term(one.label)
-        tuned = self.expansion.with_tone(
-            0, self.expansion.tones[0].retuned(self.expansion.frequencies[0] * one.q / one.p)
-        )
-        values = evaluation.values_of(request.model, tuned, request.order)
-        return float(np.max(np.abs(sum(self.source.term(request).by_order(values).values(), 0.0))))
+        frame = self._frame(one.label)
+        tone = self.expansion.tones[0].retuned(self.expansion.frequencies[0] * one.q / one.p)
+        K = self._shapes(self._leading_order(one.label)).K(start.bare(self.expansion.with_tone(0, tone)), frame)
+        wanted = (K.monomials.powers == operators.of_label(frame, one.label)).all(axis=1)
+        return float(abs(K.terms[wanted].sum(axis=1)).max(initial=0))
 
     def _uncertainty(self, low: int, high: int, power: float) -> float:
         """Of the gap between two driven levels. It grows to the anharmonicity at the top of the well."""
@@ -209,19 +209,23 @@ class Planner(Memo):
 
     def lines(self, transitions: Sequence[Transition], power: float) -> Iterator[Line]:
         plans = [self.neighbours(one, power) for one in transitions]
-        requests = [
-            Request(self._model(one.label, slow), limits.whole("the order", self.order_for(one), 1, limits.ORDER))
+        settings = [
+            (self._frame(one.label, slow), self._shapes(self.order_for(one)))
             for one, (slow, _) in zip(transitions, plans, strict=True)
         ]
-        distinct = {request.key(): request for request in requests}
-        answers = zip(distinct.items(), self.source.answers(list(distinct.values())), strict=True)
-        compiled = {key: Compiled(request.model, K, request.order) for (key, request), K in answers}
-        for one, request, (_, others) in zip(transitions, requests, plans, strict=True):
+        centres = {setting: self.weak_drive_frequency(one) for setting, one in zip(settings, transitions, strict=True)}
+
+        def tunable(setting: tuple[Frame, Shapes]) -> Tunable:
+            frame, shapes = setting
+            return Tunable(shapes, start.bare(self.expansion), frame, centres[setting])
+
+        tunables = dict(zip(centres, threads.each(tunable, list(centres)), strict=True))
+        for one, setting, (_, others) in zip(transitions, settings, plans, strict=True):
             (upper,) = one.end
             highest = max(upper, min(self.top, self.levels.highest[0] + 1, upper + LEVELS_ABOVE))
-            yield Line(self.expansion, one, compiled[request.key()], [highest], others, self.weak_drive_frequency(one))
+            yield Line(self.expansion, one, tunables[setting], [highest], others, self.weak_drive_frequency(one))
 
 
 def coexisting(line: Line) -> tuple[str, ...]:
     """The other processes that its K keeps."""
-    return tuple(Process.of(label).name for label in sorted(line.compiled.model.frame.slow, reverse=True))
+    return tuple(Process.of(label).name for label in sorted(line.tunable.frame.slow, reverse=True))

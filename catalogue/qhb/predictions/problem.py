@@ -13,10 +13,10 @@ from qhb.engine.answers import Source
 from qhb.errors import InputError, announce
 from qhb.model.frames import Frame
 from qhb.model.mixers import are_even
-from qhb.predictions import estimates, evaluation, strengths
+from qhb.predictions import figures, start, strengths
 from qhb.predictions.choice import Choice
 from qhb.predictions.effective import Effective
-from qhb.predictions.levels import Levels
+from qhb.predictions.evaluation import Shapes
 
 ROUGH_CALIBRATION = 0.05
 """A Stark shift whose relative error is above this draws a warning when it fixes the drive of an exact calculation."""
@@ -55,26 +55,37 @@ class Problem:
     def canonical(self) -> Expansion:
         return self.expansion.canonical()
 
+    def shapes(self, order: int) -> Shapes:
+        return Shapes.read(self.source, self.expansion, limits.whole("the order", order, 1, limits.ORDER))
+
+    def in_canonical_order(self, frame: Frame) -> Frame:
+        return frame.reordered(self.canonical.generic_frame.modes, self.canonical.generic_frame.tones)
+
     def _in_frame(self, expansion: Expansion, frame: Frame, order: int) -> Effective:
         listed = expansion.generic_frame
-        frame = frame.reordered(listed.modes, listed.tones)
-        return strengths.calibrated(evaluation.evaluate(self.source, expansion, frame, order))
+        return strengths.calibrated(
+            self.shapes(order).K(start.bare(expansion), frame.reordered(listed.modes, listed.tones))
+        )
 
     def _effective(self, order: int) -> Effective:
         if self.frame is not None:
             return self._in_frame(self.canonical, self.frame, order)
-        listed = self.canonical.generic_frame
-        return Choice(
-            self.source, self.canonical, self.generic.reordered(listed.modes, listed.tones).slow, order
-        ).effective()
+        return Choice(self.source, self.canonical, self.in_canonical_order(self.generic).slow, order).effective()
 
     def effective(self, order: int) -> Effective:
-        """K with the modes and tones in their canonical order, so that nothing read from it depends on the user's."""
+        """The whole K on the bare modes, in one frame.
+
+        Modes and tones are in their canonical order, so that nothing that is read from it depends on the user's.
+        """
         K = self._effective(limits.whole("the order", order, 1, limits.ORDER))
         if self.frame is None and self.expansion.tones:
             chosen = self.as_listed(K.frame).text
             self.source.file.say(f"no frame is given, so the frame {chosen} was chosen from the frequencies")
         return K
+
+    def self_consistent(self, K: Effective) -> Effective:
+        """In the frame of a K on the bare modes."""
+        return strengths.self_consistent(self.shapes(K.order), start.undriven(start.with_amplitudes(K.bare)), K.frame)
 
     def as_listed(self, frame: Frame) -> Frame:
         return frame.reordered(self.generic.modes, self.generic.tones)
@@ -89,7 +100,7 @@ class Problem:
         if not unknown:
             return self.expansion
         K = self.effective_as_listed(self._effective(10 if are_even(self.expansion.mixers) else 6))
-        shift = estimates.difference(Levels(K).f01(0), Levels(K.undriven()).f01(0))
+        shift = figures.stark_shift(K)
         wanted = min(np.min(abs(self.expansion.tones[l].strength)) for l in unknown)
         if wanted and (roughness := np.max(shift.error) / wanted) > ROUGH_CALIBRATION:
             announce([f"stark_shift fixes the drive only to {roughness:.0%} here; give xi_squared or amplitude"])

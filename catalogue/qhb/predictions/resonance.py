@@ -15,7 +15,7 @@ from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.predictions import estimates, wells
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.levels import CLEAR_LABEL, FELT
+from qhb.predictions.figures import CLEAR_LABEL, FELT
 from qhb.predictions.lines import Crossing, Line
 from qhb.predictions.planning import Planner, Process, coexisting
 from qhb.predictions.problem import Problem
@@ -111,7 +111,7 @@ def _doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
     if np.any(poor := _has_not_converged(line, crossing)):
         yield f"the series for its position has not converged{somewhere(poor)}{_CHECK}"
     if np.any(rough := crossing.coupling.error > ROUGH_STRENGTH * np.abs(crossing.coupling.value)):
-        yield f"order {line.compiled.order} gives only the rough size of its strength{somewhere(rough)}{_CHECK}"
+        yield f"order {line.tunable.order} gives only the rough size of its strength{somewhere(rough)}{_CHECK}"
     if np.any(felt := around.poorly_placed > FELT):
         yield f"the upper state mixes with levels too high for the series to place{somewhere(felt)}{_CHECK}"
     if np.any(crowded := around.crowding > CROWDED):
@@ -179,7 +179,7 @@ def compute(problem: Problem, process: str, level: int, order: int | None, vary:
     return Resonance(
         process=Process.of(line.transition.label).name,
         level=level,
-        order=line.compiled.order,
+        order=line.tunable.order,
         drive_frequency=crossing.frequency,
         xi_squared=crossing.power,
         rabi=estimates.unsigned(crossing.coupling),

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qhb import limits
+from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, announce
-from qhb.model.frames import Frame
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, evaluation, nearby
-from qhb.predictions.effective import Effective
+from qhb.predictions import estimates, evaluation, orders
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.levels import Levels
+from qhb.predictions.ladder import Ladder
+from qhb.predictions.levels import in_mode
+from qhb.predictions.problem import Problem
 from qhb_builder.families import portions
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ class Spectrum(Result):
     Attributes:
         levels: by the quanta in each mode.
         order: the last one included.
-        frame: the frame that was used.
+        convergence: why that order was chosen, if none was given.
+        frame: the frame that was given, or else ``"generic"`` or ``"undriven"``.
         warnings: the reasons to doubt these figures.
 
     >>> spectrum = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=8)
@@ -50,38 +52,45 @@ class Spectrum(Result):
     [0.0, 5.846, 11.5324]
     """
 
-    def __init__(self, K: Effective, listed: Frame, quanta: int, photons: Photons) -> None:
-        """K has its modes in their canonical order, and `listed` is its frame with them as the user lists them."""
-        self.order = K.order
-        self.frame = listed.text
-        self._listed = listed
-        self._K = K
+    def __init__(self, problem: Problem, order: int, quanta: int, photons: Photons) -> None:
+        self._listed = problem.frame or problem.generic
+        self._expansion = problem.canonical
+        self.order = order
+        self.frame = self._listed.text
+        self.convergence = ""
         self._photons = photons
-        self._driven = Levels(K)
-        self._undriven = Levels(K.undriven())
         self._announced: set[str] | None = None
+        modes = len(self._listed.modes)
+        every = _states(quanta, modes)
+        self._ladder = Ladder(
+            problem, order, [*every, *self._above(photons, 2)], [*self._above(None, 1), *self._above(photons, 1)]
+        )
         # In the canonical order first, which settles the figure that a warning names.
-        every = _states(limits.whole("quanta", quanta, 1, limits.LEVELS), len(listed.modes))
         energies = {state: self._energy(state) for state in every}
-        figures = {key: figure() for key, figure in self._summary(K.frame.modes).items()}
+        figures = {key: figure() for key, figure in self._summary(self._expansion.modes).items()}
         self.levels = {state: energies[self._state(state)] for state in every}
         self._figures = {
             name + "".join(map(suffix, modes)): figures.get((name, modes)) or figures[name, modes[::-1]]
-            for name, modes in self._summary(listed.modes)
+            for name, modes in self._summary(self._listed.modes)
         }
-        self.warnings = announce([*nearby.doubts(K), *self._driven.doubts.values()])
+        self.warnings = announce(self._ladder.doubts())
         self._announced = set(self.warnings)
+
+    def _above(self, photons: Photons, quanta: int) -> list[Quanta]:
+        """The states with at most so many quanta more than a Fock state."""
+        start = np.array(self._state(photons))
+        return list(map(tuple, (start + _states(quanta, len(start))).tolist()))
 
     def _judged(self, what: str, estimate: Estimate) -> Estimate:
         """A figure that is asked for later announces its own doubts."""
-        found = self._driven.judged(what, estimate)
+        found = self._ladder.figures.judged(what, estimate)
         if self._announced is not None:
-            self._announced.update(announce(d for d in self._driven.doubts.values() if d not in self._announced))
-            self._driven.doubts.clear()
+            self._announced.update(announce(d for d in self._ladder.doubts() if d not in self._announced))
+            self._ladder.figures.doubts.clear()
         return found
 
     def _index(self, mode: str | None) -> int:
-        return self._K.frame.modes.index(self._listed.modes[self._listed.mode_index(mode)])
+        return self._expansion.modes.index(self._listed.modes[self._listed.mode_index(mode)])
 
     def _listed_state(self, photons: Photons | Sequence[int]) -> Quanta:
         modes = len(self._listed.modes)
@@ -96,21 +105,21 @@ class Spectrum(Result):
 
     def _state(self, photons: Photons | Sequence[int]) -> Quanta:
         by_name = dict(zip(self._listed.modes, self._listed_state(photons), strict=True))
-        return tuple(by_name[name] for name in self._K.frame.modes)
+        return tuple(by_name[name] for name in self._expansion.modes)
 
-    def _difference(self, levels: Levels, modes: Sequence[str | None], photons: Photons) -> Estimate:
+    def _difference(self, modes: Sequence[str | None], photons: Photons, *, driven: bool = True) -> Estimate:
         """The energy's finite difference along each of these modes in turn."""
         start = np.array(self._state(photons))
-        steps = np.array([levels.in_mode(self._index(mode), 1) for mode in modes])
+        steps = np.array([in_mode(len(start), self._index(mode), 1) for mode in modes])
         weights: Counter[Quanta] = Counter()
         for taken in product((0, 1), repeat=len(modes)):
             weights[tuple((start + taken @ steps).tolist())] += (-1) ** taken.count(0)
-        return levels.combined(weights)
+        return self._ladder.combined(weights, driven=driven)
 
     def _energy(self, quanta: Quanta) -> Estimate:
         weights = Counter({self._state(None): -1})
         weights[quanta] += 1
-        return self._judged(self._driven.name(quanta), self._driven.combined(weights))
+        return self._judged(self._ladder.figures.name(quanta), self._ladder.combined(weights))
 
     def energy(self, state: int | Sequence[int] | Mapping[str, int]) -> Estimate:
         """Any level, from the ground state, in GHz.
@@ -133,7 +142,7 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).frequency("qubit")), 3)
         6.657
         """
-        return self._judged("the frequency", self._difference(self._driven, [mode], photons))
+        return self._judged("the frequency", self._difference([mode], photons))
 
     def shift(self, mode: str | None = None, *, photons: Photons) -> Estimate:
         """How far a Fock state moves a mode's frequency, in GHz.
@@ -145,7 +154,7 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=8).shift("qubit", photons={"cavity": 100})), 3)
         -0.003
         """
-        filled, empty = (self._difference(self._driven, [mode], state) for state in (photons, None))
+        filled, empty = (self._difference([mode], state) for state in (photons, None))
         return self._judged("the shift", estimates.difference(filled, empty))
 
     def lamb_shift(self, mode: str | None = None) -> Estimate:
@@ -157,10 +166,8 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).lamb_shift("qubit")), 3)
         -0.186
         """
-        bare = Estimate((), self._K.expansion.frequencies[self._index(mode)])
-        return self._judged(
-            "the Lamb shift", estimates.difference(self._difference(self._undriven, [mode], None), bare)
-        )
+        bare = Estimate((), self._expansion.frequencies[self._index(mode)])
+        return self._judged("the Lamb shift", estimates.difference(self._difference([mode], None, driven=False), bare))
 
     def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far the drives move a mode's frequency, in GHz.
@@ -172,7 +179,7 @@ class Spectrum(Result):
         >>> round(float(transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=8).stark_shift()), 2)
         -0.02
         """
-        driven, undriven = (self._difference(levels, [mode], photons) for levels in (self._driven, self._undriven))
+        driven, undriven = (self._difference([mode], photons, driven=driven) for driven in (True, False))
         return self._judged("the Stark shift", estimates.difference(driven, undriven))
 
     def anharmonicity(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
@@ -185,7 +192,7 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        return self._judged("the anharmonicity", self._difference(self._driven, [mode, mode], photons))
+        return self._judged("the anharmonicity", self._difference([mode, mode], photons))
 
     def kerr(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """The coefficient of A†²A² that gives these levels, in GHz: half the anharmonicity.
@@ -211,14 +218,14 @@ class Spectrum(Result):
         >>> round(1e6 * float(qubit_and_cavity.spectrum(order=10).cross_kerr("qubit", "cavity")))  # kHz
         -31
         """
-        return self._judged("the cross-Kerr", self._difference(self._driven, [one, other], photons))
+        return self._judged("the cross-Kerr", self._difference([one, other], photons))
 
     def _summary(self, names: Sequence[str]) -> dict[tuple[str, tuple[str, ...]], Callable[[], Estimate]]:
         """The figures that print, by their name and their modes."""
         photons = self._photons
         of_a_mode: dict[str, Callable[[str], Estimate]] = {"frequency": partial(self.frequency, photons=photons)}
         of_a_mode["lamb_shift"] = self.lamb_shift
-        if self._K.frame.tones:
+        if self._expansion.tones:
             of_a_mode["stark_shift"] = partial(self.stark_shift, photons=photons)
         if self._photons:
             of_a_mode["photon_shift"] = partial(self.shift, photons=photons)
@@ -248,7 +255,7 @@ class Spectrum(Result):
         """
         from qhb.output.plots import spectra, style
 
-        sweep = self._K.expansion.sweep
+        sweep = self._expansion.sweep
         if quantity != "levels" and quantity not in self._figures:
             raise InputError(f"there is no {quantity!r} to plot; choose levels, {', '.join(self._figures)}")
         if len(sweep.shape) != 1:
@@ -261,16 +268,32 @@ class Spectrum(Result):
         return spectra.by_order(np.asarray(x), curves, label, style.axis_label(quantity, "GHz"), ax)
 
     def _title(self) -> str:
-        model = evaluation.model_in(self._listed, self._K.expansion)
+        model = evaluation.model_in(self._listed, self._expansion)
         taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
-        return f"lab frame, in GHz; {model.describe()}, through order {self.order}{taken}"
+        why = f"; {self.convergence}" if self.convergence else ""
+        return f"lab frame, in GHz; {model.describe()}, through order {self.order}{taken}{why}"
 
     def _table(self) -> Table:
         levels = {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()}
-        return estimates.as_table(self._K.expansion.sweep, levels | self._figures)
+        return estimates.as_table(self._expansion.sweep, levels | self._figures)
 
     def to_dict(self) -> Json:
         levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
         data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self._figures.items()}
-        return data | estimates.sweep_data(self._K.expansion.sweep) | {"warnings": list(self.warnings)}
+        data |= {"convergence": self.convergence} if self.convergence else {}
+        return data | estimates.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
+
+    def attempt(self) -> orders.Attempt:
+        """The errors that an order is chosen by. This is no part of the interface for scripts."""
+        figures = self._figures | {str(state): level for state, level in self.levels.items()}
+        return orders.Attempt({name: figure.error for name, figure in figures.items()}, self.warnings)
+
+
+def compute(problem: Problem, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons) -> Spectrum:
+    quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
+    at = partial(Spectrum, problem, quanta=quanta, photons=photons)
+    most = None if photons else max(quanta, 2)
+    found, reason = orders.settled(problem, order, tolerance, at, Spectrum.attempt, quanta=most)
+    found.convergence = reason
+    return found

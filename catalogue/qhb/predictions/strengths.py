@@ -5,6 +5,7 @@ is taken from the centre of the split line.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from qhb import roots
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.errors import InputError
+from qhb.model.frames import Frame
 from qhb.model.transition import Transition
 from qhb.output.numbers import somewhere
+from qhb.predictions import slow, start
 from qhb.predictions.effective import Effective
-from qhb.predictions.levels import Levels
+from qhb.predictions.evaluation import Shapes
+from qhb.predictions.levels import Levels, in_mode
+from qhb.predictions.start import Start
 
 PROBE = 1e-8
 """The |ξ|² of a drive so weak that its Stark shift is linear in it."""
@@ -37,7 +42,7 @@ def stark_shift(
     def f01(power: np.ndarray) -> np.ndarray:
         """Less the bare frequency, which would cost digits."""
         levels = Levels(K.with_xi(alone * np.sqrt(power)), apart=apart, highest=highest)
-        return levels.energy(levels.in_mode(mode, 1)) - levels.energy(levels.in_mode(mode, 0))
+        return levels.energy(in_mode(levels.modes, mode, 1)) - levels.energy(in_mode(levels.modes, mode, 0))
 
     undriven = f01(np.zeros(K.expansion.points))
     return lambda power: f01(power) - undriven
@@ -81,6 +86,33 @@ def calibrated(K: Effective, *, roughly: bool = False) -> Effective:
             power = power_for(shift, tone.strength, K.expansion.frequencies.max(axis=0))
         xi[l] = np.sqrt(power) * np.exp(1j * tone.phase)
     return K.with_xi(xi)
+
+
+def self_consistent(
+    shapes: Shapes, still: Start, frame: Frame, quanta: int | None = None, *, keeps_slow: bool = False
+) -> Effective:
+    """K with every ξ known, about the start that is self-consistent in the drives too. `still` is the undriven one.
+
+    A drive that is given by its Stark shift enters that start with the strength that a first K suggests.
+    """
+
+    def about(one: Start) -> Effective:
+        return shapes.K(one, frame, quanta=quanta, cut=slow.cut_of(one.expansion) if keeps_slow else None)
+
+    unknown = by_stark_shift(still.bare)
+    if not unknown:
+        return about(start.driven(still, frame))
+    guess = with_amplitudes(calibrated(about(still), roughly=True))
+    driven = start.driven(Start(guess, still.g2, _with_strengths(still.bare, guess, unknown)), frame)
+    return calibrated(about(Start(_with_strengths(driven.expansion, still.bare, unknown), driven.g2, still.bare)))
+
+
+def _with_strengths(expansion: Expansion, other: Expansion, tones: Sequence[int]) -> Expansion:
+    """With some tones as strong as they are in another expansion of the same circuit."""
+    for l in tones:
+        tone = other.tones[l]
+        expansion = expansion.with_tone(l, replace(tone, coupling=expansion.tones[l].coupling))
+    return expansion
 
 
 def by_stark_shift(expansion: Expansion) -> list[int]:

@@ -1,12 +1,13 @@
 """What the series cannot see of a potential: the top of its well, its other wells, and tunnelling between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import lgamma
 
 import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction, Expansion
 from qhb.circuits.quantities import Real
+from qhb.memo import Memo, memoised
 from qhb.model.mixers import allowed_mixers
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
@@ -44,10 +45,13 @@ def smallness(expansion: Expansion, junction: ExpandedJunction) -> np.ndarray:
 
 
 def leaves_well(expansion: Expansion, quanta: Sequence[float] | np.ndarray, swings: Real = 0.0) -> np.ndarray:
-    """Where a state, with its zero-point motion and each junction's swing |η ξ|, reaches above a barrier."""
-    sizes = (np.asarray(quanta) + 0.5) @ expansion.participations**2 + np.square(swings)
+    """Where a state, with its zero-point motion and each junction's swing |η ξ|, reaches above a barrier.
+
+    Several states give a row each.
+    """
+    sizes = np.tensordot(np.asarray(quanta) + 0.5, expansion.participations**2, (-1, 1)) + np.square(swings)
     # The softening of a cosine well lets it hold 4/π times the levels of a parabola of its depth.
-    pairs = zip(expansion.junctions, sizes, strict=True)
+    pairs = zip(expansion.junctions, np.moveaxis(sizes, -2, 0), strict=True)
     return np.any([stiffness(expansion, one) * size > 4 / np.pi * one.depth for one, size in pairs], axis=0)
 
 
@@ -57,23 +61,30 @@ def half_dispersion(EJ: Real, EC: Real, n: int) -> np.ndarray:
     return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(np.minimum(log, 50)), np.sqrt(8 * EJ * EC))
 
 
-def tunnelling(expansion: Expansion, quanta: Quanta) -> np.ndarray:
-    """By junction, how far the offset charge of an island that it holds can move a level, with the sign at n_g = 0.
+class Island(Memo):
+    """A junction as a transmon, whose level n is in its main mode, of participation P, with the weight P^n."""
 
-    The island is a transmon, whose level n is in a mode of participation P with the weight P^n.
-    """
-    found = np.zeros((len(expansion.junctions), expansion.points))
-    for shift, junction in zip(found, expansion.junctions, strict=True):
-        if junction.EJ is None or junction.phase is None:
-            continue
-        P = 2 * junction.EJ * (junction.participations * junction.phase) ** 2 / expansion.frequencies
-        EC = (P * expansion.frequencies**2).sum(axis=0) / (8 * junction.EJ) + 1e-300
-        main = P.argmax(axis=0)
-        for k in np.unique(main):
-            n = quanta[k]
-            held = (main == k) & (P.sum(axis=0) > ISLAND)
-            shift += held * (-1) ** (n + 1) * np.minimum(P[k], 1) ** n * half_dispersion(junction.EJ, EC, n)
-    return found
+    def __init__(self, expansion: Expansion, junction: ExpandedJunction, EJ: Real, phase: Real) -> None:
+        P = 2 * EJ * (junction.participations * phase) ** 2 / expansion.frequencies
+        self.EJ = EJ
+        self.EC = (P * expansion.frequencies**2).sum(axis=0) / (8 * EJ) + 1e-300
+        self.share = np.minimum(P.max(axis=0), 1)
+        self.modes = {k: (P.argmax(axis=0) == k) & (P.sum(axis=0) > ISLAND) for k in set(P.argmax(axis=0).tolist())}
+
+    @memoised
+    def _shift(self, k: int, n: int) -> np.ndarray:
+        return self.modes[k] * (-1) ** (n + 1) * self.share**n * half_dispersion(self.EJ, self.EC, n)
+
+    def moves(self, weights: Mapping[Quanta, int]) -> np.ndarray:
+        """How far its offset charge can move a weighted sum of levels, with the sign at n_g = 0."""
+        shifts = (weight * self._shift(k, quanta[k]) for quanta, weight in weights.items() for k in self.modes)
+        return sum(shifts, 0 * self.share)
+
+
+def islands(expansion: Expansion) -> list[Island]:
+    """The junctions that may hold an island alone."""
+    plain = [(one, one.EJ, one.phase) for one in expansion.junctions]
+    return [Island(expansion, one, EJ, phase) for one, EJ, phase in plain if EJ is not None and phase is not None]
 
 
 def doubts(expansion: Expansion) -> Iterator[str]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from qhb.engine.arithmetic import Arithmetic
 from qhb.engine.floating import kernels, monomials
-from qhb.engine.floating.model import NumericModel
-from qhb.engine.floating.monomials import Extent, Layout
+from qhb.engine.floating.model import NumericModel, kept_by_frame
+from qhb.engine.floating.monomials import Extent, Layout, most_factors
 from qhb.memo import Memo, memoised
 from qhb.model import labels
 from qhb.model.frames import less
@@ -54,11 +54,6 @@ class Dense:
                 self.rows if self.values.shape[1] == components else np.tile(self.rows, components)
             )
         return self._lanes[components], *self._living
-
-
-def most_factors(quanta: int, slack: int) -> tuple[int, int, int]:
-    """The most A*, A and both in a part of ∂K/∂A*, if so many can still be removed from it."""
-    return quanta + slack - (slack == 0), quanta + slack, 2 * quanta - 1 + slack
 
 
 class Floating(Arithmetic[Dense], Memo):
@@ -239,7 +234,10 @@ class Floating(Arithmetic[Dense], Memo):
     @memoised
     def _resonance(self, layout: Layout, direction: int) -> np.ndarray:
         """By monomial and k, and by point if that matters."""
-        return self.model.resonant(direction * layout.labels, self._gaps(layout, direction))
+        model = self.model
+        signed = direction * layout.labels
+        kept = kept_by_frame(model.frame, signed)[..., None]
+        return kept if model.cut is None else kept | kernels.slow(signed, model.frequencies, *model.cut, self.quanta)
 
     def resonant(self, value: Dense) -> Dense:
         return self._times(value, self._resonance(value.layout, 1)) if value else value

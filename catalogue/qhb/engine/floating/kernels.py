@@ -4,12 +4,13 @@ A lane is one component at one point of a sweep. Lanes go through every loop tog
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from qhb.engine.floating.monomials import Ranking
@@ -26,6 +27,26 @@ def _compiled(function: Function) -> Function:
         return cast(Function, numba.njit(function, cache=True, nogil=True))
     except RuntimeError:
         return cast(Function, numba.njit(function, nogil=True))
+
+
+class _Notice(event.Listener):
+    given = False
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self.say = say
+
+    def on_start(self, _: event.Event) -> None:
+        if not _Notice.given:
+            _Notice.given = True
+            self.say("compiling the floating-point loops for this machine, which takes some seconds, once")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def announcing(say: Callable[[str], None]) -> AbstractContextManager[object]:
+    """Within it, the first compilation of a process says what it is doing."""
+    return event.install_listener("numba:compile", _Notice(say))
 
 
 @intrinsic
@@ -173,4 +194,41 @@ def mix(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
             for k in range(matrix.shape[1]):
                 for point in range(values.shape[2]):
                     out[row, j, point] += matrix[j, k, point] * values[row, k, point]
+    return out
+
+
+@_compiled
+def slow(labels: np.ndarray, frequencies: np.ndarray, cut: np.ndarray, widening: np.ndarray, quanta: int) -> np.ndarray:
+    """Whether a `Cut` keeps each label less that of A_k, by label, k and point.
+
+    One that would lead from at most so many quanta to more is not kept, since K is not formed that far.
+    """
+    modes, points = cut.shape
+    out = np.zeros((len(labels), modes, points), dtype=np.bool_)
+    nu, width, lowest = np.empty((3, points))
+    for row in range(len(labels)):
+        for k in range(modes):
+            taken = given = 0
+            for i in range(modes):
+                taken += max(labels[row, i] - (i == k), 0)
+                given += max((i == k) - labels[row, i], 0)
+            if (taken > quanta) != (given > quanta):
+                continue
+            present = max(0, 2 - min(taken, given))
+            for point in range(points):
+                nu[point] = width[point] = 0
+                lowest[point] = np.inf
+            for i in range(len(frequencies)):
+                u = labels[row, i] - (i == k)
+                for point in range(points if u else 0):
+                    nu[point] += u * frequencies[i, point]
+                if u and i < modes:
+                    for point in range(points):
+                        width[point] += abs(u) * (abs(u) + 2 * present) * widening[i, point]
+                        lowest[point] = min(lowest[point], cut[i, point])
+            for i in range(modes if taken == given == 0 else 0):
+                for point in range(points):
+                    lowest[point] = min(lowest[point], cut[i, point])
+            for point in range(points):
+                out[row, k, point] = abs(nu[point]) < lowest[point] + width[point]
     return out

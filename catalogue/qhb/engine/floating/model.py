@@ -1,9 +1,9 @@
 """A model with numbers for everything, at every point of a sweep, and the rule for what its K keeps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from qhb.model.frames import Frame
 
 
 class Cut(NamedTuple):
-    """Every label that turns more slowly than `frequency` + Σ_k widening_k u_k² is kept, where u_k are its quanta."""
+    """A label of u_k quanta is kept if it turns more slowly than min_k frequency_k + Σ_k widening_k |u_k| (|u_k| + 2n).
+
+    The minimum is over the modes that it changes, or over all if it changes none. Of a state of two quanta, n are not
+    used up by the process. With half the anharmonicity as its widening, the sum is about how far the process is shifted.
+    """
 
     frequency: np.ndarray
     widening: np.ndarray
@@ -72,20 +76,34 @@ class NumericModel:
     def is_slow(self) -> bool:
         return bool(self.frame.slow) or self.cut is not None
 
-    def resonant(self, labels: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        """Whether each label less that of A_k is kept, by label, k and point. `gaps` are the frequencies of those."""
-        modes = len(self.frame.modes)
-        kept = _kept_by_frame(self.frame, labels)[..., None]
-        if self.cut is None:
-            return kept
-        quanta = labels[:, :modes].astype(float)
-        widening = self.cut.widening
-        wider = (quanta**2 @ widening)[:, None] + (1 - 2 * quanta)[..., None] * widening
-        return kept | (abs(gaps) < self.cut.frequency + wider)
+    def at(self, index: np.ndarray) -> Self:
+        """At some of its points."""
+
+        def taken(array: np.ndarray) -> np.ndarray:
+            return np.take(array, index, axis=-1)
+
+        return replace(
+            self,
+            frequencies=taken(self.frequencies),
+            participations=taken(self.participations),
+            eta=taken(self.eta),
+            g={m: taken(g) for m, g in self.g.items()},
+            delta=None if self.delta is None else taken(self.delta),
+            epsilon=None if self.epsilon is None else taken(self.epsilon),
+            cut=None if self.cut is None else Cut(*map(taken, self.cut)),
+        )
+
+    def distinct(self) -> tuple[np.ndarray, np.ndarray]:
+        """The points that differ, and the place of every point among them."""
+        arrays = [self.frequencies, self.participations, self.eta, *self.g.values(), self.delta, self.epsilon]
+        table = np.vstack([array.reshape(-1, self.points) for array in arrays if array is not None])
+        columns = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}").ravel()
+        _, first, places = np.unique(columns, return_index=True, return_inverse=True)
+        return first, places
 
 
-def _kept_by_frame(frame: Frame, labels: np.ndarray) -> np.ndarray:
-    """By label and k."""
+def kept_by_frame(frame: Frame, labels: np.ndarray) -> np.ndarray:
+    """Whether the frame keeps each label less that of A_k, by label and k."""
     modes = len(frame.modes)
     units = np.eye(frame.size, dtype=np.int64)
     forms = frame.solution.forms

@@ -117,6 +117,11 @@ class Extent(NamedTuple):
         return sum(count(modes, a) * count(modes, b) * count(2 * tones, c) for a, b, c in self.blocks(tones))
 
 
+def most_factors(quanta: int, slack: int) -> tuple[int, int, int]:
+    """The most A*, A and both in a part of ∂K/∂A*, if so many can still be removed from it."""
+    return quanta + slack - (slack == 0), quanta + slack, 2 * quanta - 1 + slack
+
+
 class Layout:
     """The rows of a polynomial. Make one with `layout`.
 

@@ -1,17 +1,16 @@
 """K of a model with numbers for everything, from diagrams that were read from the catalogue."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from qhb import threads
 from qhb.engine.evaluator import Evaluator, shapes_among
-from qhb.engine.floating import monomials
+from qhb.engine.floating import kernels, monomials
 from qhb.engine.floating.arithmetic import Floating, Share
-from qhb.engine.floating.model import NumericModel
+from qhb.engine.floating.model import Cut, NumericModel
+from qhb.model.frames import Frame
 from qhb.storage.selection import Nodes
 
 WORTH_A_THREAD = 1e6
@@ -27,33 +26,27 @@ class Terms(NamedTuple):
     coefficients: np.ndarray
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _threads(process: int) -> ThreadPoolExecutor:
-    """A forked process does not inherit its parent's threads, so each has its own."""
-    return ThreadPoolExecutor(cores(), "qhb")
-
-
-def _here(job: Callable[[Share], None], work: float) -> None:
-    shares = 1 + int(work / LONGEST_SHARE)
-    for share in range(shares):
-        job((share, shares))
-
-
 def _on_every_core(job: Callable[[Share], None], work: float) -> None:
-    if work < WORTH_A_THREAD:
-        job((0, 1))
-    else:
-        shares = cores() * (1 + int(work / cores() / LONGEST_SHARE))
-        list(_threads(os.getpid()).map(job, [(share, shares) for share in range(shares)]))
+    cores = threads.available() if work > WORTH_A_THREAD else 1
+    shares = cores * (1 + int(work / cores / LONGEST_SHARE))
+    list(threads.each(job, [(share, shares) for share in range(shares)]))
 
 
-def hamiltonian(nodes: Nodes, model: NumericModel, order: int, quanta: int, *, threads: bool = True) -> Terms:
+def prepare(say: Callable[[str], None]) -> None:
+    """Load the compiled loops, or say that they are being compiled."""
+    if not kernels.star.signatures:  # type: ignore[attr-defined]
+        one = np.ones((1, 1))
+        model = NumericModel(Frame.generic([""], []), one, one[None], one[:, None][:, :0], {}, cut=Cut(one, one))
+        with kernels.announcing(say):
+            arithmetic = Floating(model, 2, 2, _on_every_core)
+            x = arithmetic.to_junctions(arithmetic.annihilators())
+            square = arithmetic.products([(x, x)], 3, None, hermitian=False)
+            arithmetic.resonant(arithmetic.total([square, x]))
+
+
+def hamiltonian(nodes: Nodes, model: NumericModel, order: int, quanta: int) -> Terms:
     """K − Σ δ A†A, with every term that acts between states of at most so many quanta."""
-    arithmetic = Floating(model, order, quanta, _on_every_core if threads else _here)
+    arithmetic = Floating(model, order, quanta, _on_every_core)
     evaluator = Evaluator(arithmetic, nodes, shapes_among(nodes), order)
     by_order = {n: K for n in range(1, order + 1) if (K := evaluator.K(n))}
     extent = monomials.Extent.of(order + 2, not model.is_even or order % 2 == 1, (quanta, quanta, 2 * quanta))

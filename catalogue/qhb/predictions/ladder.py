@@ -1,0 +1,59 @@
+"""The levels of a spectrum: those that print are found at once, and any other when it is asked for."""
+
+from collections.abc import Mapping, Sequence
+
+from qhb.model.transition import Quanta
+from qhb.predictions import nearby, sweeps
+from qhb.predictions.estimates import Estimate
+from qhb.predictions.figures import Figures
+from qhb.predictions.problem import Problem
+from qhb.predictions.sweeps import Found
+
+
+class Ladder:
+    """K has no constant, and what it lacks by that depends on the quanta for which it was formed.
+
+    So the levels of one sum all come from one K.
+
+    Args:
+        driven, undriven: the states that are known to be needed, with the modes in their canonical order.
+    """
+
+    def __init__(self, problem: Problem, order: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> None:
+        self.figures = Figures(problem.canonical, order)
+        self._problem = problem
+        self._order = order
+        self._least = max(map(sum, driven))
+        self._found: dict[int, Found] = {}
+        self._checked: set[Quanta] = set()
+        self._find(self._quanta_for(driven), driven, undriven)
+
+    def _quanta_for(self, states: Sequence[Quanta]) -> int:
+        return min(max(self._least, *map(sum, states)), max(self._least, self._order + 2))
+
+    def _find(self, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
+        known = self._found.setdefault(quanta, Found({}, {}, []))
+        driven = [state for state in dict.fromkeys(driven) if state not in known.driven]
+        undriven = [state for state in dict.fromkeys(undriven) if state not in known.undriven]
+        if driven or undriven:
+            more = sweeps.levels(self._problem, self._order, quanta, driven, undriven)
+            known.driven.update(more.driven)
+            known.undriven.update(more.undriven)
+            known.missed.extend(more.missed)
+        return known
+
+    def combined(self, weights: Mapping[Quanta, int], *, driven: bool = True) -> Estimate:
+        """Σ weight × energy, over the points."""
+        states = list(weights)
+        if not driven:
+            return self.figures.combined(weights, self._find(self._quanta_for(states), [], states).undriven.__getitem__)
+        shifts = self._find(self._quanta_for(states), states, []).driven
+        for state in states:
+            if state not in self._checked:
+                self._checked.add(state)
+                self.figures.check(state, shifts[state])
+        return self.figures.combined(weights, shifts.__getitem__)
+
+    def doubts(self) -> list[str]:
+        missed = [one for found in self._found.values() for one in found.missed]
+        return [*nearby.doubts_about(self._problem.canonical, missed), *self.figures.doubts.values()]

@@ -1,0 +1,118 @@
+"""The order of a prediction that names none: it is raised until the errors meet a tolerance, or stop falling."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.quantities import FREQUENCY, Quantity, Real, read
+from qhb.errors import InputError, LimitError, ValidityWarning, announce
+from qhb.model.mixers import are_even
+from qhb.predictions import evaluation, nearby, sweeps
+from qhb.predictions.problem import Problem
+
+Found = TypeVar("Found")
+
+TOLERANCE = 1e-6
+"""In GHz."""
+FIRST = 4
+LAST = {True: 16, False: 12}
+"""With even mixers alone, and with any. Beyond these, building the shapes takes longer than using them."""
+IMPROVING = 0.8
+"""Two more orders must take the typical error that is above the tolerance to this part of itself."""
+PATIENCE = 20
+"""An order is not tried if it is expected to take more seconds than this."""
+
+
+class Attempt(NamedTuple):
+    """The errors of a result in GHz, by the names of its figures; and its warnings."""
+
+    errors: Mapping[str, Real]
+    warnings: tuple[str, ...]
+
+
+def _in_hertz(value: float) -> str:
+    scale, unit = next((pair for pair in ((1, "GHz"), (1e-3, "MHz"), (1e-6, "kHz")) if value >= pair[0]), (1e-9, "Hz"))
+    return f"{float(f'{value / scale:.2g}'):g} {unit}"
+
+
+def _largest(attempt: Attempt) -> float:
+    return float(max((np.max(error) for error in attempt.errors.values()), default=0))
+
+
+def _ratio(before: Attempt, after: Attempt, tolerance: float) -> float:
+    """The median factor by which the errors have changed that are above the tolerance at either order."""
+    names = [name for name in before.errors if name in after.errors]
+    old, new = (
+        np.concatenate([np.zeros(0), *(np.ravel(one.errors[name]) for name in names)]) for one in (before, after)
+    )
+    large = np.maximum(old, new) > tolerance
+    return float(np.median(new[large] / np.maximum(old[large], tolerance))) if large.any() else 0.0
+
+
+def _is_too_dear(problem: Problem, order: int, quanta: int | None) -> bool:
+    expansion = problem.expansion
+    size = evaluation.size_of(expansion, order, quanta)
+    return order > LAST[are_even(expansion.mixers)] or sweeps.seconds(expansion, order, size.quanta, 0) > PATIENCE
+
+
+def settled(
+    problem: Problem,
+    order: int | None,
+    tolerance: Quantity | None,
+    compute: Callable[[int], Found],
+    judge: Callable[[Found], Attempt],
+    *,
+    quanta: int | None = None,
+) -> tuple[Found, str]:
+    """The result at the order that was given; or at the one that is found, with the reason for stopping there.
+
+    Args:
+        quanta: those for which `compute` forms K; None for the whole of it.
+    """
+    if order is not None:
+        if tolerance is not None:
+            raise InputError("the order is given, so no tolerance can choose it; leave one of them out")
+        return compute(limits.whole("the order", order, 1, limits.ORDER)), ""
+    wanted = TOLERANCE if tolerance is None else read("tolerance", tolerance, units=FREQUENCY, sign="positive")
+    if np.ndim(wanted):
+        raise InputError("the tolerance must be one number, in GHz or with a unit")
+    with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+        found, reason = _search(problem, float(wanted), compute, judge, quanta)
+    problem.source.file.say(reason)
+    announce(judge(found).warnings)
+    return found, reason
+
+
+def _search(
+    problem: Problem,
+    tolerance: float,
+    compute: Callable[[int], Found],
+    judge: Callable[[Found], Attempt],
+    quanta: int | None,
+) -> tuple[Found, str]:
+    frame = problem.frame or problem.generic
+    leading = [sum(map(abs, label)) - 2 for label in (*frame.conditions, *frame.slow)]
+    order = max([nearby.surveyed_order(frame, FIRST), *(n + 2 + n % 2 for n in leading)])
+    found = compute(order)
+
+    def short_of_it(why: str) -> str:
+        largest = _in_hertz(_largest(judge(found)))
+        return f"{why}; the largest error is {largest}, above the tolerance of {_in_hertz(tolerance)}"
+
+    while _largest(judge(found)) > tolerance:
+        try:
+            following = None if _is_too_dear(problem, order + 2, quanta) else compute(order + 2)
+        except LimitError:
+            following = None
+        if following is None:
+            return found, short_of_it(f"order {order} is the last that is quick, and a higher one can be given")
+        ratio = _ratio(judge(found), judge(following), tolerance)
+        if ratio < 1:
+            found = following
+            order += 2
+        if ratio > IMPROVING and _largest(judge(found)) > tolerance:
+            return found, short_of_it(f"the series stops improving at order {order}")
+    return found, f"order {order} meets the tolerance of {_in_hertz(tolerance)}"

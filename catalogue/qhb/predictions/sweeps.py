@@ -1,0 +1,138 @@
+"""Some levels at every point of a sweep. It is taken in parts, so that only the answer grows with its length."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb import progress, threads
+from qhb.circuits.expansion import Expansion
+from qhb.model.frames import Frame
+from qhb.model.transition import Quanta
+from qhb.predictions import evaluation, nearby, slow, start, strengths
+from qhb.predictions.effective import Effective
+from qhb.predictions.evaluation import Shapes
+from qhb.predictions.levels import Levels, Shift
+from qhb.predictions.nearby import Missed
+from qhb.predictions.problem import Problem
+from qhb_builder import tasks
+
+MOST_WHEN_DRIVEN = 64
+"""Points that share one dressed basis. It has to hold the states that matter to any of them."""
+SECONDS_PER_GIGABYTE = 4
+SECONDS_PER_DRIVEN_LEVEL = 2e-4
+"""About the time of one point: for the memory of its evaluation, and for each level that has a basis of its own."""
+WORTH_A_BAR = 3
+WORTH_WORKERS = 30
+"""Seconds. Below that, threads are faster than starting processes."""
+
+
+class Found(NamedTuple):
+    """The shifts of the levels that were asked for, with the drives and without them."""
+
+    driven: dict[Quanta, Shift]
+    undriven: dict[Quanta, Shift]
+    missed: list[Missed]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What is asked of each part of a sweep.
+
+    Attributes:
+        frame: the one that the user gave, or else the generic one.
+        keeps_slow: whether K is to keep every slow label too.
+        quanta: the most in any of the states.
+    """
+
+    shapes: Shapes
+    frame: Frame
+    keeps_slow: bool
+    quanta: int
+    driven: Sequence[Quanta]
+    undriven: Sequence[Quanta]
+
+    def _effective(self, expansion: Expansion) -> Iterator[tuple[np.ndarray, Effective]]:
+        still = start.undriven(expansion)
+        if not self.keeps_slow:
+            quanta = None if slow.changes_quanta(self.frame) else self.quanta
+            yield np.arange(expansion.points), strengths.self_consistent(self.shapes, still, self.frame, quanta)
+            return
+        for index, frame, quanta in slow.plans(still.expansion, self.frame, self.shapes.order, self.quanta):
+            part = still if len(index) == expansion.points else still.at(index)
+            yield index, strengths.self_consistent(self.shapes, part, frame, quanta, keeps_slow=True)
+
+    def _found(self, K: Effective) -> Found:
+        modes = len(K.frame.modes)
+        if all(modes + l in K.frame.turning.free for l in range(len(K.frame.tones))):
+            K = K.with_xi(abs(K.xi))  # the phases of independent tones move no level, and real matrices are faster
+        driven = Levels(K)
+        undriven = Levels(K.undriven()) if K.frame.tones else driven
+        return Found(
+            {state: driven.shift(state) for state in self.driven},
+            {state: undriven.shift(state) for state in self.undriven},
+            nearby.missed(K),
+        )
+
+    def __call__(self, expansion: Expansion) -> list[tuple[np.ndarray, Found]]:
+        return [(index, self._found(K)) for index, K in self._effective(expansion)]
+
+
+def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
+    """About how long the sweep takes on one core."""
+    size = evaluation.size_of(
+        expansion, order, slow.spare_quanta(expansion, order, quanta) if expansion.tones else quanta
+    )
+    evaluating = SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
+    return expansion.points * (evaluating + SECONDS_PER_DRIVEN_LEVEL * levels * bool(expansion.tones))
+
+
+def _parts(expansion: Expansion, order: int, quanta: int) -> list[np.ndarray]:
+    size = evaluation.batch(evaluation.size_of(expansion, order, quanta))
+    if expansion.tones:
+        size = min(size, MOST_WHEN_DRIVEN)
+    return np.split(np.arange(expansion.points), range(size, expansion.points, size))
+
+
+def _run(problem: Problem, job: Job, expansion: Expansion) -> Iterator[tuple[np.ndarray, Found]]:
+    order = job.shapes.order
+    parts = _parts(expansion, order, job.quanta)
+    if len(parts) == 1:
+        yield from job(expansion)
+        return
+    file = problem.source.file
+    work = seconds(expansion, order, job.quanta, len(job.driven))
+    if file.executor is not None and work > WORTH_WORKERS:
+        tabulated = (expansion.at(index).tabulated(max(order + 2, start.LAST_RANK)) for index in parts)
+        results = tasks.run(partial(threads.alone, job), tabulated, file.executor)
+    elif 2 * evaluation.size_of(expansion, order, job.quanta).gigabytes() * threads.cores() < job.shapes.max_memory:
+        results = threads.each(lambda index: job(expansion.at(index)), parts)
+    else:
+        results = (job(expansion.at(index)) for index in parts)
+    with progress.bar("points", expansion.points, show=work > WORTH_A_BAR and not file.quiet) as advance:
+        for index, groups in zip(parts, results, strict=True):
+            yield from ((index[within], found) for within, found in groups)
+            advance(len(index))
+
+
+def _put(whole: dict[Quanta, Shift], part: dict[Quanta, Shift], index: np.ndarray, points: int) -> None:
+    for state, shift in part.items():
+        if state not in whole:
+            whole[state] = Shift(*(np.empty((*array.shape[:-1], points), array.dtype) for array in shift))
+        for target, array in zip(whole[state], shift, strict=True):
+            target[..., index] = array
+
+
+def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
+    """Of states with at most so many quanta, which list the modes in their canonical order."""
+    expansion = start.with_amplitudes(problem.canonical)
+    frame = problem.in_canonical_order(problem.frame or problem.generic)
+    job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
+    whole = Found({}, {}, [])
+    for index, found in _run(problem, job, expansion):
+        _put(whole.driven, found.driven, index, expansion.points)
+        _put(whole.undriven, found.undriven, index, expansion.points)
+        whole.missed.extend(found.missed)
+    return whole
