@@ -23,6 +23,9 @@ EVALUATIONS = 10_000
 LEVELS = 200
 QUANTA = 1_000_000
 GRID = 2000
+NODES = 64
+ELEMENTS = 256
+HARMONICS = 16
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:

@@ -1,23 +1,32 @@
 """What every circuit offers, and how a potential U(φ) provides it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import factorial
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
-from qhb.circuits import quantities
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits import quantities, wells
+from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
 from qhb.circuits.quantities import Quantity, Real
 from qhb.circuits.tones import Coupling, Drive
+from qhb.circuits.wells import Well, Window
 from qhb.errors import InputError
 from qhb.model.mixers import Ranks
 
 SYMMETRIC = 1e-13
 """A potential is even if its odd derivatives at the minimum are below this part of its curvature."""
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Part = TypeVar("Part", bound=Named)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +59,18 @@ def common_shape(parameters: Mapping[str, Parameter]) -> tuple[int, ...]:
         raise InputError(f"arrays of the shapes {shapes} do not broadcast; make one a column, with [:, None]") from None
 
 
+def changed(part: Part, changes: Mapping[str, Quantity], adjust: Callable[[Part, dict[str, Quantity]], Part]) -> Part:
+    """A named part of a circuit, with those of the changes that are addressed to it as ``name.key``."""
+    own = {name.partition(".")[2]: value for name, value in changes.items() if name.partition(".")[0] == part.name}
+    with quantities.within(part.name):
+        return adjust(part, own) if own else part
+
+
 @dataclass(frozen=True, eq=False)
 class Circuit(ABC):
     """A circuit holds its own inputs, and is expanded afresh from them whenever one changes.
 
-    `System` calls `expansion`, `coupling`, `adjustable` and `adjusted`. They are no part of the interface for scripts.
+    `System` calls `expansion`, `driven`, `adjustable` and `adjusted`. They are no part of the interface for scripts.
     """
 
     UNITS: ClassVar[Mapping[str, str]] = {}
@@ -66,15 +82,35 @@ class Circuit(ABC):
         """Without tones, over the points of the circuit's own sweep."""
 
     @property
-    @abstractmethod
     def normal_modes(self) -> tuple[Mode, ...]:
-        """The modes of the linear circuit."""
+        """The modes of the linear circuit. With several junctions, each λ is that of the junction that holds it most.
+
+        >>> qhb.circuits.Transmon(EJ=30, EC=0.15).normal_modes[0].frequency
+        6.0
+        """
+        expansion = self.expansion
+        shares = expansion.participations
+        largest = shares[abs(shares).mean(axis=-1).argmax(axis=0), np.arange(len(expansion.modes))]
+        columns = zip(expansion.sweep.shaped(expansion.frequencies), expansion.sweep.shaped(largest), strict=True)
+        return tuple(
+            Mode(quantities.checked(f), share, name) for name, (f, share) in zip(expansion.modes, columns, strict=True)
+        )
 
     def coupling(self, drive: Drive, expansion: Expansion) -> Coupling:
         """How a drive acts on the circuit, whose expansion is given over the whole sweep."""
+        if drive.pattern:
+            raise InputError(
+                f"a drive's {drive.pattern_key} names parts of a netlist, and this circuit has none;"
+                " give amplitude or xi, or write the circuit as elements"
+            )
         k = expansion.generic_frame.mode_index(drive.mode or None)
         sizes = {"modes": len(expansion.modes), "junctions": len(expansion.junctions), "points": expansion.points}
         return Coupling.to_mode(k, drive.couples_to, **sizes)
+
+    def driven(self, drives: Sequence[Drive], sweep: Sweep) -> tuple[Expansion, list[Coupling]]:
+        """The expansion over a whole sweep, with junctions that these drives tell apart, and how each drive acts."""
+        expansion = self.expansion.over(sweep)
+        return expansion, [self.coupling(drive, expansion) for drive in drives]
 
     def adjustable(self) -> dict[str, Parameter]:
         """The parameters, by the names under which they are set and swept."""
@@ -84,6 +120,10 @@ class Circuit(ABC):
     def accepts(self, name: str) -> bool:
         """Whether `adjusted` takes this name. It may take more than the circuit was made from."""
         return name in self.adjustable()
+
+    def unit(self, name: str) -> str:
+        """That of a bare number, for a name that it accepts."""
+        return self.adjustable().get(name, Parameter(0, "GHz")).unit
 
     def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
         """A copy with other values for parameters that it accepts."""
@@ -137,24 +177,7 @@ class OneJunction(Circuit):
 
     def _along_first_axis(self, values: np.ndarray) -> np.ndarray:
         """Values of the coordinate, shaped to broadcast against the sweep."""
-        return values.reshape(-1, *[1] * len(self._shape))
-
-
-class Window(NamedTuple):
-    """The range of the phase that holds the minimum, whether it is a period of U, and how finely to search it."""
-
-    centre: Real
-    half_width: Real
-    periodic: bool
-    samples: int = 257
-
-
-class Well(NamedTuple):
-    """The lowest minimum of a potential, the height of the nearest barrier above it, and the number of minima."""
-
-    bottom: Real
-    depth: Real
-    minima: Real
+        return wells.along_first_axis(values, len(self._shape))
 
 
 class SingleMode(OneJunction):
@@ -175,37 +198,12 @@ class SingleMode(OneJunction):
         """
 
     @abstractmethod
-    def _window(self) -> Window: ...
+    def window(self) -> Window:
+        """Where to look for the minimum. This is no part of the interface for scripts."""
 
     @cached_property
     def _well(self) -> Well:
-        centre, half_width, periodic, samples = self._window()
-        phi = centre + half_width * self._along_first_axis(np.linspace(-1, 1, samples)[: samples - periodic])
-        U, phi = np.broadcast_arrays(self.derivative(0, phi), phi)
-        before = np.roll(U, 1, axis=0)
-        after = np.roll(U, -1, axis=0)
-        minima = (before > U) & (after >= U)
-        maxima = (before < U) & (after <= U)
-        if not periodic:
-            minima[[0, -1]] = maxima[[0, -1]] = False
-        if not minima.any(axis=0).all():
-            raise InputError("the potential has no minimum in the range searched; check its sign, or say where to look")
-        lowest = np.where(minima, U, np.inf).argmin(axis=0)
-        bottom = self._polished(np.take_along_axis(phi, lowest[None], axis=0)[0])
-        barrier = np.where(maxima, U, np.inf).min(axis=0)
-        return Well(bottom, barrier - self.derivative(0, bottom), minima.sum(axis=0))
-
-    def _polished(self, bottom: Real) -> Real:
-        """Newton's steps take a sampled minimum to the true one."""
-        for _ in range(6):
-            curvature = self.derivative(2, bottom)
-            if not np.all(curvature > 0):
-                raise InputError(
-                    "the potential is flat at its minimum, so there is no oscillator to expand about;"
-                    " change its parameters"
-                )
-            bottom = bottom - self.derivative(1, bottom) / curvature
-        return bottom
+        return wells.lowest_well(self.derivative, self.window(), len(self._shape))
 
     @property
     def minimum(self) -> Real:
@@ -241,9 +239,10 @@ class SingleMode(OneJunction):
         return self.derivative(0, self.minimum + self.phi_zps * x) - self.frequency * x**2 / 4
 
     def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
-        window = self._window()
+        window = self.window()
         half_period = window.half_width / self.phi_zps if window.periodic else None
-        return replace(junction, depth=self._well.depth, minima=self._well.minima, half_period=half_period)
+        well = self._well
+        return replace(junction, depth=well.depth, minima=well.minima, other_well=well.other, half_period=half_period)
 
     def scaled(self, factor: float) -> Self:
         """With every energy multiplied by a factor. This is no part of the interface for scripts."""

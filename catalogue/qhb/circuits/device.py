@@ -1,5 +1,6 @@
 """A circuit with its drives: the names of their parameters, and the `Expansion` that they make together."""
 
+import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from qhb import limits
 from qhb.circuits.base import Circuit, common_shape
 from qhb.circuits.expansion import Expansion, Parameter, Sweep
 from qhb.circuits.quantities import Quantity
-from qhb.circuits.tones import Drive, Measure, Tone, measure_of
+from qhb.circuits.tones import Drive, Measure, Tone, measure_of, strength_of, with_entry
 from qhb.errors import InputError, quoted
 
 _DRIVE_UNITS = {
@@ -25,6 +26,8 @@ _DRIVE_UNITS = {
 }
 _OF_FIRST_DRIVE = {"drive_frequency" if key == "frequency" else key: key for key in _DRIVE_UNITS}
 """The names that need no owner, and the key that each stands for."""
+LISTED = 12
+"""The most parameters that a message lists."""
 
 
 class Address(NamedTuple):
@@ -60,10 +63,9 @@ class Device:
         own = self.circuit.adjustable()
         found = {}
         for drive in self.drives:
-            for key, unit in _DRIVE_UNITS.items():
-                name = f"{drive.name or 'drive'}.{key}" if drive.name or unowned[key] in own else unowned[key]
-                if (value := getattr(drive, key)) is not None:
-                    found[name] = Parameter(value, unit)
+            for key, parameter in _parameters_of(drive).items():
+                needs_owner = drive.name or key not in unowned or unowned[key] in own
+                found[f"{drive.name or 'drive'}.{key}" if needs_owner else unowned[key]] = parameter
         return found
 
     @cached_property
@@ -75,31 +77,27 @@ class Device:
 
     @cached_property
     def expansion(self) -> Expansion:
-        sweep = self.sweep
-        own = self.circuit.expansion
-        if own.sweep.shape != sweep.shape:
-            own = own.at(sweep.flat(own.sweep.shaped(np.arange(own.points))))
-        undriven = replace(own, sweep=sweep)
-        return replace(undriven, tones=tuple(self._tone(drive, undriven) for drive in self.drives))
-
-    def _tone(self, drive: Drive, undriven: Expansion) -> Tone:
+        undriven, couplings = self.circuit.driven(self.drives, self.sweep)
         flat = self.sweep.flat
-        measure = measure_of(drive)
-        return Tone(
-            name=drive.name,
-            frequency=flat(drive.frequency),
-            coupling=self.circuit.coupling(drive, undriven),
-            measure=measure,
-            strength=flat(getattr(drive, measure)),
-            phase=flat(drive.phase),
-            shifted_mode=undriven.modes[0],
-        )
+        tones = [
+            Tone(
+                name=drive.name,
+                frequency=flat(drive.frequency),
+                coupling=coupling,
+                measure=measure_of(drive),
+                strength=flat(strength_of(drive)),
+                phase=flat(drive.phase),
+                shifted_mode=undriven.modes[0],
+            )
+            for drive, coupling in zip(self.drives, couplings, strict=True)
+        ]
+        return replace(undriven, tones=tuple(tones))
 
     def address(self, name: str) -> Address:
         """Whose parameter a name means. What a user has named comes before ``drive.``, which means the first drive."""
         owner, _, key = name.partition(".")
         drives = [drive.name for drive in self.drives]
-        if owner and owner in drives and key in _DRIVE_UNITS:
+        if owner and owner in drives and _has(self.drives[drives.index(owner)], key):
             return Address(drives.index(owner), key)
         of_first_drive = bool(drives) and name in _OF_FIRST_DRIVE
         if self.circuit.accepts(name):
@@ -111,21 +109,28 @@ class Device:
             return Address(None, name)
         if of_first_drive:
             return Address(0, _OF_FIRST_DRIVE[name])
-        if owner == "drive" and drives and key in _DRIVE_UNITS:
+        if owner == "drive" and drives and _has(self.drives[0], key):
             return Address(0, key)
         if owner == "circuit" and self.circuit.accepts(key):
             return Address(None, key)
-        raise InputError(
-            f"this system has no parameter {quoted(name)}; it has {', '.join(self.circuit.adjustable())},"
+        raise self._unknown(name)
+
+    def _unknown(self, name: str) -> InputError:
+        known = list(self.circuit.adjustable())
+        if any(drive.pattern for drive in self.drives):
+            known += self._drive_parameters()
+        if len(known) > LISTED:
+            known = [*difflib.get_close_matches(name[: limits.TEXT], known, n=LISTED, cutoff=0), "more"]
+        return InputError(
+            f"this system has no parameter {quoted(name)}; it has {', '.join(known)},"
             f" and for a drive drive_frequency, {', '.join(Measure)}"
         )
 
     def unit(self, name: str) -> str:
-        drive, key = self.address(name)
-        return self.circuit.adjustable().get(key, Parameter(0, "GHz")).unit if drive is None else _DRIVE_UNITS[key]
+        index, key = self.address(name)
+        return self.circuit.unit(key) if index is None else _unit(self.drives[index], key)
 
     def varied(self, changes: Mapping[str, Quantity]) -> Self:
-        """A new strength replaces a drive's earlier one, in whichever measure that was."""
         of_circuit = {}
         drives = list(self.drives)
         for name, value in changes.items():
@@ -133,6 +138,33 @@ class Device:
             if index is None:
                 of_circuit[key] = value
             else:
-                cleared: dict[str, Quantity] = dict.fromkeys(map(str, Measure)) if key in tuple(Measure) else {}
-                drives[index] = replace(drives[index], **cleared | {key: value})
+                drives[index] = _changed(drives[index], key, value)
         return type(self)(self.circuit.adjusted(of_circuit) if of_circuit else self.circuit, tuple(drives))
+
+
+def _has(drive: Drive, key: str) -> bool:
+    """A drive with a pattern also has ``flux`` or ``charge`` for its size, and such as ``flux.left`` for each entry."""
+    return key in _DRIVE_UNITS or (bool(drive.pattern) and key.partition(".")[0] == drive.pattern_key)
+
+
+def _unit(drive: Drive, key: str) -> str:
+    if drive.pattern and (key == "amplitude" or key not in _DRIVE_UNITS):
+        return "Φ₀" if drive.flux else "GHz"
+    return _DRIVE_UNITS[key]
+
+
+def _parameters_of(drive: Drive) -> dict[str, Parameter]:
+    values = {key: getattr(drive, key) for key in _DRIVE_UNITS}
+    if drive.pattern:
+        values[drive.pattern_key] = values.pop("amplitude")
+        values |= {f"{drive.pattern_key}.{name}": value for name, value in drive.pattern.items()}
+    return {key: Parameter(value, _unit(drive, key)) for key, value in values.items() if value is not None}
+
+
+def _changed(drive: Drive, key: str, value: Quantity) -> Drive:
+    """A new strength replaces a drive's earlier one, in whichever measure that was."""
+    if "." in key:
+        return with_entry(drive, key.partition(".")[2], value)
+    key = "amplitude" if key == drive.pattern_key else key
+    cleared: dict[str, Quantity] = dict.fromkeys(map(str, Measure)) if key in tuple(Measure) else {}
+    return replace(drive, **cleared | {key: value})

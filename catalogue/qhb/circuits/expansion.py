@@ -52,6 +52,10 @@ class Sweep:
         """An array whose last axis runs over the points, with the sweep's shape in its place."""
         return values.reshape((*values.shape[:-1], *self.shape))
 
+    def places_in(self, wider: "Sweep") -> Index:
+        """Which of these points each point of a wider sweep repeats."""
+        return wider.flat(np.arange(prod(self.shape)).reshape(self.shape))
+
 
 def _flat_mixer(g: Callable[[int], Real], sweep: Sweep, index: Index | slice, m: int) -> np.ndarray:
     return sweep.flat(g(m))[index]
@@ -71,6 +75,7 @@ class ExpandedJunction(Memo):
         EJ: if the potential is −E_J cos(phase · x). An island that it alone holds has a charge dispersion.
         half_period: in x, if the whole potential of a circuit of one mode is periodic.
         offset_charge: n_g, which goes with that period.
+        other_well: the height above the bottom of the lowest other minimum that is no periodic copy on an island.
     """
 
     name: str
@@ -84,6 +89,7 @@ class ExpandedJunction(Memo):
     EJ: Real | None = None
     half_period: Real | None = None
     offset_charge: Real = 0.0
+    other_well: Real = np.inf
 
     @memoised
     def g(self, m: int) -> np.ndarray:
@@ -91,7 +97,7 @@ class ExpandedJunction(Memo):
 
     def at(self, sweep: Sweep, index: Index | slice = slice(None)) -> Self:
         """With every array over these points of its sweep."""
-        optional = ("depth", "minima", "phase", "EJ", "half_period", "offset_charge")
+        optional = ("depth", "minima", "phase", "EJ", "half_period", "offset_charge", "other_well")
         arrays = {name: sweep.flat(value)[index] for name in optional if (value := getattr(self, name)) is not None}
         participations = np.array([sweep.flat(share)[index] for share in self.participations])
         return replace(self, participations=participations, mixer=partial(_flat_mixer, self.g, sweep, index), **arrays)  # type: ignore[arg-type]
@@ -123,6 +129,7 @@ class Expansion:
     Attributes:
         modes: their names; a lone one may be ``""``.
         frequencies: the bare ω_k.
+        doubts: warnings about the circuit's input, which every result repeats.
     """
 
     modes: tuple[str, ...]
@@ -130,6 +137,7 @@ class Expansion:
     junctions: tuple[ExpandedJunction, ...]
     tones: tuple[Tone, ...] = ()
     sweep: Sweep = field(default_factory=Sweep)
+    doubts: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, shape: tuple[int, ...], frequencies: Mapping[str, Real], junctions: Sequence[ExpandedJunction]) -> Self:
@@ -165,7 +173,13 @@ class Expansion:
         flat = Sweep((self.points,))
         junctions = tuple(junction.at(flat, index) for junction in self.junctions)
         tones = tuple(tone.at(index) for tone in self.tones)
-        return type(self)(self.modes, self.frequencies[:, index], junctions, tones, Sweep((len(index),)))
+        frequencies = self.frequencies[:, index]
+        return replace(self, frequencies=frequencies, junctions=junctions, tones=tones, sweep=Sweep((len(index),)))
+
+    def over(self, sweep: Sweep) -> Self:
+        """Over a sweep to whose shape its own broadcasts."""
+        spread = self if self.sweep.shape == sweep.shape else self.at(self.sweep.places_in(sweep))
+        return replace(spread, sweep=sweep)
 
     def undriven(self) -> Self:
         return replace(self, tones=())

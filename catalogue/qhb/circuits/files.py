@@ -12,7 +12,10 @@ from typing import Any
 from qhb import limits
 from qhb.circuits import quantities
 from qhb.circuits.base import Circuit, Mode
-from qhb.circuits.modes import GHZ_NANOHENRY, RANKS, Junction, Nonlinearity
+from qhb.circuits.electrical import GHZ_NANOHENRY
+from qhb.circuits.elements import Element
+from qhb.circuits.modes import RANKS, Junction, Nonlinearity
+from qhb.circuits.netlist import Netlist
 from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail, Transmon
 from qhb.circuits.tones import Drive
 from qhb.errors import InputError, quoted
@@ -26,7 +29,18 @@ _KINDS: dict[str, Any] = {
     "junction": Junction,
 }
 _ALIASES = {"drive": "drives", "mode": "modes", "snailarray": "snail", "inductivelyshuntedtransmon": "shuntedtransmon"}
-_LISTS = ("capacitance", "inductance", "across", "names", "keep", "modes", "drives", "circuit", "nonlinearity")
+_LISTS: tuple[str, ...] = (
+    "capacitance",
+    "inductance",
+    "across",
+    "names",
+    "keep",
+    "modes",
+    "drives",
+    "circuit",
+    "nonlinearity",
+)
+_LISTS += ("elements", "nodes", "harmonics", "flux", "charge")
 _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
@@ -81,7 +95,7 @@ def _call(make: Callable[..., Any], given: object) -> Any:
 
 def _entries(name: str, given: object, make: Callable[[Any], Any]) -> list[Any]:
     entries = given if isinstance(given, list) else [given]
-    limits.whole(f"the number of {name}", len(entries), 0, limits.MODES)
+    limits.whole(f"the number of {name}", len(entries), 0, limits.ELEMENTS)
     made = []
     for number, entry in enumerate(entries, 1):
         with _within(f"[[{name}]] number {number}"):
@@ -165,11 +179,13 @@ def load(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments of a `System`."""
     text = read_text(path).translate(_QUOTES)
     with _within(str(path)):
-        top = _table(_parse(text), ["circuit", "nonlinearity", "modes", "drives", "frame", "keep"])
-        if ("circuit" in top) == ("nonlinearity" in top):
+        top = _table(_parse(text), ["circuit", "nonlinearity", "elements", "modes", "drives", "frame", "keep"])
+        if len({"circuit", "nonlinearity", "elements"} & set(top)) != 1:
             raise InputError("give exactly one of [circuit] and [nonlinearity]")
         modes = _entries("modes", top.get("modes", []), _mode)
-        if "circuit" in top:
+        if "elements" in top:
+            circuit: Circuit = Netlist(_entries("elements", top["elements"], lambda entry: _call(Element, entry)))
+        elif "circuit" in top:
             with _within("[circuit]"):
                 circuit = _circuit(top["circuit"], modes)
         else:

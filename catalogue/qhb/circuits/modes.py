@@ -11,13 +11,12 @@ import numpy as np
 from qhb import limits
 from qhb.circuits import quantities
 from qhb.circuits.base import Mode, OneJunction
+from qhb.circuits.electrical import GHZ_NANOHENRY
 from qhb.circuits.expansion import ExpandedJunction, Parameter
 from qhb.circuits.quantities import Checked, Quantity, Real, frequency, read, settle
 from qhb.errors import InputError, quoted
 from qhb.model.symbols import mixer
 
-GHZ_NANOHENRY = 6.62607015e-34 / (4 * pi * 1.602176634e-19) ** 2
-"""E_J L_J: (Φ₀/2π)² / h, in GHz nH."""
 RANKS = {mixer(m).name: m for m in range(3, limits.ORDER + 3)}
 """The mixers that a `Nonlinearity` can have, by name."""
 

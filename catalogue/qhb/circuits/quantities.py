@@ -1,7 +1,8 @@
 """Physical quantities as people give them: numbers, arrays, or text with a unit."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from numbers import Number
 from typing import Any, NamedTuple
@@ -27,6 +28,11 @@ class Units(NamedTuple):
 FREQUENCY = Units("GHz", {"Hz": 1e-9, "kHz": 1e-6, "MHz": 1e-3, "GHz": 1.0, "THz": 1e3})
 CAPACITANCE = Units("fF", {"aF": 1e-3, "fF": 1.0, "pF": 1e3, "nF": 1e6, "F": 1e15})
 INDUCTANCE = Units("nH", {"pH": 1e-3, "nH": 1.0, "uH": 1e3, "H": 1e9})
+CURRENT = Units("nA", {"pA": 1e-3, "nA": 1.0, "uA": 1e3, "mA": 1e6, "A": 1e9})
+FLUX = Units("Phi0", {"Phi0": 1.0, "Phi_0": 1.0, "Φ₀": 1.0, "Φ0": 1.0})
+UNITS_OF = {"GHz": FREQUENCY, "fF": CAPACITANCE, "nH": INDUCTANCE, "nA": CURRENT, "Φ₀": FLUX}
+"""What text may carry, by the unit of a parameter."""
+_WITH_UNIT = re.compile(r"(.*?[0-9.])\s*([A-Za-zµμ]{1,8}|(?i:phi_?0)|Φ[0₀])")
 
 
 class Checked(float):
@@ -42,9 +48,16 @@ def checked(value: Any) -> Any:
     return array
 
 
+def is_sure(given: object) -> bool:
+    """Whether a value has been read already or carries a unit, so that its size is not questioned."""
+    if isinstance(given, str):
+        return bool(_WITH_UNIT.fullmatch(given.strip()))
+    return isinstance(given, Checked) or (isinstance(given, np.ndarray) and not given.flags.writeable)
+
+
 def _from_text(name: str, text: str, units: Units | None, complex_: bool) -> tuple[Any, bool]:
     """The value, and whether it came with a unit."""
-    match = re.fullmatch(r"(.*?[0-9.])\s*([A-Za-zµμ]{1,8})", limits.short(name, text))
+    match = _WITH_UNIT.fullmatch(limits.short(name, text))
     if units is None or not match:
         value = (reading.complex_number if complex_ else reading.number)(name, text)
         return value if isinstance(value, complex) else float(value), False
@@ -72,7 +85,7 @@ def read(
         sign: ``"positive"``, ``"not negative"``, ``"negative"`` or ``"any"``.
         usual: the largest size that is taken without a unit.
     """
-    value, sure = given, isinstance(given, Checked) or (isinstance(given, np.ndarray) and not given.flags.writeable)
+    value, sure = given, is_sure(given)
     if isinstance(given, str):
         value, sure = _from_text(name, given, units, complex_)
     try:
@@ -108,6 +121,10 @@ def frequency(usual: float, sign: str = "positive") -> Reader:
     return partial(read, units=FREQUENCY, sign=sign, usual=usual)
 
 
+def read_flux(name: str, given: Quantity) -> Real:
+    return read(name, given, units=FLUX)
+
+
 def count(name: str, given: Any) -> int:
     value = read(name, given)
     return limits.whole(name, int(value) if np.ndim(value) == 0 and value == int(value) else given, 1, 10_000)
@@ -117,6 +134,15 @@ def name_of(what: str, given: Any) -> str:
     if not isinstance(given, str) or not re.fullmatch(f"({NAME})?", given.strip()):
         raise InputError(f"{what} is {quoted(given)}; use a letter, then up to 31 letters, digits or _")
     return given.strip()
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Say where an error in the input lies."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def settle(frozen: object, **readers: Reader) -> None:

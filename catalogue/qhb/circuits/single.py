@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from qhb.circuits.base import SingleMode, Window
+from qhb.circuits.base import SingleMode
 from qhb.circuits.expansion import ExpandedJunction, Parameter
 from qhb.circuits.plane_waves import diagonalize
-from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, settle
+from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, read_flux, settle
+from qhb.circuits.wells import Window, cosine
 from qhb.errors import InputError, quoted
 from qhb.model.mixers import Ranks
 
@@ -23,11 +24,6 @@ Fitted = TypeVar("Fitted", bound=SingleMode)
 
 _EJ = frequency(2000)
 _EC = frequency(20)
-
-
-def _cosine(m: int, energy: Real, phase: Real, length: int = 1) -> Real:
-    """The m-th derivative of −energy · cos(phase / length)."""
-    return energy * (-1, 1, 1, -1)[m % 4] * (np.sin if m % 2 else np.cos)(phase / length) / float(length) ** m
 
 
 def _fit(make: Callable[[Checked, Checked], Fitted], f01: Quantity, anharmonicity: Quantity, ratio: float) -> Fitted:
@@ -108,9 +104,9 @@ class Transmon(SingleMode):
         return cls(f"{float(qubit.EJ)!r} {get_units()}", f"{float(qubit.EC)!r} {get_units()}", ng=qubit.ng)
 
     def derivative(self, m: int, phi: Real) -> Real:
-        return _cosine(m, self.EJ, phi)
+        return cosine(m, self.EJ, phi)
 
-    def _window(self) -> Window:
+    def window(self) -> Window:
         return Window(0.0, pi, periodic=True, samples=5)
 
     def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
@@ -140,7 +136,7 @@ class ShuntedTransmon(SingleMode):
     flux: Quantity = 0.0
 
     def __post_init__(self) -> None:
-        settle(self, EJ=frequency(2000, "not negative"), EC=_EC, EL=_EJ, flux=read)
+        settle(self, EJ=frequency(2000, "not negative"), EC=_EC, EL=_EJ, flux=read_flux)
 
     @classmethod
     def from_spectrum(cls, f01: Quantity, anharmonicity: Quantity, *, ratio: Quantity) -> "Self | Transmon":
@@ -163,9 +159,9 @@ class ShuntedTransmon(SingleMode):
 
     def derivative(self, m: int, phi: Real) -> Real:
         stretch = phi - 2 * pi * self.flux
-        return _cosine(m, self.EJ, phi) + (self.EL * stretch ** (2 - m) / (1 + (m == 0)) if m < 3 else 0)
+        return cosine(m, self.EJ, phi) + (self.EL * stretch ** (2 - m) / (1 + (m == 0)) if m < 3 else 0)
 
-    def _window(self) -> Window:
+    def window(self) -> Window:
         return Window(2 * pi * self.flux, np.minimum(self.EJ / self.EL + 1, 8 * pi), periodic=False)
 
 
@@ -194,13 +190,13 @@ class ArrayShuntedTransmon(SingleMode):
     flux: Quantity = 0.0
 
     def __post_init__(self) -> None:
-        settle(self, EJ=_EJ, EC=_EC, EJ_array=frequency(10_000), junctions=count, flux=read)
+        settle(self, EJ=_EJ, EC=_EC, EJ_array=frequency(10_000), junctions=count, flux=read_flux)
 
     def derivative(self, m: int, phi: Real) -> Real:
-        array = _cosine(m, self.junctions * self.EJ_array, phi - 2 * pi * self.flux, self.junctions)
-        return _cosine(m, self.EJ, phi) + array
+        array = cosine(m, self.junctions * self.EJ_array, phi - 2 * pi * self.flux, self.junctions)
+        return cosine(m, self.EJ, phi) + array
 
-    def _window(self) -> Window:
+    def window(self) -> Window:
         return Window(2 * pi * self.flux, pi * min(max(self.junctions / 2, 1), 8), periodic=self.junctions == 1)
 
 
@@ -231,15 +227,23 @@ class Snail(SingleMode):
     snails: int = 1
 
     def __post_init__(self) -> None:
-        settle(self, EJ=_EJ, EC=_EC, alpha=partial(read, sign="not negative"), flux=read, junctions=count, snails=count)
+        settle(
+            self,
+            EJ=_EJ,
+            EC=_EC,
+            alpha=partial(read, sign="not negative"),
+            flux=read_flux,
+            junctions=count,
+            snails=count,
+        )
 
     def derivative(self, m: int, phi: Real) -> Real:
         n = self.junctions
         M = self.snails
-        small = _cosine(m, M * self.alpha * self.EJ, phi, M)
-        return small + _cosine(m, M * n * self.EJ, phi - 2 * pi * M * self.flux, n * M)
+        small = cosine(m, M * self.alpha * self.EJ, phi, M)
+        return small + cosine(m, M * n * self.EJ, phi - 2 * pi * M * self.flux, n * M)
 
-    def _window(self) -> Window:
+    def window(self) -> Window:
         searched = min(self.junctions, 16)
         centre = 2 * pi * self.snails * self.flux
         return Window(centre, pi * self.snails * searched, searched == self.junctions, samples=16 * searched + 1)
@@ -305,7 +309,7 @@ class Potential(SingleMode):
         x = self._along_first_axis(np.array([0.5, 1.1, 1.9]))
         return "even" if np.all(abs(self._anharmonic(x) - self._anharmonic(-x)) < 1e-12 * self.frequency) else "all"
 
-    def _window(self) -> Window:
+    def window(self) -> Window:
         return Window(sum(self.between) / 2, abs(self.between[1] - self.between[0]) / 2, periodic=False)
 
     def adjustable(self) -> dict[str, Parameter]:

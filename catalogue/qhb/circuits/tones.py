@@ -1,6 +1,6 @@
 """A drive as users give it, and as a tone of an `Expansion`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from enum import StrEnum
 from functools import partial
@@ -8,8 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qhb.circuits.quantities import Quantity, Reader, frequency, name_of, read, settle
-from qhb.errors import InputError
+from qhb import limits
+from qhb.circuits.quantities import Quantity, Reader, Real, checked, frequency, name_of, read, read_flux, settle
+from qhb.errors import InputError, quoted
 from qhb.model import drives
 
 
@@ -28,11 +29,16 @@ _READERS: dict[Measure, Reader] = {
     Measure.AMPLITUDE: frequency(30, "any"),
     Measure.STARK_SHIFT: frequency(3, "any"),
 }
+PATTERNS: dict[str, Reader] = {"flux": read_flux, "charge": frequency(200, "any")}
+"""The keys that say where a drive acts on a netlist, and how their amplitudes are read."""
 
 
 @dataclass(frozen=True, eq=False)
 class Drive:
     """One tone, with exactly one of four measures of its strength. Each number can be an array, to sweep it.
+
+    On a netlist, `flux` or `charge` says where it acts, and is a strength already. A measure beside it rescales it:
+    `amplitude` is then the size of its largest entry.
 
     Args:
         frequency: in GHz, or text with a unit.
@@ -44,9 +50,13 @@ class Drive:
         couples_to: ``"charge"`` or ``"flux"``.
         mode: the name of the mode that the tone drives; the first by default.
         name: for frames, operators and `System.vary`.
+        flux: amplitudes in flux quanta, by element. Each adds 2π flux cos(ωt) to its whole element's phase.
+        charge: amplitudes E in GHz, by node. Each adds −E N sin(ωt) to H.
 
     >>> qhb.circuits.Drive("7500 MHz", xi_squared=0.1, name="pump").frequency
     7.5
+    >>> qhb.circuits.Drive(5.2, charge={"control": "30 MHz"}).charge
+    {'control': 0.03}
     """
 
     frequency: Quantity
@@ -59,19 +69,85 @@ class Drive:
     couples_to: str = "charge"
     mode: str = ""
     name: str = ""
+    flux: Mapping[str, Quantity] | None = None
+    charge: Mapping[str, Quantity] | None = None
 
     def __post_init__(self) -> None:
-        measure = measure_of(self)
-        settle(self, frequency=frequency(200), phase=read, mode=name_of, name=name_of)
-        settle(self, **{measure.value: _READERS[measure]})
+        settle(self, frequency=frequency(200), phase=read, mode=name_of, name=name_of, flux=_pattern, charge=_pattern)
         settle(self, couples_to=lambda _, name: drives.coupling(name))
+        if self.flux and self.charge:
+            raise InputError("the drive has both flux and charge; keep one, or make two drives")
+        if self.pattern and self.mode:
+            raise InputError(f"{self.pattern_key} says where the drive acts already; remove mode")
+        measure = measure_of(self)
+        rescales = self.pattern and measure is Measure.AMPLITUDE
+        if getattr(self, measure) is not None:
+            settle(self, **{measure.value: PATTERNS[self.pattern_key] if rescales else _READERS[measure]})
+
+    @property
+    def pattern_key(self) -> str:
+        """``"flux"``, ``"charge"``, or ``""`` for a drive on a mode. This is no part of the interface for scripts."""
+        return next((key for key in PATTERNS if getattr(self, key)), "")
+
+    @property
+    def pattern(self) -> Mapping[str, Real]:
+        """Its `flux` or its `charge`, if it has one. This is no part of the interface for scripts."""
+        return self.flux or self.charge or {}
+
+
+def _pattern(key: str, given: object) -> dict[str, Real] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping) or not given:
+        where = "element" if key == "flux" else "node"
+        raise InputError(f"{key} is {quoted(given)}; give amplitudes by {where}, as in {key} = {{ name = 0.03 }}")
+    limits.whole(f"the number of entries in {key}", len(given), 1, limits.ELEMENTS)
+    names = [name_of(f"a name in {key}", name) for name in given]
+    return {name: PATTERNS[key](f"{key}.{name}", value) for name, value in zip(names, given.values(), strict=True)}
+
+
+def _largest(drive: Drive) -> np.ndarray:
+    return np.abs(np.broadcast_arrays(*drive.pattern.values())).max(axis=0)
+
+
+def unit_pattern(drive: Drive) -> dict[str, Real]:
+    """With a largest entry of size 1. Where a sweep passes through zero, it has the shape of its strongest point."""
+    entries = np.array(np.broadcast_arrays(*drive.pattern.values()))
+    largest = _largest(drive)
+    strongest = entries.reshape(len(entries), -1)[:, largest.argmax()]
+    if not strongest.any() and any(getattr(drive, measure) is not None for measure in Measure):
+        raise InputError(
+            f"the drive's {drive.pattern_key} is zero everywhere, so it cannot be rescaled; give it a size"
+        )
+    at_zero = strongest / (largest.max() or 1)
+    scaled = entries / np.where(largest == 0, 1, largest)
+    return {name: np.where(largest == 0, at_zero[n], scaled[n]) for n, name in enumerate(drive.pattern)}
+
+
+def strength_of(drive: Drive) -> Quantity:
+    """In its own measure."""
+    given = getattr(drive, measure_of(drive))
+    return _largest(drive) if given is None else given
+
+
+def with_entry(drive: Drive, name: str, value: Quantity) -> Drive:
+    """With another amplitude on one element or node, and the others as they act now."""
+    pattern = drive.pattern
+    if drive.amplitude is not None:
+        pattern = {where: checked(drive.amplitude * share) for where, share in unit_pattern(drive).items()}
+    changes: dict[str, Quantity] = {drive.pattern_key: {**pattern, name: value}, "amplitude": None}
+    return replace(drive, **changes)
 
 
 def measure_of(drive: Drive) -> Measure:
     given = [measure for measure in Measure if getattr(drive, measure) is not None]
+    if drive.pattern and not given:
+        return Measure.AMPLITUDE
     if len(given) != 1:
         problem = f"has both {' and '.join(given)}" if given else "has no strength"
-        raise InputError(f"the drive {problem}; give exactly one of {', '.join(Measure)}")
+        raise InputError(
+            f"the drive {problem}; give exactly one of {', '.join(Measure)}, or a netlist's flux or charge"
+        )
     return given[0]
 
 

@@ -1,0 +1,48 @@
+"""Names for normal modes, junctions and elements."""
+
+from collections.abc import Collection, Sequence
+from itertools import count
+
+import numpy as np
+
+LONGEST_NAME = 32
+TIE = 1e-7
+"""Shares of a mode's energy that differ by less than this are taken as equal."""
+
+
+def unused(name: str, taken: Collection[str]) -> str:
+    """The name itself, or else name_2, name_3, …"""
+    suffixes = ("" if n == 1 else f"_{n}" for n in count(1))
+    return next(one for end in suffixes if (one := name[: LONGEST_NAME - len(end)] + end) not in taken)
+
+
+def _matched(shares: np.ndarray) -> np.ndarray:
+    """A node for each mode at each point, from shares by point, node and mode. The largest share is served first."""
+    shares = shares.copy()
+    points = np.arange(len(shares))
+    found = np.zeros((len(shares), shares.shape[2]), dtype=int)
+    for _ in range(shares.shape[2]):
+        node, mode = np.divmod(shares.reshape(len(shares), -1).argmax(axis=1), shares.shape[2])
+        found[points, mode] = node
+        shares[points, node, :] = -np.inf
+        shares[points, :, mode] = -np.inf
+    return found
+
+
+def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes that name the modes, in their own order, and which mode each of them names at each point.
+
+    A name stays with the character of a mode, so it changes branch where two modes cross in a sweep.
+
+    Args:
+        shares: of each mode's charging energy, by point, node and mode. The modes rise in frequency.
+        nodes: their names. Of two that share a mode equally, as a qubit's pads do, the first in the alphabet wins.
+        softened: which nodes have a junction. Such a node takes the lower of two modes that it shares equally,
+            which is where the junction's zero-point motion moves it.
+    """
+    alphabet = np.argsort(np.argsort(nodes)) / len(nodes)
+    rising = np.arange(shares.shape[2]) / shares.shape[2]
+    shares = shares - TIE * (np.outer(softened, rising - 1) + alphabet[:, None] / (2 * len(rising)))
+    wins = np.bincount(_matched(shares).ravel(), minlength=len(nodes))
+    chosen = np.sort(np.argsort(-wins, kind="stable")[: shares.shape[2]])
+    return chosen, np.argsort(_matched(shares[:, chosen]), axis=1)
