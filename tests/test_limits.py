@@ -1,6 +1,7 @@
 """Sizes past their limits are refused before any work, and garbage gets a clean error."""
 
 import random
+import re
 import tracemalloc
 import warnings
 from contextlib import suppress
@@ -9,7 +10,7 @@ import pytest
 
 import qhb
 from helpers import ROOT
-from qhb.circuits import Drive, Transmon
+from qhb.circuits import Drive, Maxwell, Netlist, Transmon
 from qhb.model.oscillator import model_of
 from qhb.reading import read_matrix
 from qhb_builder.notation import canonical
@@ -142,6 +143,17 @@ def test_fuzzed_text(parse, samples):
     only_clean_errors(parse, samples, 1500)
 
 
+MORE_SYSTEMS = [
+    'elements = [{ nodes = ["a", "b"], Ic = 30, harmonics = [-0.1] }]\n'
+    '[capacitance]\nmatrix = [[90, -6], [-6, 400]]\nnodes = ["a", "b"]\nground = "b"\nunit = "fF"',
+    '[circuit]\nkind = "junction"\nLJ = [9, 8]\nfrequencies = [5, 6]\nparticipations = [[0.9, 0.1], [0.1, -0.9]]',
+    '[circuit]\nkind = "tunable-transmon"\nEJmax = 58\nEC = 0.38\nd = 0.1\nflux = 0.25',
+    '[circuit]\nkind = "transmon"\nf12 = 5\nC = "80 fF"',
+    'transmons = [{ name = "q", f01 = 5, EC = 0.2 }]\nresonators = [{ name = "r", frequency = 7 }]\n'
+    'couplings = [{ between = ["q", "r"], chi = -0.001 }]\nbare = true',
+]
+
+
 @pytest.mark.parametrize("kind", ["system", "matrix"])
 def test_fuzzed_files(tmp_path, kind):
     def parse(text):
@@ -156,4 +168,32 @@ def test_fuzzed_files(tmp_path, kind):
         '[circuit]\nkind = "junction"\nEJ = 20\ncapacitance = [[90, -6], [-6, 400]]\ninductance = [inf, 1.3]\nacross ='
         ' 0\nnames = ["q", "c"]'
     ] * (kind == "system")
-    only_clean_errors(parse, [text.split("\n", text.startswith("#"))[-1] for text in samples], 2500)
+    samples += MORE_SYSTEMS * (kind == "system")
+    only_clean_errors(parse, [re.sub("(?m)^#.*\n", "", text) for text in samples], 2500)
+
+
+@pytest.mark.parametrize(
+    ("parse", "samples"),
+    [
+        (
+            lambda path: Maxwell.from_file(path, ground=[]),
+            [
+                "C Units:fF, G Units:mSie\n\nCapacitance Matrix\n\ta\tb\t\na\t90.5\t-6\nb\t-6\t400\n\nConductance",
+                " i, C[i][1] (F), C[i][2] (F)\n1.00e+00, +9e-14, -6e-15\n2.00e+00, -6e-15, +4e-13\n",
+                '% Date,"Jul 30 2025, 09:29"\n% a (fF),b (fF)\n90,-6\n-6,400',
+            ],
+        ),
+        (
+            lambda path: qhb.System(Netlist.from_scqubits(path)),
+            ['branches:\n- ["JJ2", 0, 1, EJ = 9, -400MHz, 3fF]\n- [L, 1, 2, 12nH]\n- [JJ, 2, 0, EJ, 0.2]'],
+        ),
+    ],
+    ids=["export", "scqubits"],
+)
+def test_fuzzed_files_of_other_programs(tmp_path, parse, samples):
+    def write_and_parse(text):
+        (tmp_path / "file").write_text(text)
+        with warnings.catch_warnings(action="error"):
+            parse(tmp_path / "file")
+
+    only_clean_errors(write_and_parse, samples, 1200)

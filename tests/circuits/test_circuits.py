@@ -13,7 +13,7 @@ from qhb.circuits import (
     Snail,
     Transmon,
 )
-from qhb.circuits.modes import GHZ_NANOHENRY
+from qhb.circuits.electrical import GHZ_NANOHENRY
 
 
 def test_snail_potential():

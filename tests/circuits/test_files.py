@@ -67,7 +67,7 @@ def test_spellings(spectrum, old, new):
         ("xi_squared = 0.5", "", ["no strength"]),
         ("xi_squared = 0.5", 'xi = 0.1\nname = "=1+1"', ["name", "letter"]),
         ('EJ = "30 GHz"', "EJ = 30\nE_J = 31", ["EJ", "twice"]),
-        ('EJ = "30 GHz"', "f01 = 5", ["either"]),
+        ('EJ = "30 GHz"', "EJ = 30\nf01 = 5", ["either"]),
         ("[circuit]", 'frame = "3;2"\n[circuit]', ["Q:P"]),
         (CLEAN, "", ["[circuit]"]),
     ],

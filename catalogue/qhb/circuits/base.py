@@ -10,11 +10,12 @@ from typing import ClassVar, Protocol, Self, TypeVar
 import numpy as np
 
 from qhb.circuits import quantities, wells
+from qhb.circuits.description import Description
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
 from qhb.circuits.quantities import Quantity, Real
 from qhb.circuits.tones import Coupling, Drive
 from qhb.circuits.wells import Well, Window
-from qhb.errors import InputError
+from qhb.errors import InputError, announce
 from qhb.model.mixers import Ranks
 
 SYMMETRIC = 1e-13
@@ -112,8 +113,25 @@ class Circuit(ABC):
         expansion = self.expansion.over(sweep)
         return expansion, [self.coupling(drive, expansion) for drive in drives]
 
+    def describe(self) -> Description:
+        """The circuit as it was understood: its parameters, linear modes, participations and zero-point phases.
+
+        >>> round(qhb.circuits.Transmon(EJ=30, EC=0.15).describe().junctions["junction"]["phi_zps"], 4)
+        0.3162
+        """
+        if self._shape:
+            raise InputError("a description takes a single point, not a sweep; give each parameter one value")
+        return Description(self.expansion, self.adjustable() | self.derived(), announce(self.expansion.doubts))
+
+    def derived(self) -> dict[str, Parameter]:
+        """The energies that follow from its parameters, or are fitted to them."""
+        return {}
+
     def adjustable(self) -> dict[str, Parameter]:
         """The parameters, by the names under which they are set and swept."""
+        return self._own_fields()
+
+    def _own_fields(self) -> dict[str, Parameter]:
         names = [one.name for one in fields(self) if one.name in self.UNITS]
         return {name: Parameter(getattr(self, name), self.UNITS[name]) for name in names}
 
@@ -246,5 +264,5 @@ class SingleMode(OneJunction):
 
     def scaled(self, factor: float) -> Self:
         """With every energy multiplied by a factor. This is no part of the interface for scripts."""
-        energies = {name: one.value for name, one in self.adjustable().items() if one.unit == "GHz"}
+        energies = {name: one.value for name, one in self._own_fields().items() if one.unit == "GHz"}
         return replace(self, **{name: quantities.checked(factor * value) for name, value in energies.items()})

@@ -1,6 +1,6 @@
 """The branches of a network in energies, and the potential of those that lie in parallel."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm, pi
@@ -26,6 +26,7 @@ class Branch:
     φ is the first node's phase less the second's. A part that is absent is None.
 
     Attributes:
+        name: it is empty for an entry of a matrix, whose mass or E_L may be negative.
         mass: m = 1 / 8E_C.
         cosines: E_J1, E_J2, …
         junctions: n.
@@ -160,3 +161,13 @@ def bundles_of(branches: Iterable[Branch]) -> list[Bundle]:
         if branch.is_inductive:
             parallel.setdefault(frozenset(branch.nodes), []).append(branch)
     return [Bundle(members[0].nodes, tuple(members)) for members in parallel.values()]
+
+
+def matrix_entries(matrix: np.ndarray, nodes: Sequence[str]) -> Iterator[tuple[tuple[str, str], Real]]:
+    """The branches that make a symmetric matrix, along its last two axes: row sums to the ground, and −M_ij between."""
+    for i, first in enumerate(nodes):
+        row = matrix[..., i, :]
+        links = [(GROUND, row.sum(axis=-1)), *((second, -row[..., j]) for j, second in enumerate(nodes) if j > i)]
+        for second, value in links:
+            if first != second and np.any(abs(value) > 1e-13 * row[..., i]):
+                yield (first, second), value

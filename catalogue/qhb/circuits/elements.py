@@ -14,8 +14,8 @@ from qhb.circuits.base import SingleMode
 from qhb.circuits.branches import GROUND, Branch
 from qhb.circuits.electrical import CHARGING, INDUCTIVE, JOSEPHSON
 from qhb.circuits.expansion import Parameter
+from qhb.circuits.potential import Potential
 from qhb.circuits.quantities import Quantity, Real, count, frequency, name_of, read, read_flux, settle
-from qhb.circuits.single import Potential
 from qhb.errors import InputError, quoted
 
 if TYPE_CHECKING:

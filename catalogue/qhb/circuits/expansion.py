@@ -76,6 +76,7 @@ class ExpandedJunction(Memo):
         half_period: in x, if the whole potential of a circuit of one mode is periodic.
         offset_charge: n_g, which goes with that period.
         other_well: the height above the bottom of the lowest other minimum that is no periodic copy on an island.
+        curvature: the junction's own U″ in x, if it is known. Mode k has the energy participation 2 U″ λ_k² / ω_k.
     """
 
     name: str
@@ -90,6 +91,7 @@ class ExpandedJunction(Memo):
     half_period: Real | None = None
     offset_charge: Real = 0.0
     other_well: Real = np.inf
+    curvature: Real | None = None
 
     @memoised
     def g(self, m: int) -> np.ndarray:
@@ -97,7 +99,7 @@ class ExpandedJunction(Memo):
 
     def at(self, sweep: Sweep, index: Index | slice = slice(None)) -> Self:
         """With every array over these points of its sweep."""
-        optional = ("depth", "minima", "phase", "EJ", "half_period", "offset_charge", "other_well")
+        optional = ("depth", "minima", "phase", "EJ", "half_period", "offset_charge", "other_well", "curvature")
         arrays = {name: sweep.flat(value)[index] for name in optional if (value := getattr(self, name)) is not None}
         participations = np.array([sweep.flat(share)[index] for share in self.participations])
         return replace(self, participations=participations, mixer=partial(_flat_mixer, self.g, sweep, index), **arrays)  # type: ignore[arg-type]

@@ -8,13 +8,15 @@ from qhb.circuits.base import Circuit, SingleMode
 from qhb.circuits.device import Device
 from qhb.circuits.plane_waves import diagonalize
 from qhb.circuits.quantities import Checked, Real, checked, read
-from qhb.circuits.single import ShuntedTransmon, Transmon
+from qhb.circuits.single import ShuntedTransmon
+from qhb.circuits.transmon import Transmon, TunableTransmon
 from qhb.errors import InputError
 
 
 def _at_ratio(circuit: Circuit, ratio: float) -> Circuit:
     """E_L/E_J, at the same f01 and anharmonicity."""
-    if not isinstance(circuit, Transmon | ShuntedTransmon) or np.any(getattr(circuit, "flux", 0)):
+    unbiased = isinstance(circuit, ShuntedTransmon) and not np.any(circuit.flux)
+    if not unbiased and not isinstance(circuit, Transmon | TunableTransmon):
         raise InputError("ratio varies the shunt of a transmon or a shunted transmon at zero flux; use such a circuit")
     _, first, second = diagonalize(circuit.expansion, 3).energies
     ratio = read("ratio", ratio, sign="positive")

@@ -1,165 +1,139 @@
-"""System files: TOML, as people write it. docs/systems.md describes the format."""
+"""System files: TOML, as people write it. docs/systems.md and docs/netlists.md describe the format."""
 
-import difflib
-import inspect
 import os
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypedDict
 
 from qhb import limits
-from qhb.circuits import quantities
-from qhb.circuits.base import Circuit, Mode
-from qhb.circuits.electrical import GHZ_NANOHENRY
+from qhb.circuits import keys, maxwell, mode_tables
+from qhb.circuits.base import Circuit
 from qhb.circuits.elements import Element
-from qhb.circuits.modes import RANKS, Junction, Nonlinearity
+from qhb.circuits.keys import Table
+from qhb.circuits.maxwell import Maxwell
+from qhb.circuits.measured import Measured
 from qhb.circuits.netlist import Netlist
-from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail, Transmon
+from qhb.circuits.quantities import within
+from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
 from qhb.circuits.tones import Drive
+from qhb.circuits.transmon import Transmon, TunableTransmon
 from qhb.errors import InputError, quoted
 from qhb.reading import read_text
 
-_KINDS: dict[str, Any] = {
-    "transmon": Transmon,
+_ONE_MODE: dict[str, Callable[..., Circuit]] = {
+    "transmon": Transmon.from_values,
+    "tunable-transmon": TunableTransmon,
     "shunted-transmon": ShuntedTransmon,
     "array-shunted-transmon": ArrayShuntedTransmon,
     "snail": Snail,
-    "junction": Junction,
 }
-_ALIASES = {"drive": "drives", "mode": "modes", "snailarray": "snail", "inductivelyshuntedtransmon": "shuntedtransmon"}
-_LISTS: tuple[str, ...] = (
-    "capacitance",
-    "inductance",
-    "across",
-    "names",
-    "keep",
-    "modes",
-    "drives",
-    "circuit",
-    "nonlinearity",
-)
-_LISTS += ("elements", "nodes", "harmonics", "flux", "charge")
+_KINDS = [*_ONE_MODE, "junction"]
+_FORMS = {
+    "circuit": ["modes"],
+    "nonlinearity": ["modes"],
+    "elements": ["capacitance"],
+    "transmons": ["resonators", "couplings", "bare"],
+    "scqubits": ["flux"],
+}
+"""The keys of which one gives the circuit, and those that may go with each."""
+_COMMON = ["drives", "frame", "keep"]
 _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
-def _plain(word: str) -> str:
-    return re.sub(r"[\s_-]", "", word).lower()
+class Arguments(TypedDict):
+    """Those of a `System`."""
+
+    circuit: Circuit
+    drives: list[Drive]
+    frame: str | None
+    keep: str | list[str]
 
 
-def _match(what: str, word: object, known: Iterable[str]) -> str:
-    """The known word that differs from this one at most in case, spaces, _ and -."""
-    by_plain = {_plain(name): name for name in known}
-    plain = _plain(str(word)[: limits.TEXT])
-    if found := by_plain.get(plain) or by_plain.get(_ALIASES.get(plain, "")):
-        return found
-    if what == "key" and plain in ("frame", "keep"):
-        raise InputError(f"{plain} belongs to the whole file; move it above the first [heading]")
-    close = difflib.get_close_matches(plain, by_plain, n=1)
-    fix = f"did you mean {by_plain[close[0]]}?" if close else f"use one of {', '.join(list(by_plain.values())[:12])}"
-    raise InputError(f"unknown {what} {quoted(word)}; {fix}")
-
-
-def _table(given: object, known: Iterable[str]) -> dict[str, Any]:
-    if not isinstance(given, dict):
-        raise InputError(f"expected keys under a [heading], but got {quoted(given)}")
-    known, table = list(known), {}
-    for key, value in given.items():
-        name = _match("key", key, known)
-        if name in table:
-            raise InputError(f"{name} is given twice, once as {quoted(key)}; remove one")
-        if isinstance(value, list | dict) and name not in _LISTS:
-            raise InputError(
-                f'{name} is {quoted(value)}; give one value (a complex one as "0.1+0.2i"), and sweep with --sweep'
-            )
-        table[name] = value
-    return table
-
-
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
-
-
-def _call(make: Callable[..., Any], given: object) -> Any:
-    parameters = inspect.signature(make).parameters
-    table = _table(given, parameters)
-    if absent := [name for name, one in parameters.items() if one.default is one.empty and name not in table]:
-        raise InputError(f"{absent[0]} is missing; add a line {absent[0]} = ...")
-    return make(**table)
-
-
-def _entries(name: str, given: object, make: Callable[[Any], Any]) -> list[Any]:
-    entries = given if isinstance(given, list) else [given]
-    limits.whole(f"the number of {name}", len(entries), 0, limits.ELEMENTS)
-    made = []
-    for number, entry in enumerate(entries, 1):
-        with _within(f"[[{name}]] number {number}"):
-            made.append(make(entry))
-    return made
-
-
-def _mode(given: object) -> dict[str, Any]:
-    table = _table(given, ["name", "frequency", "lambda", "participation", "sign"])
-    if "frequency" not in table:
-        raise InputError("frequency is missing; add a line frequency = ...")
-    if "lambda" in table and {"participation", "sign"} & set(table):
-        raise InputError("lambda and participation both give the mode's share; keep one of them")
-    return table | {"mode": Mode(table["frequency"], table.get("lambda", 1.0), table.get("name", ""))}
-
-
-def _plain_modes(modes: list[dict[str, Any]]) -> list[Mode]:
-    if not modes:
-        raise InputError("there is no mode; add [[modes]] with a frequency")
-    if any({"participation", "sign"} & set(mode) for mode in modes) or (
-        modes[1:] and not all("lambda" in mode for mode in modes)
-    ):
-        raise InputError("give every mode a lambda, or, for a junction, give every mode a participation")
-    return [mode["mode"] for mode in modes]
-
-
-def _junction(given: dict[str, Any], modes: list[dict[str, Any]]) -> Circuit:
-    table = _table(given, ["EJ", "LJ", "capacitance", "inductance", "across", "names"])
-    if ("EJ" in table) == ("LJ" in table):
-        raise InputError("give the junction either EJ or its inductance LJ")
-    if "LJ" in table:
-        if (LJ := quantities.read("LJ", table.pop("LJ"), units=quantities.INDUCTANCE, sign="positive")) < 0.01:
-            raise InputError(f'LJ is {LJ:g} nH, which looks like henries, but a bare number is in nH; write "{LJ:g} H"')
-        table["EJ"] = quantities.Checked(GHZ_NANOHENRY / LJ)
-    if len(table) > 1:
-        if modes:
-            raise InputError("the matrices determine the modes; remove [[modes]], and name them with names = [...]")
-        return _call(Junction.from_matrices, table)
-    if modes and all("participation" in mode for mode in modes):
-        f, P, signs, names = (
-            [mode.get(key, 1 if key == "sign" else "") for mode in modes]
-            for key in ("frequency", "participation", "sign", "name")
-        )
-        return Junction.from_participations(table["EJ"], f, P, signs=signs, names=names)
-    return Junction(table["EJ"], _plain_modes(modes))
-
-
-def _circuit(given: object, modes: list[dict[str, Any]]) -> Circuit:
-    keys = {_plain(key): key for key in given} if isinstance(given, dict) else {}
-    if not isinstance(given, dict) or "kind" not in keys:
+def _of_kind(given: object, modes: list[Table], folder: Path) -> Circuit:
+    spelt = {keys.plain(key): key for key in given} if isinstance(given, dict) else {}
+    if not isinstance(given, dict) or "kind" not in spelt:
         raise InputError(f"kind is missing; add kind = one of {', '.join(map(repr, _KINDS))}")
-    kind = _KINDS[_match("kind", given[keys["kind"]], _KINDS)]
-    rest = {key: value for key, value in given.items() if key != keys["kind"]}
-    if kind is Junction:
-        return _junction(rest, modes)
+    kind = keys.match("kind", given[spelt["kind"]], _KINDS)
+    rest = {key: value for key, value in given.items() if key != spelt["kind"]}
+    if kind == "junction":
+        return mode_tables.junction(rest, modes, folder)
     if modes:
         raise InputError('this kind of circuit has its own mode; remove [[modes]], or use kind = "junction"')
-    measured = hasattr(kind, "from_spectrum") and {"f01", "anharmonicity"} & set(keys)
-    if measured and {"ej", "ec"} & set(keys):
-        raise InputError("give either EJ and EC, or f01 and anharmonicity")
-    return _call(kind.from_spectrum if measured else kind, rest)
+    if kind == "shunted-transmon" and {"f01", "anharmonicity"} & set(spelt):
+        if {"ej", "ec"} & set(spelt):
+            raise InputError("give either EJ and EC, or f01 and anharmonicity")
+        return keys.call(ShuntedTransmon.from_spectrum, rest)
+    return keys.call(_ONE_MODE[kind], rest)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _capacitance(given: object, folder: Path) -> Maxwell:
+    if isinstance(given, list):
+        raise InputError("the matrix needs the names of its nodes; put matrix and nodes under a heading [capacitance]")
+    lists = ["matrix", "nodes", "ground"]
+    table = keys.table({"file": given} if isinstance(given, str) else given, ["file", "unit", *lists], lists)
+    if ("file" in table) == ("matrix" in table):
+        raise InputError("give either file or matrix")
+    if "file" in table:
+        return Maxwell.from_file(mode_tables.beside(folder, "file", table.pop("file")), **table)
+    keys.require(table, "nodes")
+    if "unit" in table:
+        table["matrix"] = maxwell.in_unit(table["matrix"], table.pop("unit"))
+    return Maxwell(**table)
+
+
+def _element(given: object) -> Element:
+    return keys.call(Element, given, ["nodes", "harmonics"])
+
+
+def _netlist(top: Table, folder: Path) -> Netlist:
+    elements = keys.entries("elements", top["elements"], _element, limits.ELEMENTS)
+    with within("[capacitance]"):
+        matrix = _capacitance(top["capacitance"], folder) if "capacitance" in top else None
+    return Netlist(elements, capacitance=matrix)
+
+
+def _scqubits(top: Table, folder: Path) -> Netlist:
+    """A description has no flux of its own, so that comes by element, as ``flux = { JJ2 = 0.3 }``."""
+    given = top["scqubits"]
+    is_text = isinstance(given, str) and "\n" in given
+    netlist = Netlist.from_scqubits(given if is_text else mode_tables.beside(folder, "scqubits", given))
+    with within("flux"):
+        fluxes = keys.table(top.get("flux", {}), [one.name for one in netlist.elements])
+        return netlist.adjusted({f"{name}.flux": value for name, value in fluxes.items()})
+
+
+def _form(top: Table) -> str:
+    forms = [key for key in _FORMS if key in top]
+    if len(forms) != 1:
+        raise InputError("give exactly one of [circuit], [nonlinearity], elements, transmons and scqubits")
+    if stray := [key for key in top if key not in (*forms, *_FORMS[forms[0]], *_COMMON)]:
+        raise InputError(f"{stray[0]} does not go with {forms[0]}; remove it")
+    return forms[0]
+
+
+def _circuit(top: Table, folder: Path) -> Circuit:
+    modes = keys.entries("modes", top.get("modes", []), mode_tables.mode, limits.MODES)
+    match _form(top):
+        case "elements":
+            return _netlist(top, folder)
+        case "scqubits":
+            return _scqubits(top, folder)
+        case "transmons":
+            return Measured(**{key: value for key, value in top.items() if key not in _COMMON})
+        case "nonlinearity":
+            with within("[nonlinearity]"):
+                return mode_tables.nonlinearity(top["nonlinearity"], modes)
+    with within("[circuit]"):
+        return _of_kind(top["circuit"], modes, folder)
+
+
+def _drive(given: object) -> Drive:
+    return keys.call(Drive, given, ["flux", "charge"])
+
+
+def _parse(text: str) -> Table:
     try:
         return tomllib.loads(text)
     except (RecursionError, ValueError) as error:
@@ -175,22 +149,14 @@ def _parse(text: str) -> dict[str, Any]:
         raise InputError(f"line {number}, {quoted(key)}: {fix}") from None
 
 
-def load(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The arguments of a `System`."""
+def load(path: str | os.PathLike[str]) -> Arguments:
+    """A file that ends in .yaml is the description of a scqubits circuit."""
+    if Path(path).suffix.lower() in (".yaml", ".yml"):
+        return Arguments(circuit=Netlist.from_scqubits(Path(path)), drives=[], frame=None, keep=[])
     text = read_text(path).translate(_QUOTES)
-    with _within(str(path)):
-        top = _table(_parse(text), ["circuit", "nonlinearity", "elements", "modes", "drives", "frame", "keep"])
-        if len({"circuit", "nonlinearity", "elements"} & set(top)) != 1:
-            raise InputError("give exactly one of [circuit] and [nonlinearity]")
-        modes = _entries("modes", top.get("modes", []), _mode)
-        if "elements" in top:
-            circuit: Circuit = Netlist(_entries("elements", top["elements"], lambda entry: _call(Element, entry)))
-        elif "circuit" in top:
-            with _within("[circuit]"):
-                circuit = _circuit(top["circuit"], modes)
-        else:
-            with _within("[nonlinearity]"):
-                mixers = _table(top["nonlinearity"], RANKS)
-                circuit = Nonlinearity({RANKS[name]: g for name, g in mixers.items()}, _plain_modes(modes))
-        drives = _entries("drives", top.get("drives", []), lambda entry: _call(Drive, entry))
-    return {"circuit": circuit, "drives": drives, "frame": top.get("frame"), "keep": top.get("keep", ())}
+    known = list(dict.fromkeys([*_FORMS, *_COMMON, *(key for companions in _FORMS.values() for key in companions)]))
+    with within(str(path)):
+        top = keys.table(_parse(text), known, lists=set(known) - {"frame"})
+        circuit = _circuit(top, Path(path).parent)
+        drives = keys.entries("drives", top.get("drives", []), _drive, limits.TONES)
+    return Arguments(circuit=circuit, drives=drives, frame=top.get("frame"), keep=top.get("keep", []))

@@ -85,7 +85,7 @@ class Graph:
 
     def _check_node(self, node: str) -> None:
         first, *others = (one for one in self.branches if node in one.nodes)
-        if not others and (first.mass is None or not first.is_inductive):
+        if first.name and not others and (first.mass is None or not first.is_inductive):
             raise InputError(
                 f"the node {node} is loose: only {first.name} reaches it, and so carries no current;"
                 " check the node's spelling, or join it to another element"
@@ -94,7 +94,7 @@ class Graph:
     def _check_joined(self) -> None:
         adrift = self._ungrounded(self.branches)[0 if self.is_grounded else 1 :]
         if adrift:
-            name = next(one.name for one in self.branches if one.nodes[0] in adrift[0])
+            name = max(one.name for one in self.branches if one.nodes[0] in adrift[0]) or "them"
             raise InputError(
                 f"the nodes {', '.join(adrift[0][:8])} are loose: nothing joins {name} to the rest of the circuit;"
                 f" check their spelling (the ground is called {GROUND}), or add an element"

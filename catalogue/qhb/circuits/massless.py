@@ -18,7 +18,7 @@ import numpy as np
 
 from qhb.circuits import graph, loops
 from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.junctions import Driven, Group, with_wells
+from qhb.circuits.groups import Driven, Group, with_wells
 from qhb.circuits.loops import Landscape
 from qhb.circuits.network import Network
 from qhb.errors import InputError, LimitError

@@ -16,7 +16,7 @@ def unused(name: str, taken: Collection[str]) -> str:
     return next(one for end in suffixes if (one := name[: LONGEST_NAME - len(end)] + end) not in taken)
 
 
-def _matched(shares: np.ndarray) -> np.ndarray:
+def matched(shares: np.ndarray) -> np.ndarray:
     """A node for each mode at each point, from shares by point, node and mode. The largest share is served first."""
     shares = shares.copy()
     points = np.arange(len(shares))
@@ -43,6 +43,6 @@ def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -
     alphabet = np.argsort(np.argsort(nodes)) / len(nodes)
     rising = np.arange(shares.shape[2]) / shares.shape[2]
     shares = shares - TIE * (np.outer(softened, rising - 1) + alphabet[:, None] / (2 * len(rising)))
-    wins = np.bincount(_matched(shares).ravel(), minlength=len(nodes))
+    wins = np.bincount(matched(shares).ravel(), minlength=len(nodes))
     chosen = np.sort(np.argsort(-wins, kind="stable")[: shares.shape[2]])
-    return chosen, np.argsort(_matched(shares[:, chosen]), axis=1)
+    return chosen, np.argsort(matched(shares[:, chosen]), axis=1)

@@ -1,112 +1,26 @@
 """Any circuit, as a list of elements between named nodes."""
 
-import difflib
-from abc import abstractmethod
+import os
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from math import pi, prod
-from typing import Self
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from qhb import limits
-from qhb.circuits import elements, junctions, massless, naming
-from qhb.circuits.base import Circuit, changed
+from qhb import limits, reading
+from qhb.circuits import electrical, elements, maxwell, naming, scqubits_circuit
+from qhb.circuits.base import changed
 from qhb.circuits.branches import GROUND, Branch
 from qhb.circuits.elements import Element
-from qhb.circuits.expansion import Expansion, Parameter, Sweep
-from qhb.circuits.graph import Graph
-from qhb.circuits.network import Network
-from qhb.circuits.quantities import Quantity, settle
-from qhb.circuits.tones import Coupling, Drive, unit_pattern
+from qhb.circuits.expansion import Parameter
+from qhb.circuits.lumped import Lumped
+from qhb.circuits.maxwell import Maxwell
+from qhb.circuits.quantities import Quantity, settle, within
 from qhb.errors import InputError, quoted
 
-
-class Lumped(Circuit):
-    """A circuit that is a network of branches, and so takes flux and charge drives."""
-
-    @abstractmethod
-    def _branches(self) -> Sequence[Branch]: ...
-
-    def _doubts(self) -> tuple[str, ...]:
-        return ()
-
-    @cached_property
-    def _network(self) -> Network:
-        limits.whole("the number of points in the sweep", prod(self._shape), 1, limits.POINTS)
-        graph = Graph(tuple(self._branches()))
-        graph.check()
-        return Network(graph, Sweep(self._shape))
-
-    @cached_property
-    def expansion(self) -> Expansion:
-        return self._expanded(self._network, [])[0]
-
-    def _expanded(self, network: Network, thetas: Sequence[np.ndarray]) -> tuple[Expansion, np.ndarray]:
-        """Also what each drive adds to each junction's x, from the phases θ that it adds to the branches."""
-        modes = network.modes
-        shifts = np.zeros((*network.masses.shape, len(thetas)))
-        for l, theta in enumerate(thetas):
-            shifts[..., l] = network.followed(theta)
-        found = massless.expanded(network, list(junctions.groups_of(network, shifts)))
-        limits.whole("the number of junctions", len(found), 1, limits.JUNCTIONS)
-        names: list[str] = []
-        for junction, _ in found:
-            names.append(naming.unused(junction.name, names))
-        named = tuple(replace(one.junction, name=name) for one, name in zip(found, names, strict=True))
-        expansion = Expansion(modes.names, modes.frequencies.T, named, sweep=network.sweep, doubts=self._doubts())
-        return expansion, np.array([one.shifts for one in found])
-
-    def driven(self, drives: Sequence[Drive], sweep: Sweep) -> tuple[Expansion, list[Coupling]]:
-        if not any(drive.pattern for drive in drives):
-            return super().driven(drives, sweep)
-        patterns = [unit_pattern(drive) if drive.pattern else {} for drive in drives]
-        shape = np.broadcast_shapes(self._shape, *(np.shape(entry) for one in patterns for entry in one.values()))
-        network = self._network if shape == self._shape else Network(self._network.graph, Sweep(shape))
-        thetas = [_theta(network, one if drive.flux else {}) for drive, one in zip(drives, patterns, strict=True)]
-        expansion, shifts = self._expanded(network, thetas)
-        couplings = []
-        for l, drive in enumerate(drives):
-            if drive.flux:
-                couplings.append(_by_flux(network, thetas[l], shifts[:, l]))
-            elif drive.charge:
-                couplings.append(_by_charge(network, patterns[l], shifts[:, l]))
-            else:
-                couplings.append(self.coupling(drive, expansion))
-        places = network.sweep.places_in(sweep)
-        return expansion.over(sweep), [coupling.at(places) for coupling in couplings]
-
-
-def _check_known(kind: str, pattern: Mapping[str, object], known: Sequence[str]) -> None:
-    for name in pattern:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, n=8, cutoff=0)
-            raise InputError(f"a drive acts on {quoted(name)}, which is no {kind}; use one such as {', '.join(close)}")
-
-
-def _theta(network: Network, flux: Mapping[str, Quantity]) -> np.ndarray:
-    names = [branch.name for branch in network.graph.branches]
-    _check_known("element", flux, names)
-    return 2 * pi * network.spread_over(names, flux)
-
-
-def _by_flux(network: Network, theta: np.ndarray, shifts: np.ndarray) -> Coupling:
-    """F_k = ½ Σ_b λ_bk (k_b − ω² m_b) θ_b, and each junction has half of θ cos(ωt) at exp(-iωt)."""
-    force = np.einsum("pbk,pb->kp", network.branch_phases, network.stiffnesses * theta) / 2
-    inertia = np.einsum("pbk,pb->kp", network.branch_phases, network.masses * theta) / 2
-    return Coupling(force, force, inertia, shifts / 2)
-
-
-def _by_charge(network: Network, charge: Mapping[str, Quantity], shifts: np.ndarray) -> Coupling:
-    """−Σ_i E_i N_i sin(ωt) has F_k = −F̄_k = ½ Σ_i E_i n_ik, and shifts no junction at once."""
-    graph = network.graph
-    charged = [
-        node for node in graph.nodes if any(node in one.nodes and one.mass is not None for one in graph.branches)
-    ]
-    _check_known("node with a capacitance", charge, charged)
-    force = np.einsum("pik,pi->kp", network.node_charges, network.spread_over(graph.nodes, charge)) / 2
-    return Coupling(force, -force, 0 * force, shifts)
+if TYPE_CHECKING:
+    import scqubits
 
 
 def _named(key: str, given: object) -> tuple[Element, ...]:
@@ -133,6 +47,8 @@ class Netlist(Lumped):
 
     Args:
         elements: a list of `Element`.
+        capacitance: a `Maxwell` matrix of some or all of the nodes. The elements' own capacitors add to it.
+        symbols: names that each set several parameters at once, as in ``{"EJ": ["left.EJ", "right.EJ"]}``.
 
     >>> from qhb.circuits import Element, Netlist
     >>> qubit = Element(("qubit", "ground"), EJ=15, C=90)
@@ -143,27 +59,92 @@ class Netlist(Lumped):
     """
 
     elements: Sequence[Element]
+    _: KW_ONLY
+    capacitance: Maxwell | None = None
+    symbols: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         settle(self, elements=_named)
+        if self.capacitance is not None:
+            self._check_matrix(self.capacitance)
+        for symbol, targets in self.symbols.items():
+            if not targets or not all(self._unit(target) is not None for target in targets):
+                raise InputError(f"the symbol {quoted(symbol)} stands for {quoted(targets)}; list such as left.EJ")
+
+    def _check_matrix(self, matrix: object) -> None:
+        if not isinstance(matrix, Maxwell):
+            raise InputError(f"capacitance must be a qhb.circuits.Maxwell; got {quoted(matrix)}")
+        ends = [node for one in self.elements for node in one.nodes]
+        for one in self.elements:
+            if {matrix.renamed(node) for node in one.nodes} == {GROUND}:
+                raise InputError(f"both ends of {one.name} are the ground; check its nodes")
+            for node in one.nodes:
+                if node not in (GROUND, *matrix.nodes) and ends.count(node) == 1:
+                    raise InputError(
+                        f"the node {node} of {one.name} is loose, since the capacitance matrix lacks it;"
+                        f" use one of {', '.join(matrix.nodes[:8])}"
+                    )
+
+    @classmethod
+    def from_scqubits(cls, circuit: "scqubits.Circuit | str | os.PathLike[str]") -> Self:
+        """From a `scqubits.Circuit` with its present values and fluxes, or from its description as text or as a file.
+
+        The node 1 is called ``n1``, and a branch is called by its type and its number in the list, as in ``JJ1``. The
+        description's symbols can be varied, and so can an object's Φ1, Φ2, … as ``flux1``, ``flux2``, …
+
+        Args:
+            circuit: the object, the text, or the path. Offset charges are not taken over.
+
+        >>> circuit = qhb.circuits.Netlist.from_scqubits("branches:\\n- [JJ, 0, 1, EJ = 30, 150MHz]")
+        >>> round(qhb.System(circuit).vary(EJ=120).modes[0].frequency, 9)
+        12.0
+        """
+        if hasattr(circuit, "symbolic_circuit"):
+            described = scqubits_circuit.from_object(circuit)
+        elif isinstance(circuit, str) and re.search(r"\n|^\s*-\s*\[", circuit):
+            described = scqubits_circuit.from_text(circuit)
+        elif isinstance(circuit, str | os.PathLike):
+            text = reading.read_text(circuit)
+            with within(str(circuit)):
+                described = scqubits_circuit.from_text(text)
+        else:
+            raise InputError(f"expected a scqubits Circuit, or its description; got {quoted(circuit)}")
+        return cls(described.elements, symbols=described.symbols)
 
     def _branches(self) -> list[Branch]:
-        return [elements.branch_of(one) for one in self.elements]
+        own = [elements.branch_of(one) for one in self.elements]
+        if (matrix := self.capacitance) is None:
+            return own
+        own = [replace(one, nodes=(matrix.renamed(one.nodes[0]), matrix.renamed(one.nodes[1]))) for one in own]
+        return own + maxwell.capacitors(matrix)
+
+    def _doubts(self) -> tuple[str, ...]:
+        return maxwell.doubt_about(maxwell.floating(self.capacitance, self._branches()) if self.capacitance else [])
+
+    def derived(self) -> dict[str, Parameter]:
+        each = ((one, part) for one in self.elements for part in elements.PARTS)
+        energies = {f"{one.name}.{part[0]}": electrical.energy_among(part, vars(one)) for one, part in each}
+        return {name: Parameter(value, "GHz") for name, value in energies.items() if value is not None}
 
     def adjustable(self) -> dict[str, Parameter]:
+        """A symbol stands in for its parameters as long as they agree."""
         each = ((one.name, elements.parameters_of(one)) for one in self.elements)
-        return {f"{name}.{key}": parameter for name, own in each for key, parameter in own.items()}
+        found = {f"{name}.{key}": parameter for name, own in each for key, parameter in own.items()}
+        for symbol, targets in self.symbols.items():
+            if all(one in found and np.array_equal(found[one].value, found[targets[0]].value) for one in targets):
+                found = {symbol if name in targets else name: value for name, value in found.items()}
+        return found
 
-    def _units(self, owner: str) -> dict[str, str]:
-        return next((elements.units_of(one) for one in self.elements if one.name == owner), {})
+    def _unit(self, name: str) -> str | None:
+        owner, _, key = name.partition(".")
+        return next((elements.units_of(one).get(key) for one in self.elements if one.name == owner), None)
 
     def accepts(self, name: str) -> bool:
-        owner, _, key = name.partition(".")
-        return key in self._units(owner)
+        return name in self.symbols or self._unit(name) is not None
 
     def unit(self, name: str) -> str:
-        owner, _, key = name.partition(".")
-        return self._units(owner)[key]
+        return self._unit(self.symbols.get(name, [name])[0]) or ""
 
     def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
-        return replace(self, elements=[changed(one, changes, elements.adjusted) for one in self.elements])
+        each = {target: value for name, value in changes.items() for target in self.symbols.get(name, [name])}
+        return replace(self, elements=[changed(one, each, elements.adjusted) for one in self.elements])

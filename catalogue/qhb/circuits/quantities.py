@@ -130,6 +130,17 @@ def count(name: str, given: Any) -> int:
     return limits.whole(name, int(value) if np.ndim(value) == 0 and value == int(value) else given, 1, 10_000)
 
 
+def objects(name: str, given: object) -> np.ndarray:
+    """A value, a list or a table as an array whose entries are yet to be read."""
+    try:
+        entries = np.array(given, dtype=object)
+    except ValueError:
+        entries = np.array([None], dtype=object).reshape(1, 1, 1)
+    if entries.ndim > 2 or any(isinstance(one, list | tuple | np.ndarray) for one in entries.flat):
+        raise InputError(f"{name} is {quoted(given)}; give a list, or a matrix whose rows are of one length")
+    return entries
+
+
 def name_of(what: str, given: Any) -> str:
     if not isinstance(given, str) or not re.fullmatch(f"({NAME})?", given.strip()):
         raise InputError(f"{what} is {quoted(given)}; use a letter, then up to 31 letters, digits or _")

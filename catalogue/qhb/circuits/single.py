@@ -1,28 +1,24 @@
 """Circuits with one mode and a potential U(φ). Flux is in flux quanta."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from math import pi
-from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
 from qhb.circuits.base import SingleMode
-from qhb.circuits.expansion import ExpandedJunction, Parameter
+from qhb.circuits.expansion import ExpandedJunction
 from qhb.circuits.plane_waves import diagonalize
 from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, read_flux, settle
+from qhb.circuits.transmon import Transmon
 from qhb.circuits.wells import Window, cosine
-from qhb.errors import InputError, quoted
-from qhb.model.mixers import Ranks
-
-if TYPE_CHECKING:
-    import scqubits
-    from sympy import Expr, Symbol
+from qhb.errors import InputError
 
 Fitted = TypeVar("Fitted", bound=SingleMode)
 
-_EJ = frequency(2000)
+_EJ = frequency(10_000)
 _EC = frequency(20)
 
 
@@ -50,70 +46,6 @@ def _fit(make: Callable[[Checked, Checked], Fitted], f01: Quantity, anharmonicit
 
 
 @dataclass(frozen=True, eq=False)
-class Transmon(SingleMode):
-    """U = −E_J cos φ. The offset charge `ng` matters to exact Floquet only: no order of the series sees it.
-
-    Args:
-        EJ: in GHz, or text with a unit.
-        EC: likewise.
-        ng: in Cooper pairs.
-
-    >>> float(qhb.circuits.Transmon(EJ=30, EC="150 MHz").frequency)
-    6.0
-    """
-
-    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "ng": ""}
-
-    EJ: Quantity
-    EC: Quantity
-    _: KW_ONLY
-    ng: Quantity = 0.0
-
-    def __post_init__(self) -> None:
-        settle(self, EJ=_EJ, EC=_EC, ng=read)
-
-    @classmethod
-    def from_spectrum(cls, f01: Quantity, anharmonicity: Quantity, *, ng: Quantity = 0.0) -> Self:
-        """The transmon with a measured f01 and a (negative) anharmonicity f12 − f01, by exact diagonalization.
-
-        Args:
-            f01: in GHz, or text with a unit.
-            anharmonicity: likewise.
-            ng: the offset charge at which they were measured.
-
-        >>> round(qhb.circuits.Transmon.from_spectrum(5.845979, "-159.546 MHz").EJ, 3)
-        30.0
-        """
-        return _fit(partial(cls, ng=ng), f01, anharmonicity, 0.0)
-
-    @classmethod
-    def from_scqubits(cls, qubit: "scqubits.Transmon") -> Self:
-        """From a `scqubits.Transmon` or `TunableTransmon`, in whichever units scqubits is set to.
-
-        Args:
-            qubit: the scqubits object.
-
-        >>> import scqubits
-        >>> qhb.circuits.Transmon.from_scqubits(scqubits.Transmon(EJ=22.0, EC=0.21, ng=0, ncut=30)).EC
-        0.21
-        """
-        if not any(kind.__name__ == "Transmon" for kind in type(qubit).__mro__) or not hasattr(qubit, "ncut"):
-            raise InputError(f"expected a scqubits Transmon; got {type(qubit).__name__}")
-        from scqubits import get_units
-
-        return cls(f"{float(qubit.EJ)!r} {get_units()}", f"{float(qubit.EC)!r} {get_units()}", ng=qubit.ng)
-
-    def derivative(self, m: int, phi: Real) -> Real:
-        return cosine(m, self.EJ, phi)
-
-    def window(self) -> Window:
-        return Window(0.0, pi, periodic=True, samples=5)
-
-    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
-        return replace(super()._with_well(junction), EJ=self.EJ, offset_charge=self.ng)
-
-
-@dataclass(frozen=True, eq=False)
 class ShuntedTransmon(SingleMode):
     """U = −E_J cos φ + E_L (φ − 2π flux)² / 2.
 
@@ -136,7 +68,7 @@ class ShuntedTransmon(SingleMode):
     flux: Quantity = 0.0
 
     def __post_init__(self) -> None:
-        settle(self, EJ=frequency(2000, "not negative"), EC=_EC, EL=_EJ, flux=read_flux)
+        settle(self, EJ=frequency(10_000, "not negative"), EC=_EC, EL=_EJ, flux=read_flux)
 
     @classmethod
     def from_spectrum(cls, f01: Quantity, anharmonicity: Quantity, *, ratio: Quantity) -> "Self | Transmon":
@@ -154,7 +86,7 @@ class ShuntedTransmon(SingleMode):
         """
         r = read("ratio", ratio, sign="not negative")
         if not np.any(r):
-            return _fit(Transmon, f01, anharmonicity, r)
+            return Transmon.from_spectrum(f01, anharmonicity)
         return _fit(lambda EJ, EC: cls(EJ, EC, Checked(r * EJ)), f01, anharmonicity, r)
 
     def derivative(self, m: int, phi: Real) -> Real:
@@ -250,79 +182,3 @@ class Snail(SingleMode):
 
     def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
         return replace(super()._with_well(junction), phase=self.phi_zps / self.snails)
-
-
-@dataclass(frozen=True, eq=False)
-class Potential(SingleMode):
-    """Any potential, as a sympy expression in GHz.
-
-    Args:
-        U: an expression in one symbol, the phase, and in the `parameters`.
-        EC: in GHz, or text with a unit.
-        parameters: numbers or arrays, by name or by symbol.
-        between: the range of the phase in which to look for the lowest minimum.
-
-    >>> import sympy
-    >>> phi, EJ = sympy.symbols("phi EJ")
-    >>> float(qhb.circuits.Potential(-EJ * sympy.cos(phi), EC=0.15, parameters={EJ: 30}).frequency)
-    6.0
-    """
-
-    UNITS: ClassVar = {"EC": "GHz"}
-
-    U: "Expr"
-    EC: Quantity
-    _: KW_ONLY
-    parameters: "dict[str | Symbol, Quantity]" = field(default_factory=dict)
-    between: tuple[float, float] = (-1.5 * pi, 1.5 * pi)
-
-    def __post_init__(self) -> None:
-        settle(self, EC=_EC, parameters=lambda _, given: {str(name): read(str(name), v) for name, v in given.items()})
-        if not hasattr(self.U, "free_symbols"):
-            raise InputError(f"U must be a sympy expression; got {quoted(self.U)}")
-        if len(free := sorted({str(symbol) for symbol in self.U.free_symbols} - set(self.parameters))) != 1:
-            raise InputError(
-                f"U must have one symbol without a value, the phase, but has {free}; give the others in parameters"
-            )
-
-    @cached_property
-    def _derivatives(self) -> "list[Expr]":
-        return [self.U]
-
-    def derivative(self, m: int, phi: Real) -> Real:
-        (phase,) = (symbol for symbol in self.U.free_symbols if str(symbol) not in self.parameters)
-        while len(self._derivatives) <= m:
-            self._derivatives.append(self._derivatives[-1].diff(phase))
-        symbols = tuple(self.U.free_symbols)
-        values = [phi if symbol == phase else self.parameters[str(symbol)] for symbol in symbols]
-        with np.errstate(all="ignore"):
-            found = _compiled(symbols, self._derivatives[m])(*values) + 0 * sum(values)
-        if not np.isfinite(found).all() or np.iscomplexobj(found):
-            raise InputError(
-                "U is not real, finite and smooth in the range searched; narrow it with between=(low, high)"
-            )
-        return found
-
-    @cached_property
-    def mixers(self) -> Ranks:
-        """Symmetry is read off U itself, since high derivatives of an expression are costly."""
-        x = self._along_first_axis(np.array([0.5, 1.1, 1.9]))
-        return "even" if np.all(abs(self._anharmonic(x) - self._anharmonic(-x)) < 1e-12 * self.frequency) else "all"
-
-    def window(self) -> Window:
-        return Window(sum(self.between) / 2, abs(self.between[1] - self.between[0]) / 2, periodic=False)
-
-    def adjustable(self) -> dict[str, Parameter]:
-        return super().adjustable() | {str(name): Parameter(value, "") for name, value in self.parameters.items()}
-
-    def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
-        """An ``EC`` among the parameters is the circuit's own E_C too."""
-        parameters = {name: changes.get(str(name), value) for name, value in self.parameters.items()}
-        return replace(self, EC=changes.get("EC", self.EC), parameters=parameters)
-
-
-@lru_cache(maxsize=256)
-def _compiled(symbols: "tuple[Symbol, ...]", expression: "Expr") -> Callable[..., np.ndarray]:
-    import sympy
-
-    return sympy.lambdify(symbols, expression, "numpy", dummify=True, cse=True)

@@ -14,6 +14,8 @@ Derivative = Callable[[int, Real], Real]
 
 SAME = 1e-9
 """Two minima are equally deep if they differ by less than this, in GHz."""
+FAR = np.sinh(np.linspace(-6, 6, 241))
+"""Values of a coordinate x = a + a†, from within the ground state to far outside it."""
 
 
 class Window(NamedTuple):
@@ -86,6 +88,14 @@ def lowest_well(derivative: Derivative, window: Window, dimensions: int) -> Well
         bottom = np.where(rise < -SAME, second, bottom)[()]
     barrier = np.where(maxima, U, np.inf).min(axis=0)
     return Well(bottom, barrier - derivative(0, bottom), minima.sum(axis=0), other)
+
+
+def well_at_origin(U: np.ndarray) -> Well:
+    """Of a potential that is zero at its minimum x = 0, from its values at `FAR`. Another well may lie below it."""
+    minima, maxima = extrema(U, periodic=False)
+    others = minima & along_first_axis(abs(FAR) > 1e-9, U.ndim - 1)
+    depth = np.where(maxima, U, np.inf).min(axis=0)
+    return Well(0.0, depth, minima.sum(axis=0), np.where(others, U, np.inf).min(axis=0))
 
 
 def _lowest(phi: np.ndarray, U: np.ndarray, among: np.ndarray) -> np.ndarray:

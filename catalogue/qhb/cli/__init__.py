@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import qhb
-from qhb.cli import catalogue, classical, resonances, terms
+from qhb.cli import catalogue, circuits, classical, resonances, terms
 from qhb.cli.options import app
 from qhb.errors import InputError, QhbError
 from qhb.progress import say
 
-__all__ = ["app", "catalogue", "classical", "main", "resonances", "terms"]
+__all__ = ["app", "catalogue", "circuits", "classical", "main", "resonances", "terms"]
 
 
 @app.callback(invoke_without_command=True)

@@ -92,6 +92,7 @@ class Group:
             lambda m: self.at_minimum(m) * spread**m / factorial(m - 1),
             lambda x: self.anharmonic(x * self.network.sweep.shaped(spread)),
             phase=spread / self.shortest,
+            curvature=self.at_minimum(2) * spread**2,
         )
         shifts = self.motion[:, self.shares.shape[1] :].T / spread
         return Driven(self._on_island(with_wells(junction, [self])), shifts)
