@@ -262,6 +262,7 @@ DRIVE = "[[drives]]\nfrequency = 5\n"
         ('{ nodes = ["q", "ground"], EJ = 15, LJ = 9 }', "", ["number 2", "EJ and LJ", "keep"]),
         ('{ nodes = ["q", "ground"], C = 5e-15 }', "", ["farads", '"5e-15 F"']),
         ('{ nodes = ["q", "ground"], C = -5 }', "", ["number 2", "C", "positive"]),
+        ('{ nodes = ["q", "ground"], C = 5 fF }', "", ['quotes, as in C = "5 fF"']),
         ('{ nodes = ["q", "ground"] }', "", ["empty"]),
         ('{ nodes = ["q", "ground"], potential = "cos(phi)" }', "", ["in Python"]),
         ("", DRIVE + "flux = { squid = 0.1 }", ["squid", "no element", "such as q"]),
@@ -278,3 +279,22 @@ def test_mistakes(cli, tmp_path, more, after, words):
     (tmp_path / "system.toml").write_text(TRANSMON.replace("MORE", more) + after)
     line = cli("circuit", tmp_path / "system.toml").refusal()
     assert all(word in line for word in words), line
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_circuits_with_a_massless_node_and_no_ground(seed):
+    """Any node can serve as the ground, and a drive's flux can move across a cut through the massless node."""
+    rng = np.random.default_rng(200 + seed)
+    grounded = [one for one in random_netlist(rng).elements if set(one.nodes) <= {"a", "b", "ground"}]
+    grounded += [
+        Element(("a", "m"), EJ=rng.uniform(5, 10), name="small"),
+        Element(("m", "a"), EJ=rng.uniform(60, 90), junctions=3, flux=rng.uniform(-0.4, 0.4), name="array"),
+        *(Element(("m", node), EL=rng.uniform(50, 200), name=f"L{node}") for node in ("b", "ground")),
+    ]
+    flux = dict(zip([one.name for one in grounded], rng.uniform(-0.02, 0.02, len(grounded)), strict=True))
+    expected = pytest.approx(fingerprint(expand(Netlist(grounded), Drive(3.3, flux=flux))), rel=1e-6, abs=1e-12)
+    floating = [replace(one, nodes=[node.replace("ground", "z") for node in one.nodes]) for one in grounded[::-1]]
+    assert fingerprint(expand(Netlist(floating), Drive(3.3, flux=flux))) == expected
+    nodes, D = incidence(grounded)
+    moved = dict(zip(flux, D @ rng.uniform(-0.05, 0.05, len(nodes)) + list(flux.values()), strict=True))
+    assert fingerprint(expand(Netlist(grounded), Drive(3.3, flux=moved))) == expected

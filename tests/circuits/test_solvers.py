@@ -135,11 +135,12 @@ COMSOL += "% es.C_1 (fF),es.C_2 (fF),es.C_3 (fF)\n" + rows("%.1f")
         (Q3D.replace("\t", "   "), ""),
         (PALACE, f"nodes = {NAMES}"),
         (COMSOL, f"nodes = {NAMES}"),
+        ("% Terminal,C1 (fF),C2 (fF),C3 (fF)\n" + rows("%g", 1, "123"), f"nodes = {NAMES}"),
         (rows("%g"), f'nodes = {NAMES}; unit = "fF"'),
         (",island,pad,plane\n" + rows("%g", 1e-15, NAMES), 'unit = "F"'),
         ("Chip 7, run 2\nisland (fF);pad (fF);plane (fF)\n" + rows('"%g"', separator=";") + ";;\n", ""),
     ],
-    ids=["Q3D", "Q3D with commas", "Q3D with spaces", "Palace", "COMSOL", "plain", "pandas", "spreadsheet"],
+    ids=["Q3D", "Q3D with commas", "Q3D with spaces", "Palace", "COMSOL", "numbered", "plain", "pandas", "spreadsheet"],
 )
 def test_exported_matrices(load, tmp_path, text, keys):
     (tmp_path / "C.csv").write_text(text)

@@ -8,8 +8,8 @@ from math import lcm, pi
 import numpy as np
 
 from qhb.circuits import wells
-from qhb.circuits.base import SingleMode
 from qhb.circuits.quantities import Real
+from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.wells import Well, Window
 
 GROUND = "ground"

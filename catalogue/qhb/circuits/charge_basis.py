@@ -21,6 +21,8 @@ READERS: dict[str, Reader] = {key: electrical.READERS[key] for key in JOSEPHSON 
 
 RATIOS = (0.5, 1e7)
 """The range of E_J/E_C in which a fit looks."""
+DEEP = 40
+"""From this E_J/E_C on, the offset charge is too weak to give two values a second solution. No fit starts below it."""
 BLOCK = 2_000_000
 """The most matrix elements to hold at once."""
 
@@ -34,7 +36,7 @@ class Ladder(NamedTuple):
 
 def _charges(ratio: np.ndarray, levels: int) -> np.ndarray:
     """Those that the lowest levels reach. The ground state's spread is (E_J / 32 E_C)^¼."""
-    last = int((ratio.max() / 32) ** 0.25 * (7 + 2 * np.sqrt(levels)) + levels / 2 + 4)
+    last = int((ratio.max() / 32) ** 0.25 * (5.5 + 2 * np.sqrt(levels)) + levels / 2 + 3)
     return np.arange(-last, last + 1)
 
 
@@ -51,6 +53,14 @@ def figures(ratio: np.ndarray, ng: np.ndarray) -> dict[str, np.ndarray]:
     each = [np.linalg.eigvalsh(_hamiltonian(charges, ratio[i], (ng[i] + 0.5) % 1 - 0.5))[:, :3] for i in blocks]
     f01, f12 = np.diff(np.concatenate(each)).T
     return {"EJ": ratio, "EC": np.ones_like(ratio), "f01": f01, "f12": f12, "anharmonicity": f12 - f01}
+
+
+def _asymptotic(ratio: np.ndarray) -> dict[str, np.ndarray]:
+    """The same figures from the first terms in s = √(2E_C/E_J) (Didier et al., arXiv:1706.06566), to start a fit."""
+    s = np.sqrt(2 / ratio)
+    f01 = 4 / s - np.polyval([19 / 128, 21 / 128, 1 / 4, 1], s)
+    anharmonicity = -np.polyval([3645 / 4096, 81 / 128, 9 / 16, 1], s)
+    return {"EJ": ratio, "EC": np.ones_like(s), "f01": f01, "f12": f01 + anharmonicity, "anharmonicity": anharmonicity}
 
 
 def ladder(EJ: np.ndarray, EC: np.ndarray, levels: int) -> Ladder:
@@ -115,12 +125,12 @@ def fit(pair: Mapping[str, Real], ng: Real) -> tuple[Real, Real]:
     first, second = energies
     above, below, offsets = np.broadcast_arrays(energies[first], energies[second], ng)
 
-    def mismatch(logs: np.ndarray) -> np.ndarray:
-        found = figures(np.exp(logs), offsets.ravel())
+    def mismatch(found: Mapping[str, np.ndarray]) -> np.ndarray:
         with np.errstate(all="ignore"):
             return np.log(found[first] * below.ravel() / (found[second] * above.ravel()))
 
-    logs, solved = _secant(mismatch, np.full(above.size, np.log(300)))
+    start, _ = _secant(lambda logs: mismatch(_asymptotic(np.exp(logs))), np.full(above.size, np.log(300)))
+    logs, solved = _secant(lambda logs: mismatch(figures(np.exp(logs), offsets.ravel())), start.clip(np.log(DEEP)))
     if not solved.all():
         values = (f"{key} = {np.broadcast_to(one, above.shape).flat[solved.argmin()]:g}" for key, one in pair.items())
         raise InputError(f"no such circuit has {' and '.join(values)}; check both and their units, or give EJ and EC")
@@ -132,7 +142,7 @@ def fit(pair: Mapping[str, Real], ng: Real) -> tuple[Real, Real]:
 def _secant(mismatch: Callable[[np.ndarray], np.ndarray], logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Short steps from deep in the transmon regime find the largest E_J/E_C that serves. Also where there is one."""
     miss = mismatch(logs)
-    step = np.full_like(logs, -0.1)
+    step = np.full_like(logs, -1e-3)
     for _ in range(40):
         step = np.where(abs(miss) > 1e-12, np.clip(logs + step, *np.log(RATIOS)) - logs, 0)
         if not (abs(step) > 1e-13).any():

@@ -39,6 +39,8 @@ class Address(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Device:
+    """What a `System` holds of the physics, and the one place where the name of a parameter is resolved."""
+
     circuit: Circuit
     drives: tuple[Drive, ...] = ()
 

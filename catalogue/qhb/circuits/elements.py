@@ -10,12 +10,12 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits import electrical
-from qhb.circuits.base import SingleMode
 from qhb.circuits.branches import GROUND, Branch
 from qhb.circuits.electrical import CHARGING, INDUCTIVE, JOSEPHSON
 from qhb.circuits.expansion import Parameter
 from qhb.circuits.potential import Potential
 from qhb.circuits.quantities import Quantity, Real, count, frequency, name_of, read, read_flux, settle
+from qhb.circuits.single_mode import SingleMode
 from qhb.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -106,19 +106,11 @@ class Element:
         settle(self, **{key: electrical.READERS[key] for key in keys})
         if not keys and self.potential is None:
             raise InputError("the element is empty; give it EJ, LJ or Ic, L or EL, or C or EC")
-        if (self.harmonics or self.junctions > 1) and not self._has(JOSEPHSON):
+        if (self.harmonics or self.junctions > 1) and not set(keys) & set(JOSEPHSON):
             raise InputError("junctions and harmonics describe a junction; add EJ, LJ or Ic")
-        if self.potential is not None and not (self._circuit or hasattr(self.potential, "free_symbols")):
-            raise InputError(
-                f"potential is {quoted(self.potential)}; give a sympy expression or a Potential, in Python"
-            )
-
-    def _has(self, part: tuple[str, ...]) -> bool:
-        return electrical.the_one(part, vars(self)) is not None
-
-    @property
-    def _circuit(self) -> SingleMode | None:
-        return self.potential if isinstance(self.potential, SingleMode) else None
+        is_potential = isinstance(self.potential, SingleMode) or hasattr(self.potential, "free_symbols")
+        if self.potential is not None and not is_potential:
+            raise InputError(f"potential is {quoted(self.potential)}; give an expression or a Potential, in Python")
 
 
 def branch_of(element: Element) -> Branch:
@@ -151,13 +143,9 @@ def parameters_of(element: Element) -> dict[str, Parameter]:
     """Those that it was given."""
     unset = {"flux": 0.0, "ng": 0.0, "junctions": 1}
     values = {key: getattr(element, key) for key in _UNITS}
-    given = {key: one for key, one in values.items() if one is not None and np.any(one != unset.get(key))}
-    found = {key: Parameter(value, _UNITS[key]) for key, value in (given | _arrays(values)).items()}
+    given = {key: one for key, one in values.items() if np.ndim(one) or one not in (None, unset.get(key))}
+    found = {key: Parameter(value, _UNITS[key]) for key, value in given.items()}
     return found | {f"EJ{p}": Parameter(EJ, "GHz") for p, EJ in enumerate(element.harmonics, 2)} | _inner(element)
-
-
-def _arrays(values: Mapping[str, Quantity]) -> dict[str, Quantity]:
-    return {key: value for key, value in values.items() if np.ndim(value)}
 
 
 def units_of(element: Element) -> dict[str, str]:

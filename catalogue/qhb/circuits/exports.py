@@ -3,6 +3,8 @@
 import csv
 import os
 import re
+from collections import Counter
+from itertools import product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -60,34 +62,32 @@ def _is_row(cells: list[str]) -> bool:
 
 
 def _block(lines: list[str]) -> tuple[int, str]:
-    """Where the numbers begin, and what separates them. A header such as ``Frequency, 5`` is narrower than they are."""
-    widths = {}
-    for delimiter in "\t;|, ":
-        for place, line in enumerate(lines[: limits.MATRIX]):
-            if not line.lstrip().startswith("#") and _is_row(cells := _cells(line, delimiter)):
-                widths[place, delimiter] = len(cells)
-        if max(widths.values(), default=0) > 1 and any(line.count(delimiter) for line in lines[-1:]):
-            break
-    if not widths:
-        raise InputError("there is no table of numbers; export the matrix as CSV or as text")
-    return max(widths, key=widths.__getitem__)
+    """Where the numbers begin, and what separates them: of all lines of one width, those that hold the most numbers."""
+    numbers: Counter[tuple[str, int]] = Counter()
+    starts: dict[tuple[str, int], int] = {}
+    for delimiter, (place, line) in product("\t;|, ", enumerate(lines[: limits.MATRIX])):
+        if not line.lstrip().startswith("#") and _is_row(cells := _cells(line, delimiter)):
+            numbers[delimiter, len(cells)] += sum(map(_is_number, cells))
+            starts.setdefault((delimiter, len(cells)), place)
+    if not numbers:
+        raise InputError("there is no table of plain numbers, such as -4.05; export it as CSV or as text")
+    delimiter, width = max(numbers, key=numbers.__getitem__)
+    return starts[delimiter, width], delimiter
 
 
 def read_export(path: str | os.PathLike[str]) -> Export:
+    """The block ends at the next line without a number, such as Q3D's heading of its conductance matrix."""
     lines = [line for line in reading.read_text(path).split("\n") if line.strip(' \t,;"')]
     start, delimiter = _block(lines)
-    table = []
-    for line in lines[start : start + limits.MATRIX + 1]:
-        cells = _cells(line, delimiter)
-        if cells and not line.startswith("# ") and not any(map(_is_number, cells)):
-            break
-        table += [] if line.startswith("# ") else [cells]
+    rest = (_cells(line, delimiter) for line in lines[start : start + limits.MATRIX + 1] if not line.startswith("# "))
+    table = list(takewhile(lambda cells: any(map(_is_number, cells)), rest))
     limits.whole("the number of rows", len(table), 1, limits.MATRIX)
     header = _cells(lines[start - 1].lstrip("%# "), delimiter) if start else []
-    labelled = not _is_number(table[0][0]) or (len(header) == len(table[0]) > 1 and header[0].lower() in _INDEX)
+    is_numbered = len(header) == len(table[0]) > 1 and header[0].lower() in _INDEX
+    labelled = is_numbered or not _is_number(table[0][0])
     width = len(table[0]) - labelled
     values = [_numbers(number, cells[labelled:], width) for number, cells in enumerate(table, 1)]
-    columns = header[-width:] if len(header) in (width, width + labelled) else []
+    columns = header[-width:] if len(header) in (width, width + 1) else []
     return Export(np.array(values), columns, [cells[0] for cells in table] if labelled else [], lines[:start])
 
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from qhb.circuits.base import Circuit, SingleMode
+from qhb.circuits.base import Circuit
 from qhb.circuits.device import Device
 from qhb.circuits.plane_waves import diagonalize
 from qhb.circuits.quantities import Checked, Real, checked, read
 from qhb.circuits.single import ShuntedTransmon
+from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.transmon import Transmon, TunableTransmon
 from qhb.errors import InputError
 

@@ -133,20 +133,25 @@ def _drive(given: object) -> Drive:
     return keys.call(Drive, given, ["flux", "charge"])
 
 
+def _remedy(key: str, value: str, error: Exception) -> str:
+    if re.match(r"[-+]?\d+,\d", value):
+        return f"use a decimal point, as in {key} = {quoted(value.replace(',', '.'))}"
+    if re.fullmatch(r"[-+.\w :]+", value) and "overwrite" not in str(error):
+        return f'put the value in quotes, as in {key} = "{value}"'
+    if bare := re.search(r"(\w+) *= *([-+.\d]+ *[A-Za-z]{1,4}) *[,}]", value):
+        return f'put the value in quotes, as in {bare[1]} = "{bare[2]}"'
+    return f"this is not TOML ({str(error).split(' (at')[0][:80]})"
+
+
 def _parse(text: str) -> Table:
     try:
         return tomllib.loads(text)
     except (RecursionError, ValueError) as error:
         place = re.search(r"at line (\d+)", str(error))
         number = int(place[1]) if place else len(text.rstrip().split("\n"))
-        key, _, value = (part.strip() for part in text.split("\n")[number - 1].split("#")[0][:200].partition("="))
-        if re.match(r"[-+]?\d+,\d", value):
-            fix = f"use a decimal point, as in {key} = {quoted(value.replace(',', '.'))}"
-        elif re.fullmatch(r"[-+.\w :]+", value) and "overwrite" not in str(error):
-            fix = f'put the value in quotes, as in {key} = "{value}"'
-        else:
-            fix = f"this is not TOML ({str(error).split(' (at')[0][:80]})"
-        raise InputError(f"line {number}, {quoted(key)}: {fix}") from None
+        line = text.split("\n")[number - 1].partition("#")[0][:200]
+        key, _, value = (part.strip() for part in line.partition("="))
+        raise InputError(f"line {number}, {quoted(key)}: {_remedy(key, value, error)}") from None
 
 
 def load(path: str | os.PathLike[str]) -> Arguments:

@@ -16,6 +16,7 @@ from qhb.circuits.elements import node_name
 from qhb.circuits.exports import Export, read_export
 from qhb.circuits.quantities import CAPACITANCE, Units, checked, read, settle, within
 from qhb.errors import InputError, quoted
+from qhb.model.processes import NAME
 
 NOISE = 1e-5
 """The part of the largest entry that a solver's rounding may reach."""
@@ -51,7 +52,9 @@ def symmetrized(name: str, matrix: np.ndarray, nodes: Sequence[str]) -> np.ndarr
 def check_positive(name: str, matrix: np.ndarray, nodes: Sequence[str], remedy: str) -> None:
     values, vectors = np.linalg.eigh(matrix)
     if values[0] <= 1e-12 * values[-1]:
-        raise InputError(f"{name} is not a positive matrix, chiefly at {nodes[abs(vectors[:, 0]).argmax()]}; {remedy}")
+        raise InputError(
+            f"{name} is not a positive matrix, chiefly at {nodes[int(abs(vectors[:, 0]).argmax())]}; {remedy}"
+        )
 
 
 def _names(key: str, given: object) -> tuple[str, ...]:
@@ -68,7 +71,7 @@ def names_in(export: Export) -> list[str]:
     if export.rows and headings != export.rows and sorted(headings) == sorted(export.rows):
         raise InputError("its rows and columns are in different orders; sort them alike")
     names = [re.sub(r"[^A-Za-z0-9_]+", "_", label).strip("_") for label in export.rows or headings]
-    return names if len(set(names)) == len(names) else []
+    return names if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names) else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +115,7 @@ class Maxwell:
             )
         if not 1e-5 < abs(C).max() < 1e9:
             raise InputError(f"capacitance is of the size {abs(C).max():g} fF, which is not usual; check its unit")
-        kept = [n for n, name in enumerate(self.nodes) if self.renamed(name) != GROUND]
+        kept = [n for n, name in enumerate(self.nodes) if renamed(self, name) != GROUND]
         if len(kept) == len(C) and abs(C.sum(axis=1)).max() < 1e-9 * C.max():
             kept.pop()  # it has no capacitance to the outside, so only differences count
         if not kept:
@@ -143,13 +146,14 @@ class Maxwell:
         """
         matrix, named = read_capacitances(file, unit)
         if not nodes and not named:
-            raise InputError(f"{file} does not name its nodes; add nodes = [...], in the order of its rows")
+            raise InputError(f"{file} has no ASCII names for its nodes; add nodes = [...], row by row")
         with within(str(file)):
             return cls(matrix, nodes or named, ground=ground)
 
-    def renamed(self, node: str) -> str:
-        """A node as the network knows it. This is no part of the interface for scripts."""
-        return GROUND if node in (self.ground or ()) else node
+
+def renamed(maxwell: Maxwell, node: str) -> str:
+    """A node as the network knows it."""
+    return GROUND if node in (maxwell.ground or ()) else node
 
 
 def _femtofarads(unit: object) -> float:
@@ -171,7 +175,9 @@ def read_capacitances(file: object, unit: str | None) -> tuple[np.ndarray, list[
     with within(str(file)):
         export = read_export(file)
         rows, columns = export.values.shape
-        if rows != columns:
+        if columns == rows + 1 and np.array_equal(export.values[:, 0], np.arange(1, columns)):
+            export = export._replace(values=export.values[:, 1:], columns=export.columns[1:])  # terminals by number
+        elif rows != columns:
             raise InputError(f"the table has {rows} rows of {columns} numbers; export just one square matrix")
         stated = [one for one in (export.capacitance_unit, unit) if one is not None]
         factors = set(map(_femtofarads, stated))
@@ -184,7 +190,7 @@ def read_capacitances(file: object, unit: str | None) -> tuple[np.ndarray, list[
 
 def capacitors(maxwell: Maxwell) -> list[Branch]:
     """They have no names."""
-    entries = matrix_entries(np.asarray(maxwell.matrix), [maxwell.renamed(node) for node in maxwell.nodes])
+    entries = matrix_entries(np.asarray(maxwell.matrix), [renamed(maxwell, node) for node in maxwell.nodes])
     return [Branch("", nodes, mass=C / (8 * electrical.GHZ_FEMTOFARAD)) for nodes, C in entries]
 
 

@@ -15,7 +15,7 @@ from qhb.circuits.branches import GROUND, Branch, matrix_entries
 from qhb.circuits.elements import node_name
 from qhb.circuits.expansion import Parameter, Sweep
 from qhb.circuits.lumped import Lumped
-from qhb.circuits.quantities import Quantity, Real, checked, frequency, name_of, settle
+from qhb.circuits.quantities import Quantity, Real, checked, frequency, name_of
 from qhb.circuits.transmon import Transmon, parameters_of
 from qhb.circuits.undressing import Bare, Entry, Fit
 from qhb.errors import InputError, quoted
@@ -47,11 +47,8 @@ def _resonator(given: object) -> Entry:
 def _coupling(given: object) -> Entry:
     table = keys.table(given, ["between", "name", *_STRENGTHS], lists=["between", *_STRENGTHS])
     keys.require(table, "between")
-    if (
-        not isinstance(table["between"], list | tuple)
-        or len(set(between := tuple(map(node_name, table["between"])))) != 2
-        or between[2:]
-    ):
+    between = tuple(map(node_name, table["between"])) if isinstance(table["between"], list | tuple) else ()
+    if len(between) != 2 or between[0] == between[1]:
         raise InputError(f'between is {quoted(table["between"])}; name two parts, as in ["qubit", "readout"]')
     if not (key := electrical.the_one(tuple(_STRENGTHS), table)):
         raise InputError("the coupling has no strength; give g or chi")
@@ -98,7 +95,7 @@ class Measured(Lumped):
         if not isinstance(self.bare, bool):
             raise InputError(f"bare is {quoted(self.bare)}; write true or false")
         for key, entries in self._entries.items():
-            settle(self, **{key: lambda *_, entries=entries: tuple(map(_as_table, entries))})
+            object.__setattr__(self, key, tuple(map(_as_table, entries)))
         if not self.transmons:
             raise InputError("there is no transmon, so the circuit is linear; add one to transmons")
         names = [one.name for entries in self._entries.values() for one in entries]

@@ -76,7 +76,7 @@ class Netlist(Lumped):
             raise InputError(f"capacitance must be a qhb.circuits.Maxwell; got {quoted(matrix)}")
         ends = [node for one in self.elements for node in one.nodes]
         for one in self.elements:
-            if {matrix.renamed(node) for node in one.nodes} == {GROUND}:
+            if {maxwell.renamed(matrix, node) for node in one.nodes} == {GROUND}:
                 raise InputError(f"both ends of {one.name} are the ground; check its nodes")
             for node in one.nodes:
                 if node not in (GROUND, *matrix.nodes) and ends.count(node) == 1:
@@ -115,7 +115,10 @@ class Netlist(Lumped):
         own = [elements.branch_of(one) for one in self.elements]
         if (matrix := self.capacitance) is None:
             return own
-        own = [replace(one, nodes=(matrix.renamed(one.nodes[0]), matrix.renamed(one.nodes[1]))) for one in own]
+        own = [
+            replace(one, nodes=(maxwell.renamed(matrix, one.nodes[0]), maxwell.renamed(matrix, one.nodes[1])))
+            for one in own
+        ]
         return own + maxwell.capacitors(matrix)
 
     def _doubts(self) -> tuple[str, ...]:

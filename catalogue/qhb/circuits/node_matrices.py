@@ -49,7 +49,7 @@ def _inductors(given: object, capacitance: Maxwell) -> list[Branch]:
     )
     if L.diagonal().min() < 1e-5:
         raise InputError(f"inductance has {L.diagonal().min():g} nH, which looks like henries; give it in nH")
-    entries = matrix_entries(GHZ_NANOHENRY * np.linalg.inv(L), [capacitance.renamed(node) for node in nodes])
+    entries = matrix_entries(GHZ_NANOHENRY * np.linalg.inv(L), [maxwell.renamed(capacitance, node) for node in nodes])
     return [Branch("", pair, EL=EL) for pair, EL in entries]
 
 
@@ -92,7 +92,7 @@ class NodeMatrices(Lumped):
             ground = GROUND
         grounded = None if ground is None else [_label(n) for n in _places("ground", ground, names, len(C))]
         matrix = Maxwell(C, [_label(n) for n in range(len(C))], ground=grounded)
-        ends = [matrix.renamed(_label(n)) for n in _places("across", across, names, len(C))]
+        ends = [maxwell.renamed(matrix, _label(n)) for n in _places("across", across, names, len(C))]
         first, second, *_ = [*ends, GROUND, GROUND]
         if len(ends) > 2 or first == second:
             raise InputError(f"across is {quoted(across)}; give one node that is not the ground, or two different ones")

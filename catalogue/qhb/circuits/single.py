@@ -8,10 +8,10 @@ from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
-from qhb.circuits.base import SingleMode
 from qhb.circuits.expansion import ExpandedJunction
 from qhb.circuits.plane_waves import diagonalize
 from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, read_flux, settle
+from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.transmon import Transmon
 from qhb.circuits.wells import Window, cosine
 from qhb.errors import InputError

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 
 from qhb.circuits import charge_basis, electrical
-from qhb.circuits.base import SingleMode, common_shape
+from qhb.circuits.base import common_shape
 from qhb.circuits.charge_basis import READERS
 from qhb.circuits.expansion import ExpandedJunction, Parameter
 from qhb.circuits.quantities import Quantity, Real, checked, read, read_flux, settle
+from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.wells import Window, cosine
 from qhb.errors import InputError, quoted
 
