@@ -9,6 +9,7 @@ from brute_force import INDUCTIVE, NETWORKS, fock_levels
 import qhb
 from helpers import ROOT
 from qhb.circuits import Element, Junction, Maxwell, Netlist, Participations, Transmon
+from qhb.circuits.exports import read_export
 
 C = np.array([[100, -4, -92], [-4, 110, -104], [-92, -104, 300]])
 NAMES = ["island", "pad", "plane"]
@@ -159,7 +160,7 @@ def test_exported_matrices(load, tmp_path, text, keys):
         (Q3D.replace("-0.00400", "-0.00500", 1), "not symmetric.*island and pad"),
         (Q3D.replace("-0.00400", "-0.20000"), "not a positive matrix, chiefly at"),
         (Q3D.replace("0.11000", "#REF!"), "row 2, column 2 is '#REF!'"),
-        (Q3D.replace("\t0.11000", ""), "row 2 has 2 numbers"),
+        (Q3D.replace("\t0.11000", ""), "row 2 has 3 cells"),
         (Q3D.replace("0.", "0,"), "decimal point"),
         (Q3D.replace("\tisland\tpad", "\tpad\tisland"), "different orders"),
         (Q3D.replace("island", "isle"), "node island of .* is loose.*use one of isle"),
@@ -173,6 +174,14 @@ def test_mistakes_in_matrices(load, tmp_path, text, words):
     (tmp_path / "C.csv").write_text(text)
     with pytest.raises(qhb.InputError, match=words):
         load('elements = [{ nodes = ["island", 0], LJ = 10 }]; [capacitance]; file = "C.csv"; ground = "plane"', "")
+
+
+def test_a_table_is_read_by_its_headings(tmp_path):
+    (tmp_path / "p.csv").write_text("Chip 7, run 2 of 3\np[2],note,m,p[1]\n-0.98,fine,2,0.03\n0.02,good,1,0.97\n")
+    assert read_export(tmp_path / "p.csv").values.tolist() == [[0.97, 0.02], [0.03, -0.98]]
+    (tmp_path / "p.csv").write_text("m,p[1],p[2]\n1,NaN,0.02\n2,0.03,-0.98\n")
+    with pytest.raises(qhb.InputError, match="row 1, column 1 is 'NaN'"):
+        read_export(tmp_path / "p.csv")
 
 
 def test_participations_of_one_junction(load):

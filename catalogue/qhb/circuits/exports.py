@@ -21,7 +21,7 @@ class Export(NamedTuple):
     """The first block of numbers in a file.
 
     Attributes:
-        columns: the heading of each, if there is a line of them.
+        columns: the heading of each, or ``""``.
         rows: the label of each, if they have labels.
         above: the lines before the numbers.
     """
@@ -72,26 +72,50 @@ def _block(lines: list[str]) -> tuple[int, str]:
     if not numbers:
         raise InputError("there is no table of plain numbers, such as -4.05; export it as CSV or as text")
     delimiter, width = max(numbers, key=numbers.__getitem__)
-    return starts[delimiter, width], delimiter
+    start = starts[delimiter, width]
+    while start and not lines[start - 1].startswith(("%", "#")):  # a first row with a bad cell is no header
+        cells = _cells(lines[start - 1], delimiter)
+        if len(cells) != width or not any(map(_is_number, cells)):
+            break
+        start -= 1
+    return start, delimiter
+
+
+def _rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    """Up to the next line without a number, such as Q3D's heading of its conductance matrix."""
+    rest = (_cells(line, delimiter) for line in lines[: limits.MATRIX + 1] if not line.startswith("# "))
+    rows = list(takewhile(lambda cells: any(map(_is_number, cells)), rest))
+    limits.whole("the number of rows", len(rows), 1, limits.MATRIX)
+    for number, cells in enumerate(rows, 1):
+        if len(cells) != len(rows[0]):
+            raise InputError(
+                f"row {number} has {len(cells)} cells, and the first has {len(rows[0])}; fill in every cell"
+            )
+    return rows
+
+
+def _port(heading: str) -> int:
+    """The 2 of Palace's ``p[2]`` or ``C[i][2] (F)``."""
+    return int(match[1]) if (match := re.search(r"\[([0-9]{1,9})\]", heading)) else 0
 
 
 def read_export(path: str | os.PathLike[str]) -> Export:
-    """The block ends at the next line without a number, such as Q3D's heading of its conductance matrix."""
+    """The first column of text labels the rows, and any other is left out. Palace's numbers order rows and columns."""
     lines = [line for line in reading.read_text(path).split("\n") if line.strip(' \t,;"')]
     start, delimiter = _block(lines)
-    rest = (_cells(line, delimiter) for line in lines[start : start + limits.MATRIX + 1] if not line.startswith("# "))
-    table = list(takewhile(lambda cells: any(map(_is_number, cells)), rest))
-    limits.whole("the number of rows", len(table), 1, limits.MATRIX)
+    rows = _rows(lines[start:], delimiter)
     header = _cells(lines[start - 1].lstrip("%# "), delimiter) if start else []
-    is_numbered = len(header) == len(table[0]) > 1 and header[0].lower() in _INDEX
-    labelled = is_numbered or not _is_number(table[0][0])
-    width = len(table[0]) - labelled
-    values = [_numbers(number, cells[labelled:], width) for number, cells in enumerate(table, 1)]
-    columns = header[-width:] if len(header) in (width, width + 1) else []
-    return Export(np.array(values), columns, [cells[0] for cells in table] if labelled else [], lines[:start])
-
-
-def _numbers(row: int, cells: list[str], width: int) -> list[float]:
-    if len(cells) != width:
-        raise InputError(f"row {row} has {len(cells)} numbers, and the first has {width}; fill in every cell")
-    return [float(reading.number(f"row {row}, column {column}", cell)) for column, cell in enumerate(cells, 1)]
+    places = range(len(rows[0]))
+    headings = ["", "", *header][-len(places) :] if abs(len(header) - len(places)) <= 1 else [""] * len(places)
+    is_palace = any(mark in heading for heading in headings for mark in ("]", "}"))
+    labels = [n for n in places if not any(_is_number(row[n]) for row in rows)]
+    index = [n for n in places if is_palace and headings[n].lower() in _INDEX and n not in labels]
+    if index:
+        rows.sort(key=lambda row: reading.number("the number of a row", row[index[0]]))
+    kept = sorted((n for n in places if n not in index + labels), key=lambda n: _port(headings[n]))
+    values = [
+        [float(reading.number(f"row {i}, column {j}", row[n])) for j, n in enumerate(kept, 1)]
+        for i, row in enumerate(rows, 1)
+    ]
+    names = [row[(index + labels)[0]] for row in rows] if index + labels else []
+    return Export(np.array(values), [headings[n] for n in kept], names, lines[:start])

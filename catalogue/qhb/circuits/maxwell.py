@@ -68,7 +68,7 @@ def names_in(export: Export) -> list[str]:
     if export.rows and all(re.fullmatch(r"[0-9]{1,3}(\.0*)?(e\+?0[0-2])?", label) for label in export.rows):
         return [f"n{round(float(label))}" for label in export.rows]
     headings = [re.sub(r"\s*[(\[]\w{1,6}[)\]]$", "", one) for one in export.columns]
-    if export.rows and headings != export.rows and sorted(headings) == sorted(export.rows):
+    if headings != export.rows and sorted(headings) == sorted(export.rows):
         raise InputError("its rows and columns are in different orders; sort them alike")
     names = [re.sub(r"[^A-Za-z0-9_]+", "_", label).strip("_") for label in export.rows or headings]
     return names if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names) else []

@@ -101,6 +101,8 @@ def from_text(text: str) -> Described:
             with within(f"line {number}"):
                 reader.add(line)
             limits.whole("the number of branches", len(reader.described.elements), 1, limits.ELEMENTS)
+    if not reader.described.elements:
+        raise InputError("there is no branch; list each under branches:, as in - [JJ, 0, 1, EJ = 10, 20]")
     return Described(reader.described.elements, {name: one for name, one in reader.described.symbols.items() if one})
 
 
