@@ -27,6 +27,7 @@ GRID = 2000
 NODES = 64
 ELEMENTS = 256
 HARMONICS = 16
+ENTRIES = 20_000_000
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:

@@ -19,16 +19,44 @@ def expand(circuit, *drives):
     return Device.of(circuit, list(drives)).expansion
 
 
+def _fock_space(sizes):
+    """The Fock states, the values of each a + a† on a grid, and the rotation from that grid to them."""
+    nodes, rotations = zip(*(np.linalg.eigh(np.diag(np.sqrt(np.arange(1, n)), 1), "U") for n in sizes), strict=True)
+    return list(product(*map(range, sizes))), np.array(list(product(*nodes))), reduce(np.kron, rotations)
+
+
 def fock_levels(expansion, sizes):
     """Of an expansion with its whole potential, by the Fock state of up to two quanta that each holds most of."""
-    nodes, rotations = zip(*(np.linalg.eigh(np.diag(np.sqrt(np.arange(1, n)), 1), "U") for n in sizes), strict=True)
-    grid = np.array(list(product(*nodes)))
+    fock, grid, rotation = _fock_space(sizes)
     potential = sum(one.anharmonic(grid @ one.participations[:, 0]) for one in expansion.junctions)
-    fock = list(product(*map(range, sizes)))
-    rotation = reduce(np.kron, rotations)
     energies, vectors = np.linalg.eigh(np.diag(fock @ expansion.frequencies[:, 0]) + rotation * potential @ rotation.T)
     found = {state: energies[abs(row).argmax()] for state, row in zip(fock, vectors, strict=True) if sum(state) < 3}
     return {state: energy - found[fock[0]] for state, energy in found.items()}
+
+
+def floquet_gap(expansion, sizes, start, steps=400):
+    """Between the two Floquet states that share a Fock state, in the lab frame, by a split step with one real tone."""
+    fock, grid, rotation = _fock_space(sizes)
+    (tone,) = expansion.tones
+    f = tone.frequency[0]
+    dt = 1 / (f * steps)
+    raising, lowering = (tone.strength * force[:, 0] for force in tone.coupling.forces(tone.frequency))
+    x = expansion.participations[..., 0] @ grid.T
+    turn = 1j ** np.sum(fock, axis=1)[:, None]  # takes each a + a† to i(a† − a)
+    momenta = turn * rotation
+    free = np.exp(-1j * np.pi * dt * (fock @ expansion.frequencies[:, 0]))[:, None]
+    U = np.eye(len(fock), dtype=complex)
+    for angle in 2 * np.pi * (np.arange(steps) + 0.5) / steps:
+        shifted = x + 2 * tone.strength * tone.coupling.direct * np.cos(angle)
+        V = sum(one.anharmonic(xj) for one, xj in zip(expansion.junctions, shifted, strict=True))
+        V = V + grid @ (raising + lowering) * np.cos(angle)
+        kick = np.exp(1j * np.pi * dt * np.sin(angle) * grid @ (raising - lowering))[:, None]
+        U = momenta @ (kick * (momenta.conj().T @ (free * U)))
+        U = rotation @ (np.exp(-2j * np.pi * dt * V)[:, None] * (rotation.T @ U))
+        U = free * (momenta @ (kick * (momenta.conj().T @ U)))
+    values, vectors = np.linalg.eig(U)
+    first, second = values[np.argsort(-abs(vectors[fock.index(tuple(start))]))[:2]]
+    return abs(np.angle(first / second)) * f / (2 * np.pi)
 
 
 def incidence(elements):

@@ -7,7 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy
-from brute_force import CHARGING, NETWORKS, expand, fock_levels, incidence, minima, potential, random_netlist
+from brute_force import (
+    CHARGING,
+    NETWORKS,
+    expand,
+    floquet_gap,
+    fock_levels,
+    incidence,
+    minima,
+    potential,
+    random_netlist,
+)
 
 import qhb
 from helpers import expansion_of, system
@@ -191,6 +201,25 @@ def test_a_drives_pattern_takes_any_measure_of_strength():
     assert abs(expansion_of(cat.vary(xi_squared=abs(xi[0]) ** 2)).amplitude(0)) == pytest.approx(0.03)
     stark = system("spurious_mode").vary(stark_shift="-5 MHz", drive_frequency=9.9)
     assert float(replace(stark, frame="generic").spectrum(order=4).stark_shift("qubit")) == pytest.approx(-0.005, 1e-3)
+
+
+def test_a_stark_shift_can_name_its_mode():
+    drive = Drive(7.7, charge={"target": 1}, stark_shift="-2 MHz", mode="target")
+    assert expand(system("cross_resonance").circuit, drive).tones[0].shifted_mode == "target"
+
+
+def test_too_large_a_sweep_is_refused_at_once():
+    circuit = Netlist([Element(Q, EJ=9, C=80), *(Element((f"p{n}", end), C=5) for n in range(40) for end in Q)])
+    with pytest.raises(qhb.LimitError, match="points in a sweep of this circuit"):
+        qhb.System(circuit).vary({"q.EJ": np.linspace(9, 10, 100_000)})
+
+
+@pytest.mark.parametrize(("case", "sizes"), [(0, [6, 11]), (1, [12, 12])], ids=["flux", "charge"])
+def test_a_driven_expansion_has_the_exact_gap(case, sizes):
+    known = NETWORKS["resonances"][case]
+    expansion = expansion_of(system(known["file"]).vary(drive_frequency=known["drive_frequency"]))
+    start = [known["level"].get(name, 0) for name in expansion.modes]
+    assert floquet_gap(expansion, sizes, start) / 2 == pytest.approx(known["rabi"], rel=3e-3)
 
 
 def test_every_key_of_an_element_can_be_set():

@@ -89,7 +89,7 @@ class Device:
                 measure=measure_of(drive),
                 strength=flat(strength_of(drive)),
                 phase=flat(drive.phase),
-                shifted_mode=undriven.modes[0],
+                shifted_mode=undriven.modes[undriven.generic_frame.mode_index(_shifted(drive))],
             )
             for drive, coupling in zip(self.drives, couplings, strict=True)
         ]
@@ -144,6 +144,11 @@ class Device:
         return type(self)(self.circuit.adjusted(of_circuit) if of_circuit else self.circuit, tuple(drives))
 
 
+def _shifted(drive: Drive) -> str | None:
+    """The mode whose Stark shift it is given by, if that is not the first."""
+    return drive.mode if drive.pattern and drive.mode else None
+
+
 def _has(drive: Drive, key: str) -> bool:
     """A drive with a pattern also has ``flux`` or ``charge`` for its size, and such as ``flux.left`` for each entry."""
     return key in _DRIVE_UNITS or (bool(drive.pattern) and key.partition(".")[0] == drive.pattern_key)
@@ -169,4 +174,6 @@ def _changed(drive: Drive, key: str, value: Quantity) -> Drive:
         return with_entry(drive, key.partition(".")[2], value)
     key = "amplitude" if key == drive.pattern_key else key
     cleared: dict[str, Quantity] = dict.fromkeys(map(str, Measure)) if key in tuple(Measure) else {}
+    if drive.pattern and cleared and key != Measure.STARK_SHIFT:
+        cleared["mode"] = ""
     return replace(drive, **cleared | {key: value})

@@ -76,6 +76,7 @@ class ExpandedJunction(Memo):
         half_period: in x, if the whole potential of a circuit of one mode is periodic.
         offset_charge: n_g, which goes with that period.
         other_well: the height above the bottom of the lowest other minimum that is no periodic copy on an island.
+        last_rank: the highest m for which `mixer` can answer, if there is one. Past it, it refuses.
         curvature: the junction's own U″ in x, if it is known. Mode k has the energy participation 2 U″ λ_k² / ω_k.
     """
 
@@ -92,6 +93,7 @@ class ExpandedJunction(Memo):
     offset_charge: Real = 0.0
     other_well: Real = np.inf
     curvature: Real | None = None
+    last_rank: int | None = None
 
     @memoised
     def g(self, m: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from math import pi, prod
+from math import pi
 
 import numpy as np
 
@@ -32,7 +32,6 @@ class Lumped(Circuit):
 
     @cached_property
     def _network(self) -> Network:
-        limits.whole("the number of points in the sweep", prod(self._shape), 1, limits.POINTS)
         graph = Graph(tuple(self._branches()))
         graph.check()
         return Network(graph, Sweep(self._shape))

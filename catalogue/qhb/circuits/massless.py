@@ -175,7 +175,8 @@ class _Plane(Memo):
             x = centre + t * half
             size = np.linalg.norm(x[:, :modes], axis=1)
             mixer = partial(self._mixer, j, size)
-            yield self.cluster.junction(x / size[:, None], mixer, partial(self._anharmonic, j, size))
+            junction, shifts = self.cluster.junction(x / size[:, None], mixer, partial(self._anharmonic, j, size))
+            yield Driven(replace(junction, last_rank=LAST_RANK), shifts)
 
 
 def expanded(network: Network, groups: Sequence[Group]) -> list[Driven]:

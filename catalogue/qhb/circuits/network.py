@@ -10,6 +10,7 @@ The first axis of every array here runs over the points of the sweep.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,10 @@ class NormalModes(NamedTuple):
 class Network:
     graph: Graph
     sweep: Sweep
+
+    def __post_init__(self) -> None:
+        most = min(limits.POINTS, limits.ENTRIES // (len(self.graph.branches) * len(self.graph.nodes)))
+        limits.whole("the number of points in a sweep of this circuit", prod(self.sweep.shape), 1, most)
 
     def columns(self, values: Sequence[Real]) -> np.ndarray:
         """By point and value."""

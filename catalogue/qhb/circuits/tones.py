@@ -48,7 +48,8 @@ class Drive:
         stark_shift: the shift of the first mode's f01 that this tone alone causes, in GHz.
         phase: in radians; it multiplies ξ by exp(i phase).
         couples_to: ``"charge"`` or ``"flux"``.
-        mode: the name of the mode that the tone drives; the first by default.
+        mode: the name of the mode that the tone drives; the first by default. Beside `flux` or `charge`, it is the
+            mode whose `stark_shift` is meant.
         name: for frames, operators and `System.vary`.
         flux: amplitudes in flux quanta, by element. Each adds 2π flux cos(ωt) to its whole element's phase.
         charge: amplitudes E in GHz, by node. Each adds −E N sin(ωt) to H.
@@ -77,7 +78,7 @@ class Drive:
         settle(self, couples_to=lambda _, name: drives.coupling(name))
         if self.flux and self.charge:
             raise InputError("the drive has both flux and charge; keep one, or make two drives")
-        if self.pattern and self.mode:
+        if self.pattern and self.mode and self.stark_shift is None:
             raise InputError(f"{self.pattern_key} says where the drive acts already; remove mode")
         measure = measure_of(self)
         rescales = self.pattern and measure is Measure.AMPLITUDE
