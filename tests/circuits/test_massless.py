@@ -64,8 +64,8 @@ def test_the_mixers_sum_to_the_least_potential(name):
         assert sum(terms) == pytest.approx(whole, abs=1e-6)
 
 
-def test_a_snail_with_a_series_inductance_has_the_published_mixers():
-    """Frattini et al., Phys. Rev. Applied 10, 054020: c₂ p, c₃ p³, and p⁴ [c₄ − 3 c₃² (1 − p) / c₂]."""
+def test_a_snail_with_a_series_inductance_has_the_mixers_of_the_closed_form():
+    """With the participation p of the SNAIL, the derivatives become c₂ p, c₃ p³, and p⁴ [c₄ − 3 c₃² (1 − p) / c₂]."""
     flux = np.array([0.1, 0.36, 0.45])
     alone = Snail(90, 0.1, 12 / 90, -flux)
     c2, c3, c4 = (alone.derivative(m, alone.minimum) for m in (2, 3, 4))

@@ -1,6 +1,6 @@
 """Normal modes and their energy participations in junctions, as an eigenmode solver gives them.
 
-φ_j = Σ_k s_kj √(p_kj f_k / 2E_Jj) (a_k + a_k†)        (Minev et al., npj Quantum Information 7, 131)
+φ_j = Σ_k s_kj √(p_kj f_k / 2E_Jj) (a_k + a_k†)        (as in pyEPR's epr_to_zpf)
 """
 
 from collections.abc import Mapping, Sequence
