@@ -15,7 +15,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 
 benchmark: .venv/installed-benchmark
-	for name in evaluation building floquet classical browsing; do $(BIN)/python benchmarks/$$name.py $(FLAGS) || exit 1; done
+	for name in evaluation building networks accuracy floquet classical browsing; do $(BIN)/python benchmarks/$$name.py $(FLAGS) || exit 1; done
 
 # Debian's Python lacks ensurepip unless python3-venv is installed; the system's pip can fill the environment instead.
 $(BIN)/pip:

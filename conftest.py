@@ -76,3 +76,11 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def sympy_prints_as_it_did():
+    """Making a `scqubits.Circuit` changes the order in which sympy prints, for the whole process."""
+    yield
+    if "sympy" in sys.modules:
+        sys.modules["sympy"].printing.printer.Printer._global_settings.clear()

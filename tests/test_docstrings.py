@@ -14,7 +14,20 @@ import qhb
 from qhb.circuits.base import Circuit
 
 EXPORTED = [getattr(module, name) for module in (qhb, qhb.circuits) for name in module.__all__ if name != "circuits"]
-INTERNAL_TO_CIRCUITS = {"expansion", "coupling", "adjustable", "accepts", "adjusted", "scaled"}
+INTERNAL_TO_CIRCUITS = {
+    "expansion",
+    "coupling",
+    "adjustable",
+    "accepts",
+    "adjusted",
+    "scaled",
+    "driven",
+    "derived",
+    "unit",
+    "window",
+    "figure",
+    "with_modes",
+}
 
 
 def is_ours(thing):

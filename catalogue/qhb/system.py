@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -48,7 +48,7 @@ class System:
     Args:
         circuit: one from `qhb.circuits`.
         drives: a `qhb.circuits.Drive`, or a list of them.
-        frame: as for `Oscillator`. Without one, it is chosen from the frequencies, and named.
+        frame: as for `Oscillator`. A spectrum needs none; for K itself it is chosen from the frequencies, and named.
         keep: slow processes to keep in K, as for `Oscillator`.
         catalogue: where the diagrams come from; the default catalogue unless given.
 
@@ -76,7 +76,10 @@ class System:
 
     @cached_property
     def _problem(self) -> Problem:
-        return Problem.of(source_of(self.catalogue), self._device.expansion, self.frame, self.keep)
+        return self._problem_of(self._device)
+
+    def _problem_of(self, device: Device) -> Problem:
+        return Problem.of(source_of(self.catalogue), device.expansion, self.frame, self.keep)
 
     def _single(self, what: str) -> Problem:
         if self.shape:
@@ -115,6 +118,17 @@ class System:
         """
         return self._device.sweep.columns
 
+    def unit(self, name: str) -> str:
+        """The unit of a bare number for a parameter, or ``""`` if it has none.
+
+        Args:
+            name: one that `vary` takes.
+
+        >>> transmon.unit("EJ"), transmon.unit("C")
+        ('GHz', 'fF')
+        """
+        return self._device.unit(name)
+
     def vary(self, changes: Mapping[str, Quantity] | None = None, /, **by_name: Quantity) -> Self:
         """A copy with other parameters. Arrays make a sweep, and broadcast against each other.
 
@@ -131,16 +145,21 @@ class System:
         device = self._device.varied({**(changes or {}), **by_name})
         return replace(self, circuit=device.circuit, drives=device.drives)
 
-    def hamiltonian(self, *, order: int) -> SystemHamiltonian:
+    def hamiltonian(self, *, order: int, self_consistent: bool = False, constant: bool = False) -> SystemHamiltonian:
         """The effective Hamiltonian, with numbers in GHz for coefficients.
 
         Args:
             order: the last one to include. g_m has the order m − 2.
+            self_consistent: write it in the modes of the self-consistent start, in place of the bare ones.
+            constant: also give the terms with no A or Ad, for a single point on the bare modes.
 
         >>> round(float(kerr_cat.hamiltonian(order=1)["Ad^2 xi"].value), 3)
         0.04
         """
-        return hamiltonian.hamiltonian(self._problem, order)
+        if constant and self_consistent:
+            raise InputError("the constant is given on the bare modes only; leave out either option")
+        problem = self._single("the constant") if constant else self._problem
+        return hamiltonian.hamiltonian(problem, order, self_consistent=self_consistent, constant=constant)
 
     def spectrum(
         self, *, order: int | None = None, quanta: int = 2, photons: Photons = None, tolerance: Quantity | None = None
@@ -156,18 +175,19 @@ class System:
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        return spectrum.compute(self._problem, order, tolerance, quanta, photons)
+        return spectrum.compute(self._problem, self._device, order, tolerance, quanta, photons)
 
-    def cats(self, *, order: int) -> Cats:
+    def cats(self, *, order: int | None = None, tolerance: Quantity | None = None) -> Cats:
         """The manifold of q-legged cat states in a frame Q:P.
 
         Args:
-            order: the last one to include.
+            order: as for `spectrum`.
+            tolerance: for the gap and the splitting, likewise.
 
         >>> kerr_cat.cats(order=4).legs
         2
         """
-        return cats.find(self._single("a cat").effective(order))
+        return cats.compute(self._single("a cat"), order, tolerance)
 
     def metapotential(self, *, order: int) -> Metapotential:
         """The classical part of K in a frame Q:P: its extrema, and the quantized orbits that each well holds.
@@ -206,36 +226,42 @@ class System:
         return hamiltonian.transformation(self._single("this"), order)
 
     def zeros(
-        self, quantity: str, *, order: int, vary: str = "flux", between: tuple[float, float] = (0.0, 0.5)
+        self,
+        quantity: str,
+        *,
+        order: int | None = None,
+        vary: str = "flux",
+        between: tuple[float, float] = (0.0, 0.5),
+        modes: str | Sequence[str] = (),
+        tolerance: Quantity | None = None,
     ) -> Listing[Zero]:
         """A list of the values of a parameter at which a quantity vanishes, each with its error.
 
         Args:
-            quantity: the first mode's ``"kerr"`` without the drives, or its ``"stark"`` shift.
-            order: the last one to include.
+            quantity: a mode's ``"kerr"`` without the drives, its ``"stark"`` shift, or the ``"zz"`` of two modes.
+            order: as for `spectrum`.
             vary: the parameter, by a name that `vary` takes.
             between: its range.
+            modes: the name of the mode, the first by default; or those of the two.
+            tolerance: for the quantity, as for `spectrum`.
 
         >>> len(qhb.System(qhb.circuits.Snail(EJ=100, EC=0.1, alpha=0.1, flux=0.3)).zeros("kerr", order=6))
         1
         """
-        self._single("a search for zeros")
-        if quantity not in ("kerr", "stark") or (quantity == "stark" and not self.drives):
-            raise InputError(
-                "the quantity must be kerr, or stark for a system with a drive;"
-                " a Stark shift depends on the drive's frequency"
-            )
-        if quantity == "kerr":
-            base = replace(self, drives=(), frame="generic", keep=())
-        else:
-            base = self
+        listed = self._single("a search for zeros").generic
+        name, figure = zeros.figure_of(quantity, listed, read_names("modes", modes))
+        base = replace(self, drives=(), frame=None, keep=()) if quantity == "kerr" else self
 
-        def figure(values: np.ndarray) -> Estimate:
-            found = base.vary({vary: values}).spectrum(order=order)
-            return found.kerr() if quantity == "kerr" else found.stark_shift()
+        def at(values: np.ndarray, order: int) -> Estimate:
+            return figure(base.vary({vary: values}).spectrum(order=order))
 
-        title = f"{vary} at which the {quantity} shift vanishes, through order {order}"
-        return Listing("zeros", title, Zero._fields, tuple(zeros.search(figure, span("between", between))))
+        ends = span("between", between)
+        coarse = np.linspace(*ends, zeros.COARSE_GRID)
+        order = zeros.order_for(
+            self._problem_of(self._device.varied({vary: coarse})), order, tolerance, partial(at, coarse)
+        )
+        title = f"{vary} at which {name} vanishes, through order {order}"
+        return Listing("zeros", title, Zero._fields, tuple(zeros.search(partial(at, order=order), ends)))
 
     def resonance(
         self, process: str, *, level: int = 0, order: int | None = None, vary: str = "frequency", floquet: bool = False

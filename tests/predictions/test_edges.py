@@ -25,12 +25,12 @@ def test_two_tones_at_one_frequency_interfere(phase, xi):
     assert shifts[0] == pytest.approx(shifts[1], abs=1e-9)
 
 
-def test_a_frame_that_converges_better_is_preferred():
+def test_slow_labels_beat_any_one_frame():
     device = system("transmon").vary(drive_frequency=7.5)
-    chosen, generic = (replace(device, frame=frame).spectrum(order=8) for frame in (None, "generic"))
-    misses = [abs(spectrum.energy(1).value - exact_f01(device)) for spectrum in (chosen, generic)]
-    assert chosen.frame == "1:1"
-    assert misses[0] < min(misses[1] / 3, chosen.energy(1).error)
+    assert device.hamiltonian(order=8).frame == "1:1"
+    spectra = [replace(device, frame=frame).spectrum(order=8) for frame in (None, "generic")]
+    misses = [abs(spectrum.energy(1).value - exact_f01(device)) for spectrum in spectra]
+    assert misses[0] < min(misses[1] / 3, spectra[0].energy(1).error)
 
 
 def test_a_stark_shift_is_met_by_a_drive_near_the_qubit():

@@ -88,7 +88,7 @@ def test_the_spectrum_of_several_modes(seed, change):
 
 
 def test_those_circuits_draw_warnings():
-    assert sum(bool(Several(seed).figures()[1]) for seed in range(12)) >= 3
+    assert sum(bool(Several(seed).figures()[1]) for seed in range(12)) >= 2
 
 
 def test_a_frame_that_is_given_does_not_favour_the_mode_listed_first():

@@ -1,7 +1,7 @@
 """A circuit with its drives: the names of their parameters, and the `Expansion` that they make together."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
@@ -12,7 +12,7 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.base import Circuit, common_shape
 from qhb.circuits.expansion import Expansion, Parameter, Sweep
-from qhb.circuits.quantities import Quantity
+from qhb.circuits.quantities import Quantity, checked
 from qhb.circuits.tones import Drive, Measure, Tone, measure_of, strength_of, with_entry
 from qhb.errors import InputError, quoted
 
@@ -83,7 +83,7 @@ class Device:
         flat = self.sweep.flat
         tones = [
             Tone(
-                name=drive.name,
+                name=drive.name or "drive" * ("d" in undriven.modes),  # omega_d is then that mode's
                 frequency=flat(drive.frequency),
                 coupling=coupling,
                 measure=measure_of(drive),
@@ -94,6 +94,12 @@ class Device:
             for drive, coupling in zip(self.drives, couplings, strict=True)
         ]
         return replace(undriven, tones=tuple(tones))
+
+    def points(self) -> Iterator[Self]:
+        """Itself at each point of the sweep."""
+        columns = {name: self.sweep.flat(values) for name, values in self.sweep.columns.items()}
+        for point in range(prod(self.sweep.shape)):
+            yield self.varied({name: checked(values[point]) for name, values in columns.items()})
 
     def address(self, name: str) -> Address:
         """Whose parameter a name means. What a user has named comes before ``drive.``, which means the first drive."""

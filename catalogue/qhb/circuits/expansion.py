@@ -22,6 +22,11 @@ from qhb.model import drives
 from qhb.model.frames import Frame
 from qhb.model.mixers import Ranks, union
 
+NEAR_WELL = 3
+"""Another well matters if its bottom lies within so many quanta of this one's: its levels are then among the lowest."""
+THIN_BARRIER = 8
+"""And if the barrier is lower than so many quanta. Tunnelling falls about as exp(−4 × that number)."""
+
 Index = np.ndarray
 """Some points of a sweep, by their places."""
 
@@ -138,6 +143,7 @@ class Expansion:
         modes: their names; a lone one may be ``""``.
         frequencies: the bare ω_k.
         doubts: warnings about the circuit's input, which every result repeats.
+        characters: if the modes are named after nodes, the root of each such node's share in each mode, with its sign.
     """
 
     modes: tuple[str, ...]
@@ -146,6 +152,7 @@ class Expansion:
     tones: tuple[Tone, ...] = ()
     sweep: Sweep = field(default_factory=Sweep)
     doubts: tuple[str, ...] = ()
+    characters: np.ndarray | None = None
 
     @classmethod
     def of(cls, shape: tuple[int, ...], frequencies: Mapping[str, Real], junctions: Sequence[ExpandedJunction]) -> Self:
@@ -176,13 +183,27 @@ class Expansion:
         """Of each mode and then each tone."""
         return np.array([*self.frequencies, *(tone.frequency for tone in self.tones)])
 
+    @cached_property
+    def tunnels(self) -> np.ndarray:
+        """Where the lowest states reach into another well, as a fluxonium's do."""
+        found = np.zeros(self.points, dtype=bool)
+        for junction in (one for one in self.junctions if np.isfinite(one.other_well).any()):
+            weights = junction.participations**2
+            quantum = _ratio(weights.sum(axis=0), (weights / self.frequencies).sum(axis=0))
+            found |= (junction.other_well < NEAR_WELL * quantum) & (junction.depth < THIN_BARRIER * quantum)
+        return found
+
     def at(self, index: Index) -> Self:
         """These points, as a sweep along one axis."""
         flat = Sweep((self.points,))
         junctions = tuple(junction.at(flat, index) for junction in self.junctions)
         tones = tuple(tone.at(index) for tone in self.tones)
         frequencies = self.frequencies[:, index]
-        return replace(self, frequencies=frequencies, junctions=junctions, tones=tones, sweep=Sweep((len(index),)))
+        characters = None if self.characters is None else self.characters[..., index]
+        sweep = Sweep((len(index),))
+        return replace(
+            self, frequencies=frequencies, junctions=junctions, tones=tones, sweep=sweep, characters=characters
+        )
 
     def over(self, sweep: Sweep) -> Self:
         """Over a sweep to whose shape its own broadcasts."""
@@ -216,6 +237,7 @@ class Expansion:
             self,
             modes=tuple(self.modes[k] for k in modes),
             frequencies=self.frequencies[modes],
+            characters=None if self.characters is None else self.characters[modes][:, modes],
             junctions=tuple(replace(j, participations=j.participations[modes]) for j in self.junctions),
             tones=tuple(replace(tone, coupling=tone.coupling.on_modes(modes)) for tone in tones),
         )

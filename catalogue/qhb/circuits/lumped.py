@@ -52,7 +52,14 @@ class Lumped(Circuit):
         for junction, _ in found:
             names.append(naming.unused(junction.name, names))
         named = tuple(replace(one.junction, name=name) for one, name in zip(found, names, strict=True))
-        expansion = Expansion(modes.names, modes.frequencies.T, named, sweep=network.sweep, doubts=self._doubts())
+        expansion = Expansion(
+            modes.names,
+            modes.frequencies.T,
+            named,
+            sweep=network.sweep,
+            doubts=self._doubts(),
+            characters=modes.characters,
+        )
         return expansion, np.array([one.shifts for one in found])
 
     def driven(self, drives: Sequence[Drive], sweep: Sweep) -> tuple[Expansion, list[Coupling]]:

@@ -30,11 +30,15 @@ SOFTEST = 1e-13
 
 
 class NormalModes(NamedTuple):
-    """Their names, ω by point and mode, and each node's zero-point phase v / √(2ω) by point, node and mode."""
+    """Their names, ω by point and mode, and each node's zero-point phase v / √(2ω) by point, node and mode.
+
+    `characters` are as an `Expansion` has them.
+    """
 
     names: tuple[str, ...]
     frequencies: np.ndarray
     phases: np.ndarray
+    characters: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +135,9 @@ class Network:
         frequencies = np.sqrt(np.take_along_axis(squares, order, axis=1))
         v = np.take_along_axis(v, order[:, None, :], axis=2)
         scale = np.copysign(1 / np.sqrt(2 * frequencies), v[:, nodes, np.arange(len(nodes))])
-        return NormalModes(tuple(self.graph.nodes[n] for n in nodes), frequencies, v * scale[:, None, :])
+        phases = v * scale[:, None, :]
+        characters = np.copysign(np.sqrt(abs(v * (self._M @ v))), phases)[:, nodes].transpose(1, 2, 0)
+        return NormalModes(tuple(self.graph.nodes[n] for n in nodes), frequencies, phases, characters)
 
     @cached_property
     def branch_phases(self) -> np.ndarray:

@@ -39,7 +39,7 @@ def diagonalize(expansion: Expansion, levels: int) -> Eigenstates:
     U = frequency * y**2 / 4 + sum(
         j.anharmonic(share * y) for j, share in zip(expansion.junctions, shares, strict=True)
     )
-    if not periodic:
+    if not periodic and not expansion.tunnels.any():
         _hold_at_the_rim(U, frequency)
     offset = (np.asarray(first.offset_charge).item() + 0.5) % 1 - 0.5 if periodic else 0.0
     k = pi / half_width * (steps - offset)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from qhb import limits
-from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.cli.options import Model, Output, Store, command
 from qhb.errors import InputError, quoted
 from qhb.progress import say
 from qhb.reading import number
@@ -23,21 +23,27 @@ MaybeFile = Annotated[
 Sweep = Annotated[
     list[str] | None, Option(metavar="NAME=FROM:TO:POINTS", help="Sweep a parameter. Repeat it for a grid.")
 ]
+ChosenOrder = Annotated[
+    int | None, Option(help="The last order. [default: raised until the errors meet --tolerance or stop falling]")
+]
+Tolerance = Annotated[str | None, Option(metavar="F", help="For the errors, without --order. [default: 1 kHz]")]
 
 
-def grid(name: str, text: str) -> Any:
+def grid(name: str, text: str, unit: str = "GHz") -> Any:
     import numpy as np
 
-    from qhb.circuits.quantities import FREQUENCY, checked, read
+    from qhb.circuits.quantities import FREQUENCY, UNITS_OF, checked, read
 
     *ends, points = text.split(":")
     if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
         raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101 or 200MHz:300MHz:11")
+    written = [re.sub(r"^[-+0-9.\s]*(e[-+]?[0-9]+)?", "", end, flags=re.IGNORECASE) for end in ends]
+    ends = [end if own else end + max(written) for end, own in zip(ends, written, strict=True)]  # one unit serves both
     values = np.linspace(
-        *(read(name, end, units=FREQUENCY) for end in ends),
+        *(read(name, end, units=UNITS_OF.get(unit, FREQUENCY)) for end in ends),
         limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS),
     )  # type: ignore[call-overload]
-    return checked(values) if "hz" in text.lower() else values
+    return checked(values) if any(written) else values
 
 
 def sides(text: str) -> tuple[int, int]:
@@ -64,7 +70,7 @@ class Changes:
         }
         points = 1
         for later, (name, _, text) in enumerate(one.partition("=") for one in reversed(sweep or [])):
-            changes[name.strip()] = grid(f"--sweep {name}", text).reshape(-1, *[1] * later)
+            changes[name.strip()] = grid(f"--sweep {name}", text, system.unit(name.strip())).reshape(-1, *[1] * later)
             points = limits.whole(
                 "the number of points in the sweep", points * changes[name.strip()].size, 1, limits.POINTS
             )
@@ -104,30 +110,41 @@ class Picture:
 @command
 def spectrum(
     system: File,
-    order: Order,
     changes: Changes,
     picture: Picture,
     output: Output,
     store: Store,
+    order: ChosenOrder = None,
+    tolerance: Tolerance = None,
     sweep: Sweep = None,
     quanta: Annotated[int, Option(help="List the levels with up to this many quanta.")] = 2,
     photons: Annotated[
         list[str] | None, Option(metavar="[MODE=]N", help="Take shifts and Kerr from this Fock state.")
     ] = None,
-    quantity: Annotated[str, Option(help="What --plot draws: levels, or a figure such as stark_shift.")] = "levels",
+    quantity: Annotated[
+        str, Option(help="What --plot draws: levels, or a figure such as stark_shift or zz.")
+    ] = "levels",
 ) -> None:
     """Levels, Lamb and Stark shifts, Kerr and cross-Kerr, with error estimates."""
     counts = {name.strip(): number("--photons", n) for name, _, n in (one.rpartition("=") for one in photons or ())}
     state: dict[str, Any] = {name: int(n) if n == int(n) else float(n) for name, n in counts.items()}
-    found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state)
+    found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
     picture.save(found, quantity)
     output.show(found)
 
 
 @command
-def cats(system: File, order: Order, changes: Changes, picture: Picture, output: Output, store: Store) -> None:
+def cats(
+    system: File,
+    changes: Changes,
+    picture: Picture,
+    output: Output,
+    store: Store,
+    order: ChosenOrder = None,
+    tolerance: Tolerance = None,
+) -> None:
     """The cat manifold: its size, splitting and gap. --plot draws its Wigner functions."""
-    found = changes.load(system, store).cats(order=order)
+    found = changes.load(system, store).cats(order=order, tolerance=tolerance)
     picture.save(found)
     output.show(found)
 
@@ -135,13 +152,16 @@ def cats(system: File, order: Order, changes: Changes, picture: Picture, output:
 @command
 def zeros(
     system: File,
-    quantity: Annotated[str, Argument(help="kerr or stark.")],
-    order: Order,
+    quantity: Annotated[str, Argument(help="kerr, stark or zz.")],
     changes: Changes,
     output: Output,
     store: Store,
+    order: ChosenOrder = None,
+    tolerance: Tolerance = None,
+    modes: Annotated[str | None, Option(metavar="A[,B]", help="The mode, or the two modes of a ZZ.")] = None,
     vary: Annotated[str, Option(help="The parameter to vary.")] = "flux",
     between: Annotated[tuple[float, float], Option(help="Its range.")] = (0.0, 0.5),
 ) -> None:
-    """Kerr-free and Stark-free points."""
-    output.show(changes.load(system, store).zeros(quantity, order=order, vary=vary, between=between))
+    """Kerr-free, Stark-free and ZZ-free points."""
+    device = changes.load(system, store)
+    output.show(device.zeros(quantity, order=order, vary=vary, between=between, modes=modes or (), tolerance=tolerance))

@@ -54,12 +54,18 @@ def hamiltonian(
     sweep: Sweep = None,
     poles: Poles = False,
     constant: Annotated[bool, Option("--constant", help="Also give the terms with no A or Ad.")] = False,
+    self_consistent: Annotated[
+        bool, Option("--self-consistent", help="For a system: in its self-consistent modes, not the bare ones.")
+    ] = False,
 ) -> None:
     """The whole effective Hamiltonian: symbolic, or in GHz for a system file."""
     if (sweep and not system) or (poles and system):
         raise InputError("--sweep needs a system file, and --poles a symbolic result; leave that option out")
+    if self_consistent and not system:
+        raise InputError("--self-consistent needs the numbers of a system file; name one, or leave that option out")
     if system:
-        output.show(system_of(system, model, store, sweep).hamiltonian(order=order))
+        device = system_of(system, model, store, sweep)
+        output.show(device.hamiltonian(order=order, self_consistent=self_consistent, constant=constant))
     else:
         found = store.open().hamiltonian(model.oscillator(), order=order, constant=constant)
         output.show(found.poles if poles else found)

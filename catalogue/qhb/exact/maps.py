@@ -43,6 +43,9 @@ class FloquetMap(Result):
 
     Attributes:
         frequencies: of the drive, in GHz.
+        xi_squared: its strengths.
+        levels: those from which the drive starts.
+        warnings: the reasons to doubt it.
         fingerprint: some energies of the circuit, by which a saved map is known to be its own.
         error: how far the quasienergies move, in GHz, with a larger basis and half the step, at the strongest drive.
 

@@ -13,18 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qhb import limits
+from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, announce
 from qhb.output.matrices import displacement
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import nearby
+from qhb.predictions import nearby, orders
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import Figures
 from qhb.predictions.levels import Levels
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
+from qhb.predictions.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -179,3 +181,10 @@ def find(K: Effective) -> Cats:
     figures.check_well(tail, levels.outside(tail))
     doubts = [*nearby.doubts(K), *figures.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
     return Cats(K.order, K.frame.text, alpha, each[-1].states, each[-1].first, splitting, gap, announce(doubts))
+
+
+def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> Cats:
+    def judge(found: Cats) -> orders.Attempt:
+        return orders.Attempt({"gap": found.gap.error, "splitting": found.splitting.error}, found.warnings)
+
+    return orders.settled(problem, order, tolerance, lambda n: find(problem.effective(n)), judge)[0]

@@ -15,7 +15,13 @@ SLOWEST_DECAY = 0.8
 ROUNDING = 2e-13
 """A change below this part of a mode's frequency is rounding."""
 NOTICEABLE = 1e-3
-"""Last terms that grow draw a warning from this part of all the terms together. Below it, the error says enough."""
+MEASURABLE = 2e-8
+"""Last terms that grow draw a warning from these parts of all the terms together, and of a mode's frequency.
+
+Below either, the error says enough.
+"""
+UNMISTAKABLE = 1e-4
+"""In place of the latter, if there are only two terms. The first may be small by a cancellation."""
 
 
 def stages(order: int) -> list[int]:
@@ -42,9 +48,10 @@ def truncation_error(partials: np.ndarray) -> np.ndarray:
 
 
 def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
-    """Where the last change is no smaller than those before it, and matters. `scale` sets the rounding."""
+    """Where the last change is no smaller than those before it, and matters. `scale` is a mode's frequency."""
     last, second, third = last_changes(partials)
-    matters = last > np.maximum(ROUNDING * scale, NOTICEABLE * abs(partials[-1] - partials[0]))
+    least = MEASURABLE if len(partials) > 3 else UNMISTAKABLE
+    matters = last > np.maximum(least * scale, NOTICEABLE * abs(partials[-1] - partials[0]))
     return (second > 0) & (last >= np.maximum(second, third)) & matters
 
 

@@ -20,11 +20,16 @@ CLEAR_LABEL = 0.6
 
 
 class Figures:
-    """Sums of the levels of a bare expansion. `doubts` collects, by kind, those about the levels that were used."""
+    """Sums of the levels of a bare expansion. `doubts` collects, by kind, those about the levels that were used.
 
-    def __init__(self, expansion: Expansion, order: int) -> None:
+    Args:
+        shares: the `wells.energy_shares` of the modes that name the levels, if those are not the bare ones.
+    """
+
+    def __init__(self, expansion: Expansion, order: int, shares: np.ndarray | None = None) -> None:
         self.expansion = expansion
         self.order = order
+        self._shares = wells.energy_shares(expansion) if shares is None else shares
         self.doubts: dict[str, str] = {}
 
     def name(self, quanta: Quanta) -> str:
@@ -59,7 +64,7 @@ class Figures:
 
     @cached_property
     def _islands(self) -> list[wells.Island]:
-        return wells.islands(self.expansion)
+        return list(wells.islands(self.expansion, self._shares))
 
     def combined(self, weights: Mapping[Quanta, int], shift_of: Callable[[Quanta], Shift]) -> Estimate:
         """Σ weight × energy, over the points. The bare part is formed apart, so that it cancels exactly."""

@@ -7,10 +7,13 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Sweep, resonant_modes
+from qhb.circuits.quantities import Real
+from qhb.engine.answers import Source
 from qhb.errors import InputError, announce
 from qhb.model import operators
 from qhb.model.drives import Displacement
 from qhb.model.model import Model
+from qhb.model.operators import Operator
 from qhb.model.oscillator import oscillator_of
 from qhb.model.series import Key, Monomial, Number, Numeric, Series
 from qhb.model.symbols import Kind, Symbol
@@ -28,6 +31,7 @@ from qhb.results.dissipators import Dissipators
 from qhb.results.setting import Setting
 from qhb.results.sums import Hamiltonian
 from qhb.results.transformation import Transformation
+from qhb.storage.lookups import Request
 
 
 class _Numbers(Series):
@@ -51,6 +55,8 @@ class SystemHamiltonian(Hamiltonian):
     """K of a system. A term's `value` is in GHz and leaves out the operator's powers of ξ, which `xi` holds.
 
     Attributes:
+        frame_frequencies: by mode, that at which the frame turns it, in GHz. K leaves out this times A†A.
+        self_consistent: whether its modes are those of the self-consistent start, and not the bare ones.
         warnings: the reasons to doubt it.
 
     >>> K = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).hamiltonian(order=2)
@@ -59,6 +65,8 @@ class SystemHamiltonian(Hamiltonian):
     """
 
     _sweep: Sweep = field(kw_only=True)
+    frame_frequencies: dict[str, Real] = field(kw_only=True)
+    self_consistent: bool = field(kw_only=True)
     warnings: tuple[str, ...] = field(kw_only=True)
 
     @property
@@ -91,7 +99,9 @@ class SystemHamiltonian(Hamiltonian):
 
     def _title(self) -> str:
         drives = "".join(f"; {name} = {plain(value)}" for name, value in self.xi.items() if not np.ndim(value))
-        return f"K in GHz: {self._setting.title}{drives}"
+        turning = ", ".join(f"{name} {f:.9g}".strip() for name, f in self.frame_frequencies.items() if not np.ndim(f))
+        start = "; self-consistent modes" + f", turning at {turning}" * bool(turning) if self.self_consistent else ""
+        return f"K in GHz: {self._setting.title}{drives}{start}"
 
     def _text(self) -> str:
         return f"# {self._title()}\n{aligned(self._table())}" if self._sweep.shape else super()._text()
@@ -121,6 +131,7 @@ class SystemHamiltonian(Hamiltonian):
         else:
             data = super().to_dict()
         data |= {"unit": "GHz", "frame": self.frame, "errors": {name: plain(e.error) for name, e in figures.items()}}
+        data["frame_frequencies"] = {name: plain(frequency) for name, frequency in self.frame_frequencies.items()}
         return data | {name: plain(value) for name, value in self.xi.items()} | {"warnings": list(self.warnings)}
 
 
@@ -133,22 +144,39 @@ def _setting(K: Effective, model: Model, order: int) -> Setting:
     return Setting(oscillator_of(model), model, order, values, in_GHz=True)
 
 
-def hamiltonian(problem: Problem, order: int) -> SystemHamiltonian:
+def _constant(source: Source, K: Effective) -> dict[Operator, Series]:
+    """The terms with no A or A†, at a single point. They come from the exact arithmetic."""
+    values = evaluation.values_of(K.model, K.expansion, K.order)
+    found = source.answer(Request(_with_values(K.model, values), K.order, "constant"))
+    point = {symbol: float(value[0]) for symbol, value in values.items()}
+    return {o: _Numbers({(n, ()): float(c.real) for n, c in one.by_order(point).items()}) for o, one in found.items()}
+
+
+def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant: bool) -> SystemHamiltonian:
     canonical = problem.effective(order)
     levels = Levels(canonical)
     figures = Figures(canonical.bare, order)
     for state in (in_mode(levels.modes, k, 2) for k in range(levels.modes)):
         figures.judge_state(levels, figures.name(state), state)
     K = problem.effective_as_listed(canonical)
+    if self_consistent:
+        K = problem.self_consistent(K)
     terms = dict(zip(K.monomials.operators, K.terms.copy(), strict=True))
     for k in K.frame.detuned if K.model.delta_order <= K.order else ():
         terms[operators.number(K.frame, k)][K.model.delta_order] += K.detunings[k]
     sweep = K.expansion.sweep
-    series = {o: _Numbers({(n, ()): c for n, c in enumerate(sweep.shaped(row))}) for o, row in terms.items()}
+    series: dict[Operator, Series] = {
+        o: _Numbers({(n, ()): c for n, c in enumerate(sweep.shaped(row))}) for o, row in terms.items()
+    }
+    series |= _constant(problem.source, K) if constant else {}
     return SystemHamiltonian(
         _setting(K, K.model, K.order),
         {operator: one for operator, one in series.items() if one},
         _sweep=sweep,
+        frame_frequencies={
+            name: sweep.shaped(f)[()] for name, f in zip(K.frame.modes, K.frame_frequencies, strict=False)
+        },
+        self_consistent=self_consistent,
         warnings=announce([*nearby.doubts(canonical), *figures.doubts.values()]),
     )
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from qhb.model.transition import Quanta
 from qhb.predictions import nearby, sweeps
 from qhb.predictions.estimates import Estimate
@@ -20,19 +22,19 @@ class Ladder:
     """
 
     def __init__(self, problem: Problem, order: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> None:
-        self.figures = Figures(problem.canonical, order)
         self._problem = problem
         self._order = order
         self._least = max(map(sum, driven))
-        self._found: dict[int, Found] = {}
+        first = sweeps.levels(problem, order, self._least, list(dict.fromkeys(driven)), list(dict.fromkeys(undriven)))
+        self._found = {self._least: first}
         self._checked: set[Quanta] = set()
-        self._find(self._quanta_for(driven), driven, undriven)
+        self.figures = Figures(problem.canonical, order, first.shares)
 
     def _quanta_for(self, states: Sequence[Quanta]) -> int:
         return min(max(self._least, *map(sum, states)), max(self._least, self._order + 2))
 
     def _find(self, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
-        known = self._found.setdefault(quanta, Found({}, {}, []))
+        known = self._found.setdefault(quanta, Found({}, {}, [], np.zeros(0)))
         driven = [state for state in dict.fromkeys(driven) if state not in known.driven]
         undriven = [state for state in dict.fromkeys(undriven) if state not in known.undriven]
         if driven or undriven:

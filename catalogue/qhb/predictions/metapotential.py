@@ -136,6 +136,14 @@ class Metapotential(Result):
     _radius: float
 
     def __call__(self, alpha: ArrayLike) -> np.ndarray:
+        """The classical K in GHz.
+
+        Args:
+            alpha: complex amplitudes.
+
+        >>> float(kerr_cat.metapotential(order=6)(0))
+        0.0
+        """
         return _surface(self._classical)[0](alpha).real
 
     @property

@@ -145,14 +145,15 @@ class Survey:
         return found
 
     def _detunings(self, starts: np.ndarray, ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """Between the levels of K; infinite if there is none yet."""
+        """Between the levels of K; infinite if there is none yet, or if the end lies outside the well."""
         if self.K is None or not len(labels):
             return np.full((len(labels), len(self.picked)), np.inf)
         states = np.concatenate([starts, ends])
         _, first, places = np.unique(monomials.codes_of(states), return_index=True, return_inverse=True)
         couplings = self.K.through([self.K.order])[:, 0, self.picked]
         before, after = np.split(basis.diagonals(self.K.monomials, couplings, states[first])[places], 2)
-        return abs(after - before - labels @ self.own)
+        outside = wells.leaves_well(self.K.bare.at(self.picked), states[first])[places[len(starts) :]]
+        return np.where(outside, np.inf, abs(after - before - labels @ self.own))
 
 
 def _bosons(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

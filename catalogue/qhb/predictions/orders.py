@@ -39,7 +39,7 @@ def _in_hertz(value: float) -> str:
 
 
 def _largest(attempt: Attempt) -> float:
-    return float(max((np.max(error) for error in attempt.errors.values()), default=0))
+    return float(max((np.nanmax(error) for error in attempt.errors.values()), default=0))
 
 
 def _ratio(before: Attempt, after: Attempt, tolerance: float) -> float:
@@ -97,22 +97,25 @@ def _search(
     leading = [sum(map(abs, label)) - 2 for label in (*frame.conditions, *frame.slow)]
     order = max([nearby.surveyed_order(frame, FIRST), *(n + 2 + n % 2 for n in leading)])
     found = compute(order)
+    best = judge(found)
 
     def short_of_it(why: str) -> str:
-        largest = _in_hertz(_largest(judge(found)))
+        largest = _in_hertz(_largest(best))
         return f"{why}; the largest error is {largest}, above the tolerance of {_in_hertz(tolerance)}"
 
-    while _largest(judge(found)) > tolerance:
+    while _largest(best) > tolerance:
         try:
             following = None if _is_too_dear(problem, order + 2, quanta) else compute(order + 2)
         except LimitError:
             following = None
         if following is None:
             return found, short_of_it(f"order {order} is the last that is quick, and a higher one can be given")
-        ratio = _ratio(judge(found), judge(following), tolerance)
+        latest = judge(following)
+        ratio = _ratio(best, latest, tolerance)
         if ratio < 1:
             found = following
+            best = latest
             order += 2
-        if ratio > IMPROVING and _largest(judge(found)) > tolerance:
+        if ratio > IMPROVING and _largest(best) > tolerance:
             return found, short_of_it(f"the series stops improving at order {order}")
     return found, f"order {order} meets the tolerance of {_in_hertz(tolerance)}"

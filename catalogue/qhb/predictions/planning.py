@@ -21,7 +21,7 @@ from qhb.model.labels import reachable_labels
 from qhb.model.mixers import allowed_mixers, are_even
 from qhb.model.processes import process
 from qhb.model.transition import Transition
-from qhb.predictions import estimates, evaluation, start, wells
+from qhb.predictions import estimates, evaluation, start, tunnelling, wells
 from qhb.predictions.evaluation import Shapes
 from qhb.predictions.levels import Levels
 from qhb.predictions.lines import Line, Neighbour
@@ -77,6 +77,7 @@ class Planner(Memo):
                 f"a resonance needs one mode (with lambda 1) and one drive, and this system has {len(expansion.modes)}"
                 f" modes and {len(expansion.tones)} drives; use `qhb hamiltonian` with a frame for others"
             )
+        tunnelling.refuse(expansion)
         self.source = source
         self.expansion = expansion
         self.keep = keep

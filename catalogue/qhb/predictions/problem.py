@@ -13,7 +13,7 @@ from qhb.engine.answers import Source
 from qhb.errors import InputError, announce
 from qhb.model.frames import Frame
 from qhb.model.mixers import are_even
-from qhb.predictions import figures, start, strengths
+from qhb.predictions import figures, start, strengths, tunnelling
 from qhb.predictions.choice import Choice
 from qhb.predictions.effective import Effective
 from qhb.predictions.evaluation import Shapes
@@ -56,6 +56,7 @@ class Problem:
         return self.expansion.canonical()
 
     def shapes(self, order: int) -> Shapes:
+        tunnelling.refuse(self.expansion)
         return Shapes.read(self.source, self.expansion, limits.whole("the order", order, 1, limits.ORDER))
 
     def in_canonical_order(self, frame: Frame) -> Frame:
@@ -68,6 +69,7 @@ class Problem:
         )
 
     def _effective(self, order: int) -> Effective:
+        tunnelling.refuse(self.expansion)
         if self.frame is not None:
             return self._in_frame(self.canonical, self.frame, order)
         return Choice(self.source, self.canonical, self.in_canonical_order(self.generic).slow, order).effective()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qhb import limits
+from qhb.circuits.device import Device
 from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, announce
 from qhb.model.symbols import suffix
@@ -17,11 +18,12 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, evaluation, orders
+from qhb.predictions import estimates, evaluation, orders, tunnelling
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.ladder import Ladder
 from qhb.predictions.levels import in_mode
 from qhb.predictions.problem import Problem
+from qhb.predictions.tunnelling import ExactLadder
 from qhb_builder.families import portions
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ class Spectrum(Result):
     Attributes:
         levels: by the quanta in each mode.
         order: the last one included.
+        method: ``"series"``; or ``"exact diagonalization"``, for a lone undriven mode that tunnels between wells.
         convergence: why that order was chosen, if none was given.
         frame: the frame that was given, or else ``"generic"`` or ``"undriven"``.
         warnings: the reasons to doubt these figures.
@@ -52,17 +55,20 @@ class Spectrum(Result):
     [0.0, 5.846, 11.5324]
     """
 
-    def __init__(self, problem: Problem, order: int, quanta: int, photons: Photons) -> None:
+    def __init__(
+        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | None = None
+    ) -> None:
         self._listed = problem.frame or problem.generic
         self._expansion = problem.canonical
         self.order = order
         self.frame = self._listed.text
+        self.method = "series" if exact is None else tunnelling.METHOD
         self.convergence = ""
         self._photons = photons
         self._announced: set[str] | None = None
         modes = len(self._listed.modes)
         every = _states(quanta, modes)
-        self._ladder = Ladder(
+        self._ladder = exact or Ladder(
             problem, order, [*every, *self._above(photons, 2)], [*self._above(None, 1), *self._above(photons, 1)]
         )
         # In the canonical order first, which settles the figure that a warning names.
@@ -246,7 +252,8 @@ class Spectrum(Result):
         """Draw a figure order by order along a sweep of one parameter, and return the matplotlib figure.
 
         Args:
-            quantity: ``"levels"``, or a figure as it prints, such as ``"stark_shift"``.
+            quantity: ``"levels"``; a figure as it prints, such as ``"cross_kerr_q1_q2"``; or one for every mode or
+                pair, such as ``"frequency"`` or ``"zz"``.
             against: a label and the values for the horizontal axis. By default the parameter that is swept.
             ax: the axes to draw on; new ones by default.
 
@@ -256,18 +263,30 @@ class Spectrum(Result):
         from qhb.output.plots import spectra, style
 
         sweep = self._expansion.sweep
-        if quantity != "levels" and quantity not in self._figures:
-            raise InputError(f"there is no {quantity!r} to plot; choose levels, {', '.join(self._figures)}")
+        kind = "cross_kerr" if quantity.lower() == "zz" else quantity
+        shown = self._of_kind(kind)
         if len(sweep.shape) != 1:
             raise InputError("a plot needs a sweep of one parameter; add one, such as --sweep xi_squared=0:1:101")
         name, (x, unit) = next(iter(sweep.parameters.items()))
         label, x = against or (style.axis_label(name, unit), np.abs(x) if np.iscomplexobj(x) else x)
-        levels = {f"{list(state)}": level for state, level in self.levels.items() if any(state)}
-        shown = levels if quantity == "levels" else {"": self._figures[quantity]}
         curves = {name: spectra.Curve(one.orders, one.partials, np.asarray(one.error)) for name, one in shown.items()}
-        return spectra.by_order(np.asarray(x), curves, label, style.axis_label(quantity, "GHz"), ax)
+        return spectra.by_order(np.asarray(x), curves, label, kind, ax)
+
+    def _of_kind(self, kind: str) -> dict[str, Estimate]:
+        """The levels, one figure, or that figure for every mode or pair, by what tells them apart."""
+        if kind == "levels":
+            return {f"{list(state)}": level for state, level in self.levels.items() if any(state)}
+        if kind in self._figures:
+            return {"": self._figures[kind]}
+        every = self._summary(self._listed.modes)
+        if not (found := [modes for name, modes in every if name == kind]):
+            kinds = ", ".join(dict.fromkeys(name for name, _ in every))
+            raise InputError(f"there is no {kind!r} to plot; choose levels, {kinds}, or one figure as it prints")
+        return {", ".join(modes): self._figures[kind + "".join(map(suffix, modes))] for modes in found}
 
     def _title(self) -> str:
+        if self.method == tunnelling.METHOD:
+            return f"lab frame, in GHz; by {self.method}, and no series"
         model = evaluation.model_in(self._listed, self._expansion)
         taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
         why = f"; {self.convergence}" if self.convergence else ""
@@ -280,20 +299,31 @@ class Spectrum(Result):
     def to_dict(self) -> Json:
         levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
+        data["method"] = self.method
         data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self._figures.items()}
         data |= {"convergence": self.convergence} if self.convergence else {}
         return data | estimates.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
 
-    def attempt(self) -> orders.Attempt:
-        """The errors that an order is chosen by. This is no part of the interface for scripts."""
-        figures = self._figures | {str(state): level for state, level in self.levels.items()}
-        return orders.Attempt({name: figure.error for name, figure in figures.items()}, self.warnings)
+
+def _attempt(spectrum: Spectrum) -> orders.Attempt:
+    """The errors of all that prints."""
+    data = spectrum.to_dict()
+    errors = {name: figure["error"] for name, figure in data.items() if isinstance(figure, dict) and "error" in figure}
+    errors |= {str(state): level.error for state, level in spectrum.levels.items()}
+    return orders.Attempt({name: np.asarray(error, dtype=float) for name, error in errors.items()}, spectrum.warnings)
 
 
-def compute(problem: Problem, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons) -> Spectrum:
+def compute(
+    problem: Problem, device: Device, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons
+) -> Spectrum:
     quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
+    if problem.generic.size == 1 and problem.expansion.tunnels.any():
+        exact = ExactLadder(problem.expansion, (point.expansion for point in device.points()))
+        return Spectrum(
+            problem, 0 if order is None else limits.whole("the order", order, 1, limits.ORDER), quanta, photons, exact
+        )
     at = partial(Spectrum, problem, quanta=quanta, photons=photons)
     most = None if photons else max(quanta, 2)
-    found, reason = orders.settled(problem, order, tolerance, at, Spectrum.attempt, quanta=most)
+    found, reason = orders.settled(problem, order, tolerance, at, _attempt, quanta=most)
     found.convergence = reason
     return found

@@ -15,6 +15,7 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Coupling, Measure
 from qhb.model.frames import Frame
+from qhb.model.labels import EXACT
 from qhb.model.mixers import allowed_mixers
 from qhb.predictions.matching import assign
 
@@ -47,7 +48,10 @@ def with_amplitudes(expansion: Expansion) -> Expansion:
     """A ξ that is given refers to the bare modes. An amplitude means the same for any."""
     for l, tone in enumerate(expansion.tones):
         if tone.measure in (Measure.XI, Measure.XI_SQUARED):
-            amplitude = tone.of_strength(Measure.AMPLITUDE, expansion.amplitude(l))
+            # Where a sweep passes a bare mode, the amplitude for a given ξ goes through zero.
+            passing = (tone.frequency == expansion.frequencies).any(axis=0) & (expansion.points > 1)
+            beside = expansion.with_tone(l, tone.retuned(tone.frequency * (1 + EXACT * passing)))
+            amplitude = tone.of_strength(Measure.AMPLITUDE, beside.amplitude(l))
             expansion = expansion.with_tone(l, replace(amplitude, phase=0 * tone.phase))
     return expansion
 
@@ -69,13 +73,14 @@ class _Modes(NamedTuple):
 
 
 def _modes(expansion: Expansion, stiffness: np.ndarray) -> _Modes:
-    """Each takes the name of the bare mode that it is most like. Where one is too soft, the frequencies are NaN."""
+    """Each is named after the node, or else the bare mode, that it is most like. One that is too soft gives NaN."""
     squares = expansion.frequencies.T**2
     u = (expansion.participations * np.sqrt(2 * expansion.frequencies)).transpose(2, 1, 0)
     matrix = (u * stiffness.T[:, None]) @ u.swapaxes(1, 2) + squares[..., None] * np.eye(squares.shape[1])
     values, rotation = np.linalg.eigh(matrix)
     values[(values < SOFTEST**2 * np.sort(squares)).any(axis=1)] = np.nan
-    named = assign(rotation**2)
+    characters = rotation if expansion.characters is None else expansion.characters.transpose(2, 0, 1) @ rotation
+    named = assign(characters**2)
     rotation = np.take_along_axis(rotation, named[:, None], axis=2)
     signs = np.where(np.einsum("pkk->pk", rotation) < 0, -1, 1)
     return _Modes(np.sqrt(np.take_along_axis(values, named, axis=1)).T, rotation * signs[:, None])

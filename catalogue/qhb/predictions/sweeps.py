@@ -11,7 +11,7 @@ from qhb import progress, threads
 from qhb.circuits.expansion import Expansion
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
-from qhb.predictions import evaluation, nearby, slow, start, strengths
+from qhb.predictions import evaluation, nearby, slow, start, strengths, wells
 from qhb.predictions.effective import Effective
 from qhb.predictions.evaluation import Shapes
 from qhb.predictions.levels import Levels, Shift
@@ -30,11 +30,12 @@ WORTH_WORKERS = 30
 
 
 class Found(NamedTuple):
-    """The shifts of the levels that were asked for, with the drives and without them."""
+    """The shifts of the levels that were asked for, with the drives and without them; and the start's energy shares."""
 
     driven: dict[Quanta, Shift]
     undriven: dict[Quanta, Shift]
     missed: list[Missed]
+    shares: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,7 @@ class Job:
             {state: driven.shift(state) for state in self.driven},
             {state: undriven.shift(state) for state in self.undriven},
             nearby.missed(K),
+            wells.energy_shares(K.expansion),
         )
 
     def __call__(self, expansion: Expansion) -> list[tuple[np.ndarray, Found]]:
@@ -130,9 +132,10 @@ def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], 
     expansion = start.with_amplitudes(problem.canonical)
     frame = problem.in_canonical_order(problem.frame or problem.generic)
     job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
-    whole = Found({}, {}, [])
+    whole = Found({}, {}, [], np.empty(expansion.participations.shape))
     for index, found in _run(problem, job, expansion):
         _put(whole.driven, found.driven, index, expansion.points)
         _put(whole.undriven, found.undriven, index, expansion.points)
+        whole.shares[..., index] = found.shares
         whole.missed.extend(found.missed)
     return whole

@@ -61,15 +61,27 @@ def half_dispersion(EJ: Real, EC: Real, n: int) -> np.ndarray:
     return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(np.minimum(log, 50)), np.sqrt(8 * EJ * EC))
 
 
-class Island(Memo):
-    """A junction as a transmon, whose level n is in its main mode, of participation P, with the weight P^n."""
+def energy_shares(expansion: Expansion) -> np.ndarray:
+    """Each mode's part of a junction's inductive energy, by junction and mode."""
+    energies = expansion.participations**2 / expansion.frequencies
+    return energies / (energies.sum(axis=1, keepdims=True) + 1e-300)
 
-    def __init__(self, expansion: Expansion, junction: ExpandedJunction, EJ: Real, phase: Real) -> None:
-        P = 2 * EJ * (junction.participations * phase) ** 2 / expansion.frequencies
+
+class Island(Memo):
+    """A junction as a transmon, whose level n is in its main mode, of participation P, with the weight P^n.
+
+    Args:
+        bare: the participation of each bare mode, and `frequencies` are theirs.
+        shares: how it is spread over the modes that name the levels.
+    """
+
+    def __init__(self, EJ: Real, bare: np.ndarray, frequencies: np.ndarray, shares: np.ndarray) -> None:
+        total = bare.sum(axis=0)
+        main = shares.argmax(axis=0)
         self.EJ = EJ
-        self.EC = (P * expansion.frequencies**2).sum(axis=0) / (8 * EJ) + 1e-300
-        self.share = np.minimum(P.max(axis=0), 1)
-        self.modes = {k: (P.argmax(axis=0) == k) & (P.sum(axis=0) > ISLAND) for k in set(P.argmax(axis=0).tolist())}
+        self.EC = (bare * frequencies**2).sum(axis=0) / (8 * EJ) + 1e-300
+        self.share = np.minimum(total * shares.max(axis=0), 1)
+        self.modes = {k: (main == k) & (total > ISLAND) for k in set(main.tolist())}
 
     @memoised
     def _shift(self, k: int, n: int) -> np.ndarray:
@@ -81,14 +93,17 @@ class Island(Memo):
         return sum(shifts, 0 * self.share)
 
 
-def islands(expansion: Expansion) -> list[Island]:
-    """The junctions that may hold an island alone."""
-    plain = [(one, one.EJ, one.phase) for one in expansion.junctions]
-    return [Island(expansion, one, EJ, phase) for one, EJ, phase in plain if EJ is not None and phase is not None]
+def islands(expansion: Expansion, shares: np.ndarray) -> Iterator[Island]:
+    """The junctions that may hold an island alone, from a bare expansion and the `energy_shares` of the start."""
+    for junction, own in zip(expansion.junctions, shares, strict=True):
+        if junction.EJ is not None and junction.phase is not None:
+            bare = 2 * junction.EJ * (junction.participations * junction.phase) ** 2 / expansion.frequencies
+            yield Island(junction.EJ, bare, expansion.frequencies, own)
 
 
 def doubts(expansion: Expansion) -> Iterator[str]:
     """What is amiss with the circuit itself."""
+    yield from expansion.doubts
     nonlinear = [one for one in expansion.junctions if one.phase is not None and smallness(expansion, one).any()]
     spreads = np.max([one.phase * spread(one) for one in nonlinear] or 0.0, axis=0)
     if np.any(large := spreads > LARGE_SPREAD):

@@ -1,17 +1,25 @@
 """The values of a parameter at which a quantity vanishes."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from qhb import roots
-from qhb.errors import ValidityWarning
+from qhb.circuits.quantities import Quantity
+from qhb.errors import InputError, ValidityWarning, quoted
+from qhb.model.frames import Frame
+from qhb.predictions import orders
 from qhb.predictions.estimates import Estimate
+from qhb.predictions.problem import Problem
+from qhb.predictions.spectrum import Spectrum
 
 GRID = 200
 """The points on which changes of sign are looked for."""
+COARSE_GRID = 12
+"""Those from which an order is chosen."""
 TURNS = 16
 """A true zero is found in fewer steps. A change of sign through a pole or a jump never is."""
 
@@ -61,3 +69,33 @@ def search(quantity: Callable[[np.ndarray], Estimate], between: tuple[float, flo
     for zero in found:
         quantity(np.array(zero.value))
     return found
+
+
+def figure_of(quantity: str, frame: Frame, modes: Sequence[str]) -> tuple[str, Callable[[Spectrum], Estimate]]:
+    """The name of a quantity, and how it is read from a spectrum."""
+    if quantity in ("zz", "ZZ", "cross_kerr"):
+        pair = modes or frame.modes
+        if len(pair) != 2 or pair[0] == pair[1]:
+            names = f"name two of {', '.join(frame.modes)} with --modes" if frame.modes[1:] else "this circuit has one"
+            raise InputError(f"a ZZ is between two modes; {names}")
+        return f"the ZZ of {pair[0]} and {pair[1]}", lambda spectrum: spectrum.cross_kerr(pair[0], pair[1])
+    if quantity not in ("kerr", "stark"):
+        raise InputError(f"the quantity must be kerr, stark or zz; got {quoted(quantity)}")
+    if quantity == "stark" and not frame.tones:
+        raise InputError("the quantity stark needs a system with a drive; a Stark shift depends on its frequency")
+    if modes[1:]:
+        raise InputError(f"the {quantity} shift is that of one mode; name one, or ask for zz")
+    mode = modes[0] if modes else None
+    name = f"the {quantity} shift" + f" of {mode}" * bool(mode)
+    return name, lambda spectrum: spectrum.kerr(mode) if quantity == "kerr" else spectrum.stark_shift(mode)
+
+
+def order_for(
+    problem: Problem, order: int | None, tolerance: Quantity | None, figure: Callable[[int], Estimate]
+) -> int:
+    """That which was given, or else that at which the quantity settles on a coarse grid."""
+
+    def attempt(n: int) -> tuple[int, orders.Attempt]:
+        return n, orders.Attempt({"": figure(n).error} if order is None else {}, ())
+
+    return orders.settled(problem, order, tolerance, attempt, itemgetter(1), quanta=2)[0][0]

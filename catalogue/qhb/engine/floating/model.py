@@ -16,7 +16,7 @@ class Cut(NamedTuple):
     """A label of u_k quanta is kept if it turns more slowly than min_k frequency_k + Σ_k widening_k |u_k| (|u_k| + 2n).
 
     The minimum is over the modes that it changes, or over all if it changes none. Of a state of two quanta, n are not
-    used up by the process. With half the anharmonicity as its widening, the sum is about how far the process is shifted.
+    used up by the process. With half the anharmonicity as its widening, the sum is about the shift of the process.
     """
 
     frequency: np.ndarray

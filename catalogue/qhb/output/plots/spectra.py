@@ -10,6 +10,11 @@ from matplotlib.figure import Figure
 
 from qhb.output.plots import style
 
+DECADES = 300
+"""A quantity whose largest size is so many times its usual small one is drawn on a logarithmic scale."""
+MOST_NAMED = 15
+"""More curves than this have no legend."""
+
 
 class Curve(NamedTuple):
     """A quantity through each order along a sweep, and the error of the last."""
@@ -19,22 +24,60 @@ class Curve(NamedTuple):
     error: np.ndarray
 
 
-def by_order(x: np.ndarray, curves: Mapping[str, Curve], xlabel: str, ylabel: str, ax: Axes | None) -> Figure:
-    """Several curves are each drawn from their first value."""
+def _unit(largest: float) -> tuple[float, str]:
+    return next((pair for pair in ((1.0, "GHz"), (1e-3, "MHz")) if largest >= pair[0]), (1e-6, "kHz"))
+
+
+def _orders(ax: Axes, x: np.ndarray, curve: Curve) -> None:
+    """A lone curve shows how it converges."""
+    shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, max(2, len(curve.orders) - 1)))
+    for n, values, colour in zip(curve.orders[1:-1], curve.partials[1:], shades, strict=False):
+        ax.plot(x, values, "--", color=colour, lw=1.1, label=f"order {n}")
+    ax.plot(
+        x,
+        curve.partials[-1],
+        color=shades[-1],
+        lw=2,
+        label=f"order {curve.orders[-1]}" if curve.orders[1:] else "exact",
+    )
+
+
+def _limit_to(ax: Axes, values: np.ndarray) -> None:
+    """An error band or a low order that runs away does not set the scale. Many decades get a logarithmic one."""
+    low, high = values.min(), values.max()
+    small = float(np.percentile(abs(values), 20))
+    if 0 < DECADES * small < abs(values).max():
+        decade = 10 ** np.floor(np.log10(small))
+        ax.set_yscale("asinh", linear_width=decade / 2)
+        ticks = decade * 10.0 ** np.arange(np.log10(abs(values).max() / decade) + 1)
+        ax.set_yticks([*-ticks, 0, *ticks], [f"{tick:g}".replace("-", "−") for tick in (*-ticks, 0, *ticks)])
+        ax.set_yticks([], minor=True)
+        ax.set_ylim(min(2 * low, -small), max(2 * high, small))
+    elif high > low:
+        ax.set_ylim(low - 0.12 * (high - low), high + 0.12 * (high - low))
+
+
+def by_order(x: np.ndarray, curves: Mapping[str, Curve], xlabel: str, quantity: str, ax: Axes | None) -> Figure:
+    """Curves in GHz, each with its error as a band."""
     ax = style.axes(ax)
-    relative = len(curves) > 1
-    for place, (name, (orders, partials, error)) in enumerate(curves.items()):
-        partials = partials - partials[-1, 0] * relative
-        shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, len(orders) - 1))
-        for n, values, colour in zip(orders[1:], partials[1:], shades, strict=True):
-            last = n == orders[-1]
-            label = None if place else f"order {n}"
-            ax.plot(x, values, "-" if last else "--", color=colour, lw=2 if last else 1.1, label=label)
-        ax.fill_between(x, partials[-1] - error, partials[-1] + error, color="0.5", alpha=0.2, lw=0)
-        ax.annotate(name, (x[-1], partials[-1, -1]), xytext=(3, 0), textcoords="offset points", va="center")
-    ax.set(xlabel=xlabel, ylabel="level, from its first value (GHz)" if relative else ylabel)
-    ax.margins(x=0.08 if relative else 0)
-    ax.legend(frameon=False)
+    values = np.array([curve.partials[-1] for curve in curves.values()])
+    scale, unit = _unit(abs(values).max())
+    for name, (orders, partials, error) in curves.items():
+        last = partials[-1] / scale
+        if len(curves) == 1:
+            _orders(ax, x, Curve(orders, partials / scale, error))
+        else:
+            ax.plot(x, last, lw=1.6, label=name)
+        ax.fill_between(x, last - error / scale, last + error / scale, color=ax.lines[-1].get_color(), alpha=0.2, lw=0)
+    _limit_to(ax, values / scale)
+    if values.min() < 0 < values.max():
+        ax.axhline(0, color="0.6", lw=0.6, zorder=0)
+    ax.set(xlabel=xlabel, ylabel=style.axis_label(quantity, unit))
+    ax.margins(x=0)
+    if len(curves) == 1:
+        ax.legend(frameon=False)
+    elif len(curves) <= MOST_NAMED:
+        ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return style.figure_of(ax)
 
 

@@ -11,7 +11,7 @@ UNITS = {"Φ₀": r"$\Phi_0$"}
 
 
 def axis_label(name: str, unit: str = "") -> str:
-    words = NAMES.get(name) or name.replace("_", " ").replace("stark", "Stark")
+    words = NAMES.get(name) or name.replace("_", " ").replace("stark", "Stark").replace("cross kerr", "cross-Kerr")
     return f"{words} ({UNITS.get(unit, unit)})" if unit else words
 
 
