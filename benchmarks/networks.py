@@ -1,5 +1,6 @@
 """Spectra in floating point, against scqubits and against the release d170487, which this takes from git."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -58,6 +59,7 @@ def long_chain(size):
 def against_the_release(folder):
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    compileall.compile_dir(folder, quiet=1)
     released = os.environ | {"PYTHONPATH": f"{folder}/catalogue{os.pathsep}{folder}/builder"}
 
     def python(environment, *arguments):

@@ -1,5 +1,6 @@
 """What the benchmarks share: timers, and a table in Markdown."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -8,6 +9,8 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))  # for the Lie series
+for package in ("catalogue", "builder"):  # as pip does on installing, and as it has done for every peer
+    compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
 
 # A child's peak memory starts from its parent's, so a small process stands between.
 LAUNCHER = """

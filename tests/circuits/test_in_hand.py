@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 import sympy
-from brute_force import NETWORKS, fock_levels
 
 import qhb
+from brute_force import NETWORKS, fock_levels
 from helpers import exact_levels, system
 from qhb.circuits import Element, Measured, Netlist, Polynomial, Transmon, TunableTransmon
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from brute_force import CHARGING, expand, incidence, minima, potential
 from scipy.optimize import root
 
 import qhb
+from brute_force import CHARGING, expand, incidence, minima, potential
 from helpers import exact_levels
 from qhb.circuits import Drive, Element, Netlist, Snail, Transmon
 

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy
+
+import qhb
 from brute_force import (
     CHARGING,
     NETWORKS,
@@ -18,8 +20,6 @@ from brute_force import (
     potential,
     random_netlist,
 )
-
-import qhb
 from helpers import expansion_of, system
 from qhb.circuits import (
     ArrayShuntedTransmon,

@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from brute_force import INDUCTIVE, NETWORKS, fock_levels
 
 import qhb
+from brute_force import INDUCTIVE, NETWORKS, fock_levels
 from helpers import ROOT
 from qhb.circuits import Element, Junction, Maxwell, Netlist, Participations, Transmon
 from qhb.circuits.exports import read_export

@@ -11,6 +11,7 @@ from lie_series import LieSeries
 from qhb.catalogue import source_of
 from qhb.engine.floating import queries
 from qhb.engine.floating.model import Cut, NumericModel
+from qhb.engine.forest import Forest
 from qhb.model import operators
 from qhb.model.frames import Frame
 from qhb.model.oscillator import model_of
@@ -31,9 +32,9 @@ FRAMES = [
 ]
 
 
-def floating(catalogue, model, order, quanta, **options):
+def floating(catalogue, model, order, quanta):
     nodes = source_of(catalogue).file.read(sets.shapes(order, model.ranks))[0]
-    found = queries.hamiltonian(nodes, model, order, quanta, **options)
+    found = queries.hamiltonian(Forest(nodes, dressed=True), model, order, quanta)
     return dict(zip(map(tuple, found.powers.tolist()), found.coefficients, strict=True))
 
 

@@ -17,6 +17,7 @@ from qhb.engine.exact import queries, reach
 from qhb.engine.exact.algebra import Algebra
 from qhb.engine.exact.arithmetic import Exact
 from qhb.engine.exact.ring import Ring
+from qhb.engine.forest import Forest
 from qhb.model.oscillator import model_of
 from qhb.storage import lookups, sets
 
@@ -53,7 +54,7 @@ def test_shapes_and_coloured_diagrams_give_the_same(catalogue, frame):
     )
     ring = Ring(model_of(oscillator), order, reach.everything(model_of(oscillator), order), deepest=order)
     roots = frozenset(id_ for id_, node in coloured.items() if node.inputs)
-    evaluator = Evaluator(Exact(ring), coloured, roots, order, dressed=True)
+    evaluator = Evaluator(Exact(ring), Forest(coloured, dressed=True), roots, order)
     from_coloured = ring.read(
         {n: evaluator.arithmetic.component(evaluator.K(n)) for n in range(1, order + 1)}, dimension=1
     )
@@ -65,7 +66,7 @@ def test_the_factored_sum_is_that_of_exactly_the_diagrams_given(catalogue):
     nodes = source_of(catalogue).file.read(sets.shapes(order, (3, 4, 5, 6, 7)))[0]
     shapes = frozenset(id_ for id_, node in nodes.items() if node.inputs)
     ring = Ring(model_of(oscillator), order, reach.everything(model_of(oscillator), order), deepest=order)
-    evaluator = Evaluator(Exact(ring), nodes, shapes, order + 2, dressed=True)
+    evaluator = Evaluator(Exact(ring), Forest(nodes, dressed=True), shapes, order + 2)
 
     def read(value):
         return ring.read({order: evaluator.arithmetic.component(value)}, dimension=1)

@@ -194,10 +194,11 @@ def test_the_memory_estimate_holds(catalogue, seed):
         order,
         slow.cut_of(expansion),
     )
-    nodes = shapes(catalogue, expansion, order).nodes
+    forest = shapes(catalogue, expansion, order).forest
+    queries.hamiltonian(forest, model, order, quanta)
     monomials.layout.cache_clear()
     tracemalloc.start()
-    queries.hamiltonian(nodes, model.at(np.zeros(points, dtype=int)), order, quanta)
+    queries.hamiltonian(forest, model.at(np.zeros(points, dtype=int)), order, quanta)
     peak = tracemalloc.get_traced_memory()[1] / 1e9
     tracemalloc.stop()
     assert peak < size.gigabytes(points) + 5e-4 < 5 * peak

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from qhb.classical.equation import Real, nonzero
-from qhb.engine.forest import Group, TreeSum, Words
+from qhb.engine.forest import Forest, Group, TreeSum, Words
 from qhb.memo import memoised
 from qhb.storage.selection import Nodes
 from qhb_builder.families import portions
@@ -58,7 +58,7 @@ class BareSum(TreeSum[Homogeneous]):
     """The tree sum in the (q:p) frame, at each drive frequency in `nu`. `g` holds the mixers by rank."""
 
     def __init__(self, nodes: Nodes, q: int, p: int, nu: np.ndarray, gamma: float, g: Mapping[int, Real]) -> None:
-        super().__init__(nodes, ranks=g, dressed=False)
+        super().__init__(Forest(nodes, dressed=False), ranks=g)
         self.q = q
         self.p = p
         self.nu = nu

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from qhb.engine.arithmetic import Arithmetic, Value
-from qhb.engine.forest import Group, TreeSum, Words, lazy_pair
+from qhb.engine.forest import Forest, Group, TreeSum, Words, lazy_pair
 from qhb.memo import memoised
 from qhb.storage.selection import Nodes
 from qhb_builder.notation import ANY, is_shape, leaf_parts
@@ -24,15 +24,13 @@ class Evaluator(TreeSum[Value]):
     """Dressed diagrams, and the K and W that they give.
 
     Args:
-        nodes: the diagrams read from the catalogue, with everything below them.
+        forest: the diagrams read from the catalogue, with everything below them.
         shapes: those among them whose sum is the force F.
         order: the last order that will be asked of K. Near it, only what can still become resonant is formed.
     """
 
-    def __init__(
-        self, arithmetic: Arithmetic[Value], nodes: Nodes, shapes: Group, order: int, *, dressed: bool = True
-    ) -> None:
-        super().__init__(nodes, ranks=arithmetic.ranks, dressed=dressed)
+    def __init__(self, arithmetic: Arithmetic[Value], forest: Forest, shapes: Group, order: int) -> None:
+        super().__init__(forest, ranks=arithmetic.ranks)
         self.arithmetic = arithmetic
         self.orders = arithmetic.orders
         self.shapes = shapes

@@ -23,29 +23,12 @@ Group = frozenset[int]
 Words = frozenset[Inputs]
 
 
-class TreeSum(ABC, Memo, Generic[Value]):
-    """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
+class Forest(Memo):
+    """Some diagrams, and how sums of them factor. No value enters that, so many evaluations can share it."""
 
-    Args:
-        ranks: those of the mixers that are present.
-    """
-
-    def __init__(self, nodes: Nodes, *, ranks: Collection[int], dressed: bool) -> None:
+    def __init__(self, nodes: Nodes, *, dressed: bool) -> None:
         self.nodes = nodes
-        self.ranks = ranks
         self.dressed = dressed
-
-    @abstractmethod
-    def X(self, group: Group, n: int) -> Value:
-        """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
-
-    @abstractmethod
-    def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
-        """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
-
-    @abstractmethod
-    def mix(self, by_mixer: Mapping[int, Value], n: int) -> Value:
-        """Σ_m g_m × value, which has the order n."""
 
     def _fits(self, order: int, n: int) -> bool:
         """A diagram starts at its own order; its dressing fills the higher ones."""
@@ -62,21 +45,19 @@ class TreeSum(ABC, Memo, Generic[Value]):
         return frozenset([id_ for id_ in group if self.nodes[id_].inputs])
 
     @memoised
-    def V(self, group: Group, n: int) -> Value:
-        by_mixer = defaultdict(list)
+    def by_mixer(self, group: Group, n: int) -> dict[int, Words]:
+        """The inputs of each diagram that has a value at order n, by the rank of its root."""
+        found = defaultdict(list)
         for id_ in self.at(group, n):
             inputs = self.nodes[id_].inputs
-            by_mixer[len(inputs) + 1].append(inputs)
-        present = {m: frozenset(by_mixer[m]) for m in sorted(by_mixer) if m in self.ranks}
-        return self.mix({m: self._sym(words, n - m + 2) for m, words in present.items()}, n)
+            found[len(inputs) + 1].append(inputs)
+        return {m: frozenset(found[m]) for m in sorted(found)}
 
     @memoised
-    def _sym(self, words: Words, n: int) -> Value:
-        """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
-        if (inputs := len(next(iter(words)))) == 1:
-            return self.X(frozenset([word[0] for word in words]), n)
+    def splits(self, words: Words, n: int) -> list[tuple[Words, Group, int]]:
+        """The products that make up Sym at order n: the other inputs, the last ones, and the order of the last."""
         quotients = self._quotients(words)
-        pairs = []
+        found = []
         for i in range(n + 1) if self.dressed else sorted({order for order, _, _ in quotients}):
             shared: dict[Words, list[int]] = defaultdict(list)
             for order, lasts, rests in quotients:
@@ -84,9 +65,8 @@ class TreeSum(ABC, Memo, Generic[Value]):
                     fitting = [same for rest_order, same in rests if self._fits(rest_order, n - i)]
                     if fitting:
                         shared[frozenset().union(*fitting)] += lasts
-            for rest, group in shared.items():
-                pairs += lazy_pair(self._sym, (rest, n - i), self.X, (frozenset(group), i), n - i < i)
-        return self.multiply(pairs, n + inputs, words)
+            found += [(rest, frozenset(group), i) for rest, group in shared.items()]
+        return found
 
     @memoised
     def _quotients(self, words: Words) -> list[tuple[int, list[int], list[tuple[int, Words]]]]:
@@ -102,6 +82,49 @@ class TreeSum(ABC, Memo, Generic[Value]):
         for id_, rests in left.items():
             alike[nodes[id_].order, frozenset(rests)].append(id_)
         return [(order, lasts, _by_order(rests)) for (order, rests), lasts in alike.items()]
+
+
+class TreeSum(ABC, Memo, Generic[Value]):
+    """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
+
+    Args:
+        ranks: those of the mixers that are present.
+    """
+
+    def __init__(self, forest: Forest, *, ranks: Collection[int]) -> None:
+        self.forest = forest
+        self.nodes = forest.nodes
+        self.dressed = forest.dressed
+        self.at = forest.at
+        self.trees = forest.trees
+        self.ranks = ranks
+
+    @abstractmethod
+    def X(self, group: Group, n: int) -> Value:
+        """What a group of diagrams, leaves among them, feeds into a vertex at order n."""
+
+    @abstractmethod
+    def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
+        """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
+
+    @abstractmethod
+    def mix(self, by_mixer: Mapping[int, Value], n: int) -> Value:
+        """Σ_m g_m × value, which has the order n."""
+
+    @memoised
+    def V(self, group: Group, n: int) -> Value:
+        present = self.forest.by_mixer(group, n).items()
+        return self.mix({m: self._sym(words, n - m + 2) for m, words in present if m in self.ranks}, n)
+
+    @memoised
+    def _sym(self, words: Words, n: int) -> Value:
+        """Σ over the multisets, and over the distinct orderings of each, of the product of the inputs."""
+        if (inputs := len(next(iter(words)))) == 1:
+            return self.X(frozenset([word[0] for word in words]), n)
+        pairs = []
+        for rest, group, i in self.forest.splits(words, n):
+            pairs += lazy_pair(self._sym, (rest, n - i), self.X, (group, i), n - i < i)
+        return self.multiply(pairs, n + inputs, words)
 
 
 def _by_order(rests: Iterable[tuple[int, Inputs]]) -> list[tuple[int, Words]]:

@@ -49,6 +49,8 @@ def truncation_error(partials: np.ndarray) -> np.ndarray:
 
 def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
     """Where the last change is no smaller than those before it, and matters. `scale` is a mode's frequency."""
+    if len(partials) < 3 or (abs(partials[-1] - partials[-2]) < abs(partials[-2] - partials[-3])).all():
+        return np.zeros(partials.shape[1:], dtype=bool)
     last, second, third = last_changes(partials)
     least = MEASURABLE if len(partials) > 3 else UNMISTAKABLE
     matters = last > np.maximum(least * scale, NOTICEABLE * abs(partials[-1] - partials[0]))

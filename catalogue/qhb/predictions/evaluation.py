@@ -12,6 +12,7 @@ from qhb.engine.answers import Source
 from qhb.engine.floating.cost import Size
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.floating.monomials import codes_of
+from qhb.engine.forest import Forest
 from qhb.errors import InputError, LimitError
 from qhb.model.frames import Frame
 from qhb.model.mixers import allowed_mixers, are_even
@@ -20,7 +21,6 @@ from qhb.model.symbols import Kind, Symbol
 from qhb.predictions.effective import Effective, Monomials, frame_frequencies
 from qhb.predictions.start import Start
 from qhb.storage import sets
-from qhb.storage.selection import Nodes
 
 Values = Mapping[Symbol, np.ndarray]
 """The symbols of a model, at every point."""
@@ -97,7 +97,7 @@ class Shapes:
         max_memory: in gigabytes.
     """
 
-    nodes: Nodes
+    forest: Forest
     order: int
     max_memory: float
 
@@ -107,7 +107,7 @@ class Shapes:
 
         nodes = source.file.read(sets.shapes(order, allowed_mixers(expansion.mixers, order)))[0]
         queries.prepare(source.file.say)
-        return cls(nodes, order, source.max_memory)
+        return cls(Forest(nodes, dressed=True), order, source.max_memory)
 
     def _check(self, gigabytes: float, remedy: str) -> None:
         if gigabytes > self.max_memory:
@@ -125,7 +125,7 @@ class Shapes:
         self._check(size.gigabytes(min(len(distinct), at_once)), "lower the order")
 
         def part(index: np.ndarray) -> queries.Terms:
-            found = queries.hamiltonian(self.nodes, model.at(index), self.order, size.quanta)
+            found = queries.hamiltonian(self.forest, model.at(index), self.order, size.quanta)
             self._check(3 * found.coefficients[..., 0].nbytes * model.points / 1e9, "sweep fewer points at once")
             return found
 

@@ -160,14 +160,14 @@ class Levels(Memo):
         if self._is_diagonal:
             return Shift(self.diagonal(quanta), none, none + 1, none, self.outside(quanta))
         if self.K.keeps_slow and (sector := self._sector(sum(quanta))):
-            return Shift(sector[quanta][0], none, sector[quanta][1], none, self.outside(quanta))
+            return sector[quanta]
         dressed, level, border = self._among_slow(quanta) if self.K.keeps_slow else self._in_frame(quanta)
         margin, at_edge = self._from_the_edge(dressed, level, border)
         return Shift(level.partials, margin, level.weight, at_edge, self.outside(quanta))
 
     @memoised
-    def _sector(self, total: int) -> dict[Quanta, tuple[np.ndarray, np.ndarray]]:
-        """The partials and the weight of every level of so many quanta, if K joins them to nothing else."""
+    def _sector(self, total: int) -> dict[Quanta, Shift]:
+        """Every level of so many quanta, if K joins them to nothing else."""
         if comb(total + self.modes - 1, total) > LARGEST_SECTOR or (total > 2 and total > min(self.highest)):
             return {}
         ranking = monomials.ranking(self.modes, total)
@@ -183,7 +183,9 @@ class Levels(Memo):
         )
         partials = np.concatenate([0 * shifts[:1], shifts])
         own = np.take_along_axis(weights[-1], named[-1][..., None], axis=-1)[..., 0]
-        return {tuple(state): (partials[..., i], own[:, i]) for i, state in enumerate(quanta.tolist())}
+        none = np.zeros(len(own))
+        levels = zip(quanta.tolist(), np.moveaxis(partials, -1, 0), own.T, self.outside(quanta), strict=True)
+        return {tuple(state): Shift(E, none, weight, none, outside) for state, E, weight, outside in levels}
 
     def _in_frame(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
         inner = self._joined(quanta)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 
 from qhb import roots
 from qhb.engine.answers import Source
@@ -89,6 +88,8 @@ def _area(surface: Field, centre: complex, saddles: list[complex], radius: float
         return abs(y[2]) - 2 * pi
 
     closed.terminal = True  # type: ignore[attr-defined]
+    from scipy.integrate import solve_ivp  # it takes a third of a second to import
+
     orbit = solve_ivp(
         flow, (0, 300 / sqrt(gradient.index(centre))), [start, 0, 0], "DOP853", events=closed, rtol=1e-10, atol=1e-13
     )

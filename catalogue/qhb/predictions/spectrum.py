@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from math import comb
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,6 @@ from qhb.output.tables import Table
 from qhb.predictions import estimates, evaluation, orders, tunnelling
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.ladder import Ladder
-from qhb.predictions.levels import in_mode
 from qhb.predictions.problem import Problem
 from qhb.predictions.tunnelling import ExactLadder
 from qhb_builder.families import portions
@@ -74,7 +73,8 @@ class Spectrum(Result):
         # In the canonical order first, which settles the figure that a warning names.
         energies = {state: self._energy(state) for state in every}
         figures = {key: figure() for key, figure in self._summary(self._expansion.modes).items()}
-        self.levels = {state: energies[self._state(state)] for state in every}
+        places = [self._listed.modes.index(name) for name in self._expansion.modes]
+        self.levels = {state: energies[tuple(state[k] for k in places)] for state in every}
         self._figures = {
             name + "".join(map(suffix, modes)): figures.get((name, modes)) or figures[name, modes[::-1]]
             for name, modes in self._summary(self._listed.modes)
@@ -110,16 +110,18 @@ class Spectrum(Result):
         return tuple(limits.whole("a photon number", n, 0, limits.QUANTA) for n in state)
 
     def _state(self, photons: Photons | Sequence[int]) -> Quanta:
+        if photons is None:
+            return (0,) * len(self._listed.modes)
         by_name = dict(zip(self._listed.modes, self._listed_state(photons), strict=True))
         return tuple(by_name[name] for name in self._expansion.modes)
 
     def _difference(self, modes: Sequence[str | None], photons: Photons, *, driven: bool = True) -> Estimate:
         """The energy's finite difference along each of these modes in turn."""
-        start = np.array(self._state(photons))
-        steps = np.array([in_mode(len(start), self._index(mode), 1) for mode in modes])
-        weights: Counter[Quanta] = Counter()
-        for taken in product((0, 1), repeat=len(modes)):
-            weights[tuple((start + taken @ steps).tolist())] += (-1) ** taken.count(0)
+        weights = Counter({self._state(photons): 1})
+        for k in map(self._index, modes):
+            raised = Counter({(*state[:k], state[k] + 1, *state[k + 1 :]): w for state, w in weights.items()})
+            raised.subtract(weights)
+            weights = raised
         return self._ladder.combined(weights, driven=driven)
 
     def _energy(self, quanta: Quanta) -> Estimate:

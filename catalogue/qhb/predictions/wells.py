@@ -1,6 +1,7 @@
 """What the series cannot see of a potential: the top of its well, its other wells, and tunnelling between them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from math import lgamma
 
 import numpy as np
@@ -87,10 +88,9 @@ class Island(Memo):
     def _shift(self, k: int, n: int) -> np.ndarray:
         return self.modes[k] * (-1) ** (n + 1) * self.share**n * half_dispersion(self.EJ, self.EC, n)
 
-    def moves(self, weights: Mapping[Quanta, int]) -> np.ndarray:
-        """How far its offset charge can move a weighted sum of levels, with the sign at n_g = 0."""
-        shifts = (weight * self._shift(k, quanta[k]) for quanta, weight in weights.items() for k in self.modes)
-        return sum(shifts, 0 * self.share)
+    def shift(self, quanta: Quanta) -> np.ndarray:
+        """How far its offset charge can move a level, with the sign at n_g = 0."""
+        return reduce(np.add, [self._shift(k, quanta[k]) for k in self.modes])
 
 
 def islands(expansion: Expansion, shares: np.ndarray) -> Iterator[Island]:

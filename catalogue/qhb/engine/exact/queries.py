@@ -9,6 +9,7 @@ from qhb.engine.exact.arithmetic import Exact, Vector
 from qhb.engine.exact.constant import Constant
 from qhb.engine.exact.reach import Reach
 from qhb.engine.exact.ring import Ring
+from qhb.engine.forest import Forest
 from qhb.errors import InputError
 from qhb.model import fractions, operators
 from qhb.model.model import Model
@@ -31,7 +32,7 @@ class _Evaluation:
         self.order = order
         self.exact = Exact(Ring(model, order, within, deepest=deepest, multiplies_by_frequencies=not only_K))
         last = order if only_K else order + 2 * step
-        self.evaluator = Evaluator(self.exact, nodes, shapes_among(nodes), last, dressed=within.dressed)
+        self.evaluator = Evaluator(self.exact, Forest(nodes, dressed=within.dressed), shapes_among(nodes), last)
 
     def read(self, value: Callable[[int], Vector], first: int, dimension: int, component: int = 0) -> Coefficients:
         orders = {n: self.exact.component(value(n), component) for n in range(first, self.order + 1)}

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb import threads
-from qhb.engine.evaluator import Evaluator, shapes_among
+from qhb.engine.evaluator import Evaluator
 from qhb.engine.floating import kernels, monomials
 from qhb.engine.floating.arithmetic import Floating, Share
 from qhb.engine.floating.model import Cut, NumericModel
+from qhb.engine.forest import Forest
 from qhb.model.frames import Frame
-from qhb.storage.selection import Nodes
 
 WORTH_A_THREAD = 1e6
 """Products of floats."""
@@ -44,10 +44,10 @@ def prepare(say: Callable[[str], None]) -> None:
             arithmetic.resonant(arithmetic.total([square, x]))
 
 
-def hamiltonian(nodes: Nodes, model: NumericModel, order: int, quanta: int) -> Terms:
-    """K − Σ δ A†A, with every term that acts between states of at most so many quanta."""
+def hamiltonian(forest: Forest, model: NumericModel, order: int, quanta: int) -> Terms:
+    """K − Σ δ A†A, with every term that acts between states of at most so many quanta. The forest holds shapes."""
     arithmetic = Floating(model, order, quanta, _on_every_core)
-    evaluator = Evaluator(arithmetic, nodes, shapes_among(nodes), order)
+    evaluator = Evaluator(arithmetic, forest, frozenset(forest.nodes), order)
     by_order = {n: K for n in range(1, order + 1) if (K := evaluator.K(n))}
     extent = monomials.Extent.of(order + 2, not model.is_even or order % 2 == 1, (quanta, quanta, 2 * quanta))
     layout = monomials.layout(arithmetic.modes, arithmetic.tones, extent)
