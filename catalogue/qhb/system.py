@@ -31,6 +31,7 @@ from qhb.predictions.landscape import Landscape
 from qhb.predictions.metapotential import Metapotential
 from qhb.predictions.planning import Planner
 from qhb.predictions.problem import Problem
+from qhb.predictions.pumping import Level
 from qhb.predictions.resonance import Resonance
 from qhb.predictions.spectrum import Photons, Spectrum
 from qhb.predictions.zeros import Zero
@@ -264,22 +265,32 @@ class System:
         return Listing("zeros", title, Zero._fields, tuple(zeros.search(partial(at, order=order), ends)))
 
     def resonance(
-        self, process: str, *, level: int = 0, order: int | None = None, vary: str = "frequency", floquet: bool = False
+        self,
+        process: str,
+        *,
+        level: Level = 0,
+        order: int | None = None,
+        vary: str = "frequency",
+        floquet: bool = False,
+        control: str | None = None,
     ) -> Resonance:
         """Where a process is resonant, and its Rabi strength, in GHz.
 
         Args:
-            process: Q:P.
-            level: the one from which it starts.
-            order: by default 12 with even mixers and 8 with all, or the process's leading order if that is more.
+            process: Q:P, or a condition such as ``"bob = alice + pump"``. The first tone in it is tuned.
+            level: the quanta from which it starts: in the first mode, in each, or in some by name. The other modes
+                have the fewest that the process needs.
+            order: for Q:P of one mode, by default 12 with even mixers and 8 with all; otherwise 8, or less for a large
+                circuit. It is at least the process's leading order.
             vary: what is tuned to reach it: the drive's ``"frequency"`` or its ``"strength"``.
             floquet: also find the exact anticrossing.
+            control: a mode on whose state the rate depends, for the ZX rate. Of two modes, it is the idle one.
 
         >>> round(float(transmon.resonance("4:2", order=8).drive_frequency), 2)
         10.91
         """
         problem = self._single("exact Floquet") if floquet else self._problem
-        return resonance.compute(problem, process, level, order, vary, floquet)
+        return resonance.compute(problem, process, level, order, vary, floquet, control)
 
     def design(
         self,
@@ -288,19 +299,19 @@ class System:
         vary: str,
         between: tuple[float, float],
         points: int = 12,
-        level: int = 0,
+        level: Level = 0,
         order: int | None = None,
         floquet: bool = False,
     ) -> Design:
         """A process's Rabi strength in GHz as a parameter varies, and the values that cancel it.
 
         Args:
-            process: Q:P.
+            process: as for `resonance`.
             vary: ``"ratio"`` (E_L/E_J, at fixed f01 and anharmonicity), ``"phi_zps"`` (at fixed f01), or a name that
                 `vary` takes.
             between: its range.
             points: how many values to take.
-            level: the one from which the process starts.
+            level: as for `resonance`.
             order: as for `resonance`.
             floquet: also find the exact strengths and zeros.
 

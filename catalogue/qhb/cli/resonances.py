@@ -1,5 +1,6 @@
 """Commands about multiphoton resonances."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,12 +9,14 @@ from typer import Argument, Option
 
 from qhb.cli.options import Format, Output, Store, command
 from qhb.cli.systems import Changes, File, Picture, Sweep, sides
-from qhb.errors import InputError
+from qhb.errors import InputError, quoted
 
-Process = Annotated[str, Argument(metavar="Q:P", help="P drive photons make Q quanta.")]
-Level = Annotated[int, Option(help="The level from which it starts.")]
+Process = Annotated[
+    str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
+]
+Level = Annotated[str, Option(metavar="[MODE=]N,...", help="Where it starts. Other modes hold what it needs.")]
 MaybeOrder = Annotated[
-    int | None, Option(help="The last order. [default: 12 with even mixers, 8 with all, or the leading one]")
+    int | None, Option(help="The last order. [default: 8; for Q:P of one mode with even mixers, 12]")
 ]
 Exact = Annotated[bool, Option("--floquet", help="Compare with exact Floquet theory.")]
 
@@ -28,25 +31,39 @@ class Axis(StrEnum):
     stark_shift = "stark_shift"
 
 
+def _quanta(text: str) -> int | dict[str, int]:
+    pairs = [part.rpartition("=") for part in text.split(",")]
+    if not all(re.fullmatch(r"\s*-?[0-9]{1,9}\s*", n) and (name or len(pairs) == 1) for name, _, n in pairs):
+        raise InputError(
+            f"--level is {quoted(text)}; write a whole number, or quanta by mode such as control=1,target=0"
+        )
+    return {name.strip(): int(n) for name, _, n in pairs} if pairs[0][0] else int(text)
+
+
 @command
 def resonance(
     system: File,
     process: Process,
     changes: Changes,
+    picture: Picture,
     output: Output,
     store: Store,
     order: MaybeOrder = None,
-    level: Level = 0,
+    level: Level = "0",
     vary: Annotated[Varied, Option(help="What is tuned to reach it.")] = Varied.frequency,
     floquet: Exact = False,
     sweep: Sweep = None,
+    control: Annotated[
+        str | None, Option(metavar="MODE", help="For the ZX rate. [default: the idle one of two]")
+    ] = None,
+    quantity: Annotated[str, Option(help="What --plot draws: rabi, drive_frequency or another figure.")] = "rabi",
 ) -> None:
-    """Where a process is resonant, and its Rabi strength."""
-    output.show(
-        changes.load(system, store, sweep).resonance(
-            process, level=level, order=order, vary=vary.value, floquet=floquet
-        )
+    """Where a process is resonant, and its Rabi strength; for a gate also its time, shifts and ZZ."""
+    found = changes.load(system, store, sweep).resonance(
+        process, level=_quanta(level), order=order, vary=vary.value, floquet=floquet, control=control
     )
+    picture.save(found, quantity)
+    output.show(found)
 
 
 @command
@@ -107,12 +124,12 @@ def design(
     store: Store,
     points: Annotated[int, Option(help="How many values.")] = 12,
     order: MaybeOrder = None,
-    level: Level = 0,
+    level: Level = "0",
     floquet: Exact = False,
 ) -> None:
     """A process's Rabi strength against a design parameter, and the values that cancel it."""
     found = changes.load(system, store).design(
-        process, vary=vary, between=between, points=points, level=level, order=order, floquet=floquet
+        process, vary=vary, between=between, points=points, level=_quanta(level), order=order, floquet=floquet
     )
     picture.save(found)
     output.show(found)

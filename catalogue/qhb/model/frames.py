@@ -143,7 +143,7 @@ class Frame:
         """The label of a process, written as Q:P (first mode and first tone) or as a condition."""
         if (found := ratio(text)) is not None:
             if not self.tones:
-                raise InputError(f"the process {text} needs a drive; use a frame that has one")
+                raise InputError(f"the process {text} needs a drive; add one, or use a frame that has one")
             return (-found[0], *[0] * (len(self.modes) - 1), found[1], *[0] * (len(self.tones) - 1))
         photons = condition(text)
         names = [symbol.index for symbol in self.frequency_symbols]

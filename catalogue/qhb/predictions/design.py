@@ -1,6 +1,7 @@
 """A process's Rabi strength against a design parameter, and the values that cancel it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,17 +10,21 @@ import numpy as np
 from qhb import limits
 from qhb.circuits import families
 from qhb.circuits.device import Device
-from qhb.circuits.quantities import span
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.quantities import Real, span
 from qhb.errors import InputError, announce
 from qhb.exact import anticrossing
+from qhb.exact.solver import check_one_drive
+from qhb.model.transition import Transition
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, resonance, wells, zeros
+from qhb.predictions import estimates, pumping, resonance, wells, zeros
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.lines import Crossing, Line
 from qhb.predictions.planning import Planner, Process
 from qhb.predictions.problem import Problem
+from qhb.predictions.pumping import Gate, Level
 from qhb.predictions.zeros import Zero
 from qhb_builder import tasks
 
@@ -101,21 +106,27 @@ class Design(Result):
 
 
 class _Curve:
-    """One line along a parameter. Its levels and processes are those of the whole range, so that it is smooth."""
+    """One process along a parameter.
 
-    def __init__(self, problem: Problem, device: Device, name: str, values: np.ndarray, line: Line) -> None:
+    Args:
+        predict: the resonance at some values of the parameter, from those and the expansion there.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        varied: Callable[[Real], Device],
+        transition: Transition,
+        predict: Callable[[np.ndarray, Expansion], Crossing | Gate],
+    ) -> None:
         self.executor = problem.source.file.executor
-        self.varied = partial(families.varied, device, name)
-        self.values = values
-        self.line = line
+        self.varied = varied
+        self.transition = transition
+        self.predict = predict
         self.doubts: list[str] = []
 
-    def predicted(self, at: np.ndarray) -> Crossing:
-        line = self.line
-        weak = np.interp(at, self.values, line.weak)
-        expansion = self.varied(at).expansion
-        tunable = line.tunable.of_another(expansion, weak)
-        return Line(expansion, line.transition, tunable, line.highest, line.neighbours, weak).in_frequency()
+    def predicted(self, at: np.ndarray) -> Crossing | Gate:
+        return self.predict(at, self.varied(at).expansion)
 
     def exact(self, at: np.ndarray) -> Estimate:
         """The coupling of each exact anticrossing."""
@@ -124,9 +135,39 @@ class _Curve:
         starts = [
             resonance.as_predicted(self.varied(x).expansion, f, power, in_frequency=True) for x, f, power in places
         ]
-        found = list(tasks.run(partial(anticrossing.find, transition=self.line.transition), starts, self.executor))
+        found = list(tasks.run(partial(anticrossing.find, transition=self.transition), starts, self.executor))
         self.doubts += [doubt for one in found for doubt in one.doubts][:1]
         return Estimate((0,), np.array([[one.coupling for one in found]]))
+
+
+def _of_line(
+    swept: Problem, varied: Callable[[Real], Device], values: np.ndarray, process: str, level: Level, order: int | None
+) -> tuple[str, Crossing | Gate, _Curve]:
+    """Its levels and processes are those of the whole range, so that it is smooth."""
+    planner = Planner(swept.source, swept.expansion, swept.generic.slow, order)
+    line, crossing = resonance.predict(planner, process, resonance.only_level(level), in_frequency=True)
+
+    def predict(at: np.ndarray, expansion: Expansion) -> Crossing:
+        weak = np.interp(at, values, line.weak)
+        tunable = line.tunable.of_another(expansion, weak)
+        return Line(expansion, line.transition, tunable, line.highest, line.neighbours, weak).in_frequency()
+
+    curve = _Curve(swept, varied, line.transition, predict)
+    curve.doubts += [*wells.doubts(swept.expansion), *resonance.doubts(planner, line, crossing)]
+    return Process.of(line.transition.label).name, crossing, curve
+
+
+def _of_gate(
+    swept: Problem, varied: Callable[[Real], Device], values: np.ndarray, process: str, level: Level, order: int | None
+) -> tuple[str, Crossing | Gate, _Curve]:
+    gate = pumping.predict(swept, process, level, order)
+
+    def predict(at: np.ndarray, expansion: Expansion) -> Gate:
+        return pumping.predict(replace(swept, expansion=expansion), process, level, gate.order)
+
+    curve = _Curve(swept, varied, gate.transition, predict)
+    curve.doubts += gate.doubts
+    return process.strip(), gate, curve
 
 
 def _unit(device: Device, name: str) -> str:
@@ -148,24 +189,26 @@ def compute(
     between: tuple[float, float],
     *,
     points: int,
-    level: int,
+    level: Level,
     order: int | None,
     floquet: bool,
 ) -> Design:
     unit = _unit(device, name)
     values = np.linspace(*span("between", between), limits.whole("points", points, 2, limits.EVALUATIONS))
-    planner = Planner(problem.source, families.varied(device, name, values).expansion, problem.generic.slow, order)
-    line, crossing = resonance.predict(planner, process, level, in_frequency=True)
-    curve = _Curve(problem, device, name, values, line)
+    varied = partial(families.varied, device, name)
+    swept = replace(problem, expansion=varied(values).expansion)
+    follow = _of_line if resonance.is_line(swept.expansion, process) else _of_gate
+    title, crossing, curve = follow(swept, varied, values, process, level, order)
     along = partial(zeros.along, grid=values, tolerance=ZERO_TOLERANCE)
     cancelled = along(lambda at: curve.predicted(at).coupling, values=np.asarray(crossing.coupling.value))
     exact_rabi = exact_zeros = None
     if floquet:
+        check_one_drive(problem.expansion)
         couplings = np.asarray(curve.exact(values).value)
         exact_rabi = abs(couplings)
         exact_zeros = tuple(zero.value for zero in along(curve.exact, values=couplings))
     return Design(
-        process=Process.of(line.transition.label).name,
+        process=title,
         parameter=name,
         values=values,
         drive_frequency=crossing.frequency,
@@ -173,8 +216,6 @@ def compute(
         zeros=tuple(cancelled),
         floquet_rabi=exact_rabi,
         floquet_zeros=exact_zeros,
-        warnings=announce(
-            [*wells.doubts(planner.expansion), *resonance.doubts(planner, line, crossing), *curve.doubts]
-        ),
+        warnings=announce(curve.doubts),
         _unit=unit,
     )

@@ -1,14 +1,19 @@
 """A value with an error estimate from its last orders."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qhb.circuits.expansion import Sweep
 from qhb.circuits.quantities import Real
+from qhb.errors import InputError
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json
 from qhb.output.tables import Table
+
+if TYPE_CHECKING:
+    from qhb.output.plots.spectra import Curve
 
 SLOWEST_DECAY = 0.8
 """The tail of a series of one sign is summed as a geometric one, whose ratio is taken to be at most this."""
@@ -126,3 +131,19 @@ def as_table(sweep: Sweep, figures: dict[str, Estimate]) -> Table:
 
 def sweep_data(sweep: Sweep) -> Json:
     return {"sweep": {name: plain(values) for name, values in sweep.columns.items()}} if sweep.shape else {}
+
+
+def axis_of(sweep: Sweep) -> tuple[str, np.ndarray]:
+    """The label and the values of the horizontal axis of a plot."""
+    from qhb.output.plots import style
+
+    if len(sweep.shape) != 1:
+        raise InputError("a plot needs a sweep of one parameter; add one, such as --sweep xi_squared=0:1:101")
+    name, (x, unit) = next(iter(sweep.parameters.items()))
+    return style.axis_label(name, unit), np.abs(x) if np.iscomplexobj(x) else np.asarray(x)
+
+
+def curve_of(estimate: Estimate) -> "Curve":
+    from qhb.output.plots.spectra import Curve
+
+    return Curve(estimate.orders, estimate.partials, np.asarray(estimate.error))

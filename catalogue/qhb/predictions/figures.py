@@ -69,14 +69,17 @@ class Figures:
     def _dispersions(self, quanta: Quanta) -> np.ndarray:
         return np.array([island.shift(quanta) for island in self._islands])
 
+    def dispersion(self, weights: Mapping[Quanta, int]) -> np.ndarray:
+        """How far the offset charges of islands can move Σ weight × energy."""
+        return np.abs(sum(weight * self._dispersions(quanta) for quanta, weight in weights.items())).sum(axis=0)
+
     def combined(self, weights: Mapping[Quanta, int], shift_of: Callable[[Quanta], Shift]) -> Estimate:
         """Σ weight × energy, over the points. The bare part is formed apart, so that it cancels exactly."""
         net = np.array(list(weights.values())) @ np.array(list(weights))
         shifts = [(weight, shift_of(quanta)) for quanta, weight in weights.items()]
         partials = net @ self.expansion.frequencies + sum(weight * shift.partials for weight, shift in shifts)
         margin = sum(abs(weight) * shift.margin for weight, shift in shifts)
-        dispersion = np.abs(sum(weight * self._dispersions(quanta) for quanta, weight in weights.items())).sum(axis=0)
-        return Estimate(tuple(estimates.stages(self.order)), partials, margin + dispersion)
+        return Estimate(tuple(estimates.stages(self.order)), partials, margin + self.dispersion(weights))
 
     def judged(self, what: str, estimate: Estimate) -> Estimate:
         """An estimate over the points in the shape of the sweep, with a doubt if its series diverges."""

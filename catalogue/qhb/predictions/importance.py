@@ -18,6 +18,7 @@ from qhb.predictions.effective import Effective
 SMALL = 3e-4
 """The amplitude from which a state joins."""
 MOST_STATES = 200
+"""For each level."""
 
 
 class Border(NamedTuple):
@@ -39,15 +40,23 @@ class Border(NamedTuple):
         """In first order, but at most 1."""
         return self.links / np.copysign(np.maximum(abs(self.gaps), abs(self.links)) + 1e-300, self.gaps)
 
+    def second_order(self, other: "Border") -> np.ndarray:
+        """What the states that can be placed add to H between this level and another with the same border."""
+        return self.allowed @ (self.amplitudes.conj() * other.links).real
+
 
 class Growth:
-    """The basis of one level. `couplings` are those of K through its last order, by coupling and point."""
+    """The basis of the levels that some `seeds` name. `couplings` are those of K through its last order."""
 
-    def __init__(self, K: Effective, couplings: np.ndarray, first: State, highest: Sequence[int]) -> None:
+    def __init__(
+        self, K: Effective, couplings: np.ndarray, seeds: Sequence[State], highest: Sequence[int], small: float = SMALL
+    ) -> None:
         self.K = K
+        self.small = small
         self.couplings = couplings
         self.highest = np.array(highest)
-        self.table = np.array([first])
+        self.table = np.array(seeds)
+        self._most = MOST_STATES * len(seeds)
 
     def energies(self, states: np.ndarray) -> np.ndarray:
         """The diagonal of H."""
@@ -67,23 +76,28 @@ class Growth:
             states, gather @ (self.couplings[coupling] * vector[column]), energy - self.energies(states), allowed
         )
 
-    def extend(self, border: Border, energy: np.ndarray, least: float = SMALL) -> bool:
-        """Take in the border's states of at least this amplitude, then theirs, and so on. Says whether any joined."""
+    def extend(self, border: Border, energy: np.ndarray, *, again: bool = False) -> bool:
+        """Take in the border's states that matter, then theirs, and so on. Says whether any joined.
+
+        Args:
+            again: the level has been diagonalized already, which is not worth repeating for a borderline state.
+        """
+        least = 3 * self.small if again else self.small
         before = len(self.table)
         while True:
             amplitudes = border.amplitudes
             sizes = abs(amplitudes).max(axis=1, initial=0) * border.allowed
-            joining = np.argsort(-sizes, kind="stable")[: min(np.sum(sizes > least), MOST_STATES - len(self.table))]
+            joining = np.argsort(-sizes, kind="stable")[: min(np.sum(sizes > least), self._most - len(self.table))]
             if not len(joining):
                 return len(self.table) > before
             self.table = np.concatenate([self.table, border.states[joining]])
             border = self.border(Links.of(self.K.monomials, border.states[joining]), amplitudes[joining], energy)
-            least = SMALL
+            least = self.small
 
     def first_guess(self) -> DressedBasis:
-        energy = self.energies(self.table)[0]
-        alone = np.ones((1, len(energy)))
-        self.extend(self.border(Links.of(self.K.monomials, self.table), alone, energy), energy)
+        for seed, energy in zip(self.table, self.energies(self.table), strict=True):
+            alone = np.ones((1, len(energy)))
+            self.extend(self.border(Links.of(self.K.monomials, seed[None]), alone, energy), energy)
         return self.basis()
 
     def basis(self) -> DressedBasis:

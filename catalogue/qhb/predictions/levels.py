@@ -11,7 +11,7 @@ from qhb.engine.floating import monomials
 from qhb.memo import Memo, memoised
 from qhb.model.frames import less, negated
 from qhb.model.transition import Quanta, Transition
-from qhb.predictions import basis, estimates, importance, wells
+from qhb.predictions import basis, edge, estimates, wells
 from qhb.predictions.basis import DressedBasis, State
 from qhb.predictions.effective import Effective
 from qhb.predictions.importance import Border, Growth
@@ -27,12 +27,6 @@ ROUNDS = 4
 """How often a basis is widened by what its level is found to need."""
 DISPLACED = 0.9
 """A level is a displaced Fock state if it has this much of its weight on one."""
-TAIL = 1.5
-"""A gap is uncertain by so many times its last change."""
-UNLUCKY = 0.03
-"""A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
-SECOND_ORDER = 0.3
-"""The relative error of the shift from the states that border a basis."""
 
 
 class Shift(NamedTuple):
@@ -87,11 +81,11 @@ class Levels(Memo):
         self.stages = estimates.stages(K.order)
         self._apart = apart
         self._highest = highest
-        self._couplings = K.through(self.stages)
+        self.couplings = K.through(self.stages)
 
     def diagonal(self, quanta: Sequence[int]) -> np.ndarray:
         """K's diagonal terms alone, over stages and points."""
-        return basis.diagonals(self.K.monomials, self._couplings, np.array([quanta]))[0]
+        return basis.diagonals(self.K.monomials, self.couplings, np.array([quanta]))[0]
 
     def outside(self, quanta: Sequence[int] | np.ndarray) -> np.ndarray:
         return wells.leaves_well(self.K.bare, quanta, self.K.displacements.sum(axis=1))
@@ -105,12 +99,12 @@ class Levels(Memo):
         ladder = np.outer(np.arange(1, MOST_QUANTA + 1), in_mode(self.modes, k, 1))
         is_last = self.outside(ladder[1:]).all(axis=-1)
         if len(self.stages) > 2:
-            last_order = self._couplings[:, -1] - self._couplings[:, -2]
+            last_order = self.couplings[:, -1] - self.couplings[:, -2]
             change = abs(np.diff(basis.diagonals(self.K.monomials, last_order, ladder), axis=0))
             is_last |= (change > ROUGH_SPACING * self.K.expansion.frequencies[k]).all(axis=-1)
         return 1 + int(np.append(is_last, True).argmax())
 
-    def _limits(self, quanta: Quanta) -> list[int]:
+    def limits(self, quanta: Quanta) -> list[int]:
         """The most quanta in each mode, in the states that a level is to mix with."""
         pairs = zip(quanta, self.highest, strict=True)
         return [max(n, most, min(sum(quanta), 2)) if most < MOST_QUANTA else max(most, n + 20) for n, most in pairs]
@@ -118,7 +112,7 @@ class Levels(Memo):
     @cached_property
     def _present(self) -> np.ndarray:
         """Which couplings are not zero."""
-        return np.asarray(self._couplings.any(axis=(1, 2)))
+        return np.asarray(self.couplings.any(axis=(1, 2)))
 
     @cached_property
     def _steps(self) -> list[State]:
@@ -133,7 +127,7 @@ class Levels(Memo):
 
     def _joined(self, quanta: Quanta) -> DressedBasis:
         first = basis.state_of(self.K, quanta)
-        return DressedBasis.joined(self.K, self._steps, first, self._limits(quanta), excluding=self._partners(quanta))
+        return DressedBasis.joined(self.K, self._steps, first, self.limits(quanta), excluding=self._partners(quanta))
 
     @cached_property
     def _is_diagonal(self) -> bool:
@@ -145,13 +139,15 @@ class Levels(Memo):
             return self.diagonal(quanta)[-1]
         if self.K.keeps_slow:
             _, level, border = self._grown(quanta)
-            return level.partials[-1] + _second_order(border).sum(axis=0)
-        return self._level(self._joined(quanta), self._couplings[:, -1:]).partials[-1]
+            return level.partials[-1] + border.second_order(border)
+        return self._level(self._joined(quanta), self.couplings[:, -1:]).partials[-1]
 
     @memoised
     def shift(self, quanta: Quanta) -> Shift:
-        """The stage 0 is the bare circuit, whatever the start."""
-        found = self._shift(quanta)
+        return self.from_bare(quanta, self._shift(quanta))
+
+    def from_bare(self, quanta: Quanta, found: Shift) -> Shift:
+        """From a shift that counts from the modes about which K is formed. The stage 0 is the bare circuit."""
         moved = np.array(quanta) @ (self.K.expansion.frequencies - self.K.bare.frequencies)
         return found._replace(partials=(found.partials + moved) * (np.array(self.stages) > 0)[:, None])
 
@@ -162,7 +158,7 @@ class Levels(Memo):
         if self.K.keeps_slow and (sector := self._sector(sum(quanta))):
             return sector[quanta]
         dressed, level, border = self._among_slow(quanta) if self.K.keeps_slow else self._in_frame(quanta)
-        margin, at_edge = self._from_the_edge(dressed, level, border)
+        margin, at_edge = edge.effect(self.K, self.couplings, dressed, level.vector.T, level.partials[-1], border)
         return Shift(level.partials, margin, level.weight, at_edge, self.outside(quanta))
 
     @memoised
@@ -175,7 +171,7 @@ class Levels(Memo):
         dressed = DressedBasis(self.K.monomials, np.pad(quanta, ((0, 0), (0, len(self.K.frame.tones)))))
         if self._present[dressed.leaving.coupling].any():
             return {}
-        energies, vectors = np.linalg.eigh(dressed.matrix(self.K, self._couplings[:, 1:]))
+        energies, vectors = np.linalg.eigh(dressed.matrix(self.K, self.couplings[:, 1:]))
         weights = abs(vectors) ** 2
         named = assign(weights)
         shifts = (
@@ -191,28 +187,28 @@ class Levels(Memo):
         inner = self._joined(quanta)
         size = len(inner.table)
         wider = inner.bordered(self._steps, self._partners(quanta))
-        level = self._level(inner, self._couplings)
-        H = wider.matrix(self.K, self._couplings[:, -1:])[0]
+        level = self._level(inner, self.couplings)
+        H = wider.matrix(self.K, self.couplings[:, -1:])[0]
         links = (H[:, size:, :size] @ level.vector[..., None])[..., 0].T
         gaps = level.partials[-1] - np.diagonal(H, axis1=1, axis2=2).real.T[size:]
         return inner, level, Border(wider.table[size:], links, gaps, np.zeros(len(links), dtype=bool))
 
     def _grown(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
         """At the last order."""
-        growth = Growth(self.K, self._couplings[:, -1], basis.state_of(self.K, quanta), self._limits(quanta))
+        growth = Growth(self.K, self.couplings[:, -1], [basis.state_of(self.K, quanta)], self.limits(quanta))
         dressed = growth.first_guess()
         for left in reversed(range(ROUNDS)):
-            level = self._level(dressed, self._couplings[:, -1:])
+            level = self._level(dressed, self.couplings[:, -1:])
             border = growth.border(dressed.leaving, level.vector.T, level.partials[-1])
-            if not left or not growth.extend(border, level.partials[-1], 3 * importance.SMALL):
+            if not left or not growth.extend(border, level.partials[-1], again=True):
                 break
             dressed = growth.basis()
         return dressed, level, border
 
     def _among_slow(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
         dressed, level, border = self._grown(quanta)
-        earlier = self._level(dressed, self._couplings[:, 1:-1]).partials if self.stages[2:] else level.partials[:0]
-        partials = np.concatenate([0 * level.partials, earlier, level.partials]) + _second_order(border).sum(axis=0)
+        earlier = self._level(dressed, self.couplings[:, 1:-1]).partials if self.stages[2:] else level.partials[:0]
+        partials = np.concatenate([0 * level.partials, earlier, level.partials]) + border.second_order(border)
         return dressed, level._replace(partials=partials), border
 
     def _level(self, dressed: DressedBasis, couplings: np.ndarray) -> _Level:
@@ -245,38 +241,3 @@ class Levels(Memo):
         displaced = abs((turns * np.exp(1j * angles)[..., None, :]) @ turns.conj().swapaxes(-1, -2) @ vectors) ** 2
         clearer = displaced[..., 0, :].max(axis=-1) > np.maximum(plain[..., 0, :].max(axis=-1), DISPLACED)
         return np.where(clearer[..., None, None], displaced, plain)
-
-    def _uncertainties(self, quanta: np.ndarray) -> np.ndarray:
-        """Of the gaps from the first of some Fock states to the others, from what the last order does to them."""
-        if len(self.stages) < 3:
-            return np.zeros((len(quanta) - 1, self.K.expansion.points))
-        changes = basis.diagonals(self.K.monomials, self._couplings[:, -1] - self._couplings[:, -2], quanta)
-        return TAIL * abs(changes[1:] - changes[0])
-
-    def _from_the_edge(self, dressed: DressedBasis, level: _Level, border: Border) -> tuple[np.ndarray, np.ndarray]:
-        """How far the states that the series places poorly may move a level, and its weight on them.
-
-        Each other state is taken alone, with its link to the level and its gap. That gap may be less than it seems.
-        """
-        K = self.K
-        inside = basis.diagonals(K.monomials, self._couplings[:, -1], dressed.quanta)
-        inside = abs(inside + basis.harmonic(K, dressed.table - dressed.table[0]) - level.partials[-1])[1:]
-        gaps = np.concatenate([inside, abs(border.gaps)]) + 1e-300
-        links = np.concatenate([abs(level.vector.T[1:]) * inside, abs(border.links)])
-        quanta = np.concatenate([dressed.quanta, border.states[:, : self.modes]])
-        unsure = self._uncertainties(quanta)
-        amplitudes = np.minimum(1, links / gaps)
-        at_worst = np.minimum(1, links / np.minimum(gaps, np.maximum(gaps - unsure, UNLUCKY * unsure)))
-
-        poor = wells.leaves_well(K.bare, wells.HIGH * quanta[1:])
-        if K.quanta < K.order + 2:
-            poor |= (quanta[1:].sum(axis=1) > K.quanta)[:, None]
-        poor[len(inside) :] = True
-        unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
-        margin = links * (at_worst - amplitudes + unknown * amplitudes)
-        return margin.sum(axis=0), (poor * amplitudes**2).sum(axis=0)
-
-
-def _second_order(border: Border) -> np.ndarray:
-    """The shift from each state of a border that the series can place."""
-    return (border.amplitudes * border.links.conj()).real * border.allowed[:, None]

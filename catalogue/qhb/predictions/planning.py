@@ -64,6 +64,15 @@ class Process(NamedTuple):
         return Transition(self.label, (level,))
 
 
+def is_of_one_mode(expansion: Expansion) -> bool:
+    """Whether it has one mode, one junction with λ = 1 and one tone."""
+    return (
+        expansion.participations.shape[:2] == (1, 1)
+        and len(expansion.tones) == 1
+        and bool(np.all(abs(expansion.participations) == 1))
+    )
+
+
 class Planner(Memo):
     """Everything here is judged from the undriven levels, since a drive moves neighbouring resonances alike.
 
@@ -72,10 +81,11 @@ class Planner(Memo):
     """
 
     def __init__(self, source: Source, expansion: Expansion, keep: Sequence[Label], order: int | None) -> None:
-        if len(expansion.modes) != 1 or len(expansion.tones) != 1 or np.any(abs(expansion.participations) != 1):
+        if not is_of_one_mode(expansion):
             raise InputError(
-                f"a resonance needs one mode (with lambda 1) and one drive, and this system has {len(expansion.modes)}"
-                f" modes and {len(expansion.tones)} drives; use `qhb hamiltonian` with a frame for others"
+                f"this needs one mode, one junction (with lambda 1) and one drive, and the system has"
+                f" {len(expansion.modes)}, {len(expansion.junctions)} and {len(expansion.tones)};"
+                " use `qhb resonance` for each process that concerns you"
             )
         tunnelling.refuse(expansion)
         self.source = source

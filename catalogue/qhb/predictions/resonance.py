@@ -1,31 +1,36 @@
-"""One multiphoton resonance, as a result."""
+"""One resonance, as a result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qhb import limits
 from qhb.circuits.expansion import Expansion, Sweep
 from qhb.circuits.tones import Measure
 from qhb.errors import InputError, announce
 from qhb.exact import anticrossing
 from qhb.exact.anticrossing import Anticrossing
+from qhb.exact.solver import check_one_drive
 from qhb.output.numbers import plain, somewhere
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, wells
+from qhb.predictions import estimates, planning, pumping, wells
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import CLEAR_LABEL, FELT
 from qhb.predictions.lines import Crossing, Line
 from qhb.predictions.planning import Planner, Process, coexisting
 from qhb.predictions.problem import Problem
+from qhb.predictions.pumping import CROWDED, ROUGH_STRENGTH, Gate, Level
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 ROUGH_PLACE = 0.03
 """The error of the detuning, over the mode's frequency, from which a position has not converged."""
-ROUGH_STRENGTH = 0.5
-"""The relative error from which a strength is only a rough size."""
-CROWDED = 0.1
-"""The strength, over the distance to a third level, from which a crossing is not one of two levels."""
 NEARBY = 0.05
 """The mixing angle from which a process that is not kept is named."""
 
@@ -35,12 +40,13 @@ _CHECK = "; check it with --floquet"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Resonance(Result):
-    """Where a process takes `level` to the one q above it, and its Rabi strength: half the gap. In GHz.
+    """Where a process is resonant from `level`, and its Rabi strength: half the narrowest gap. In GHz.
 
     Attributes:
-        coexisting: the other processes that were kept in K.
+        level: for several modes, the quanta in each by its name.
+        coexisting: for Q:P of one mode, the other processes that were kept in K. Otherwise it keeps every slow one.
         nearby: those that are near too, but were not kept. The errors allow for them.
-        levels: the Fock states on which K was diagonalized.
+        levels: for Q:P of one mode, the Fock states on which K was diagonalized.
         floquet: the exact anticrossing, if it was asked for, with the same three figures as plain numbers.
 
     >>> found = transmon.vary(xi_squared=0.1).resonance("4:2", order=8)
@@ -49,7 +55,7 @@ class Resonance(Result):
     """
 
     process: str
-    level: int
+    level: int | dict[str, int]
     order: int
     drive_frequency: Estimate
     xi_squared: Estimate
@@ -60,11 +66,51 @@ class Resonance(Result):
     floquet: Anticrossing | None
     warnings: tuple[str, ...]
     _sweep: Sweep
+    _under_drive: Callable[[], dict[str, Estimate]] = dict
+
+    @cached_property
+    def under_drive(self) -> dict[str, Estimate]:
+        """For a gate, figures at the resonance by name, in GHz. They are found when they are first asked for.
+
+        They are the ``stark_shift`` of each mode that takes part, their ``cross_kerr`` (ZZ), and with a control mode
+        the ``zx`` and ``ix`` of H = zx ZX + ix IX. A level that the process splits counts at the centre of its line.
+        """
+        return self._under_drive()
+
+    @property
+    def gate_time(self) -> Estimate:
+        """That of a full transfer at constant amplitude, 1 / (4 × rabi), in ns."""
+        rabi = np.asarray(self.rabi.value)
+        with np.errstate(all="ignore"):
+            return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2))
+
+    def plot(self, quantity: str = "rabi", *, ax: "Axes | None" = None) -> "Figure":
+        """Draw a figure along a sweep of one parameter, and return the matplotlib figure.
+
+        Args:
+            quantity: ``"rabi"``, ``"drive_frequency"``, or a name in `under_drive`.
+            ax: the axes to draw on; new ones by default.
+
+        >>> figure = transmon.vary(xi_squared=np.linspace(0.1, 0.2, 3)).resonance("4:2", order=8).plot()
+        """
+        from qhb.output.plots import spectra
+
+        figures = {"rabi": self.rabi, "drive_frequency": self.drive_frequency}
+        figures = figures if quantity in figures else figures | self.under_drive
+        if quantity not in figures:
+            raise InputError(f"there is no {quantity!r} to plot; choose {', '.join(figures)}")
+        label, x = estimates.axis_of(self._sweep)
+        return spectra.by_order(x, {"": estimates.curve_of(figures[quantity])}, label, quantity, ax)
 
     def _figures(self) -> dict[str, Estimate]:
-        return {name: getattr(self, name) for name in _FIGURES}
+        figures = {name: getattr(self, name) for name in _FIGURES}
+        return figures if self.levels else figures | {"gate_time_ns": self.gate_time, **self.under_drive}
 
     def _title(self) -> str:
+        if not self.levels:
+            first = self.level if isinstance(self.level, dict) else {"level": self.level}
+            filled = ", ".join(f"{name}={n}" for name, n in first.items() if n) or "the ground state"
+            return f"{self.process} from {filled}, in GHz, through order {self.order}"
         kept = f"; coexisting with {', '.join(self.coexisting)}" if self.coexisting else ""
         kept += f"; near {', '.join(self.nearby)}, which the errors allow for" if self.nearby else ""
         return (
@@ -77,7 +123,7 @@ class Resonance(Result):
         if not self.floquet:
             return header, rows
         return (*header, "floquet"), [
-            (*row, getattr(self.floquet, name)) for row, name in zip(rows, _FIGURES, strict=True)
+            (*row, getattr(self.floquet, str(row[0])) if row[0] in _FIGURES else None) for row in rows
         ]
 
     def to_dict(self) -> Json:
@@ -155,17 +201,68 @@ def as_predicted(expansion: Expansion, frequency: float, power: float, *, in_fre
     return expansion.with_tone(0, tone if keeps_amplitude else tone.of_strength(Measure.XI_SQUARED, power))
 
 
-def _against_exact(crossing: Crossing, exact: Anticrossing) -> list[str]:
+def _against_exact(crossing: Crossing | Gate, exact: Anticrossing) -> list[str]:
     pairs = ((crossing.frequency, exact.drive_frequency), (crossing.power, exact.xi_squared))
     if all(np.abs(ours.value - theirs) <= 3 * ours.error + 1e-3 * theirs for ours, theirs in pairs):
         return []
     return ["the diagrams miss the exact resonance by more than three times their error; use the Floquet figures"]
 
 
-def compute(problem: Problem, process: str, level: int, order: int | None, vary: str, floquet: bool) -> Resonance:
+def is_line(expansion: Expansion, process: str) -> bool:
+    """Whether this is Q:P of one mode, which has a frame of its own. Every other process is found as a gate."""
+    return planning.is_of_one_mode(expansion) and (not isinstance(process, str) or "=" not in process)
+
+
+def only_level(level: Level) -> int:
+    """That of a lone mode."""
+    if isinstance(level, Mapping | Sequence) and not isinstance(level, str) and len(level) == 1:
+        (level,) = level.values() if isinstance(level, Mapping) else level
+    return limits.whole("the level", 0 if level is None else level, 0, limits.LEVELS)
+
+
+def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool) -> Resonance:
+    reasons = gate.doubts
+    exact = None
+    if floquet:
+        check_one_drive(problem.expansion)
+        start = as_predicted(problem.expansion, float(gate.frequency), float(gate.power), in_frequency=True)
+        exact = anticrossing.find(start, gate.transition)
+        reasons = [reason.removesuffix(_CHECK) for reason in reasons] + exact.doubts + _against_exact(gate, exact)
+    first = gate.transition.start
+    return Resonance(
+        process=process.strip(),
+        level=dict(zip(problem.generic.modes, first, strict=True)) if first[1:] else first[0],
+        order=gate.order,
+        drive_frequency=gate.frequency,
+        xi_squared=gate.power,
+        rabi=estimates.unsigned(gate.coupling),
+        coexisting=(),
+        nearby=(),
+        levels=(),
+        floquet=exact,
+        warnings=announce(reasons),
+        _sweep=problem.expansion.sweep,
+        _under_drive=gate.under_drive,
+    )
+
+
+def compute(
+    problem: Problem, process: str, level: Level, order: int | None, vary: str, floquet: bool, control: str | None
+) -> Resonance:
     if vary not in ("frequency", "strength"):
         raise InputError(f"vary must be frequency or strength; got {vary!r}")
-    in_frequency = vary == "frequency"
+    if is_line(problem.expansion, process) and control is None:
+        return _of_line(problem, process, only_level(level), order, vary == "frequency", floquet)
+    if vary == "strength":
+        raise InputError(
+            "only Q:P of one mode can be reached by its strength; sweep the amplitude, and vary the frequency"
+        )
+    return _of_gate(problem, pumping.predict(problem, process, level, order, control), process, floquet)
+
+
+def _of_line(
+    problem: Problem, process: str, level: int, order: int | None, in_frequency: bool, floquet: bool
+) -> Resonance:
     expansion = problem.expansion
     planner = Planner(problem.source, expansion, problem.generic.slow, order)
     line, crossing = predict(planner, process, level, in_frequency=in_frequency)

@@ -262,16 +262,13 @@ class Spectrum(Result):
         >>> swept = transmon.vary(drive_frequency=7.5, xi_squared=np.linspace(0, 0.2, 5))
         >>> figure = swept.spectrum(order=4).plot("stark_shift")
         """
-        from qhb.output.plots import spectra, style
+        from qhb.output.plots import spectra
 
-        sweep = self._expansion.sweep
         kind = "cross_kerr" if quantity.lower() == "zz" else quantity
         shown = self._of_kind(kind)
-        if len(sweep.shape) != 1:
-            raise InputError("a plot needs a sweep of one parameter; add one, such as --sweep xi_squared=0:1:101")
-        name, (x, unit) = next(iter(sweep.parameters.items()))
-        label, x = against or (style.axis_label(name, unit), np.abs(x) if np.iscomplexobj(x) else x)
-        curves = {name: spectra.Curve(one.orders, one.partials, np.asarray(one.error)) for name, one in shown.items()}
+        swept = estimates.axis_of(self._expansion.sweep)
+        label, x = against or swept
+        curves = {name: estimates.curve_of(one) for name, one in shown.items()}
         return spectra.by_order(np.asarray(x), curves, label, kind, ax)
 
     def _of_kind(self, kind: str) -> dict[str, Estimate]:

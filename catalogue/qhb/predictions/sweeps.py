@@ -1,9 +1,9 @@
 """Some levels at every point of a sweep. It is taken in parts, so that only the answer grows with its length."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,12 @@ from qhb.predictions.levels import Levels, Shift
 from qhb.predictions.nearby import Missed
 from qhb.predictions.problem import Problem
 from qhb_builder import tasks
+
+T = TypeVar("T")
+Key = TypeVar("Key")
+Arrays = TypeVar("Arrays", bound=tuple)
+Parts = list[tuple[np.ndarray, T]]
+"""The results of a job, each with those of its points that it is for."""
 
 MOST_WHEN_DRIVEN = 64
 """Points that share one dressed basis. It has to hold the states that matter to any of them."""
@@ -78,7 +84,7 @@ class Job:
             wells.energy_shares(K.expansion),
         )
 
-    def __call__(self, expansion: Expansion) -> list[tuple[np.ndarray, Found]]:
+    def __call__(self, expansion: Expansion) -> Parts[Found]:
         return [(index, self._found(K)) for index, K in self._effective(expansion)]
 
 
@@ -91,39 +97,57 @@ def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float
     return expansion.points * (evaluating + SECONDS_PER_DRIVEN_LEVEL * levels * bool(expansion.tones))
 
 
-def _parts(expansion: Expansion, order: int, quanta: int) -> list[np.ndarray]:
-    size = evaluation.batch(evaluation.size_of(expansion, order, quanta))
-    if expansion.tones:
-        size = min(size, MOST_WHEN_DRIVEN)
-    return np.split(np.arange(expansion.points), range(size, expansion.points, size))
+class Cost(NamedTuple):
+    """Of each point: the order, the quanta and the number of the levels, and how often K is formed."""
+
+    order: int
+    quanta: int
+    levels: int
+    evaluations: int = 1
 
 
-def _run(problem: Problem, job: Job, expansion: Expansion) -> Iterator[tuple[np.ndarray, Found]]:
-    order = job.shapes.order
-    parts = _parts(expansion, order, job.quanta)
+def _unpacked(job: Callable[..., Parts[T]], arguments: tuple[object, ...]) -> Parts[T]:
+    return job(*arguments)
+
+
+def run(
+    problem: Problem, expansion: Expansion, cost: Cost, job: Callable[..., Parts[T]], *arrays: np.ndarray
+) -> Iterator[tuple[np.ndarray, T]]:
+    """The results of a job with their points. It is given each part of the expansion, and of the arrays."""
+    size = evaluation.size_of(expansion, cost.order, cost.quanta)
+    at_once = min(evaluation.batch(size), MOST_WHEN_DRIVEN if expansion.tones else expansion.points)
+    parts = np.split(np.arange(expansion.points), range(at_once, expansion.points, at_once))
     if len(parts) == 1:
-        yield from job(expansion)
+        yield from job(expansion, *arrays)
         return
+
+    def arguments(index: np.ndarray, *, to_send: bool = False) -> tuple[object, ...]:
+        part = expansion.at(index)
+        return part.tabulated(max(cost.order + 2, start.LAST_RANK)) if to_send else part, *(
+            one[index] for one in arrays
+        )
+
     file = problem.source.file
-    work = seconds(expansion, order, job.quanta, len(job.driven))
+    work = cost.evaluations * seconds(expansion, cost.order, cost.quanta, cost.levels)
     if file.executor is not None and work > WORTH_WORKERS:
-        tabulated = (expansion.at(index).tabulated(max(order + 2, start.LAST_RANK)) for index in parts)
-        results = tasks.run(partial(threads.alone, job), tabulated, file.executor)
-    elif 2 * evaluation.size_of(expansion, order, job.quanta).gigabytes() * threads.cores() < job.shapes.max_memory:
-        results = threads.each(lambda index: job(expansion.at(index)), parts)
+        sent = (arguments(index, to_send=True) for index in parts)
+        results = tasks.run(partial(threads.alone, partial(_unpacked, job)), sent, file.executor)
+    elif 2 * size.gigabytes() * threads.cores() < problem.source.max_memory:
+        results = threads.each(lambda index: job(*arguments(index)), parts)
     else:
-        results = (job(expansion.at(index)) for index in parts)
+        results = (job(*arguments(index)) for index in parts)
     with progress.bar("points", expansion.points, show=work > WORTH_A_BAR and not file.quiet) as advance:
         for index, groups in zip(parts, results, strict=True):
             yield from ((index[within], found) for within, found in groups)
             advance(len(index))
 
 
-def _put(whole: dict[Quanta, Shift], part: dict[Quanta, Shift], index: np.ndarray, points: int) -> None:
-    for state, shift in part.items():
-        if state not in whole:
-            whole[state] = Shift(*(np.empty((*array.shape[:-1], points), array.dtype) for array in shift))
-        for target, array in zip(whole[state], shift, strict=True):
+def put(whole: dict[Key, Arrays], part: dict[Key, Arrays], index: np.ndarray, points: int) -> None:
+    """Named tuples of arrays at some points, into those at all."""
+    for key, arrays in part.items():
+        if key not in whole:
+            whole[key] = type(arrays)(*(np.empty((*array.shape[:-1], points), array.dtype) for array in arrays))
+        for target, array in zip(whole[key], arrays, strict=True):
             target[..., index] = array
 
 
@@ -133,9 +157,9 @@ def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], 
     frame = problem.in_canonical_order(problem.frame or problem.generic)
     job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
     whole = Found({}, {}, [], np.empty(expansion.participations.shape))
-    for index, found in _run(problem, job, expansion):
-        _put(whole.driven, found.driven, index, expansion.points)
-        _put(whole.undriven, found.undriven, index, expansion.points)
+    for index, found in run(problem, expansion, Cost(order, quanta, len(driven)), job):
+        put(whole.driven, found.driven, index, expansion.points)
+        put(whole.undriven, found.undriven, index, expansion.points)
         whole.shares[..., index] = found.shares
         whole.missed.extend(found.missed)
     return whole

@@ -6,7 +6,15 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-NAMES = {"xi_squared": r"$|\xi|^2$", "xi": r"$\xi$", "ratio": r"$r = E_L/E_J$", "phi_zps": r"$\varphi_\mathrm{zps}$"}
+NAMES = {
+    "rabi": "Rabi strength",
+    "zx": "ZX rate",
+    "ix": "IX rate",
+    "xi_squared": r"$|\xi|^2$",
+    "xi": r"$\xi$",
+    "ratio": r"$r = E_L/E_J$",
+    "phi_zps": r"$\varphi_\mathrm{zps}$",
+}
 UNITS = {"Φ₀": r"$\Phi_0$"}
 
 

@@ -1,0 +1,66 @@
+"""How far a level may be moved by the states that the series places poorly, and by those that its basis leaves out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.predictions import basis, wells
+from qhb.predictions.basis import DressedBasis
+from qhb.predictions.effective import Effective
+from qhb.predictions.importance import Border
+
+TAIL = 1.5
+"""A gap is uncertain by so many times its last change."""
+UNLUCKY = 0.03
+"""A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
+SECOND_ORDER = 0.3
+"""The relative error of the shift from the states that border a basis."""
+
+
+class Effect(NamedTuple):
+    """In GHz; and the level's weight on those states."""
+
+    margin: np.ndarray
+    weight: np.ndarray
+
+
+def _uncertainties(K: Effective, couplings: np.ndarray, quanta: np.ndarray) -> np.ndarray:
+    """Of the gap from the first of some Fock states to each, from what the last order does to it."""
+    if couplings.shape[1] < 3:
+        return np.zeros((len(quanta), K.expansion.points))
+    changes = basis.diagonals(K.monomials, couplings[:, -1] - couplings[:, -2], quanta)
+    return TAIL * abs(changes - changes[0])
+
+
+def effect(
+    K: Effective,
+    couplings: np.ndarray,
+    dressed: DressedBasis,
+    vector: np.ndarray,
+    energy: np.ndarray,
+    border: Border,
+    seeds: int = 1,
+) -> Effect:
+    """Each other state is taken alone, with its link to the level and its gap. That gap may be less than it seems.
+
+    Args:
+        couplings: K's, by stage.
+        vector, energy: the level's; the first is by state and point.
+        seeds: how many of the first states are the level's own.
+    """
+    diagonal = basis.diagonals(K.monomials, couplings[:, -1], dressed.quanta)
+    inside = abs(diagonal + basis.harmonic(K, dressed.table - dressed.table[0]) - energy)[seeds:]
+    gaps = np.concatenate([inside, abs(border.gaps)]) + 1e-300
+    links = np.concatenate([abs(vector[seeds:]) * inside, abs(border.links)])
+    quanta = np.concatenate([dressed.quanta, border.states[:, : dressed.modes]])
+    unsure = _uncertainties(K, couplings, quanta)[seeds:]
+    amplitudes = np.minimum(1, links / gaps)
+    at_worst = np.minimum(1, links / np.minimum(gaps, np.maximum(gaps - unsure, UNLUCKY * unsure)))
+
+    poor = wells.leaves_well(K.bare, wells.HIGH * quanta[seeds:])
+    if K.quanta < K.order + 2:
+        poor |= (quanta[seeds:].sum(axis=1) > K.quanta)[:, None]
+    poor[len(inside) :] = True
+    unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
+    margins = links * (at_worst - amplitudes + unknown * amplitudes)
+    return Effect(margins.sum(axis=0), (poor * amplitudes**2).sum(axis=0))

@@ -1,0 +1,245 @@
+"""From a process as it was typed to the figures of its gate, for any number of modes, junctions and tones."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb import limits
+from qhb.errors import InputError, quoted
+from qhb.model.frames import Frame, legs
+from qhb.model.mixers import are_even
+from qhb.model.symbols import suffix
+from qhb.model.transition import Transition
+from qhb.output.numbers import somewhere
+from qhb.predictions import estimates, gates, strengths, sweeps, wells
+from qhb.predictions.estimates import Estimate
+from qhb.predictions.figures import CLEAR_LABEL, FELT, Figures
+from qhb.predictions.gates import Met, Search, UnderDrive
+from qhb.predictions.ladder import Ladder
+from qhb.predictions.levels import in_mode
+from qhb.predictions.problem import Problem
+
+Level = int | Sequence[int] | Mapping[str, int] | None
+
+USUAL_ORDER = 8
+QUICK = 1.0
+"""The usual order is lowered while one point of it is expected to take more seconds than this."""
+EVALUATIONS = 4
+"""About how many K a search takes."""
+CROWDED = 0.1
+"""The strength, over the distance to a third level, from which a crossing is not one of two levels."""
+ROUGH_STRENGTH = 0.5
+"""The relative error from which a strength is only a rough size."""
+
+
+class Gate(NamedTuple):
+    """In the shape of the sweep. The transition lists the modes as the user did, `power` is |ξ|², and
+    `coupling` is the Rabi strength with its sign.
+    """
+
+    transition: Transition
+    order: int
+    frequency: Estimate
+    power: Estimate
+    coupling: Estimate
+    under_drive: Callable[[], dict[str, Estimate]]
+    doubts: list[str]
+
+
+def transition_of(frame: Frame, process: str, level: Level) -> Transition:
+    """A mode that `level` does not name starts with the fewest quanta that the process needs."""
+    label = frame.label_of(limits.short("the process", process))
+    modes = len(frame.modes)
+    if not any(label[:modes]) or not any(label[modes:]):
+        raise InputError(f'{quoted(process)} needs a mode and a tone, as in "bob = alice + pump"; name a drive in it')
+    needed = [max(n, 0) for n in label[:modes]]
+    given = dict(enumerate(level if isinstance(level, Sequence) else [] if level is None else [level]))
+    if isinstance(level, Mapping):
+        given = {frame.mode_index(name or None): n for name, n in level.items()}
+    elif isinstance(level, Sequence) and len(level) != modes:
+        raise InputError(f"the level {quoted(level)} has {len(level)} entries for {modes} modes; give one for each")
+    elif level == 0:
+        given = {}
+    first = tuple(limits.whole("the level", given.get(k, needed[k]), 0, limits.LEVELS) for k in range(modes))
+    if lacking := [k for k in range(modes) if first[k] < needed[k]]:
+        raise InputError(
+            f"the process takes {needed[lacking[0]]} from {frame.modes[lacking[0]]}; start from a higher level"
+        )
+    return Transition(label, first)
+
+
+def _in_canonical_order(problem: Problem, transition: Transition) -> Transition:
+    listed, canonical = problem.expansion.generic_frame, problem.canonical.generic_frame
+    modes = [listed.modes.index(name) for name in canonical.modes]
+    tones = [len(modes) + listed.tones.index(name) for name in canonical.tones]
+    return Transition(tuple(transition.label[i] for i in modes + tones), tuple(transition.start[k] for k in modes))
+
+
+def _order_for(problem: Problem, transition: Transition, order: int | None, process: str) -> int:
+    size = legs(transition.label)
+    if size % 2 and are_even(problem.expansion.mixers):
+        raise InputError(
+            f"the potential is even, so it cannot make {quoted(process)}, which has an odd number of factors;"
+            " bias it with a flux, or add a photon of the pump"
+        )
+    if order is not None:
+        if limits.whole("the order", order, 1, limits.ORDER) < size - 2:
+            raise InputError(
+                f"the coupling of {process} first appears at order {size - 2}; raise the order to that or more"
+            )
+        return order
+    one_point = problem.expansion.at(np.zeros(1, dtype=int))
+    quanta = max(2, sum(transition.start), sum(transition.end))
+    quick = (n for n in range(USUAL_ORDER, 2, -2) if EVALUATIONS * sweeps.seconds(one_point, n, quanta, 0) < QUICK)
+    return max(next(quick, 4), size + size % 2)
+
+
+def _under_a_weak_drive(problem: Problem, transition: Transition, tone: int, order: int, process: str) -> np.ndarray:
+    expansion = problem.canonical
+    still = Problem(problem.source, expansion.undriven(), None, expansion.undriven().generic_frame)
+    places = [expansion.modes.index(name) for name in still.canonical.modes]
+    first, last = (tuple(state[k] for k in places) for state in (transition.start, transition.end))
+    gap = Ladder(still, order, [first, last], []).combined({last: 1, first: -1}).value
+    photons = np.array(transition.photons)
+    others = (photons * (np.arange(len(photons)) != tone)) @ expansion.own_frequencies[len(places) :]
+    weak = (gap - others) / photons[tone]
+    if np.any(negative := weak <= 0):
+        raise InputError(
+            f"{quoted(process)} would need a drive of {weak.min():.4g} GHz{somewhere(negative)};"
+            " put the tone on its other side"
+        )
+    return weak
+
+
+def _control(problem: Problem, transition: Transition, control: str | None) -> int | None:
+    """In the canonical order. Of two modes, it is the one that the process leaves alone."""
+    modes = problem.canonical.modes
+    idle = [k for k in range(len(modes)) if not transition.label[k]]
+    if control is None:
+        return idle[0] if len(modes) == 2 and idle else None
+    k = modes.index(problem.generic.modes[problem.generic.mode_index(control)])
+    if k not in idle:
+        raise InputError(f"the process changes {control}, so that cannot be its control; name another mode")
+    return k
+
+
+def _met(problem: Problem, search: Search, weak: np.ndarray) -> Met:
+    expansion = problem.canonical
+    whole: dict[None, Met] = {}
+    cost = sweeps.Cost(search.shapes.order, search.quanta, 2, EVALUATIONS)
+    for index, met in sweeps.run(problem, expansion, cost, search.meet, weak):
+        sweeps.put(whole, {None: met}, index, expansion.points)
+    return whole[None]
+
+
+def _levels_under_drive(problem: Problem, search: Search, frequency: np.ndarray) -> UnderDrive:
+    points = problem.canonical.points
+    whole = UnderDrive({}, {}, {})
+    cost = sweeps.Cost(search.shapes.order, search.quanta, 3 * len(search.watched))
+    for index, under in sweeps.run(problem, problem.canonical, cost, search.under_drive, frequency):
+        sweeps.put(whole.driven, under.driven, index, points)
+        sweeps.put(whole.undriven, under.undriven, index, points)
+        for first, rate in under.rates.items():
+            whole.rates.setdefault(first, np.empty((len(rate), points)))[:, index] = rate
+    return whole
+
+
+def _shifts(figures: Figures, under: UnderDrive, names: Sequence[str], modes: Sequence[int]) -> dict[str, Estimate]:
+    """The Stark shift of each of these modes, and the ZZ of each pair."""
+    ground = in_mode(len(names), 0, 0)
+    found = {}
+    for k in modes:
+        f01 = {in_mode(len(names), k, 1): 1, ground: -1}
+        driven, undriven = (figures.combined(f01, levels.__getitem__) for levels in (under.driven, under.undriven))
+        found[f"stark_shift{suffix(names[k])}"] = estimates.difference(driven, undriven)
+    for i, j in combinations(modes, 2):
+        one, other = (in_mode(len(names), k, 1) for k in (i, j))
+        weights = {tuple(np.add(one, other).tolist()): 1, one: -1, other: -1, ground: 1}
+        found[f"cross_kerr{suffix(names[i])}{suffix(names[j])}"] = figures.combined(weights, under.driven.__getitem__)
+    return found
+
+
+def _under_drive(problem: Problem, search: Search, met: Met, control: int | None) -> dict[str, Estimate]:
+    """For the modes that the process changes, and its control."""
+    expansion = problem.canonical
+    names = expansion.modes
+    label, first = search.transition
+    involved = [k for k in map(names.index, problem.generic.modes) if label[k] or k == control]
+    starts = [] if control is None else [(*first[:control], n, *first[control + 1 :]) for n in (0, 1)]
+    search = replace(search, watched=list(gates.computational_states(len(names), involved)), other_starts=starts)
+    under = _levels_under_drive(problem, search, met.frequency[-1])
+    found = _shifts(Figures(expansion, search.shapes.order), under, names, involved)
+    if starts:
+        idle, excited = (under.rates[one] * np.where(under.rates[starts[0]][-1] < 0, -1, 1) for one in starts)
+        stages = tuple(estimates.stages(search.shapes.order))
+        found["zx"] = Estimate(stages, (idle - excited) / 2, _coupling_margin(met))
+        found["ix"] = Estimate(stages, (idle + excited) / 2, _coupling_margin(met))
+    return {name: estimates.shaped(figure, expansion.sweep) for name, figure in found.items()}
+
+
+def _coupling_margin(met: Met) -> np.ndarray:
+    size = abs(met.coupling[-1])
+    return size * (met.at_edge + np.minimum(1, size / met.nearest) ** 2)
+
+
+def _doubts(met: Met, frequency: Estimate, coupling: Estimate, scale: np.ndarray) -> Iterator[str]:
+    if np.any(met.outside):
+        yield f"one of its levels leaves the well{somewhere(met.outside)}; the series does not describe it"
+    if np.any(poor := estimates.diverges(frequency.partials - frequency.partials[0], scale)):
+        yield f"the series for its position has not converged{somewhere(poor)}; check it with --floquet"
+    if np.any(rough := coupling.error > ROUGH_STRENGTH * np.abs(coupling.value)):
+        yield f"this order gives only the rough size of its strength{somewhere(rough)}; raise the order"
+    if np.any(felt := met.at_edge > FELT):
+        yield f"its levels mix with others too high for the series to place{somewhere(felt)}; check it with --floquet"
+    if np.any(crowded := np.abs(coupling.value) > CROWDED * met.nearest):
+        yield (
+            f"its strength rivals the distance to a third level{somewhere(crowded)}, so it is no two-level crossing,"
+            " and its place is loosely defined"
+        )
+    if np.any(mixed := met.purity < CLEAR_LABEL):
+        yield f"it holds only {met.purity.min():.0%} of one of its levels{somewhere(mixed)}, so the name is ambiguous"
+
+
+def predict(problem: Problem, process: str, level: Level, order: int | None, control: str | None = None) -> Gate:
+    """The first tone in the process is tuned."""
+    if strengths.by_stark_shift(problem.expansion):
+        raise InputError("a Stark shift fixes the drive only for Q:P of one mode; give its amplitude or xi_squared")
+    listed = transition_of(problem.generic, process, level)
+    listed_tone = next(l for l, photons in enumerate(listed.photons) if photons)
+    expansion = problem.canonical
+    transition = _in_canonical_order(problem, listed)
+    tone = expansion.generic_frame.tones.index(problem.generic.tones[listed_tone])
+    order = _order_for(problem, transition, order, process)
+
+    idle = _control(problem, transition, control)
+    search = Search(problem.shapes(order), problem.in_canonical_order(problem.generic), transition, tone)
+    weak = _under_a_weak_drive(problem, transition, tone, order, process)
+    met = _met(problem, search, weak)
+    if not met.found.all():
+        raise InputError(
+            f"{quoted(process)} is not brought to resonance{somewhere(~met.found)}: its levels change identity there,"
+            f" or the drive is too strong for the series; under a weak drive it lies at {np.median(weak):.4f} GHz"
+        )
+
+    figures = Figures(expansion, order)
+    stages = tuple(estimates.stages(order))
+    photons = abs(transition.photons[tone])
+    dispersion = figures.dispersion({transition.end: 1, transition.start: -1})
+    frequency = Estimate(stages, met.frequency, (met.margin + dispersion) / photons)
+    coupling = Estimate(stages, met.coupling, _coupling_margin(met))
+    doubts = [f"{process}: {doubt}" for doubt in _doubts(met, frequency, coupling, expansion.frequencies.max(axis=0))]
+    power = expansion.with_tone(tone, expansion.tones[tone].retuned(met.frequency[-1])).xi_squared(tone)
+    shaped = partial(estimates.shaped, sweep=expansion.sweep)
+    return Gate(
+        transition=listed,
+        order=order,
+        frequency=shaped(frequency),
+        power=shaped(Estimate(stages, np.broadcast_to(power, met.frequency.shape))),
+        coupling=shaped(coupling),
+        under_drive=partial(_under_drive, problem, search, met, idle),
+        doubts=[*wells.doubts(expansion), *doubts],
+    )
