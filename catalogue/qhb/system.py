@@ -256,13 +256,20 @@ class System:
         def at(values: np.ndarray, order: int) -> Estimate:
             return figure(base.vary({vary: values}).spectrum(order=order))
 
+        def exactly(values: np.ndarray) -> Estimate:
+            device = Device(self.circuit).varied({vary: values})
+            return figure(spectrum.exactly(Problem.of(self._problem.source, device.expansion, None, ()), device))
+
+        is_cheap = quantity == "kerr" and len(listed.modes) == 1
         ends = span("between", between)
         coarse = np.linspace(*ends, zeros.COARSE_GRID)
         order = zeros.order_for(
             self._problem_of(self._device.varied({vary: coarse})), order, tolerance, partial(at, coarse)
         )
+        found, stood_in = zeros.search(partial(at, order=order), ends, exactly if is_cheap else None)
         title = f"{vary} at which {name} vanishes, through order {order}"
-        return Listing("zeros", title, Zero._fields, tuple(zeros.search(partial(at, order=order), ends)))
+        title += ", and by exact diagonalization where the series has no sign" * stood_in
+        return Listing("zeros", title, Zero._fields, tuple(found))
 
     def resonance(
         self,
@@ -365,7 +372,9 @@ class System:
         least = float(read("threshold", threshold, units=FREQUENCY, sign="not negative"))
         ramped = device.varied({"drive.xi_squared": landscape.strengths_up_to(power)})
         planner = Planner(self._problem.source, ramped.expansion, self._problem.generic.slow, order)
-        return landscape.compute(planner, window, levels=levels, photons=photons, threshold=least)
+        return landscape.compute(
+            planner, self._problem.expansion, window, levels=levels, photons=photons, threshold=least
+        )
 
     def floquet(self, *, levels: int = 6) -> Quasienergies:
         """The exact quasienergies of the lowest levels, in GHz.

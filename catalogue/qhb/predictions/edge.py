@@ -13,15 +13,22 @@ TAIL = 1.5
 """A gap is uncertain by so many times its last change."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
+ON_RESONANCE = 0.2
+NEAR = 0.02
+"""A higher state with this amplitude, within this part of a mode's frequency, may in truth be resonant with the level.
+
+Its own place rests on still higher states, which its uncertainty does not allow for.
+"""
 SECOND_ORDER = 0.3
 """The relative error of the shift from the states that border a basis."""
 
 
 class Effect(NamedTuple):
-    """In GHz; and the level's weight on those states."""
+    """In GHz; the level's weight on those states; and twice its coupling to a state that photons bring near it."""
 
     margin: np.ndarray
     weight: np.ndarray
+    splitting: np.ndarray
 
 
 def _uncertainties(K: Effective, couplings: np.ndarray, quanta: np.ndarray) -> np.ndarray:
@@ -63,4 +70,11 @@ def effect(
     poor[len(inside) :] = True
     unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
     margins = links * (at_worst - amplitudes + unknown * amplitudes)
-    return Effect(margins.sum(axis=0), (poor * amplitudes**2).sum(axis=0))
+    table = np.concatenate([dressed.table, border.states])
+    with_photons = (table[seeds:, dressed.modes :] != table[0, dressed.modes :]).any(axis=1, keepdims=True)
+    is_high = quanta[seeds:].sum(axis=1, keepdims=True) > max(2, quanta[0].sum() + 1)
+    on_resonance = (
+        with_photons & is_high & (at_worst > ON_RESONANCE) & (gaps < NEAR * K.expansion.frequencies.min(axis=0))
+    )
+    splitting = 2 * (links * on_resonance).max(axis=0, initial=0)
+    return Effect(margins.sum(axis=0), (poor * amplitudes**2).sum(axis=0), splitting)

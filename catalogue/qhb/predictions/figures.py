@@ -8,13 +8,15 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
-from qhb.predictions import estimates, wells
+from qhb.predictions import estimates, omitted, wells
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.levels import Levels, Shift, in_mode
 
 FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
+OMITTED = 1.5
+"""The error holds so many times the leading shift from a mixer above the order."""
 CLEAR_LABEL = 0.6
 """A level keeps the name of a Fock state without a warning while it has this much of its weight there."""
 
@@ -55,6 +57,12 @@ class Figures:
                 f"{self.name(quanta)} holds only {shift.weight.min():.0%} of that Fock state{somewhere(mixed)}, so its"
                 f" label and its lab-frame energy are ambiguous{remedy * bool(self.expansion.tones)}",
             )
+        if (split := shift.splitting > 0).any():
+            self.doubts.setdefault(
+                "split",
+                f"{self.name(quanta)} may lie on a resonance of the drive{somewhere(split)}, which splits it by about"
+                f" {1e3 * shift.splitting.max():.2g} MHz; check it with `qhb floquet`",
+            )
         if (felt := shift.at_edge > FELT).any():
             self.doubts.setdefault(
                 "edge",
@@ -79,6 +87,8 @@ class Figures:
         shifts = [(weight, shift_of(quanta)) for quanta, weight in weights.items()]
         partials = net @ self.expansion.frequencies + sum(weight * shift.partials for weight, shift in shifts)
         margin = sum(abs(weight) * shift.margin for weight, shift in shifts)
+        left_out = [weight * np.array(omitted.shifts(self.expansion, self.order, n)) for n, weight in weights.items()]
+        margin = margin + OMITTED * np.abs(sum(left_out)).sum(axis=0)
         return Estimate(tuple(estimates.stages(self.order)), partials, margin + self.dispersion(weights))
 
     def judged(self, what: str, estimate: Estimate) -> Estimate:

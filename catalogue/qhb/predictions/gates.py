@@ -146,6 +146,7 @@ class Search:
             around.margin,
             folded.purity,
             around.at_edge,
+            0 * around.margin,
             levels.outside(quanta),
         )
         return levels.from_bare(quanta, shift)

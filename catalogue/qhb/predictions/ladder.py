@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from qhb.model.transition import Quanta
-from qhb.predictions import nearby, sweeps
+from qhb.predictions import nearby, omitted, sweeps
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import Figures
 from qhb.predictions.problem import Problem
@@ -58,4 +58,5 @@ class Ladder:
 
     def doubts(self) -> list[str]:
         missed = [one for found in self._found.values() for one in found.missed]
-        return [*nearby.doubts_about(self._problem.canonical, missed), *self.figures.doubts.values()]
+        left_out = omitted.doubts(self._problem.canonical, self._order)
+        return [*nearby.doubts_about(self._problem.canonical, missed), *left_out, *self.figures.doubts.values()]

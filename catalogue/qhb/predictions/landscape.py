@@ -1,13 +1,16 @@
 """Every resonance in a window of drive frequency and strength, and the frequencies that stay free of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from qhb import limits
+from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError, announce
+from qhb.exact import high_levels
 from qhb.exact.maps import FloquetMap
 from qhb.model.processes import process
 from qhb.model.transition import Transition
@@ -65,12 +68,24 @@ def _taken(line: ResonanceLine, threshold: float) -> list[Range]:
     return [(float((place - half).min()), float((place + half).max()))] if strong.any() else []
 
 
+def _between(taken: Iterable[Range], within: Range) -> list[Range]:
+    """What some ranges leave of another."""
+    start, end = within
+    left = []
+    for low, high in [*sorted(taken), (end, np.inf)]:
+        if start < min(low, end):
+            left.append((float(start), float(min(low, end))))
+        start = max(start, high)
+    return left
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Landscape(Result):
     """Resonance lines in GHz, from the diagrams.
 
     Attributes:
         threshold: the Rabi strength from which a line closes a window.
+        unknown: the stretches where a process may end too high for the series to place it. They are in no window.
         exact: the map that `checked` has added.
 
     >>> landscape = transmon.landscape(frequencies=(10.5, 11.5), levels=[0], photons=6, order=8)
@@ -85,10 +100,11 @@ class Landscape(Result):
     lines: tuple[ResonanceLine, ...]
     warnings: tuple[str, ...]
     _own_band: Range
+    unknown: tuple[Range, ...] = ()
     exact: FloquetMap | None = None
 
     def checked(self, exact: FloquetMap) -> "Landscape":
-        """The same with an exact map, which shows in its table and its plot, and warns of a window that is not free.
+        """The same with an exact map, which shows in its table and its plot, and cuts the windows that it contradicts.
 
         Args:
             exact: from `System.floquet_map`.
@@ -99,7 +115,7 @@ class Landscape(Result):
         ()
         """
         reasons = [
-            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is not free"
+            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is cut there"
             for (low, high), peak in zip(self.windows, self._peaks(exact), strict=True)
             if (peak or 0) > NOT_FREE
         ]
@@ -113,14 +129,20 @@ class Landscape(Result):
     @property
     def windows(self) -> list[Range]:
         """The ranges of frequency that no line stronger than the threshold enters, up to the full drive."""
-        start, end = self.frequencies
-        taken = [self._own_band, *(one for line in self.lines for one in _taken(line, self.threshold))]
-        free = []
-        for low, high in [*sorted(taken), (end, np.inf)]:
-            if start < min(low, end):
-                free.append((start, min(low, end)))
-            start = max(start, high)
-        return free
+        lines = [one for line in self.lines for one in _taken(line, self.threshold)]
+        return _between([self._own_band, *lines, *self.unknown, *self._contradicted()], self.frequencies)
+
+    def _contradicted(self) -> list[Range]:
+        """About each frequency at which the exact map shows a resonance, as far as the next on its grid."""
+        if self.exact is None:
+            return []
+        grid = self.exact.frequencies
+        shows = (
+            np.nan_to_num(self.exact.P[..., self.exact.xi_squared <= self.xi_squared[-1] * (1 + 1e-9)]) > NOT_FREE
+        ).any(axis=(0, 2))
+        return [
+            (float(grid[max(n - 1, 0)]), float(grid[min(n + 1, len(grid) - 1)])) for n in np.flatnonzero(shows).tolist()
+        ]
 
     def plot(self, *, against: str = "xi_squared") -> "Figure":
         """Draw the lines, over the exact map if there is one, and return the figure.
@@ -154,6 +176,7 @@ class Landscape(Result):
             levels=self.levels,
             frequencies=self.frequencies,
             windows=self.windows,
+            unknown=self.unknown,
             threshold=self.threshold,
             strongest=self.xi_squared[-1] if by_power else None,
             over=resonances.Map(exact.frequencies, exact.xi_squared, exact.P) if exact else None,
@@ -183,9 +206,13 @@ class Landscape(Result):
         if self.exact:
             header.append("largest_exact_P")
             rows = [(*row, peak) for row, peak in zip(rows, self._peaks(self.exact), strict=True)]
-        return (
-            f"{super()._text()}\n\n# free of resonances above {1e3 * self.threshold:g} MHz\n{aligned((header, rows))}"
-        )
+        parts = [super()._text(), f"# free of resonances above {1e3 * self.threshold:g} MHz\n{aligned((header, rows))}"]
+        if self.unknown:
+            stretches = aligned((header[:2], [(round(low, 4), round(high, 4)) for low, high in self.unknown]))
+            parts.append(
+                f"# unknown: by the exact undriven levels, a process may end high in the well or above it\n{stretches}"
+            )
+        return "\n\n".join(parts)
 
     def to_dict(self) -> Json:
         lines = [
@@ -193,7 +220,7 @@ class Landscape(Result):
             for line in self.lines
         ]
         data: Json = {"unit": "GHz", "frequencies": self.frequencies, "xi_squared": plain(self.xi_squared)}
-        data["threshold"] = self.threshold
+        data |= {"threshold": self.threshold, "unknown": list(self.unknown)}
         if self.exact:
             data["floquet"] = self.exact.to_dict() | {"largest_P": self._peaks(self.exact)}
         return data | {"lines": lines, "windows": self.windows, "warnings": list(self.warnings)}
@@ -280,9 +307,9 @@ def _traced(planner: Planner, line: Line, window: Range) -> ResonanceLine | None
 
 
 def compute(
-    planner: Planner, window: Range, *, levels: Sequence[int], photons: int | None, threshold: float
+    planner: Planner, circuit: Expansion, window: Range, *, levels: Sequence[int], photons: int | None, threshold: float
 ) -> Landscape:
-    """The planner's expansion is swept over `strengths_up_to` the full drive."""
+    """The planner's expansion is swept over `strengths_up_to` the full drive, and `circuit` is one point of it."""
     search = _Search(planner, window, checked_levels(levels), photons)
     traced = [_traced(planner, line, window) for line in planner.lines(search.in_the_well(), search.power)]
     lines = sorted(filter(None, traced), key=lambda line: (line.level, np.nanmax(line.drive_frequency)))
@@ -294,8 +321,8 @@ def compute(
         )
     if search.has_any_above_the_well():
         reasons.append(
-            f"processes that end above level {planner.top}, the last in the well, are left out;"
-            " only --floquet shows them"
+            f"processes that end above level {planner.top}, the last in the well, have no lines;"
+            " where they may lie, the frequencies are marked as unknown"
         )
     low, high = search.own_band()
     if window[0] < high and low < window[1]:
@@ -304,4 +331,11 @@ def compute(
             " lines; no window is offered there"
         )
     powers = planner.expansion.xi_squared(0)
-    return Landscape(window, powers, search.levels, threshold, tuple(lines), announce(reasons), (low, high))
+    high_up = next(n for n in count(1) if n > planner.top or planner.outside(round(wells.HIGH * n), search.power).any())
+    unknown = []
+    if high_up < high_levels.LEVELS:
+        stretches = high_levels.stretches(circuit, window, search.power, search.levels, high_up, threshold)
+        unknown = _between(_between(stretches, window), window)
+    return Landscape(
+        window, powers, search.levels, threshold, tuple(lines), announce(reasons), (low, high), tuple(unknown)
+    )

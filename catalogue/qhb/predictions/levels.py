@@ -37,6 +37,7 @@ class Shift(NamedTuple):
         margin: what is missing besides higher orders.
         weight: on the Fock state that names the level.
         at_edge: its weight on states that the series places poorly, or that were left out.
+        splitting: see `edge.Effect`.
         outside: whether it leaves the well.
     """
 
@@ -44,6 +45,7 @@ class Shift(NamedTuple):
     margin: np.ndarray
     weight: np.ndarray
     at_edge: np.ndarray
+    splitting: np.ndarray
     outside: np.ndarray
 
 
@@ -154,12 +156,14 @@ class Levels(Memo):
     def _shift(self, quanta: Quanta) -> Shift:
         none = np.zeros(self.K.expansion.points)
         if self._is_diagonal:
-            return Shift(self.diagonal(quanta), none, none + 1, none, self.outside(quanta))
+            return Shift(self.diagonal(quanta), none, none + 1, none, none, self.outside(quanta))
         if self.K.keeps_slow and (sector := self._sector(sum(quanta))):
             return sector[quanta]
         dressed, level, border = self._among_slow(quanta) if self.K.keeps_slow else self._in_frame(quanta)
-        margin, at_edge = edge.effect(self.K, self.couplings, dressed, level.vector.T, level.partials[-1], border)
-        return Shift(level.partials, margin, level.weight, at_edge, self.outside(quanta))
+        margin, at_edge, splitting = edge.effect(
+            self.K, self.couplings, dressed, level.vector.T, level.partials[-1], border
+        )
+        return Shift(level.partials, margin, level.weight, at_edge, splitting, self.outside(quanta))
 
     @memoised
     def _sector(self, total: int) -> dict[Quanta, Shift]:
@@ -181,7 +185,7 @@ class Levels(Memo):
         own = np.take_along_axis(weights[-1], named[-1][..., None], axis=-1)[..., 0]
         none = np.zeros(len(own))
         levels = zip(quanta.tolist(), np.moveaxis(partials, -1, 0), own.T, self.outside(quanta), strict=True)
-        return {tuple(state): Shift(E, none, weight, none, outside) for state, E, weight, outside in levels}
+        return {tuple(state): Shift(E, none, weight, none, none, outside) for state, E, weight, outside in levels}
 
     def _in_frame(self, quanta: Quanta) -> tuple[DressedBasis, _Level, Border]:
         inner = self._joined(quanta)

@@ -10,7 +10,7 @@ from qhb import limits
 from qhb.circuits.quantities import FREQUENCY, Quantity, Real, read
 from qhb.errors import InputError, LimitError, ValidityWarning, announce
 from qhb.model.mixers import are_even
-from qhb.predictions import evaluation, nearby, sweeps
+from qhb.predictions import evaluation, nearby, omitted, sweeps
 from qhb.predictions.problem import Problem
 
 Found = TypeVar("Found")
@@ -18,7 +18,7 @@ Found = TypeVar("Found")
 TOLERANCE = 1e-6
 """In GHz."""
 FIRST = 4
-LAST = {True: 16, False: 12}
+LAST = {True: 16, False: 10}
 """With even mixers alone, and with any. Beyond these, building the shapes takes longer than using them."""
 IMPROVING = 0.8
 """Two more orders must take the typical error that is above the tolerance to this part of itself."""
@@ -95,6 +95,7 @@ def _search(
 ) -> tuple[Found, str]:
     frame = problem.frame or problem.generic
     leading = [sum(map(abs, label)) - 2 for label in (*frame.conditions, *frame.slow)]
+    leading += [m - 4 for _, m in omitted.ranks(problem.expansion, FIRST)]
     order = max([nearby.surveyed_order(frame, FIRST), *(n + 2 + n % 2 for n in leading)])
     found = compute(order)
     best = judge(found)

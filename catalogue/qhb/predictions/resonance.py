@@ -79,10 +79,9 @@ class Resonance(Result):
 
     @property
     def gate_time(self) -> Estimate:
-        """That of a full transfer at constant amplitude, 1 / (4 × rabi), in ns."""
-        rabi = np.asarray(self.rabi.value)
-        with np.errstate(all="ignore"):
-            return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2))
+        """That of a full transfer at constant amplitude, 1 / (4 × rabi), in ns. It is NaN where there is none."""
+        rabi = np.where(self.rabi.value == 0, np.nan, self.rabi.value)
+        return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2))
 
     def plot(self, quantity: str = "rabi", *, ax: "Axes | None" = None) -> "Figure":
         """Draw a figure along a sweep of one parameter, and return the matplotlib figure.

@@ -312,15 +312,19 @@ def _attempt(spectrum: Spectrum) -> orders.Attempt:
     return orders.Attempt({name: np.asarray(error, dtype=float) for name, error in errors.items()}, spectrum.warnings)
 
 
+def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, photons: Photons = None) -> Spectrum:
+    """Of one undriven mode, by diagonalization."""
+    ladder = ExactLadder(problem.expansion, (point.expansion for point in device.points()))
+    return Spectrum(problem, order, quanta, photons, ladder)
+
+
 def compute(
     problem: Problem, device: Device, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons
 ) -> Spectrum:
     quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
     if problem.generic.size == 1 and problem.expansion.tunnels.any():
-        exact = ExactLadder(problem.expansion, (point.expansion for point in device.points()))
-        return Spectrum(
-            problem, 0 if order is None else limits.whole("the order", order, 1, limits.ORDER), quanta, photons, exact
-        )
+        given = 0 if order is None else limits.whole("the order", order, 1, limits.ORDER)
+        return exactly(problem, device, given, quanta, photons)
     at = partial(Spectrum, problem, quanta=quanta, photons=photons)
     most = None if photons else max(quanta, 2)
     found, reason = orders.settled(problem, order, tolerance, at, _attempt, quanta=most)

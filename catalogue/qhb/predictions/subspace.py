@@ -106,7 +106,7 @@ class Subspace:
         weights = self._weights(vectors)
         others = (weights < np.sort(weights)[:, [-self.size]]) & (weights > MIXED)
         distances = np.where(others, abs(energies - self._energies[0].mean(axis=-1, keepdims=True)), np.inf)
-        margin, at_edge = np.sum(effects, axis=0)
+        margin, at_edge, _ = np.sum(effects, axis=0)
         return Surroundings(margin, at_edge, distances.min(axis=-1))
 
 

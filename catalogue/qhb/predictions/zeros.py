@@ -1,7 +1,7 @@
 """The values of a parameter at which a quantity vanishes."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -9,17 +9,24 @@ import numpy as np
 
 from qhb import roots
 from qhb.circuits.quantities import Quantity
-from qhb.errors import InputError, ValidityWarning, quoted
+from qhb.errors import InputError, ValidityWarning, announce, quoted
 from qhb.model.frames import Frame
-from qhb.predictions import orders
+from qhb.predictions import estimates, orders
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.problem import Problem
 from qhb.predictions.spectrum import Spectrum
+
+Quantify = Callable[[np.ndarray], Estimate]
+"""A quantity at some values of a parameter."""
 
 GRID = 200
 """The points on which changes of sign are looked for."""
 COARSE_GRID = 12
 """Those from which an order is chosen."""
+SURE = 0.99
+"""A value has a sign from this part of its error. At the leading order the two are equal."""
+WIDE = 5
+"""A zero among more points than this without a sign is worth an exact calculation."""
 TURNS = 16
 """A true zero is found in fewer steps. A change of sign through a pole or a jump never is."""
 
@@ -36,9 +43,7 @@ class Zero(NamedTuple):
     error: float
 
 
-def along(
-    quantity: Callable[[np.ndarray], Estimate], grid: np.ndarray, values: np.ndarray, *, tolerance: float = 1e-6
-) -> list[Zero]:
+def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = 1e-6) -> list[Zero]:
     """Each change of sign of the values on a grid, refined until it is a part `tolerance` of its step there."""
     places = np.flatnonzero((values[:-1] * values[1:] < 0) | ((values[1:] == 0) & (values[:-1] != 0)))
     if not len(places):
@@ -57,18 +62,45 @@ def along(
     root = roots.solve(
         value, start, slope, tolerance=tolerance * abs(rise), lower=lower, upper=upper, bracketed=True, turns=TURNS
     )
-    zeros = np.transpose([root.x - root.value / root.slope, latest[0].error / abs(root.slope)])
+    zeros = np.transpose([root.x - root.value / root.slope, (latest[0].error + abs(root.value)) / abs(root.slope)])
     return [Zero(*zero) for zero in zeros[root.found].tolist()]
 
 
-def search(quantity: Callable[[np.ndarray], Estimate], between: tuple[float, float]) -> list[Zero]:
-    """The zeros in a range. Only they can draw warnings, and not the rest of the range."""
+def _unsure_stretches(estimate: Estimate) -> Iterator[slice]:
+    """Each run of points where the sign is within the error or the series diverges, with the point on either side."""
+    unsure = (np.abs(estimate.value) < SURE * estimate.error) | estimates.diverges(estimate.partials, 0)
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], unsure, [0]])))
+    for first, past in edges.reshape(-1, 2):
+        yield slice(max(first - 1, 0), min(past + 1, len(unsure)))
+
+
+def search(quantity: Quantify, between: tuple[float, float], exact: Quantify | None) -> tuple[list[Zero], bool]:
+    """The zeros in a range, and whether `exact` stood in for a stretch where the series has no sign.
+
+    Only the zeros can draw warnings, and not the rest of the range.
+    """
     grid = np.linspace(*between, GRID)
+    doubts = []
+    stood_in: list[Zero] = []
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-        found = along(quantity, grid, np.asarray(quantity(grid).value))
+        estimate = quantity(grid)
+        values = np.array(estimate.value)
+        for stretch in _unsure_stretches(estimate):
+            changes = np.count_nonzero(np.diff(np.sign(values[stretch])))
+            low, high = grid[stretch][[0, -1]]
+            if exact is not None and (changes > 1 or (stretch.stop - stretch.start > WIDE and changes)):
+                stood_in += along(exact, grid[stretch], np.asarray(exact(grid[stretch]).value))
+                values[stretch][1:-1] = np.nan
+            elif changes > 1:
+                doubts.append(
+                    f"from {low:.4g} to {high:.4g} the series does not give the sign, so zeros there are left out"
+                )
+                values[stretch][1:-1] = np.nan
+        found = along(quantity, grid, values)
     for zero in found:
         quantity(np.array(zero.value))
-    return found
+    announce(doubts)
+    return sorted(found + stood_in), bool(stood_in)
 
 
 def figure_of(quantity: str, frame: Frame, modes: Sequence[str]) -> tuple[str, Callable[[Spectrum], Estimate]]:

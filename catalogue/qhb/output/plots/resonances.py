@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from qhb.output.plots import style
 
 Range = tuple[float, float]
+UNKNOWN = "#e8c468"
 FREE = "#2e8b3d"
 
 
@@ -114,6 +115,7 @@ def landscape(
     levels: Sequence[int],
     frequencies: Range,
     windows: Sequence[Range],
+    unknown: Sequence[Range],
     threshold: float,
     strongest: float | None,
     over: Map | None,
@@ -132,10 +134,13 @@ def landscape(
         _name(ax, ends, colours, (frequencies[1] - frequencies[0]) / 45, top)
         for start, end in windows:
             ax.axvspan(start, end, ymax=0.03, color=FREE, lw=0)
+        for start, end in unknown:
+            ax.axvspan(start, end, ymax=0.03, color=UNKNOWN, lw=0)
         ax.set(xlim=frequencies, ylim=(0, top))
     strengths = () if over else (0.01, 0.1, 1, 10)
     keys = [Line2D([], [], color="0.3", lw=float(_width(MHz / 1e3)), label=f"{MHz:g} MHz") for MHz in strengths]
     keys.append(Line2D([], [], color=FREE, lw=6, label=f"free above {1e3 * threshold:g} MHz"))
+    keys += [Line2D([], [], color=UNKNOWN, lw=6, label="unknown")] * bool(unknown)
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
     return figure
 
