@@ -1,5 +1,7 @@
 """The Duffing oscillator against shooting values and integration."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -7,6 +9,7 @@ from scipy.integrate import solve_ivp
 import qhb
 from helpers import NUMERICAL
 from qhb.classical import portrait
+from qhb.classical.shooting import shoot
 
 EXACT = NUMERICAL["duffing"]
 PAPER = {"gamma": 1e-5, "c4": -0.03}
@@ -141,3 +144,30 @@ def test_no_orbit_and_out_of_range(cli):
     assert "gamma" in cli("duffing 5:3 --nu 1.6 --gamma -1").refusal()
     (linear,) = qhb.Duffing(gamma=0.1).states("1:1", nu=1.0)
     assert linear.harmonics == {"1": pytest.approx(10)}
+
+
+@pytest.mark.parametrize(
+    ("process", "parameters", "nu", "is_lost"),
+    [
+        ("1:1", {"gamma": 0.01, "c4": 1, "amplitude": 0.01}, 1.28, True),
+        ("1:1", {"gamma": 0.03, "c4": 1, "amplitude": 0.01}, 1.28, False),
+        ("1:1", {"gamma": 0.01, "c4": 1, "amplitude": 0.01}, 0.8, False),
+        ("1:1", {"gamma": 1e-4, "c4": 1, "amplitude": 1e-4}, 1.29, True),
+        ("2:1", {"gamma": 0.005, "c3": 0.1, "c4": 1, "amplitude": 0.3}, 2.56, True),
+        ("2:1", {"gamma": 0.02, "c3": 0.1, "c4": 1, "amplitude": 0.3}, 2.56, False),
+    ],
+)
+def test_an_orbit_past_the_range_is_announced(process, parameters, nu, is_lost):
+    oscillator = qhb.Duffing(**parameters)
+    with warnings.catch_warnings(action="ignore"):
+        states = oscillator.states(process, nu=nu)
+        branches = oscillator.branches(process, nu=(nu - 1e-3, nu), points=2)
+    assert len(states) == 1
+    for result in (states, branches):
+        assert ["a branch has left" in warning for warning in result.warnings] == [True] * is_lost
+    # Shoot from the free oscillation that has the orbit's frequency, at several phases.
+    omega = nu / int(process[0])
+    size = 2 * np.sqrt(abs(omega**2 - 1) / 3)
+    starts = (size * np.array([np.cos(angle), omega * np.sin(angle)]) for angle in (0.3, 0.8, 1.4))
+    orbits = (shoot(oscillator._equation, nu, 2 * np.pi / omega, start, size) for start in starts)
+    assert any(orbit is not None and orbit.x.max() > size / 2 for orbit in orbits) == is_lost

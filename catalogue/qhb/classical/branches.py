@@ -107,11 +107,13 @@ class _Sweep(NamedTuple):
     """|B| and stability over points and states, with B = 0 first and NaN for a state that is absent.
 
     `orbits` is the number of states with B ≠ 0, or -1 where one is about to leave the range.
+    `lost` is where an orbit lies outside it.
     """
 
     sizes: np.ndarray
     stable: np.ndarray
     orbits: np.ndarray
+    lost: np.ndarray
 
 
 def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _Sweep:
@@ -124,6 +126,7 @@ def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _Sweep:
         sizes=np.column_stack([np.where(origin_is_state, 0.0, np.nan), abs(B)]),
         stable=np.column_stack([origin_stable, stable]),
         orbits=np.where(leaving, -1, np.isfinite(B).sum(axis=1)),
+        lost=solutions.beyond_reach(c, reach),
     )
 
 
@@ -156,8 +159,17 @@ def _joined(nu: np.ndarray, sweep: _Sweep, *, stable: bool) -> Iterator[Branch]:
             yield from (Branch(stable, nu[run], by_size[run, n]) for n in range(total))
 
 
+def _doubts(nu: np.ndarray, sweep: _Sweep) -> Iterator[str]:
+    if sweep.lost.any():
+        yield (
+            f"a branch has left the perturbative range, and is missing from nu = {nu[sweep.lost][0]:.4g}"
+            f" to about {nu[sweep.lost][-1]:.4g}; narrow the range of nu, or integrate the equation there"
+        )
+
+
 def compute(balance: Balance, equation: Equation, nu: np.ndarray) -> Branches:
     sweep = _sweep(balance, equation, nu)
     branches = (*_joined(nu, sweep, stable=True), *_joined(nu, sweep, stable=False))
     ends = sorted(_ends(nu, sweep.orbits, lambda fine: _sweep(balance, equation, fine).orbits))
-    return Branches(balance.name, balance.order, branches, tuple(ends), announce(balance.doubts(equation, nu)))
+    warnings = announce([*balance.doubts(equation, nu), *_doubts(nu, sweep)])
+    return Branches(balance.name, balance.order, branches, tuple(ends), warnings)

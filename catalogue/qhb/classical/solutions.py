@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from qhb.classical.equation import RANGE
 from qhb.predictions.plane import Field, distinct, scattered
 
 FARTHEST = 1e6
@@ -16,6 +17,8 @@ OUTERMOST_SEED = 1.2
 """The largest ρ, over that of the range, from which polishing may still lead into the range."""
 LEAST_LEADING = 1e-40
 """A leading coefficient is raised to this part of the largest, which sends its root far away and not to infinity."""
+BEYOND = np.geomspace(1, 1 / RANGE, 50)
+"""The ρ, over that of the range, at which lost orbits are sought: until the nonlinear force equals the linear."""
 TURNS_FROM_SEEDS = 14
 TURNS_FROM_ANYWHERE = 45
 
@@ -101,3 +104,23 @@ def solve(c: np.ndarray, reach: np.ndarray, *, thorough: bool) -> Solutions:
         seeds = np.hstack([seeds, np.minimum(reach, FARTHEST)[:, None] * scattered(fold)])
     B = distinct(field.polished(seeds, fold, TURNS_FROM_ANYWHERE if thorough else TURNS_FROM_SEEDS), reach, fold)
     return Solutions(B, field.index(B) > 0, fold)
+
+
+def beyond_reach(c: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """For each point, whether the drive can hold an orbit that is too large for the series.
+
+    An orbit has |P| = |Q| |B|^(fold − 2), as in `_seeds`: the drive makes up for the detuning and the damping.
+    Past the range, P goes on along its chord and Q keeps its value.
+    """
+    fold = fold_of(Field(c[..., None]))
+    if not fold:
+        return np.zeros(len(reach), dtype=bool)
+    scale = np.minimum(reach, FARTHEST) + 1e-30
+    P = _in_rho(c, 0, 1, scale)
+    Q = _in_rho(c, fold - 1, 0, scale).sum(axis=0)
+    slope = P[1:].sum(axis=0)
+    # A weakly damped pair of orbits lies close to the backbone, Re P = 0, where a grid would miss it.
+    backbone = -P[0].real / np.where(slope.real == 0, np.inf, slope.real)
+    rho = np.vstack([np.outer(BEYOND, np.ones(len(reach))), backbone.clip(BEYOND[0], BEYOND[-1])])
+    is_overdriven = abs(Q) * rho ** (fold / 2 - 1) > abs(P[0] + slope * rho)
+    return is_overdriven.any(axis=0) & ~is_overdriven.all(axis=0)

@@ -148,10 +148,10 @@ class _Point:
         self.field = Field(through[self.order])
         self.earlier = Field(through[self.earlier_order])
         self.motion = Motion(balance, equation, nu)
+        self.reach = equation.reach(np.array([self.motion.xi]))
 
     def zeros(self) -> Solutions:
-        reach = self.equation.reach(np.array([self.motion.xi]))
-        return solutions.solve(self.field.c[..., None], reach, thorough=True)
+        return solutions.solve(self.field.c[..., None], self.reach, thorough=True)
 
     def earlier_B(self, B: complex, fold: int) -> complex:
         """Where a zero lay two orders before."""
@@ -183,6 +183,11 @@ class _Point:
                 )
         if not states:
             yield "the response is outside the perturbative range; lower the amplitude or the nonlinearity"
+        elif solutions.beyond_reach(self.field.c[..., None], self.reach)[0]:
+            yield (
+                f"a branch has left the perturbative range: orbits with |B| above {self.reach[0]:.3g} are likely,"
+                " and are not listed; bring nu nearer to the resonance, or integrate the equation"
+            )
 
 
 def _note(balance: Balance, zeros: Solutions) -> str:
