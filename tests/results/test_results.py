@@ -35,6 +35,7 @@ def test_substitution(catalogue):
             _ = term.subs(bad).value
 
 
+@pytest.mark.filterwarnings("ignore:the cutoff")
 def test_matrices(catalogue):
     K = catalogue.hamiltonian(KERR_CAT, order=2).subs(VALUES)
     a, xi = qutip.destroy(12), VALUES["xi"]

@@ -1,7 +1,8 @@
 """Normal-ordered operators as numpy matrices and QuTiP objects."""
 
 import cmath
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, reduce
 from math import prod
 from typing import TYPE_CHECKING
@@ -13,6 +14,9 @@ from qhb.errors import InputError, optional
 
 if TYPE_CHECKING:
     from qutip import Qobj, QobjEvo
+
+Weights = dict[tuple[float, tuple[int, ...], tuple[int, ...]], complex]
+"""The number that multiplies exp(-iνt) A†^m A^n, by ν and each mode's m and n."""
 
 
 def dimensions(cutoff: int | Sequence[int], modes: int) -> list[int]:
@@ -39,6 +43,15 @@ def monomial(sizes: Sequence[int], raised: Sequence[int], lowered: Sequence[int]
     return reduce(np.kron, map(ladder, sizes, raised, lowered))
 
 
+def by_frequency(weights: Weights, sizes: Sequence[int]) -> dict[float, np.ndarray]:
+    """The matrix that turns at each frequency."""
+    shape = (prod(sizes),) * 2
+    found: dict[float, np.ndarray] = defaultdict(lambda: np.zeros(shape, dtype=complex))
+    for (frequency, raised, lowered), weight in weights.items():
+        found[frequency] += weight * monomial(sizes, raised, lowered)
+    return dict(found) or {0.0: found[0.0]}
+
+
 def displacement(size: int, alpha: complex) -> np.ndarray:
     """exp(α A† − α* A)"""
     from scipy.linalg import expm
@@ -57,3 +70,9 @@ def to_qutip(components: Mapping[float, np.ndarray], sizes: list[int]) -> "Qobj 
     if list(parts) == [0.0]:
         return parts[0.0]
     return qutip.QobjEvo([[part, partial(_phase, f)] if f else part for f, part in parts.items()])
+
+
+def to_qutip_with(parts: Iterable[tuple[np.ndarray, Callable[[float], complex]]], sizes: list[int]) -> "QobjEvo":
+    """Σ matrix × function(t). The matrices are stored sparse, since a pulse has one for each power of ξ."""
+    qutip = optional("qutip", "qutip>=5")
+    return qutip.QobjEvo([[qutip.Qobj(matrix, dims=[sizes, sizes]).to("csr"), function] for matrix, function in parts])

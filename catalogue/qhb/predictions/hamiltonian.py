@@ -94,6 +94,13 @@ class SystemHamiltonian(Hamiltonian):
         partials = [np.zeros(self._sweep.shape) + self._setting.number(series.through(n)) for n in stages]
         return Estimate(tuple(stages), np.array(partials))
 
+    def _check_scalable(self) -> None:
+        if self.self_consistent:
+            raise InputError(
+                "self-consistent modes change with the drive's strength, so they take no envelope;"
+                " ask for the Hamiltonian without self_consistent"
+            )
+
     def _figures(self) -> dict[str, Estimate]:
         return {operator: self.estimate(operator) for operator in self}
 
@@ -152,6 +159,16 @@ def _constant(source: Source, K: Effective) -> dict[Operator, Series]:
     return {o: _Numbers({(n, ()): float(c.real) for n, c in one.by_order(point).items()}) for o, one in found.items()}
 
 
+def _displacements(K: Effective) -> tuple[Displacement, ...]:
+    """How each tone displaces the modes, at the first point."""
+    expansion = strengths.with_amplitudes(K)
+    found = []
+    for l in range(len(expansion.tones)):
+        plus, minus = expansion.mode_response(l, resonant_modes(K.frame, l))
+        found.append(Displacement(*(expansion.amplitude(l)[0] * part[:, 0] for part in (plus, minus))))
+    return tuple(found)
+
+
 def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant: bool) -> SystemHamiltonian:
     canonical = problem.effective(order)
     levels = Levels(canonical)
@@ -173,6 +190,7 @@ def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant
         _setting(K, K.model, K.order),
         {operator: one for operator, one in series.items() if one},
         _sweep=sweep,
+        _displacements=None if self_consistent else _displacements(K),
         frame_frequencies={
             name: sweep.shaped(f)[()] for name, f in zip(K.frame.modes, K.frame_frequencies, strict=False)
         },
@@ -202,12 +220,7 @@ def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, S
 
 def transformation(problem: Problem, order: int) -> Transformation:
     K, setting = _numeric(problem, order, lowest=1)
-    expansion = strengths.with_amplitudes(K)
-    displacements = []
-    for l in range(len(expansion.tones)):
-        plus, minus = expansion.mode_response(l, resonant_modes(K.frame, l))
-        displacements.append(Displacement(*(expansion.amplitude(l)[0] * part[:, 0] for part in (plus, minus))))
-    return asking.transformation(problem.source, setting, tuple(displacements))
+    return asking.transformation(problem.source, setting, _displacements(K))
 
 
 def dissipators(problem: Problem, order: int, couples_to: str, mode: str | None) -> Dissipators:

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     import numpy as np
     from sympy import Expr
 
+    from qhb.output.matrices import Weights
+
+DrivePowers = tuple[Operator, Operator]
+"""Those of each tone's ξ*, and of its ξ."""
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -149,28 +154,38 @@ class Entries:
         components = {form: Entries(self.setting, grouped[form]) for form in sorted(grouped)}
         return {str(form[0]) if len(form) == 1 else one.frequency.text(): one for form, one in components.items()}
 
-    def matrices(self, sizes: Sequence[int]) -> "dict[float, np.ndarray]":
-        """The matrix that turns at each frequency, with so many Fock states of each mode."""
+    def weights_by_drive(self) -> "dict[DrivePowers, Weights]":
+        """The numbers of the monomials, with ξ put in, for each power of ξ* and ξ."""
         import numpy as np
-
-        from qhb.output.matrices import monomial
 
         setting = self.setting
         if setting.model.hbar != 1:
             raise InputError("a matrix needs hbar = 1; ask for the result again with Oscillator(..., hbar=1)")
         setting.numbers(symbol for series in self.coefficients.values() for symbol in series.symbols())
-        weights: dict[tuple[float, Operator, Operator], Numeric] = defaultdict(complex)
+        found: dict[DrivePowers, Weights] = defaultdict(dict)
         for entry in self.listed():
             weight = entry.value() * entry.drive_factor()
             frequency = setting.number(entry.turning)
             if np.ndim(weight) or np.ndim(frequency):
                 raise InputError("a matrix needs single numbers, not arrays; substitute one point of the sweep")
-            Ad, A, _, _ = operators.parts(setting.model.frame, entry.operator)
-            weights[float(frequency.real), Ad, A] += weight
-        found: dict[float, np.ndarray] = defaultdict(lambda: np.zeros((prod(sizes),) * 2, dtype=complex))
-        for (frequency, Ad, A), weight in weights.items():
-            found[frequency] += weight * monomial(sizes, Ad, A)
-        return dict(found) or {0.0: found[0.0]}
+            Ad, A, xis, xi = operators.parts(setting.model.frame, entry.operator)
+            found[xis, xi][float(frequency.real), Ad, A] = complex(weight)
+        return dict(found)
+
+    def weights(self, scales: Sequence[complex] = ()) -> "Weights":
+        """Summed over the powers of ξ. `scales`, if given, multiply the ξ of each tone."""
+        total: Weights = defaultdict(complex)
+        for (xis, xi), weights in self.weights_by_drive().items():
+            factor = prod(s.conjugate() ** m * s**n for s, m, n in zip(scales, xis, xi, strict=False))
+            for key, weight in weights.items():
+                total[key] += factor * weight
+        return dict(total)
+
+    def matrices(self, sizes: Sequence[int]) -> "dict[float, np.ndarray]":
+        """The matrix that turns at each frequency, with so many Fock states of each mode."""
+        from qhb.output.matrices import by_frequency
+
+        return by_frequency(self.weights(), sizes)
 
     def matrix(self, sizes: Sequence[int], t: float) -> "np.ndarray":
         import numpy as np

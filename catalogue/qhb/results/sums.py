@@ -1,13 +1,14 @@
 """Sums of terms: the effective Hamiltonian, and every other operator that qhb returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import pi
 from typing import TYPE_CHECKING, Self
 
 from qhb import limits
-from qhb.errors import InputError
+from qhb.errors import InputError, announce
 from qhb.model import operators
+from qhb.model.drives import Displacement
 from qhb.model.operators import Operator
 from qhb.model.series import Series
 from qhb.output import latex
@@ -97,8 +98,22 @@ class OperatorSum(Symbolic, Mapping[str, Term]):
 
         return dimensions(cutoff, len(self._setting.model.frame.modes))
 
+    def _angular(self, two_pi: bool | None) -> float:
+        """The factor on every frequency that goes to QuTiP."""
+        if two_pi is None and self._setting.in_GHz:
+            raise InputError(
+                "this result is in GHz; pass two_pi=True for QuTiP's solvers (rad/ns), or two_pi=False to keep GHz"
+            )
+        return 2 * pi if two_pi else 1.0
+
+    def _cutoff_doubts(self, sizes: Sequence[int]) -> list[str]:
+        """Only a Hamiltonian says which states matter."""
+        return []
+
     def to_matrix(self, cutoff: Cutoff, *, t: float = 0.0) -> "np.ndarray":
         """The numpy matrix in the Fock basis, with ξ put in. A smaller cutoff gives the corner of a larger one.
+
+        A Hamiltonian warns if it takes the vacuum past the cutoff.
 
         Args:
             cutoff: the number of Fock states of every mode, or of each.
@@ -107,7 +122,9 @@ class OperatorSum(Symbolic, Mapping[str, Term]):
         >>> qhb.Catalogue().hamiltonian(qhb.Oscillator("3:1"), order=1).subs(delta=0.5).to_matrix(3).diagonal().real
         array([0. , 0.5, 1. ])
         """
-        return self._entries.matrix(self._sizes(cutoff), t)
+        sizes = self._sizes(cutoff)
+        announce(self._cutoff_doubts(sizes))
+        return self._entries.matrix(sizes, t)
 
     def to_qutip(self, cutoff: Cutoff, *, two_pi: bool | None = None) -> "Qobj | QobjEvo":
         """A `qutip.Qobj`, or a `qutip.QobjEvo` if some terms turn.
@@ -122,12 +139,9 @@ class OperatorSum(Symbolic, Mapping[str, Term]):
         """
         from qhb.output.matrices import to_qutip
 
-        if two_pi is None and self._setting.in_GHz:
-            raise InputError(
-                "this result is in GHz; pass two_pi=True for QuTiP's solvers (rad/ns), or two_pi=False to keep GHz"
-            )
+        angular = self._angular(two_pi)
         sizes = self._sizes(cutoff)
-        angular = 2 * pi if two_pi else 1.0
+        announce(self._cutoff_doubts(sizes))
         scale = angular if isinstance(self, Hamiltonian) else 1.0
         return to_qutip({angular * f: scale * matrix for f, matrix in self._entries.matrices(sizes).items()}, sizes)
 
@@ -161,6 +175,57 @@ class Hamiltonian(OperatorSum):
     g3
     """
 
+    _displacements: tuple[Displacement, ...] | None = field(default=None, kw_only=True)
+    """A system's drives know how they displace its modes."""
+
     def __getitem__(self, operator: str) -> Term:
         """A term. It is zero if it first appears at a higher order, and refused if the frame does not keep it."""
         return self._term(self._parse(operator) if operator in self else self._setting.model.term(operator))
+
+    def _cutoff_doubts(self, sizes: Sequence[int]) -> list[str]:
+        from qhb.results import cutoffs
+
+        return list(cutoffs.doubts(self._entries.weights(), sizes, self._setting.model.frame.modes))
+
+    def _check_scalable(self) -> None:
+        """Refuse if K depends on a tone's strength other than by its powers of ξ."""
+
+    def to_qutip(
+        self,
+        cutoff: Cutoff,
+        *,
+        two_pi: bool | None = None,
+        envelope: Callable[[float], complex] | Mapping[str, Callable[[float], complex]] | None = None,
+        times: "Sequence[float] | np.ndarray | None" = None,
+    ) -> "Qobj | QobjEvo":
+        """A `qutip.Qobj`, or a `qutip.QobjEvo` if some terms turn or the tones have envelopes.
+
+        An envelope s(t) puts ξ(t) = s(t) ξ into every term: K(t) = Σ c ξ*(t)^m ξ(t)^n A†^j A^k exp(-iνt).
+        It warns if an envelope is too fast for the effective picture, or if K takes the vacuum past the cutoff.
+
+        Args:
+            cutoff: the number of Fock states of every mode, or of each.
+            two_pi: whether to multiply every frequency by 2π. QuTiP's solvers need angular frequencies, so a result
+                in GHz needs True for times in ns. It must be stated for such a result.
+            envelope: s, a real or complex function of the solver's time; or such functions by the tones' names.
+                A tone that has none stays on.
+            times: with an envelope, the solver's times, or the first and the last. Outside them s keeps its value.
+
+        >>> K = kerr_cat.hamiltonian(order=4)
+        >>> H = K.to_qutip(40, two_pi=True, envelope=lambda t: np.sin(np.pi * t / 200) ** 2, times=(0, 100))
+        >>> H(100) == K.to_qutip(40, two_pi=True)
+        True
+        """
+        if envelope is None:
+            if times is not None:
+                raise InputError("times are those of a pulse; give envelope too, or leave times out")
+            return super().to_qutip(cutoff, two_pi=two_pi)
+        from qhb.results import pulses
+        from qhb.results.envelopes import Pulse
+
+        self._check_scalable()
+        angular = self._angular(two_pi)
+        sizes = self._sizes(cutoff)
+        pulse = Pulse.of(envelope, times, self._setting.model.frame.tones)
+        announce(pulses.doubts(self._entries, self._displacements, pulse, sizes, angular))
+        return pulses.to_qutip(self._entries, pulse, sizes, angular)

@@ -1,0 +1,202 @@
+"""Whether a pulse is slow enough for K, which takes every process that it leaves out to follow ξ(t) at once.
+
+Such a process has a detuning Δ, and mixes the states by an angle θ(t) = coupling / Δ. It lags by the amplitude
+
+    c(t) = ∫ dt′ (dθ/dt′) exp(-iΔt′),
+
+which is about θ (ds/dt) / Δ for a smooth envelope s, and θ for a jump. Σ |c|² is the population that K misses.
+A tone's linear response is the first such process: θ is a mode's displacement, and Δ the tone's detuning from it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial, prod, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.model import operators
+from qhb.model.drives import Displacement
+from qhb.model.frames import Label, legs
+from qhb.model.labels import EXACT, reachable_labels
+from qhb.model.symbols import Symbol
+from qhb.results.entries import Entries
+from qhb.results.envelopes import Samples
+
+MISSED = 1e-3
+"""The Σ |c|² that draws a warning: the error of a good gate."""
+NEGLIGIBLE = MISSED / 1000
+"""A process that cannot reach this |c|² is not integrated. It only saves time."""
+PULLED = 0.01
+"""A turning phase of s moves the tone, and so changes its ξ. This relative change draws a warning."""
+
+
+class Process(NamedTuple):
+    """One that K leaves out, with its Δ, and its θ at s = 1."""
+
+    label: Label
+    detuning: float
+    mixing_angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """The driven processes that K lacks. A system knows how its tones displace the modes; a symbolic K does not."""
+
+    K: Entries
+    known_displacements: Sequence[Displacement] | None
+
+    def _number(self, symbol: Symbol | None) -> float:
+        """Its size; 1 for a λ or an η that the model lacks."""
+        if symbol is None:
+            return 1.0
+        setting = self.K.setting
+        return abs(
+            complex(setting.numbers([symbol])[symbol]) + 1j * float(setting.model.imaginary_parts.get(symbol, 0))
+        )
+
+    @cached_property
+    def modes(self) -> int:
+        return len(self.K.setting.model.frame.modes)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        """Of each mode, with the shift that K gives it, and then of each tone."""
+        model = self.K.setting.model
+        frame = model.frame
+        found = np.array([self.K.setting.number(model.frequency(frame.unit(i))).real for i in range(frame.size)])
+        found[: self.modes] += [self.K.entry(operators.number(frame, k)).value().real for k in range(self.modes)]
+        return found
+
+    @cached_property
+    def legs(self) -> np.ndarray:
+        """By junction: |λ| of each mode, and then |η ξ| of each tone."""
+        model = self.K.setting.model
+        rows = []
+        for j in range(len(model.junctions)):
+            lambdas = [self._number(model.lambdas.get((j, k))) for k in range(self.modes)]
+            etas = [self._number(model.etas.get((j, l))) for l in range(len(model.displacements))]
+            rows.append([*lambdas, *np.multiply(etas, list(map(self._number, model.displacements)))])
+        return np.array(rows)
+
+    @cached_property
+    def mixers(self) -> np.ndarray:
+        """|g_m| by junction and rank. Where two lower mixers in cascade are stronger, it is their g g′ / ω."""
+        setting = self.K.setting
+        given = {**setting.model.values, **setting.values}
+        g = np.zeros((len(self.legs), setting.order + 3))
+        for (j, m), symbol in setting.model.mixer_symbols(setting.order).items():
+            g[j, m] = self._number(symbol) if symbol in given else 0.0
+        for m in range(4, g.shape[1]):
+            cascades = [g[:, n] * g[:, m + 2 - n] / self.frequencies[: self.modes].min() for n in range(3, m)]
+            g[:, m] = np.max([g[:, m], *cascades], axis=0)
+        return g
+
+    def displacement(self, l: int) -> Displacement:
+        """Without a system: the least that gives ξ, through a charge or a flux, whichever needs more."""
+        if self.known_displacements is not None:
+            return self.known_displacements[l]
+        row = self.legs[self.legs[:, self.modes + l].argmax()]
+        lambdas = row[: self.modes]
+        whole = row[self.modes + l] * lambdas / (lambdas @ lambdas or 1)
+        own = self.frequencies[: self.modes]
+        tone = self.frequencies[self.modes + l]
+        lower = np.minimum(own, tone)
+        is_resonant = [(k, l) in self.K.setting.model.frame.resonant_drives for k in range(self.modes)]
+        plus = np.where(is_resonant, 0, whole * (tone + own) / (2 * lower))
+        return Displacement(plus, np.where(is_resonant, whole, whole * abs(tone - own) / (2 * lower)))
+
+    def linear(self, l: int) -> Iterator[tuple[int, Process]]:
+        """The two halves of a tone's force on each mode k, with that k."""
+        frame = self.K.setting.model.frame
+        for sign, sizes in zip((-1, 1), self.displacement(l), strict=True):
+            for k in np.flatnonzero(sizes).tolist():
+                label = np.add(frame.unit(self.modes + l), np.multiply(sign, frame.unit(k)))
+                yield k, Process(tuple(label.tolist()), label @ self.frequencies, abs(sizes[k]))
+
+    def _coupling(self, label: Label) -> float:
+        """The matrix element of (g_m / m) x^m between the lowest states that a process joins."""
+        powers = np.abs(label)
+        rank = legs(label)
+        each = (self.legs**powers).prod(axis=1)
+        if not any(label[: self.modes]):  # the tones alone modulate a mode's frequency, by way of A†A
+            rank += 2
+            each *= self.legs[:, : self.modes].max(axis=1) ** 2
+        if rank >= self.mixers.shape[1]:
+            return 0.0
+        orderings = factorial(rank - 1) / prod(map(factorial, powers))
+        return orderings * sqrt(prod(map(factorial, powers[: self.modes]))) * float(self.mixers[:, rank] @ each)
+
+    def nonlinear(self) -> Iterator[Process]:
+        """Those of three legs or more, through the order of K."""
+        setting = self.K.setting
+        frame = setting.model.frame
+        for label in reachable_labels(frame, setting.order, setting.model.allowed(setting.order)):
+            if any(label[self.modes :]) and not frame.keeps(label) and (coupling := self._coupling(label)):
+                detuning = float(np.dot(label, self.frequencies))
+                yield Process(label, detuning, float(np.arctan2(2 * coupling, abs(detuning))) / 2)
+
+    def processes(self) -> list[Process]:
+        tones = range(len(self.frequencies) - self.modes)
+        return [*(process for l in tones for _, process in self.linear(l)), *self.nonlinear()]
+
+    def pull(self, l: int) -> float:
+        """|d ln ξ / dω| of a tone: 1/Δ, averaged over the modes by their parts of ξ."""
+        lambdas = self.legs[:, : self.modes].max(axis=0)
+        parts = [(lambdas[k] * process.mixing_angle, abs(process.detuning)) for k, process in self.linear(l)]
+        total = sum(part for part, _ in parts)
+        return sum(part / max(detuning, EXACT) for part, detuning in parts) / total if total else 0.0
+
+
+def _lag(process: Process, steps: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """|c|² after each of these steps of θ, which is straight within each."""
+    phases = np.exp(-0.5j * process.detuning * (t[1:] + t[:-1]))
+    return abs(np.cumsum(steps * phases * np.sinc(process.detuning * np.diff(t) / (2 * np.pi)))) ** 2
+
+
+def missed(left_out: LeftOut, samples: Samples) -> tuple[float, Process | None]:
+    """The largest Σ |c|² during a pulse, and the process that adds most to it. Times are in radians per frequency."""
+    t, s = samples
+    total = np.zeros(len(t) - 1)
+    peaks: dict[Process, float] = {}
+    shapes: dict[Label, tuple[np.ndarray, float]] = {}
+    for process in left_out.processes():
+        photons = process.label[left_out.modes :]
+        if photons not in shapes:
+            factors = [(one if n > 0 else one.conj()) ** abs(n) for one, n in zip(s, photons, strict=True)]
+            steps = np.diff(np.prod(factors, axis=0))
+            shapes[photons] = steps, abs(steps).sum()
+        steps, variation = shapes[photons]
+        if (process.mixing_angle * variation) ** 2 > NEGLIGIBLE:
+            lag = _lag(process, process.mixing_angle * steps, t)
+            total += lag
+            peaks[process] = lag.max()
+    return float(total.max()), max(peaks, key=peaks.__getitem__, default=None)
+
+
+def _offset(t: np.ndarray, s: np.ndarray) -> float:
+    """The rate at which the phase of s turns, averaged with the weight |s|²."""
+    overlaps = s[:-1].conj() * s[1:]
+    weight = abs(overlaps) @ np.diff(t)
+    return float(abs(overlaps.imag).sum() / weight) if weight else 0.0
+
+
+def doubts(left_out: LeftOut, samples: Samples) -> Iterator[str]:
+    """The times of the samples are in radians per unit of frequency."""
+    setting = left_out.K.setting
+    frame = setting.model.frame
+    population, worst = missed(left_out, samples)
+    if worst and population > MISSED:
+        yield (
+            f"the envelope is too fast for the effective picture: it excites a population of about"
+            f" {min(population, 1):.1g} that K leaves out, most of it by {frame.process_text(worst.label)},"
+            f" which is {abs(worst.detuning):.3g}{' GHz' * setting.in_GHz} off resonance;"
+            " make the ramp longer or smoother"
+        )
+    for l, name in enumerate(frame.tones):
+        if (change := _offset(samples.t, samples.s[l]) * left_out.pull(l)) > PULLED:
+            yield (
+                f"the phase of the envelope{f' of {name}' if name else ''} turns fast enough to change xi"
+                f" by {change:.0%}, which K leaves out; move that detuning into the tone's frequency"
+            )
