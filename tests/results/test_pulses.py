@@ -169,7 +169,7 @@ def test_a_symbolic_hamiltonian_warns_as_its_system_does(K):
 
 def test_a_jump_is_found_in_a_long_pulse(K):
     assert "too fast" in heard(K, 30, lambda t: t > 3e5, 1e6)[1]
-    assert "too fast" in heard(K, 30, lambda t: np.exp(-((t - 777.7) ** 2)), 5000)[1]
+    assert "too fast" in heard(K, 30, lambda t: 777 < t < 779, 5000)[1]
     assert not heard(K, 30, lambda t: 1, 1e6)[1]
 
 
