@@ -357,7 +357,9 @@ class System:
         return landscape.compute(planner, window, levels=levels, photons=photons, threshold=least)
 
     def floquet(self, *, levels: int = 6) -> Quasienergies:
-        """The exact quasienergies of the lowest levels, in GHz.
+        """The exact quasienergies of the lowest levels, in GHz, or their energies if there is no drive.
+
+        It takes up to three modes, with one drive or two of commensurate frequency.
 
         Args:
             levels: how many.
@@ -365,7 +367,6 @@ class System:
         >>> [level.state for level in transmon.vary(drive_frequency=7.5).floquet(levels=3).levels]
         [[0], [1], [2]]
         """
-        check_one_drive(self._problem.expansion)
         return quasienergies.compute(self._single("this").with_amplitudes(), levels)
 
     def floquet_map(

@@ -1,22 +1,24 @@
-"""The exact anticrossing of two Floquet levels of one mode."""
+"""The exact anticrossing of two Floquet levels."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import polar
 
-from qhb import roots
 from qhb.circuits.expansion import Expansion
+from qhb.circuits.tones import Measure
 from qhb.errors import InputError
-from qhb.exact.solver import CLEAR_LABEL, Solver, converged, wrapped
-from qhb.model.transition import Transition
+from qhb.exact import gaps
+from qhb.exact.gaps import LEAST_SHARE, Centre, Pair
+from qhb.exact.levels import check_network
+from qhb.exact.refinement import Stage, refined
+from qhb.exact.sambe import Sambe
+from qhb.exact.solver import CLEAR_LABEL, TOLERANCE, Solver, acts_on_one_mode, check_one_drive, converged, wrapped
+from qhb.model.transition import Quanta, Transition
 
-RESOLVED = 1e-10
-"""A detuning below this part of the drive's frequency is zero."""
-LONGEST_STEP = 0.01
-"""The detuning changes by at most this part of the drive's frequency in a step, so that a state can be followed."""
-LEAST_SHARE = 0.1
-"""An anticrossing that holds less of either level is that of other levels."""
+STEADY_GAP = 0.01
+"""A network's gap is doubtful if it moves by more than this part of itself with a larger basis."""
 
 
 class Anticrossing(NamedTuple):
@@ -24,7 +26,7 @@ class Anticrossing(NamedTuple):
 
     Attributes:
         coupling: half the smallest gap, with a sign that changes where the process is cancelled.
-        error: how far the two quasienergies move with a larger basis and half the time step.
+        error: how far the two quasienergies move with a larger basis, and for one mode half the time step.
         ambiguous: whether it holds too little of the upper level to bear its name.
 
     >>> round(transmon.vary(xi_squared=0.1).resonance("4:2", order=6, floquet=True).floquet.drive_frequency, 5)
@@ -44,59 +46,73 @@ class Anticrossing(NamedTuple):
         return abs(self.coupling)
 
 
-class _Pair(NamedTuple):
-    """The lower level and an upper state, within the two Floquet modes that hold most of them.
+class _Axis(NamedTuple):
+    """What is varied: x is the drive's frequency or its |ξ|²."""
 
-    `share` is the lesser weight of the transition's two levels there.
-    """
+    expansion: Expansion
+    transition: Transition
+    in_frequency: bool
 
-    detuning: float
-    coupling: float
-    upper: np.ndarray
-    share: float
+    @property
+    def frequency(self) -> float:
+        return float(self.expansion.tones[0].frequency[0])
 
+    @property
+    def start(self) -> float:
+        return self.frequency if self.in_frequency else float(self.expansion.xi_squared(0)[0])
 
-class _Centre(NamedTuple):
-    x: float
-    coupling: float
-    share: float
-
-
-class _Search:
-    """Along x, which is the drive's frequency or its |ξ|²."""
-
-    def __init__(self, solver: Solver, expansion: Expansion, transition: Transition, in_frequency: bool) -> None:
-        self.solver = solver
-        self.expansion = expansion
-        self.in_frequency = in_frequency
-        self.frequency = float(expansion.tones[0].frequency[0])
-        (self.lower_level,) = transition.start
-        (self.upper_level,) = transition.end
-        (self.photons,) = transition.photons
+    def at(self, x: float) -> Expansion:
+        """As its frequency moves, the drive keeps its strength in the measure in which it was given."""
+        (tone,) = self.expansion.tones
+        moved = tone.retuned(x) if self.in_frequency else tone.of_strength(Measure.XI_SQUARED, x)
+        return self.expansion.with_tone(0, moved)
 
     def drive(self, x: float) -> tuple[float, float]:
-        """The frequency and |ξ|². The drive keeps its strength in the measure in which it was given."""
-        if not self.in_frequency:
-            return self.frequency, x
-        return x, float(self.expansion.with_tone(0, self.expansion.tones[0].retuned(x)).xi_squared(0)[0])
+        """The frequency and |ξ|²."""
+        return (x, float(self.at(x).xi_squared(0)[0])) if self.in_frequency else (self.frequency, x)
+
+    def centre(self, pair: gaps.Follow, start: float, upper: np.ndarray) -> Centre | None:
+        photons = self.transition.photons[0] if self.in_frequency else None
+        found = gaps.centre(pair, start, upper, self.frequency, photons)
+        return found if found and found.share > LEAST_SHARE else None
+
+    def missing(self) -> InputError:
+        return InputError(
+            f"exact Floquet finds no anticrossing of levels {_spelt(self.transition.start)} and"
+            f" {_spelt(self.transition.end)} here: they are spread over many modes; lower the drive"
+        )
+
+
+def _spelt(state: Quanta) -> str:
+    return str(state[0] if len(state) == 1 else list(state))
+
+
+class _OneMode:
+    """From the propagator over a period."""
+
+    def __init__(self, solver: Solver, axis: _Axis) -> None:
+        self.solver = solver
+        self.axis = axis
+        (self.lower_level,) = axis.transition.start
+        (self.upper_level,) = axis.transition.end
 
     def _modes(self, x: float) -> tuple[np.ndarray, np.ndarray]:
         """Quasienergies, and modes in the basis of displaced levels, in which they change little with x."""
-        energies, vectors, displaced = self.solver.modes(*self.drive(x))
+        energies, vectors, displaced = self.solver.modes(*self.axis.drive(x))
         return energies, displaced.conj().T @ vectors
 
-    def pair(self, x: float, upper: np.ndarray) -> _Pair:
+    def pair(self, x: float, upper: np.ndarray) -> Pair:
         energies, vectors = self._modes(x)
         overlaps = np.stack([vectors[self.lower_level].conj(), vectors.conj().T @ upper], axis=1)
         first = int(abs(overlaps[:, 0]).argmax())
         second = int(((abs(overlaps) ** 2).sum(axis=1) * (np.arange(len(energies)) != first)).argmax())
         turn = polar(overlaps[[first, second]])[0]
-        H = turn.conj().T * wrapped(energies[[first, second]] - energies[first], self.drive(x)[0]) @ turn
+        H = turn.conj().T * wrapped(energies[[first, second]] - energies[first], self.axis.drive(x)[0]) @ turn
         states = vectors[:, [first, second]] @ turn
         link = H[0, 1] * states[self.upper_level, 1].conj()
         coupling = np.copysign(abs(H[0, 1]), link.real + link.imag)
         share = (abs(states[[self.lower_level, self.upper_level], [0, 1]]) ** 2).min()
-        return _Pair(float((H[1, 1] - H[0, 0]).real), float(coupling), states[:, 1], float(share))
+        return Pair(float((H[1, 1] - H[0, 0]).real), float(coupling), states[:, 1], float(share))
 
     def candidates(self, x: float) -> list[np.ndarray]:
         """The modes that hold some of the upper level, less what they hold of the lower."""
@@ -106,60 +122,81 @@ class _Search:
         likely = [j for j in np.argsort(-weights)[:3] if weights[j] > LEAST_SHARE * weights.max()]
         return [vectors[:, j] / np.linalg.norm(vectors[:, j]) for j in likely]
 
-    def _slope(self, x: float, upper: np.ndarray) -> float:
-        if self.in_frequency:
-            return -self.photons
-        return (self.pair(1.01 * x, upper).detuning - self.pair(x, upper).detuning) / (0.01 * x) or 1.0
 
-    def centre(self, start: float, upper: np.ndarray) -> _Centre | None:
-        """Where the lower level meets this state, which is followed as it mixes with others."""
-        latest = _Pair(0.0, 0.0, upper, 0.0)
+def _of_one_mode(axis: _Axis) -> tuple[Centre, float, list[str]]:
+    """If two anticrossings share the upper level alike, take the nearer."""
+    levels = [*axis.transition.start, *axis.transition.end]
+    solver, error, doubts = converged(axis.expansion, [axis.drive(axis.start)], levels)
+    search = _OneMode(solver, axis)
+    centres = [axis.centre(search.pair, axis.start, upper) for upper in search.candidates(axis.start)]
+    found = [centre for centre in centres if centre]
+    if not found:
+        raise axis.missing()
+    best = max(centre.share for centre in found)
+    return min((one for one in found if one.share > 0.6 * best), key=lambda one: abs(one.x - axis.start)), error, doubts
 
-        def detuning(x: np.ndarray) -> np.ndarray:
-            nonlocal latest
-            latest = self.pair(float(x), latest.upper)
-            return np.array(latest.detuning if abs(latest.detuning) > 0.02 * abs(latest.coupling) else 0.0)
 
-        slope = self._slope(start, upper)
-        root = roots.solve(
-            detuning,
-            np.array(start),
-            slope,
-            tolerance=RESOLVED * self.frequency,
-            lower=1e-3 * start,
-            longest_step=LONGEST_STEP * self.frequency / abs(slope),
-            turns=60,
-        )
-        return self._vertex(float(root.x), float(root.slope), latest) if root.found else None
+class _Found(NamedTuple):
+    """A network's anticrossing in one basis. `slope` is that of the detuning along x."""
 
-    def _vertex(self, x: float, slope: float, near: _Pair) -> _Centre:
-        """Near the centre the squared gap is a parabola, whose vertex does not depend on how the states are named."""
-        width = min(max(abs(near.coupling), 10 * RESOLVED * self.frequency) / abs(slope), 0.01 * x)
-        pairs = [self.pair(x + side * width, near.upper) for side in (-1, 0, 1)]
-        a, b, c = np.polyfit([-1, 0, 1], [one.detuning**2 + 4 * one.coupling**2 for one in pairs], 2)
-        if a <= 0 or abs(b) > 2 * a:
-            return _Centre(x, near.coupling, near.share)
-        gap = np.sqrt(max(c - b**2 / (4 * a), 0))
-        return _Centre(float(x - width * b / (2 * a)), float(np.copysign(gap / 2, near.coupling)), near.share)
+    centre: Centre
+    slope: float
+    remainder: float
+
+
+def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
+    """The pair is |start, 0⟩ and |end, −photons⟩, within the two Floquet states that bear those names."""
+    lower, upper = (stage.levels.states.index(state) for state in (axis.transition.start, axis.transition.end))
+    (photons,) = axis.transition.photons
+    sambe = Sambe(stage.levels, [(lower, 0), (upper, -photons)], stage.threshold)
+    purity = stage.levels.purity[[lower, upper]]
+    visited = []
+
+    def pair(x: float, unused: np.ndarray) -> Pair:
+        energies, overlaps, chosen, remainder = sambe.solve(stage.forcing(axis.at(x)))
+        turn, weights = polar(overlaps[chosen])
+        H = turn.conj().T * (energies[chosen] - energies[chosen[0]]) @ turn
+        detuning = float((H[1, 1] - H[0, 0]).real)
+        coupling = float(np.copysign(abs(H[0, 1]), H[0, 1].real + H[0, 1].imag))
+        visited.append((x, detuning, remainder))
+        return Pair(detuning, coupling, unused, float((abs(weights.diagonal()) ** 2 * purity).min()))
+
+    centre = axis.centre(pair, before.centre.x if before else axis.start, np.empty(0))
+    if centre is None:
+        raise axis.missing()
+    (left, below, _), (right, above, remainder) = visited[-2:]
+    return _Found(centre, (above - below) / (right - left), remainder)
+
+
+def _change(one: _Found, other: _Found) -> float:
+    moved = abs((one.centre.x - other.centre.x) * one.slope)
+    return moved + 2 * abs(abs(one.centre.coupling) - abs(other.centre.coupling))
+
+
+def _of_network(axis: _Axis) -> tuple[Centre, float, list[str]]:
+    check_network(axis.expansion)
+    quanta = max(sum(axis.transition.start), sum(axis.transition.end))
+    last, before, error, doubts = refined(axis.expansion, quanta, partial(_in_basis, axis), _change, TOLERANCE)
+    now, then = (abs(one.centre.coupling) for one in (last, before))
+    if abs(now - then) > STEADY_GAP * now:
+        doubts.append(f"the exact Rabi strength has not converged: a smaller basis gives {1e6 * then:.3g} kHz")
+    return last.centre, error, doubts
 
 
 def find(expansion: Expansion, transition: Transition, in_frequency: bool = True) -> Anticrossing:
-    """Search from the expansion's own drive. If two anticrossings share the upper level alike, take the nearer."""
-    frequency = float(expansion.tones[0].frequency[0])
-    power = float(expansion.xi_squared(0)[0])
-    levels = [*transition.start, *transition.end]
-    solver, error, doubts = converged(expansion, [(frequency, power)], levels)
-    search = _Search(solver, expansion, transition, in_frequency)
-    start = frequency if in_frequency else power
-    centres = [search.centre(start, upper) for upper in search.candidates(start)]
-    found = [centre for centre in centres if centre and centre.share > LEAST_SHARE]
-    if not found:
-        raise InputError(
-            f"exact Floquet finds no anticrossing of levels {levels[0]} and {levels[1]} here: they are"
-            " spread over many modes; lower the drive"
-        )
-    best = max(centre.share for centre in found)
-    x, coupling, share = min((one for one in found if one.share > 0.6 * best), key=lambda one: abs(one.x - start))
+    """The narrowest gap between a transition's two levels, sought from the expansion's own drive."""
+    check_one_drive(expansion)
+    if min(*transition.start, *transition.end) < 0:
+        raise InputError(f"level {_spelt(transition.start)} lacks the quanta that this process takes; start higher")
+    if not transition.photons[0] or transition.start == transition.end:
+        raise InputError("an exact anticrossing needs a process that joins two levels by the drive; name another")
+    axis = _Axis(expansion, transition, in_frequency)
+    is_simple = len(expansion.modes) == 1 and acts_on_one_mode(expansion)
+    (x, coupling, share, is_narrowest), error, doubts = _of_one_mode(axis) if is_simple else _of_network(axis)
     if share < CLEAR_LABEL:
-        doubts.append(f"the Floquet label of level {levels[1]} is ambiguous: the anticrossing holds {share:.0%} of it")
-    return Anticrossing(*search.drive(x), coupling, error, share < CLEAR_LABEL, doubts)
+        doubts.append(
+            f"the Floquet label of level {_spelt(transition.end)} is ambiguous: the anticrossing holds {share:.0%} of it"
+        )
+    if in_frequency and not is_narrowest:
+        doubts.append("the exact gap has no minimum here; its figures are those where the two levels are mixed alike")
+    return Anticrossing(*axis.drive(x), coupling, error, share < CLEAR_LABEL, doubts)

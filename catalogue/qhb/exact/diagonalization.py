@@ -33,7 +33,7 @@ def eigenbasis(expansion: Expansion, levels: int, *, mode: int = 0) -> Eigenbasi
 def _cutoffs(expansion: Expansion, levels: int) -> list[int]:
     """Enough Fock states for the highest level, and more for a mode that the junctions mix strongly."""
     frequencies = expansion.frequencies[:, 0]
-    top = np.sort(np.array(_low_states(levels, len(frequencies))) @ frequencies)[levels - 1]
+    top = np.sort(np.array(low_states(levels, len(frequencies))) @ frequencies)[levels - 1]
     shares = abs(expansion.participations[..., 0])
     strongest = (shares / np.linalg.norm(shares, axis=1, keepdims=True).clip(1e-300)).max(axis=0)
     sizes = [int(size) for size in top / frequencies + 3 + 14 * np.minimum(1, 3 * strongest) + 1e-9]
@@ -61,7 +61,7 @@ def _in_fock_space(expansion: Expansion, levels: int, driven: int) -> Eigenbasis
     return Eigenbasis(energies[:levels] - energies[0], [fock[n] for n in labels], vectors.T @ momentum @ vectors)
 
 
-def _low_states(levels: int, modes: int) -> list[Quanta]:
+def low_states(levels: int, modes: int) -> list[Quanta]:
     """Enough Fock states to hold the lowest `levels` of any harmonic spectrum."""
     found: list[Quanta] = [()]
     for _ in range(modes):

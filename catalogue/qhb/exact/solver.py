@@ -20,6 +20,8 @@ TOLERANCE = 3e-7
 """How still the quasienergies of a map or an anticrossing must stand, over the slowest mode's frequency."""
 MOST_STEPS = 500
 """In a period of the fastest frequency."""
+SLOW = 0.5
+"""A drive below this part of a lone mode's frequency displaces its charge over twice as far as its phase."""
 
 
 def wrapped(energy: np.ndarray, frequency: float) -> np.ndarray:
@@ -31,6 +33,14 @@ def check_one_drive(expansion: Expansion) -> None:
         raise InputError(
             f"Floquet theory needs exactly one drive, and this system has {len(expansion.tones)}; give it one"
         )
+
+
+def acts_on_one_mode(expansion: Expansion) -> bool:
+    """Whether there is one tone, and a drive on the charge of one mode can stand in for it."""
+    if len(expansion.tones) != 1:
+        return False
+    (tone,) = expansion.tones
+    return len(tone.driven_modes) == 1 and not (len(expansion.junctions) > 1 and tone.coupling.direct.any())
 
 
 class Modes(NamedTuple):
@@ -51,14 +61,17 @@ class Solver:
 
     def __init__(self, expansion: Expansion, levels: int, step: float) -> None:
         (tone,) = expansion.tones
-        if len(tone.driven_modes) != 1 or (len(expansion.junctions) > 1 and tone.coupling.direct.any()):
-            raise InputError("exact Floquet takes a drive on one mode, and no flux drive round a loop; leave it out")
+        if not acts_on_one_mode(expansion):
+            raise InputError(
+                "a Floquet map takes a drive on one mode, and no flux drive round a loop; use floquet at single points"
+            )
         (mode,) = tone.driven_modes
         charge = Coupling.to_mode(
             mode, "momentum", modes=len(expansion.modes), junctions=len(expansion.junctions), points=1
         )
         self._on_charge = expansion.with_tone(0, replace(tone, coupling=charge).of_strength(Measure.XI, 1.0))
         self.mode_frequency = float(expansion.frequencies[mode, 0])
+        self._is_lone_well = len(expansion.modes) == 1 and not expansion.tunnels.any()
         self.levels = levels
         self.step = step
         self.propagator = Propagator(eigenbasis(expansion, levels, mode=mode), step)
@@ -86,10 +99,27 @@ class Solver:
         angles, vectors = np.linalg.eigh(1j * generator)
         return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
 
+    def carried(self, frequency: float, amplitude: float) -> np.ndarray:
+        """The same for a slow drive, which carries the charge too far for first order.
+
+        The levels of H at t = 0 hold the static response to all orders. What remains is smaller by f² / (f01² − f²).
+        """
+        basis = self.propagator.basis
+        static = np.linalg.eigh(np.diag(basis.energies) + amplitude * basis.momentum)[1]
+        steps = (static.conj().T @ basis.momentum @ static).diagonal(-1)
+        static = static * np.exp(1j * np.cumsum([0, *np.angle(steps)]))  # the phases of the undriven levels
+        static = static * np.exp(-1j * np.angle(static[0, 0]))
+        f01 = basis.energies[1]
+        lowering = np.diag(basis.momentum.diagonal(1), 1) * amplitude * frequency**2 / (f01 * (f01**2 - frequency**2))
+        angles, vectors = np.linalg.eigh(1j * (lowering - lowering.conj().T))
+        return static @ (vectors * np.exp(-1j * angles)) @ vectors.conj().T
+
     def modes(self, frequency: float, power: float) -> Modes:
         amplitude = float(self.amplitude(frequency, power))
         energies, vectors = self.propagator.modes(frequency, np.array([amplitude]))
-        return Modes(energies[0], vectors[0], self.displaced(frequency, amplitude))
+        is_slow = self._is_lone_well and frequency < SLOW * self.propagator.basis.energies[1]
+        named = self.carried if is_slow else self.displaced
+        return Modes(energies[0], vectors[0], named(frequency, amplitude))
 
     def labelled(self, frequency: float, power: float, watched: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """For each watched level, the quasienergy of a mode of its own, and the weight behind that label."""

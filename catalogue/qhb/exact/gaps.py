@@ -1,0 +1,101 @@
+"""Two Floquet levels near their crossing, and the narrowest gap between them.
+
+    H = [[0, g], [g*, δ]],    gap² = δ² + 4 |g|²
+
+δ and g depend on which states name the levels. The gap does not.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb import roots
+
+RESOLVED = 1e-10
+"""A detuning below this part of the drive's frequency is zero."""
+LONGEST_STEP = 0.01
+"""The detuning changes by at most this part of the drive's frequency in a step, so that a state can be followed."""
+LEAST_SHARE = 0.1
+"""An anticrossing that holds less of either level is that of other levels."""
+CENTRED = 0.02
+"""A detuning below this part of the coupling is near enough for the parabola to do the rest."""
+MOST_WIDTHS = 8
+"""How far the narrowest gap is sought from δ = 0, in widths. Further off, the levels have all but parted."""
+
+
+class Pair(NamedTuple):
+    """The lower level and an upper state, within the two Floquet modes that hold most of them.
+
+    `share` is the lesser weight of the transition's two levels there.
+    """
+
+    detuning: float
+    coupling: float
+    upper: np.ndarray
+    share: float
+
+
+class Centre(NamedTuple):
+    """`is_narrowest` is false where the gap has no minimum nearby, and this is where δ = 0."""
+
+    x: float
+    coupling: float
+    share: float
+    is_narrowest: bool
+
+
+Follow = Callable[[float, np.ndarray], Pair]
+"""The pair at x, from the upper state at a point nearby. x is the drive's frequency or its |ξ|²."""
+
+
+def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, photons: int | None) -> Centre | None:
+    """Where the lower level meets the upper state, which is followed as it mixes with others.
+
+    Args:
+        frequency: the drive's at the start.
+        photons: how many the transition absorbs, if x is the frequency.
+    """
+    latest = Pair(0.0, 0.0, upper, 0.0)
+
+    def detuning(x: np.ndarray) -> np.ndarray:
+        nonlocal latest
+        latest = pair(float(x), latest.upper)
+        return np.array(latest.detuning if abs(latest.detuning) > CENTRED * abs(latest.coupling) else 0.0)
+
+    if photons is None:
+        slope = (pair(1.01 * start, upper).detuning - pair(start, upper).detuning) / (0.01 * start) or 1.0
+    else:
+        slope = -photons
+    root = roots.solve(
+        detuning,
+        np.array(start),
+        slope,
+        tolerance=RESOLVED * frequency,
+        lower=1e-3 * start,
+        longest_step=LONGEST_STEP * frequency / abs(slope),
+        turns=60,
+    )
+    if not root.found:
+        return None
+    x = float(root.x)
+    width = min(max(abs(latest.coupling), 10 * RESOLVED * frequency) / abs(float(root.slope)), LONGEST_STEP * x)
+    # The coupling grows with the strength, so along that the gap may narrow all the way to no drive.
+    return _vertex(pair, x, width, latest, 1 if photons is None else MOST_WIDTHS)
+
+
+def _vertex(pair: Follow, x: float, width: float, near: Pair, tries: int) -> Centre:
+    """Near its minimum the squared gap is a parabola. Three points walk downhill until they hold its vertex."""
+    middle = near
+    place = x
+    for _ in range(tries):
+        pairs = [pair(place - width, middle.upper), middle, pair(place + width, middle.upper)]
+        a, b, c = np.polyfit([-1, 0, 1], [one.detuning**2 + 4 * one.coupling**2 for one in pairs], 2)
+        if a > 0 and abs(b) <= 2 * a:
+            gap = np.sqrt(max(c - b**2 / (4 * a), 0))
+            coupling = float(np.copysign(gap / 2, near.coupling))
+            return Centre(float(place - width * b / (2 * a)), coupling, min(near.share, middle.share), True)
+        side = -1 if b > 0 else 1
+        place += side * width
+        middle = pairs[1 + side]
+    return Centre(x, near.coupling, near.share, False)

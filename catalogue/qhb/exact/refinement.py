@@ -1,0 +1,110 @@
+"""A network's exact figures in ever larger bases, until they stand still."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple, Protocol, TypeVar
+
+from qhb.circuits.expansion import Expansion
+from qhb.errors import InputError
+from qhb.exact import levels
+from qhb.exact.harmonic import Forcing, Harmonic
+from qhb.exact.levels import Levels
+from qhb.exact.sambe import TooFewSamples
+from qhb.exact.solver import TOLERANCE
+
+SAMPLES = 32
+"""Times in a period of the fastest tone, at first. They serve for twelve of its harmonics to either side."""
+MOST_SAMPLES = 4096
+"""Times in the common period. Memory and work grow with them."""
+MOST_TURNS = 64
+"""Of a tone in the common period. It leaves `MOST_SAMPLES` room to double once."""
+COMMENSURATE = 1e-10
+"""How nearly the ratio of two tones must be a fraction. The levels then move by less than they can be told."""
+FIRST_THRESHOLD = 3e-3
+"""Of the goal: the least shift for which the first matrix keeps a state. Some hundred lesser ones add up."""
+TIGHTER = 3
+"""Each basis has a threshold so many times lower, so that comparing two bases tests both limits."""
+
+
+def multiples(expansion: Expansion) -> tuple[int, ...]:
+    """How often each tone turns in their common period."""
+    frequencies = [float(tone.frequency[0]) for tone in expansion.tones]
+    if len(frequencies) < 2:
+        return (1,) * len(frequencies)
+    if len(frequencies) > 2:
+        raise InputError(f"exact Floquet takes at most two drives, and this system has {len(frequencies)}; keep two")
+    slow, fast = sorted(frequencies)
+    ratio = max(Fraction(slow / fast).limit_denominator(MOST_TURNS), Fraction(1, MOST_TURNS))
+    if abs(ratio - slow / fast) > COMMENSURATE:
+        raise InputError(
+            f"the drives at {slow:.10g} and {fast:.10g} GHz have no common period within {MOST_TURNS} turns, which exact"
+            f" Floquet needs; move the first to {fast * ratio:.12g} GHz, which is {ratio} of the second"
+        )
+    return tuple(ratio.denominator if one == fast else ratio.numerator for one in frequencies)
+
+
+class Stage(NamedTuple):
+    """One accuracy: the levels, the times in a period, and the least shift in GHz for which a state is kept."""
+
+    levels: Levels
+    samples: int
+    threshold: float
+
+    def forcing(self, expansion: Expansion) -> Forcing:
+        return self.levels.harmonic.forcing(expansion, multiples(expansion), self.samples)
+
+
+class Figures(Protocol):
+    @property
+    def remainder(self) -> float:
+        """What the matrix leaves out, in GHz."""
+
+
+F = TypeVar("F", bound=Figures)
+
+
+def refined(
+    expansion: Expansion,
+    quanta: int,
+    compute: Callable[[Stage, F | None], F],
+    change: Callable[[F, F], float],
+    tolerance: float,
+) -> tuple[F, F, float, list[str]]:
+    """The last figures, those before them, their error in GHz, and a doubt if that is large.
+
+    Args:
+        quanta: those of the highest level that is asked for.
+        compute: gives the figures at a stage, from those of the stage before.
+        change: how far two stages' figures differ, in GHz.
+        tolerance: the goal, over the slowest mode's frequency.
+    """
+    harmonic = Harmonic.of(expansion)
+    slowest = expansion.frequencies.min()
+    turns = multiples(expansion)
+    samples = SAMPLES * max(turns) if turns else 1
+    threshold = FIRST_THRESHOLD * tolerance * slowest
+    found: list[F] = []
+    changes: list[float] = []
+    for cut in levels.cuts(len(expansion.modes), quanta):
+        basis = Levels(harmonic, cut, harmonic.forcing(expansion, turns, samples))
+        while True:
+            try:
+                found.append(compute(Stage(basis, samples, threshold), found[-1] if found else None))
+                break
+            except TooFewSamples:
+                samples *= 2
+                if samples > MOST_SAMPLES:
+                    raise
+        threshold /= TIGHTER
+        if len(found) > 1:
+            changes.append(change(found[-1], found[-2]))
+            # A basis that reaches over the barrier converges no further.
+            stalls = len(changes) > 2 and changes[-1] > max(changes[-3:-1])
+            if changes[-1] < tolerance * slowest or stalls:
+                break
+    error = float(changes[-1] + found[-1].remainder)
+    doubt = (
+        f"exact numerics have converged only to {1e6 * error:.2g} kHz with {len(basis.energies)} levels;"
+        " a level may lie near the top of its well, or the drive may ionize the circuit"
+    )
+    return found[-1], found[-2], error, [doubt] if error > TOLERANCE * slowest else []
