@@ -146,10 +146,11 @@ class _Found(NamedTuple):
 
 def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
     """The pair is |start, 0⟩ and |end, −photons⟩, within the two Floquet states that bear those names."""
-    lower, upper = (stage.levels.states.index(state) for state in (axis.transition.start, axis.transition.end))
+    states = (axis.transition.start, axis.transition.end)
+    lower, upper = (stage.levels.places[state] for state in states)
     (photons,) = axis.transition.photons
     sambe = Sambe(stage.levels, [(lower, 0), (upper, -photons)], stage.threshold)
-    purity = stage.levels.purity[[lower, upper]]
+    purity = [stage.levels.purity[state] for state in states]
     visited = []
 
     def pair(x: float, unused: np.ndarray) -> Pair:

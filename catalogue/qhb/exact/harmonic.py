@@ -27,6 +27,17 @@ class Forcing(NamedTuple):
     shifts: np.ndarray
     forces: np.ndarray
 
+    @property
+    def harmonics(self) -> np.ndarray:
+        """Those that its times tell apart, in the order of a discrete Fourier transform."""
+        samples = self.shifts.shape[1]
+        return np.fft.fftfreq(samples, 1 / samples)
+
+    def integral(self, energy: np.ndarray) -> np.ndarray:
+        """The phase 2π ∫ E dt of the part of an energy that oscillates."""
+        rates = np.where(self.harmonics == 0, np.inf, self.harmonics * self.frequency)
+        return np.fft.ifft(-1j * np.fft.fft(energy) / rates).real
+
 
 def _averaged(junction: ExpandedJunction, shares: np.ndarray, rank: int) -> float:
     """A derivative of the anharmonic potential A, in the ground state: ⟨A⁽ⁿ⁾⟩ = ⟨A(σz) Heₙ(z)⟩ / σⁿ."""

@@ -10,7 +10,7 @@ from qhb import limits
 from qhb.circuits.expansion import Expansion
 from qhb.errors import announce
 from qhb.exact.diagonalization import eigenbasis, low_states
-from qhb.exact.levels import MOST_MODES, SPARE_QUANTA, check_network
+from qhb.exact.levels import MOST_MODES, check_network
 from qhb.exact.refinement import Stage, refined
 from qhb.exact.sambe import Sambe
 from qhb.exact.solver import CLEAR_LABEL, acts_on_one_mode, converged, wrapped
@@ -105,19 +105,17 @@ def _by_propagator(expansion: Expansion, count: int) -> tuple[_Found, float, lis
     return _Found(levels, solver.levels, 0), error, doubts
 
 
-def _in_basis(expansion: Expansion, count: int, quanta: int, stage: Stage, before: _Found | None) -> _Found:
-    """The first basis chooses the levels. Those near its edge lie in another well, or are artefacts of the cut."""
+def _in_basis(expansion: Expansion, count: int, stage: Stage, before: _Found | None) -> _Found:
+    """The first basis chooses the levels."""
     basis = stage.levels
-    if before:
-        watched = [basis.states.index(tuple(level.state)) for level in before.levels]
-    else:
-        watched = np.flatnonzero(basis.quanta < quanta + SPARE_QUANTA / 2)[:count].tolist()
+    lowest = sorted(basis.places, key=basis.places.__getitem__)[:count]
+    states = [tuple(level.state) for level in before.levels] if before else lowest
     forcing = stage.forcing(expansion)
-    sambe = Sambe(basis, [(level, 0) for level in watched], stage.threshold)
+    sambe = Sambe(basis, [(basis.places[state], 0) for state in states], stage.threshold)
     energies, overlaps, chosen, remainder = sambe.solve(forcing)
     lab = energies[chosen] - energies[chosen[0]]
-    weights = abs(overlaps[chosen].diagonal()) ** 2 * basis.purity[watched]
-    levels = [_level(basis.states[level], lab[n], weights[n], forcing.frequency) for n, level in enumerate(watched)]
+    weights = abs(overlaps[chosen].diagonal()) ** 2 * [basis.purity[state] for state in states]
+    levels = [_level(state, lab[n], weights[n], forcing.frequency) for n, state in enumerate(states)]
     return _Found(levels, len(basis.energies), remainder)
 
 
@@ -130,9 +128,7 @@ def _of_network(expansion: Expansion, count: int) -> tuple[_Found, float, list[s
     states = np.array(low_states(count, len(expansion.modes)))
     lowest = np.argsort(states @ expansion.frequencies[:, 0])[:count]
     quanta = int(states[lowest].sum(axis=1).max())
-    found, _, error, doubts = refined(
-        expansion, quanta, partial(_in_basis, expansion, count, quanta), _change, TOLERANCE
-    )
+    found, _, error, doubts = refined(expansion, quanta, partial(_in_basis, expansion, count), _change, TOLERANCE)
     return found, error, doubts
 
 

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError
 from qhb.exact import levels
+from qhb.exact.coordinates import Coordinates
 from qhb.exact.harmonic import Forcing, Harmonic
 from qhb.exact.levels import Levels
 from qhb.exact.sambe import TooFewSamples
@@ -51,7 +54,7 @@ class Stage(NamedTuple):
     threshold: float
 
     def forcing(self, expansion: Expansion) -> Forcing:
-        return self.levels.harmonic.forcing(expansion, multiples(expansion), self.samples)
+        return self.levels.coordinates.harmonic.forcing(expansion, multiples(expansion), self.samples)
 
 
 class Figures(Protocol):
@@ -61,6 +64,12 @@ class Figures(Protocol):
 
 
 F = TypeVar("F", bound=Figures)
+
+
+def _displaced_quanta(coordinates: Coordinates, forcing: Forcing) -> int:
+    """The islands' charge is displaced within the basis, by α = Θ √⟨z²⟩. That takes |α|² quanta, and twice their spread."""
+    alpha = np.linalg.norm(abs(coordinates.linear_terms(forcing)[2]).max(axis=1) * coordinates.spreads)
+    return int(alpha**2 + 2 * alpha)
 
 
 def refined(
@@ -85,8 +94,10 @@ def refined(
     threshold = FIRST_THRESHOLD * tolerance * slowest
     found: list[F] = []
     changes: list[float] = []
-    for cut in levels.cuts(len(expansion.modes), quanta):
-        basis = Levels(harmonic, cut, harmonic.forcing(expansion, turns, samples))
+    coordinates = Coordinates(harmonic)
+    displaced = _displaced_quanta(coordinates, harmonic.forcing(expansion, turns, samples))
+    for cut in levels.cuts(len(expansion.modes), quanta + displaced):
+        basis = Levels(coordinates, cut, quanta + 1, harmonic.forcing(expansion, turns, samples))
         while True:
             try:
                 found.append(compute(Stage(basis, samples, threshold), found[-1] if found else None))

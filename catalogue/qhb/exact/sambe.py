@@ -8,13 +8,16 @@ costs no more than a fast one.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from qhb.errors import LimitError
 from qhb.exact.harmonic import Forcing
 from qhb.exact.levels import Levels
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 MOST_KEPT = 2000
 """The size of the matrix. One diagonalization then takes a second or two."""
@@ -49,9 +52,16 @@ class Solution(NamedTuple):
     remainder: float
 
 
-def _times(real: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """A real matrix times a complex one, without a complex copy of the first."""
-    return (real @ np.ascontiguousarray(other).view(float)).view(complex)
+def _times(matrix: "np.ndarray | csr_array", other: np.ndarray) -> np.ndarray:
+    """A matrix times a complex one, without a complex copy of the first if it is real."""
+    if np.iscomplexobj(matrix):
+        return matrix @ other
+    return np.ascontiguousarray(matrix @ np.ascontiguousarray(other, dtype=complex).view(float)).view(complex)
+
+
+def _spectrum(values: np.ndarray) -> np.ndarray:
+    """From times to harmonics, along the last axis."""
+    return np.fft.fft(values, norm="forward")
 
 
 class _Operator:
@@ -59,39 +69,42 @@ class _Operator:
 
     def __init__(self, levels: Levels, forcing: Forcing) -> None:
         self.levels = levels
-        self.samples = forcing.shifts.shape[1]
-        self.harmonics = np.fft.fftfreq(self.samples, 1 / self.samples)
-        self.frequency = forcing.frequency
-        self.potentials = list(zip(levels.on_nodes, levels.modulation(forcing), strict=True))
-        self.forces = list(zip(levels.lowering, forcing.forces, strict=True))
-        self.diagonal = np.add.outer(levels.energies, self.harmonics * forcing.frequency).ravel()
+        self.forcing = forcing
+        self.samples = len(forcing.harmonics)
+        self.potentials = [(grid, grid.potential(forcing) - grid.mean[:, None]) for grid in levels.grids]
+        on_position, on_momentum, self.gauge = levels.coordinates.linear_terms(forcing)
+        operators = [*levels.positions, *levels.derivatives]
+        self.forces = [(X, g) for X, g in zip(operators, [*on_position, *(-1j * on_momentum)], strict=True) if g.any()]
+        # The change of gauge also adds a number to H. It is left out, which turns every state alike.
+        self.left_out = -(self.gauge * (on_momentum + levels.coordinates.G @ self.gauge / 2)).sum(axis=0)
+        self.diagonal = np.add.outer(levels.energies, forcing.harmonics * forcing.frequency).ravel()
 
     def modulated(self, name: Name) -> np.ndarray:
-        """The level with the phase exp(−i ∫ V_ll dt) of its own modulation, which spreads it over sidebands."""
+        """The displaced level, with the phase exp(−i ∫ V_ll dt) that spreads it over sidebands."""
         level, harmonic = name
-        shift = sum(W[:, level] ** 2 @ U for W, U in self.potentials)
-        shift = shift + sum(2 * a[level, level] * f.real for a, f in self.forces)
-        rates = np.where(self.harmonics == 0, np.inf, self.harmonics * self.frequency)
-        phase = np.fft.ifft(-1j * np.fft.fft(shift) / rates).real
-        vector = np.zeros((len(self.levels.energies), self.samples), dtype=complex)
-        vector[level] = np.roll(np.fft.fft(np.exp(-1j * phase), norm="forward"), harmonic)
-        return vector.ravel()
+        vector = self.levels.vectors[:, level]
+        shift = sum(abs(grid.onto @ vector) ** 2 @ U[grid.places] for grid, U in self.potentials)
+        shift = shift + sum((vector.conj() @ (X @ vector) * g).real for X, g in self.forces)
+        psi = np.outer(vector, np.exp(-1j * self.forcing.integral(shift - self.left_out)))
+        for grid, gauge in zip(self.levels.grids, self.gauge[: len(self.levels.coordinates.islands)], strict=False):
+            turn = np.exp(1j * np.outer(grid.points, gauge))[grid.places]
+            psi = _times(grid.onto.conj().T, turn * _times(grid.onto, psi))
+        return np.roll(_spectrum(_times(self.levels.vectors.conj().T, psi)), harmonic, axis=1).ravel()
 
     def matrix(self, kept: np.ndarray) -> np.ndarray:
         levels, harmonics = np.divmod(kept, self.samples)
         used, places = np.unique(levels, return_inverse=True)
-        V = np.zeros((self.samples, len(used), len(used)), dtype=complex)
-        for W, U in self.potentials:
+        vectors = self.levels.vectors[:, used]
+        terms = [(vectors.conj().T @ (X @ vectors), g) for X, g in self.forces]
+        for grid, U in self.potentials:
             # U(x, t) is a sum of a few products u(x) g(t), however many the times are.
             u, sizes, g = np.linalg.svd(U, full_matrices=False)
-            rank = max(1, int((sizes > ROUNDING * sizes[0]).sum()))
-            part = W[:, used]
-            between = np.array([part.T * column @ part for column in (u * sizes).T[:rank]])
-            V += np.tensordot(np.fft.fft(g[:rank], norm="forward").T, between, 1)
-        for a, f in self.forces:
-            part = a[np.ix_(used, used)]
-            V += np.multiply.outer(np.fft.fft(f, norm="forward"), part.T)
-            V += np.multiply.outer(np.fft.fft(f.conj(), norm="forward"), part)
+            part = grid.onto @ vectors
+            for r in np.flatnonzero(sizes >= ROUNDING * sizes[0]):
+                weighted = grid.onto.conj().T @ (u[grid.places, r, None] * part)
+                terms.append((vectors.conj().T @ weighted, sizes[r] * g[r]))
+        between, courses = (np.array(column) for column in zip(*terms, strict=True))
+        V = np.tensordot(_spectrum(courses).T, between, 1)
         if abs(V.imag).max() <= ROUNDING * abs(self.diagonal).max():
             V = V.real
         H = V[(harmonics[:, None] - harmonics) % self.samples, places[:, None], places]
@@ -99,14 +112,13 @@ class _Operator:
 
     def shifts(self, kept: np.ndarray, vector: np.ndarray, energy: float) -> np.ndarray:
         """How far each state that is not kept would move an eigenvector's energy: |Vc|² / |Δ|, or at most |Vc|."""
-        levels, harmonics = np.divmod(kept, self.samples)
-        used, places = np.unique(levels, return_inverse=True)
-        c = np.zeros((len(used), self.samples), dtype=complex)
-        c[places, harmonics] = vector
-        psi = np.fft.ifft(c, norm="forward")
-        pushed = sum(_times(W.T, U * _times(W[:, used], psi)) for W, U in self.potentials)
-        pushed = pushed + sum(_times(a[used].T, f * psi) + _times(a[:, used], f.conj() * psi) for a, f in self.forces)
-        link = abs(np.fft.fft(pushed, norm="forward")).ravel()
+        c = np.zeros(len(self.diagonal), dtype=complex)
+        c[kept] = vector
+        psi = _times(self.levels.vectors, np.fft.ifft(c.reshape(-1, self.samples), norm="forward"))
+        pushed = sum((g * _times(X, psi) for X, g in self.forces), 0 * psi)
+        for grid, U in self.potentials:
+            pushed += _times(grid.onto.conj().T, U[grid.places] * _times(grid.onto, psi))
+        link = abs(_spectrum(_times(self.levels.vectors.conj().T, pushed))).ravel()
         link[kept] = 0
         return link**2 / (np.hypot(self.diagonal - energy, link) + np.finfo(float).tiny)
 
@@ -151,7 +163,7 @@ class Sambe:
 
     def _check_room(self, operator: _Operator) -> None:
         """The outer quarter of the harmonics must stay empty, or the highest would pass for the lowest."""
-        if abs(operator.harmonics[self.kept % operator.samples]).max() > 3 / 8 * operator.samples:
+        if abs(operator.forcing.harmonics[self.kept % operator.samples]).max() > 3 / 8 * operator.samples:
             raise TooFewSamples(
                 "the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency"
             )
