@@ -196,7 +196,8 @@ def find(expansion: Expansion, transition: Transition, in_frequency: bool = True
     (x, coupling, share, is_narrowest), error, doubts = _of_one_mode(axis) if is_simple else _of_network(axis)
     if share < CLEAR_LABEL:
         doubts.append(
-            f"the Floquet label of level {_spelt(transition.end)} is ambiguous: the anticrossing holds {share:.0%} of it"
+            f"the Floquet label of level {_spelt(transition.end)} is ambiguous:"
+            f" the anticrossing holds {share:.0%} of it"
         )
     if in_frequency and not is_narrowest:
         doubts.append("the exact gap has no minimum here; its figures are those where the two levels are mixed alike")

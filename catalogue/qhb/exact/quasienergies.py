@@ -14,6 +14,7 @@ from qhb.exact.levels import MOST_MODES, check_network
 from qhb.exact.refinement import Stage, refined
 from qhb.exact.sambe import Sambe
 from qhb.exact.solver import CLEAR_LABEL, acts_on_one_mode, converged, wrapped
+from qhb.exact.solver import TOLERANCE as DRIVEN_TOLERANCE
 from qhb.model.transition import Quanta
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
@@ -128,7 +129,8 @@ def _of_network(expansion: Expansion, count: int) -> tuple[_Found, float, list[s
     states = np.array(low_states(count, len(expansion.modes)))
     lowest = np.argsort(states @ expansion.frequencies[:, 0])[:count]
     quanta = int(states[lowest].sum(axis=1).max())
-    found, _, error, doubts = refined(expansion, quanta, partial(_in_basis, expansion, count), _change, TOLERANCE)
+    goal = DRIVEN_TOLERANCE if expansion.tones else TOLERANCE  # under a drive, each digit doubles the matrix
+    found, _, error, doubts = refined(expansion, quanta, partial(_in_basis, expansion, count), _change, goal)
     return found, error, doubts
 
 
@@ -144,4 +146,4 @@ def compute(expansion: Expansion, count: int) -> Quasienergies:
     found, error, doubts = method(expansion, count)
     if unsure := [str(level.state) for level in found.levels if level.ambiguous]:
         doubts.append(f"the Floquet labels {', '.join(unsure)} are ambiguous: those modes are mixed with others")
-    return Quasienergies(tuple(found.levels), found.basis, error, announce(doubts))
+    return Quasienergies(tuple(found.levels), found.basis, error, announce([*expansion.doubts, *doubts]))

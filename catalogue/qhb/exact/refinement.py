@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
-from qhb.errors import InputError
+from qhb.errors import InputError, LimitError
 from qhb.exact import levels
 from qhb.exact.coordinates import Coordinates
 from qhb.exact.harmonic import Forcing, Harmonic
@@ -19,6 +19,8 @@ SAMPLES = 32
 """Times in a period of the fastest tone, at first. They serve for twelve of its harmonics to either side."""
 MOST_SAMPLES = 4096
 """Times in the common period. Memory and work grow with them."""
+MOST_ENTRIES = 600_000
+"""Levels times samples. One state on an island's grid then takes some hundred megabytes."""
 MOST_TURNS = 64
 """Of a tone in the common period. It leaves `MOST_SAMPLES` room to double once."""
 COMMENSURATE = 1e-10
@@ -40,8 +42,8 @@ def multiples(expansion: Expansion) -> tuple[int, ...]:
     ratio = max(Fraction(slow / fast).limit_denominator(MOST_TURNS), Fraction(1, MOST_TURNS))
     if abs(ratio - slow / fast) > COMMENSURATE:
         raise InputError(
-            f"the drives at {slow:.10g} and {fast:.10g} GHz have no common period within {MOST_TURNS} turns, which exact"
-            f" Floquet needs; move the first to {fast * ratio:.12g} GHz, which is {ratio} of the second"
+            f"the drives at {slow:.10g} and {fast:.10g} GHz have no common period within {MOST_TURNS} turns, which"
+            f" exact Floquet needs; move the first to {fast * ratio:.12g} GHz, which is {ratio} of the second"
         )
     return tuple(ratio.denominator if one == fast else ratio.numerator for one in frequencies)
 
@@ -67,9 +69,23 @@ F = TypeVar("F", bound=Figures)
 
 
 def _displaced_quanta(coordinates: Coordinates, forcing: Forcing) -> int:
-    """The islands' charge is displaced within the basis, by α = Θ √⟨z²⟩. That takes |α|² quanta, and twice their spread."""
+    """The islands' charge is displaced within the basis, by α = Θ √⟨z²⟩: α² quanta, and twice their spread."""
     alpha = np.linalg.norm(abs(coordinates.linear_terms(forcing)[2]).max(axis=1) * coordinates.spreads)
     return int(alpha**2 + 2 * alpha)
+
+
+def _with_enough_samples(stage: Stage, compute: Callable[[Stage, F | None], F], before: F | None) -> tuple[Stage, F]:
+    if stage.samples * len(stage.levels.energies) > MOST_ENTRIES:
+        raise LimitError(
+            "the drives' period is too long for exact numerics on so many levels;"
+            " give frequencies in a simpler ratio, or leave out a mode"
+        )
+    try:
+        return stage, compute(stage, before)
+    except TooFewSamples:
+        if 2 * stage.samples > MOST_SAMPLES:
+            raise
+    return _with_enough_samples(stage._replace(samples=2 * stage.samples), compute, before)
 
 
 def refined(
@@ -91,27 +107,24 @@ def refined(
     slowest = expansion.frequencies.min()
     turns = multiples(expansion)
     samples = SAMPLES * max(turns) if turns else 1
-    threshold = FIRST_THRESHOLD * tolerance * slowest
+    goal = tolerance * slowest
+    threshold = FIRST_THRESHOLD * goal
     found: list[F] = []
     changes: list[float] = []
     coordinates = Coordinates(harmonic)
     displaced = _displaced_quanta(coordinates, harmonic.forcing(expansion, turns, samples))
     for cut in levels.cuts(len(expansion.modes), quanta + displaced):
         basis = Levels(coordinates, cut, quanta + 1, harmonic.forcing(expansion, turns, samples))
-        while True:
-            try:
-                found.append(compute(Stage(basis, samples, threshold), found[-1] if found else None))
-                break
-            except TooFewSamples:
-                samples *= 2
-                if samples > MOST_SAMPLES:
-                    raise
+        stage, figures = _with_enough_samples(Stage(basis, samples, threshold), compute, found[-1] if found else None)
+        found.append(figures)
+        samples = stage.samples
         threshold /= TIGHTER
         if len(found) > 1:
             changes.append(change(found[-1], found[-2]))
-            # A basis that reaches over the barrier converges no further.
+            # A basis that reaches into another well converges no further, and nor does a matrix that is full.
             stalls = len(changes) > 2 and changes[-1] > max(changes[-3:-1])
-            if changes[-1] < tolerance * slowest or stalls:
+            is_full = figures.remainder > max(goal, found[-2].remainder)
+            if changes[-1] < goal or stalls or is_full:
                 break
     error = float(changes[-1] + found[-1].remainder)
     doubt = (

@@ -25,6 +25,8 @@ FEWEST_JOINING = 100
 """The matrix at most doubles in a turn, or gains so many: the first estimates of a strong drive are far too large."""
 SEED = 1e-6
 """A sideband of a level with more weight than this is in the matrix from the start."""
+DEVIATIONS = 10
+"""By Chebyshev's inequality, 99% of a named state lies within so many standard deviations of its mean energy."""
 ROUNDING = 1e-13
 """An imaginary part below this part of the largest entry is none, and a real matrix is three times as fast."""
 
@@ -40,7 +42,7 @@ class Solution(NamedTuple):
     """In GHz.
 
     Attributes:
-        energies: the quasienergy of each Floquet state, not folded.
+        energies: the quasienergy of each Floquet state near the names, not folded.
         overlaps: by Floquet state and name.
         chosen: for each name, the Floquet state that bears it.
         remainder: the sum of the sizes of the second-order shifts that are left out, for the worst of those.
@@ -104,11 +106,13 @@ class _Operator:
                 weighted = grid.onto.conj().T @ (u[grid.places, r, None] * part)
                 terms.append((vectors.conj().T @ weighted, sizes[r] * g[r]))
         between, courses = (np.array(column) for column in zip(*terms, strict=True))
-        V = np.tensordot(_spectrum(courses).T, between, 1)
-        if abs(V.imag).max() <= ROUNDING * abs(self.diagonal).max():
-            V = V.real
-        H = V[(harmonics[:, None] - harmonics) % self.samples, places[:, None], places]
-        return H + np.diag(self.diagonal[kept])
+        spectra = _spectrum(courses).T
+        H = np.diag(self.diagonal[kept]).astype(complex)
+        for place in range(len(used)):
+            rows = places == place
+            V = spectra @ between[:, place]
+            H[rows] += V[(harmonics[rows, None] - harmonics) % self.samples, places]
+        return H if abs(H.imag).max() > ROUNDING * abs(self.diagonal).max() else H.real
 
     def shifts(self, kept: np.ndarray, vector: np.ndarray, energy: float) -> np.ndarray:
         """How far each state that is not kept would move an eigenvector's energy: |Vc|² / |Δ|, or at most |Vc|."""
@@ -121,6 +125,23 @@ class _Operator:
         link = abs(_spectrum(_times(self.levels.vectors.conj().T, pushed))).ravel()
         link[kept] = 0
         return link**2 / (np.hypot(self.diagonal - energy, link) + np.finfo(float).tiny)
+
+
+def _check_harmonics(harmonics: np.ndarray, samples: int) -> None:
+    """The outer quarter of the harmonics must stay empty, or the highest would pass for the lowest."""
+    if abs(harmonics).max() > 3 / 8 * samples:
+        raise TooFewSamples("the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency")
+
+
+def _eigenstates_near(H: np.ndarray, named: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Those in the range of energy that holds the named columns. That spares most of the work."""
+    from scipy.linalg import eigh
+
+    named = named / np.linalg.norm(named, axis=0)
+    pushed = _times(H, named)
+    means = (named.conj() * pushed).sum(axis=0).real
+    reach = DEVIATIONS * np.linalg.norm(pushed - means * named, axis=0) + ROUNDING**0.5
+    return eigh(H, subset_by_value=((means - reach).min(), (means + reach).max()), overwrite_a=True)
 
 
 class Sambe:
@@ -140,12 +161,15 @@ class Sambe:
         from scipy.optimize import linear_sum_assignment
 
         operator = _Operator(self.levels, forcing)
+        _check_harmonics(np.array(self.names)[:, 1], operator.samples)
         named = np.array([operator.modulated(name) for name in self.names])
         joining = np.flatnonzero((abs(named) ** 2 > SEED).any(axis=0))
+        if len(joining) > MOST_KEPT:
+            raise LimitError("these levels need too large a basis at this drive; ask for fewer, or weaken the drive")
         while True:
             self.kept = np.union1d(self.kept, joining)
-            self._check_room(operator)
-            energies, vectors = np.linalg.eigh(operator.matrix(self.kept))
+            _check_harmonics(forcing.harmonics[self.kept % operator.samples], operator.samples)
+            energies, vectors = _eigenstates_near(operator.matrix(self.kept), named[:, self.kept].T)
             overlaps = vectors.conj().T @ named[:, self.kept].T
             chosen = linear_sum_assignment(abs(overlaps.T) ** 2, maximize=True)[1]
             shifts = np.array([operator.shifts(self.kept, vectors[:, n], energies[n]) for n in chosen])
@@ -158,14 +182,5 @@ class Sambe:
         if shifts.max() < self.threshold:
             return np.zeros(0, dtype=int)
         wanted = np.flatnonzero(shifts > self.threshold / 10)
-        room = min(MOST_KEPT - len(self.kept), max(FEWEST_JOINING, len(self.kept)))
+        room = min(max(0, MOST_KEPT - len(self.kept)), max(FEWEST_JOINING, len(self.kept)))
         return wanted[np.argsort(-shifts[wanted])[:room]]
-
-    def _check_room(self, operator: _Operator) -> None:
-        """The outer quarter of the harmonics must stay empty, or the highest would pass for the lowest."""
-        if abs(operator.forcing.harmonics[self.kept % operator.samples]).max() > 3 / 8 * operator.samples:
-            raise TooFewSamples(
-                "the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency"
-            )
-        if len(self.kept) > MOST_KEPT:
-            raise LimitError("so many levels need too large a basis for exact numerics; ask for fewer")
