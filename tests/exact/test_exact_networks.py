@@ -26,6 +26,8 @@ LABELS = {
     "bob = alice + pump": {"bob": -1, "alice": 1, "pump": 1},
     "3 qubit + package = 2 pump": {"qubit": -3, "package": -1, "pump": 2},
 }
+IN_LARGER_BASIS = {"snail_beam_splitter": 3.9670544}
+"""From one period in the lab frame on all the products of 8, 6 and 24 levels of `joined`. The table has 3.96711."""
 ATS, CROSS_RESONANCE, *_, SPURIOUS = NETWORKS["resonances"]
 
 
@@ -47,8 +49,9 @@ def energies(found):
 @pytest.mark.parametrize("known", NETWORKS["resonances"], ids=lambda known: known["file"])
 def test_the_gate_table(known):
     found = anticrossing.find(*gate(known))
-    rounded_coarsely = known["file"] == "snail_beam_splitter"
-    assert found.drive_frequency == pytest.approx(known["drive_frequency"], abs=6e-5 if rounded_coarsely else 2e-6)
+    assert found.drive_frequency == pytest.approx(
+        IN_LARGER_BASIS.get(known["file"], known["drive_frequency"]), abs=2e-6
+    )
     assert found.rabi == pytest.approx(known["rabi"], rel=3e-4)
     assert (found.doubts, found.ambiguous) == ([], False)
 
@@ -69,6 +72,21 @@ def test_one_mode_with_a_flux_drive_round_its_loop():
     found = anticrossing.find(expansion, Transition((-2, 1), (0,)))
     centred = expansion.with_tone(0, expansion.tones[0].retuned(found.drive_frequency))
     assert found.rabi == pytest.approx(floquet_gap(centred, [20], [0]) / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_two_methods_agree_within_their_errors(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    circuit = Transmon(rng.uniform(15, 35), 0.18, ng=rng.uniform(0, 0.5))
+    q, p = [(3, 1), (4, 2), (1, 3), (5, 3)][seed % 4]
+    undriven = qhb.System(circuit).floquet().levels[q].energy
+    asked = (expand(circuit, Drive(undriven / p, xi_squared=rng.uniform(0.02, 0.1))), Transition((-q, p), (0,)))
+    propagated = anticrossing.find(*asked)
+    monkeypatch.setattr(anticrossing, "acts_on_one_mode", lambda _: False)
+    found = anticrossing.find(*asked)
+    assert found.error != propagated.error
+    assert p * abs(found.drive_frequency - propagated.drive_frequency) < 2 * (found.error + propagated.error)
+    assert found.rabi == pytest.approx(propagated.rabi, rel=1e-3)
 
 
 def test_the_narrowest_gap_of_a_strong_slow_drive():

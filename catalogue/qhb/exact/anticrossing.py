@@ -17,6 +17,8 @@ from qhb.exact.sambe import Sambe
 from qhb.exact.solver import CLEAR_LABEL, TOLERANCE, Solver, acts_on_one_mode, check_one_drive, converged, wrapped
 from qhb.model.transition import Quanta, Transition
 
+ALIKE = 0.6
+"""Two anticrossings share a level alike if the lesser holds this part of what the greater does."""
 STEADY_GAP = 0.01
 """A network's gap is doubtful if it moves by more than this part of itself with a larger basis."""
 
@@ -133,14 +135,17 @@ def _of_one_mode(axis: _Axis) -> tuple[Centre, float, list[str]]:
     if not found:
         raise axis.missing()
     best = max(centre.share for centre in found)
-    return min((one for one in found if one.share > 0.6 * best), key=lambda one: abs(one.x - axis.start)), error, doubts
+    return (
+        min((one for one in found if one.share > ALIKE * best), key=lambda one: abs(one.x - axis.start)),
+        error,
+        doubts,
+    )
 
 
 class _Found(NamedTuple):
-    """A network's anticrossing in one basis. `slope` is that of the detuning along x."""
+    """A network's anticrossing in one basis."""
 
     centre: Centre
-    slope: float
     remainder: float
 
 
@@ -151,7 +156,7 @@ def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
     (photons,) = axis.transition.photons
     sambe = Sambe(stage.levels, [(lower, 0), (upper, -photons)], stage.threshold)
     purity = [stage.levels.purity[state] for state in states]
-    visited = []
+    remainders = []
 
     def pair(x: float, unused: np.ndarray) -> Pair:
         energies, overlaps, chosen, remainder = sambe.solve(stage.forcing(axis.at(x)))
@@ -159,18 +164,17 @@ def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
         H = turn.conj().T * (energies[chosen] - energies[chosen[0]]) @ turn
         detuning = float((H[1, 1] - H[0, 0]).real)
         coupling = float(np.copysign(abs(H[0, 1]), H[0, 1].real + H[0, 1].imag))
-        visited.append((x, detuning, remainder))
+        remainders.append(remainder)
         return Pair(detuning, coupling, unused, float((abs(weights.diagonal()) ** 2 * purity).min()))
 
     centre = axis.centre(pair, before.centre.x if before else axis.start, np.empty(0))
     if centre is None:
         raise axis.missing()
-    (left, below, _), (right, above, remainder) = visited[-2:]
-    return _Found(centre, (above - below) / (right - left), remainder)
+    return _Found(centre, remainders[-1])
 
 
 def _change(one: _Found, other: _Found) -> float:
-    moved = abs((one.centre.x - other.centre.x) * one.slope)
+    moved = abs((one.centre.x - other.centre.x) * one.centre.slope)
     return moved + 2 * abs(abs(one.centre.coupling) - abs(other.centre.coupling))
 
 
@@ -193,7 +197,7 @@ def find(expansion: Expansion, transition: Transition, in_frequency: bool = True
         raise InputError("an exact anticrossing needs a process that joins two levels by the drive; name another")
     axis = _Axis(expansion, transition, in_frequency)
     is_simple = len(expansion.modes) == 1 and acts_on_one_mode(expansion)
-    (x, coupling, share, is_narrowest), error, doubts = _of_one_mode(axis) if is_simple else _of_network(axis)
+    (x, coupling, share, _, is_narrowest), error, doubts = _of_one_mode(axis) if is_simple else _of_network(axis)
     if share < CLEAR_LABEL:
         doubts.append(
             f"the Floquet label of level {_spelt(transition.end)} is ambiguous:"

@@ -53,14 +53,14 @@ def _island(harmonic: Harmonic, j: int) -> Island | None:
     period = 2 * np.pi / np.asarray(junction.phase).item()
     compliance = 2 * (shares[j] ** 2 / harmonic.frequencies).sum()
     slopes = 2 * shares / harmonic.frequencies @ shares[j] / compliance
-    moved = np.flatnonzero(abs(slopes) * spreads[j] > ROUNDING * spreads)
+    moved = np.flatnonzero(abs(slopes) * spreads[j] > ROUNDING * spreads).tolist()
     if np.any(np.linalg.norm(shares - np.outer(slopes, shares[j]), axis=1)[moved] > ROUNDING * spreads[moved]):
         return None
     z = period * np.array([[-0.6, -0.5, -0.27], [0.4, 0.5, 0.73]])
-    U = z**2 / (2 * compliance) + sum(harmonic.potential(i, slopes[i] * z) for i in moved)
+    U = z**2 / (2 * compliance) + np.sum([harmonic.potential(i, slopes[i] * z) for i in moved], axis=0)
     if abs(U[1] - U[0]).max() > ROUNDING * period**2 / compliance:
         return None
-    return Island(tuple(moved.tolist()), period, np.asarray(junction.offset_charge).item())
+    return Island(tuple(moved), period, np.asarray(junction.offset_charge).item())
 
 
 class Coordinates:

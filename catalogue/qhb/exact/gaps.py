@@ -37,11 +37,12 @@ class Pair(NamedTuple):
 
 
 class Centre(NamedTuple):
-    """`is_narrowest` is false where the gap has no minimum nearby, and this is where δ = 0."""
+    """The narrowest gap, with the slope of δ along x. If there is none nearby, it is where δ = 0."""
 
     x: float
     coupling: float
     share: float
+    slope: float
     is_narrowest: bool
 
 
@@ -79,23 +80,25 @@ def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, phot
     if not root.found:
         return None
     x = float(root.x)
-    width = min(max(abs(latest.coupling), 10 * RESOLVED * frequency) / abs(float(root.slope)), LONGEST_STEP * x)
+    level = Centre(x, latest.coupling, latest.share, float(root.slope), is_narrowest=False)
+    width = min(max(abs(level.coupling), 10 * RESOLVED * frequency) / abs(level.slope), LONGEST_STEP * x)
     # The coupling grows with the strength, so along that the gap may narrow all the way to no drive.
-    return _vertex(pair, x, width, latest, 1 if photons is None else MOST_WIDTHS)
+    return _vertex(pair, level, width, latest, 1 if photons is None else MOST_WIDTHS)
 
 
-def _vertex(pair: Follow, x: float, width: float, near: Pair, tries: int) -> Centre:
+def _vertex(pair: Follow, level: Centre, width: float, near: Pair, tries: int) -> Centre:
     """Near its minimum the squared gap is a parabola. Three points walk downhill until they hold its vertex."""
     middle = near
-    place = x
+    place = level.x
     for _ in range(tries):
         pairs = [pair(place - width, middle.upper), middle, pair(place + width, middle.upper)]
         a, b, c = np.polyfit([-1, 0, 1], [one.detuning**2 + 4 * one.coupling**2 for one in pairs], 2)
         if a > 0 and abs(b) <= 2 * a:
             gap = np.sqrt(max(c - b**2 / (4 * a), 0))
             coupling = float(np.copysign(gap / 2, near.coupling))
-            return Centre(float(place - width * b / (2 * a)), coupling, min(near.share, middle.share), True)
+            share = min(near.share, middle.share)
+            return Centre(float(place - width * b / (2 * a)), coupling, share, level.slope, is_narrowest=True)
         side = -1 if b > 0 else 1
         place += side * width
         middle = pairs[1 + side]
-    return Centre(x, near.coupling, near.share, False)
+    return level
