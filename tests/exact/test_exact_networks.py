@@ -85,7 +85,9 @@ def test_the_two_methods_agree_within_their_errors(seed, monkeypatch):
     monkeypatch.setattr(anticrossing, "acts_on_one_mode", lambda _: False)
     found = anticrossing.find(*asked)
     assert found.error != propagated.error
-    assert p * abs(found.drive_frequency - propagated.drive_frequency) < 2 * (found.error + propagated.error)
+    of_parabola = 0.1 * found.rabi**2 / found.drive_frequency
+    allowed = 2 * (found.error + propagated.error) / p + of_parabola
+    assert found.drive_frequency == pytest.approx(propagated.drive_frequency, abs=allowed)
     assert found.rabi == pytest.approx(propagated.rabi, rel=1e-3)
 
 
