@@ -26,6 +26,7 @@ from helpers import expansion_of  # isort: skip
 ROOT = Path(__file__).parent.parent
 COUPLER = ROOT / "data/systems/tunable_coupler.toml"
 CHAIN = [13.5, 15.3, 12.2, 14.4, 16.1]
+SWAP = "q1 = q2 + pump"
 RELEASE = "d170487"
 
 ONE_JUNCTION = """
@@ -97,6 +98,18 @@ def coupler(system):
     compare(f"the coupler's ZZ at 1,000 fluxes within 1 kHz, order {order}", times[0], peer, times[1])
 
 
+def gate(catalogue):
+    system = qhb.System.from_file(COUPLER.with_name("parametric_gate.toml"), catalogue=catalogue)
+    exact = system.resonance(SWAP, floquet=True).floquet
+    order = cheapest((2, 4, 6), lambda n: abs(system.resonance(SWAP, order=n).rabi.value / exact.rabi - 1) < 0.01)
+    curve = system.vary({"pump.flux": np.linspace(0.0005, 0.05, 100)})
+    ours = timed(partial(curve.resonance, SWAP, order=order), 3)
+    theirs = 100 * timed(partial(system.resonance, SWAP, order=order, floquet=True))
+    compare(
+        f"a parametric gate's rate at 100 amplitudes within 1%, order {order}", ours, "100 times `--floquet`", theirs
+    )
+
+
 def five_transmons(catalogue):
     def ours(order):
         spectrum = qhb.System(chain(CHAIN), catalogue=catalogue).spectrum(order=order)
@@ -158,6 +171,7 @@ def main(folder):
     header("Work", "qhb", "Peer", "Its time", "Ratio")
     coupler(system)
     five_transmons(catalogue)
+    gate(catalogue)
     for options in ("--order 4", ""):
         ours, theirs = in_turns(
             lambda options=options: command(f"spectrum {COUPLER} {options}", catalogue.path)[0],

@@ -26,8 +26,6 @@ LABELS = {
     "bob = alice + pump": {"bob": -1, "alice": 1, "pump": 1},
     "3 qubit + package = 2 pump": {"qubit": -3, "package": -1, "pump": 2},
 }
-IN_LARGER_BASIS = {"snail_beam_splitter": 3.9670544}
-"""From one period in the lab frame on all the products of 8, 6 and 24 levels of `joined`. The table has 3.96711."""
 ATS, CROSS_RESONANCE, *_, SPURIOUS = NETWORKS["resonances"]
 
 
@@ -49,9 +47,7 @@ def energies(found):
 @pytest.mark.parametrize("known", NETWORKS["resonances"], ids=lambda known: known["file"])
 def test_the_gate_table(known):
     found = anticrossing.find(*gate(known))
-    assert found.drive_frequency == pytest.approx(
-        IN_LARGER_BASIS.get(known["file"], known["drive_frequency"]), abs=2e-6
-    )
+    assert found.drive_frequency == pytest.approx(known["drive_frequency"], abs=2e-6)
     assert found.rabi == pytest.approx(known["rabi"], rel=3e-4)
     assert (found.doubts, found.ambiguous) == ([], False)
 

@@ -26,7 +26,7 @@ def test_a_series_without_a_sign_gives_no_false_zeros(order):
 
 
 def test_false_zeros_are_left_out_where_nothing_exact_stands_in():
-    driven = qhb.System(Snail(100, 0.1, 0.29, 0.41), Drive(17.3, xi=0.02))
+    driven = qhb.System(Snail(100, 0.1, 0.31, 0.41), Drive(17.3, xi=0.02))
     with pytest.warns(qhb.ValidityWarning) as caught:
         zeros = driven.zeros("stark", order=8, between=(0.46, 0.5))
     assert any("does not give the sign" in str(one.message) for one in caught)

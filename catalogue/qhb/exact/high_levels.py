@@ -16,8 +16,6 @@ Range = tuple[float, float]
 
 LEVELS = 40
 MOST_PHOTONS = 8
-SAFETY = 10
-"""A process counts from this part of the threshold, since higher orders of the drive can add much to it."""
 SLACK = (-0.5, 1.5)
 """The multiples of its estimated Stark shift between which a line is taken to lie."""
 BROADENING = 0.12
@@ -66,7 +64,7 @@ def stretches(
                 # A charge drive Ω cos ωt has |ξ| = Ω ω / |ω² − ω_o²|.
                 ladder = _Ladder(basis.energies, np.sqrt(power) * abs(weak**2 - bare**2) / weak * basis.momentum / 2)
                 rabi = ladder.rabi(start, end, photons, weak)
-                if SAFETY * rabi > threshold:
+                if rabi > threshold:
                     shift = ladder.stark_shift(end, weak) - ladder.stark_shift(start, weak)
                     ends = [weak + part * shift / photons for part in SLACK]
                     yield min(ends) - WIDTH * rabi / photons, max(ends) + WIDTH * rabi / photons

@@ -105,6 +105,11 @@ def difference(one: Estimate, other: Estimate) -> Estimate:
     return Estimate(one.orders, one.partials - other.partials, one.margin + other.margin)
 
 
+def with_long_tail(estimate: Estimate) -> Estimate:
+    """For a gap to a level of three quanta or more. Its terms keep one sign, and shrink ever more slowly."""
+    return Estimate(estimate.orders, estimate.partials, estimate.margin + truncation_error(estimate.partials))
+
+
 def unsigned(estimate: Estimate) -> Estimate:
     return Estimate(estimate.orders, estimate.partials * np.where(estimate.value < 0, -1, 1), estimate.margin)
 

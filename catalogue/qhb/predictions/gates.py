@@ -96,14 +96,11 @@ class Search:
 
     def _meet(self, expansion: Expansion, plan: slow.Plan, weak: np.ndarray) -> Met:
         latest: list[Subspace] = []
-        visited: list[tuple[np.ndarray, np.ndarray]] = []
 
         def offset(frequency: np.ndarray) -> np.ndarray:
             levels = Levels(self._K(self._retuned(expansion, frequency), plan))
             latest[:] = [self._pair(levels, self.transition.start, latest[0].dressed.table if latest else None)]
-            gap = subspace.narrowest_gap(latest[0].folded(self.tone, every_stage=False))
-            visited.append((frequency, gap.coupling[0]))
-            return gap.offset[0]
+            return subspace.narrowest_gap(latest[0].folded(self.tone, every_stage=False)).offset[0]
 
         tolerance = NEAR_ENOUGH * expansion.frequencies.min(axis=0)
         root = roots.solve(offset, weak, -1.0, tolerance=tolerance, lower=weak / 3, turns=TURNS)
@@ -111,15 +108,12 @@ class Search:
         folded = pair.folded(self.tone)
         gap = subspace.narrowest_gap(folded)
         around = pair.surroundings()
-        # The coupling g changes with the frequency too, which moves the narrowest gap by −4 g g′ / (∂detuning/∂ω)².
-        (first, before), (last, now) = visited[0], visited[-1]
-        growth = (now - before) / np.where(first == last, np.inf, last - first)
-        photons = abs(self.transition.photons[self.tone])
-        pull = -4 * now * growth / (photons * root.slope) ** 2
+        # K itself changes with the frequency, which moves the narrowest gap by about this much.
+        pull = 2 * gap.coupling[-1] ** 2 / weak
         return Met(
-            frequency=root.x - gap.offset / root.slope + pull,
+            frequency=root.x - gap.offset / root.slope,
             coupling=gap.coupling * (abs(gap.coupling) > ROUNDING * weak),
-            margin=around.margin / abs(root.slope) + photons * abs(pull) / 2,
+            margin=around.margin / abs(root.slope) + pull,
             purity=folded.purity,
             at_edge=around.at_edge,
             nearest=around.nearest,

@@ -30,6 +30,8 @@ LEAST_PURITY = 0.1
 """A state with less of the upper level is another one."""
 MORE_LEVELS = 3
 """The error holds the effect of so many more levels of each mode."""
+MISPLACED = 0.15
+"""What misplaces the upper level by this part of the mode's frequency also changes its coupling by its own size."""
 SLOPE_STEP = 0.01
 """The |ξ|² at which a search in strength takes its first slope."""
 
@@ -214,10 +216,12 @@ class Line:
         around = self._surroundings(H[-1], last.coupling)
         margins = self._margins(last, around, power)
         place = self._estimate(root.x - by_stage.detuning / root.slope, margins.detuning / abs(root.slope))
+        place = estimates.with_long_tail(place)
+        misplaced = np.ravel(place.error) * abs(root.slope) / (MISPLACED * self.expansion.frequencies[0])
         return Crossing(
             place if frequency is None else self._estimate(frequency),
             self._estimate(power) if frequency is None else place,
-            self._estimate(by_stage.coupling, margins.coupling),
+            self._estimate(by_stage.coupling, margins.coupling + misplaced * abs(last.coupling)),
             around,
             root.found & (around.purity > LEAST_PURITY),
             self._K,

@@ -21,6 +21,7 @@ from qhb.predictions.figures import CLEAR_LABEL, FELT, Figures
 from qhb.predictions.gates import Met, Search, UnderDrive
 from qhb.predictions.ladder import Ladder
 from qhb.predictions.levels import in_mode
+from qhb.predictions.lines import MISPLACED
 from qhb.predictions.problem import Problem
 
 Level = int | Sequence[int] | Mapping[str, int] | None
@@ -230,7 +231,11 @@ def predict(problem: Problem, process: str, level: Level, order: int | None, con
     photons = abs(transition.photons[tone])
     dispersion = figures.dispersion({transition.end: 1, transition.start: -1})
     frequency = Estimate(stages, met.frequency, (met.margin + dispersion) / photons)
-    coupling = Estimate(stages, met.coupling, _coupling_margin(met))
+    margin = _coupling_margin(met)
+    if max(*transition.start, *transition.end) > 2:
+        frequency = estimates.with_long_tail(frequency)
+        margin = margin + abs(met.coupling[-1]) * photons * frequency.error / (MISPLACED * expansion.frequencies[0])
+    coupling = Estimate(stages, met.coupling, margin)
     doubts = [f"{process}: {doubt}" for doubt in _doubts(met, frequency, coupling, expansion.frequencies.max(axis=0))]
     power = expansion.with_tone(tone, expansion.tones[tone].retuned(met.frequency[-1])).xi_squared(tone)
     shaped = partial(estimates.shaped, sweep=expansion.sweep)
