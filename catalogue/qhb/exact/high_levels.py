@@ -46,18 +46,25 @@ class _Ladder(NamedTuple):
 
 
 def stretches(
-    expansion: Expansion, window: Range, power: float, starts: Sequence[int], lowest_end: int, threshold: float
+    expansion: Expansion,
+    window: Range,
+    power: float,
+    starts: Sequence[int],
+    lowest_end: int,
+    threshold: float,
+    most: int | None,
 ) -> Iterator[Range]:
     """The frequencies at which a process to `lowest_end` or above may be stronger than a threshold, up to this |ξ|².
 
     Args:
         expansion: of one mode, at one point.
+        most: the largest q + p, if there is one.
     """
     basis = eigenbasis(expansion.undriven(), max(LEVELS, lowest_end + LEVELS // 2))
     bare = float(expansion.frequencies[0, 0])
     for start in starts:
         for end in range(max(lowest_end, start + 1), len(basis.energies)):
-            for photons in range(1, MOST_PHOTONS + 1):
+            for photons in range(1, 1 + (MOST_PHOTONS if most is None else most - (end - start))):
                 weak = (basis.energies[end] - basis.energies[start]) / photons
                 if not window[0] - bare / 4 < weak < window[1] + bare / 4 or weak <= 0:
                     continue

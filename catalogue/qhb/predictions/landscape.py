@@ -115,7 +115,7 @@ class Landscape(Result):
         ()
         """
         reasons = [
-            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is cut there"
+            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is not free there"
             for (low, high), peak in zip(self.windows, self._peaks(exact), strict=True)
             if (peak or 0) > NOT_FREE
         ]
@@ -334,7 +334,7 @@ def compute(
     high_up = next(n for n in count(1) if n > planner.top or planner.outside(round(wells.HIGH * n), search.power).any())
     unknown = []
     if high_up < high_levels.LEVELS:
-        stretches = high_levels.stretches(circuit, window, search.power, search.levels, high_up, threshold)
+        stretches = high_levels.stretches(circuit, window, search.power, search.levels, high_up, threshold, photons)
         unknown = _between(_between(stretches, window), window)
     return Landscape(
         window, powers, search.levels, threshold, tuple(lines), announce(reasons), (low, high), tuple(unknown)
