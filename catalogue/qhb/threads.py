@@ -43,12 +43,17 @@ def alone(work: Callable[[T], R], item: T, abandoned: threading.Event | None = N
         del _this_thread.abandoned
 
 
+def stop_if_abandoned() -> None:
+    """Only the main thread hears Ctrl-C, so the others ask between their steps."""
+    if hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set():
+        raise CancelledError
+
+
 def each(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    """The results in order. After Ctrl-C, work under way ends at its own next call of this."""
+    """The results in order."""
     if len(items) < 2 or available() < 2:
         for item in items:
-            if hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set():
-                raise CancelledError
+            stop_if_abandoned()
             yield work(item)
         return
     abandoned = threading.Event()

@@ -135,3 +135,14 @@ def test_doubts(device, process, order, words):
     with pytest.warns(qhb.ValidityWarning) as caught:
         device().resonance(process, order=order)
     assert any(re.search(words, str(one.message)) for one in caught)
+
+
+def test_a_mode_on_both_sides_starts_with_its_quanta(cli):
+    """A CZ lies an anharmonicity from the swap."""
+    device = system("parametric_gate")
+    swap, cz = (device.resonance(process, order=4) for process in (SWAP, "2 q1 = q1 + q2 + pump"))
+    assert cz.level == {"q1": 1, "coupler": 0, "q2": 1}
+    anharmonicity = qhb.System(device.circuit).spectrum(order=4).anharmonicity("q1").value
+    assert cz.drive_frequency.value == pytest.approx(swap.drive_frequency.value + anharmonicity, abs=2e-3)
+    typed = cli(f'resonance data/systems/parametric_gate.toml "{SWAP}" --level q1=1,q2=1 --order 4 --format json')
+    assert typed.json()["rabi"] == pytest.approx(cz.rabi.value)

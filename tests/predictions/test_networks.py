@@ -97,8 +97,9 @@ def test_two_barely_coupled_modes_of_one_bare_frequency():
 def test_identical_transmons():
     circuit = chain([20, 20], C=120, between=1)
     exact = sorted(fock_levels(expand(circuit), (16, 16)).values())[1:3]
-    with warnings.catch_warnings(action="ignore"):
+    with pytest.warns(qhb.ValidityWarning) as caught:
         levels = qhb.System(circuit).spectrum(order=8).levels
+    assert any("hybrids of several nodes: q0, q1" in str(one.message) for one in caught)
     assert sorted([levels[1, 0].value, levels[0, 1].value]) == pytest.approx(exact, abs=1e-5)
 
 

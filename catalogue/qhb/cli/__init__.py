@@ -60,5 +60,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         return _fail(f"{type(error).__name__}: {error} (set QHB_TRACEBACK=1 to see where, and please report it)", 1)
     if status == INTERRUPTED:
-        return _fail("interrupted; what was finished is kept, and the next run carries on", 1)
+        return _fail("interrupted; the diagrams and saved maps that were finished are kept", 1)
     return status

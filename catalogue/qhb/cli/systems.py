@@ -126,7 +126,10 @@ def spectrum(
     ] = "levels",
 ) -> None:
     """Levels, Lamb and Stark shifts, Kerr and cross-Kerr, with error estimates."""
-    counts = {name.strip(): number("--photons", n) for name, _, n in (one.rpartition("=") for one in photons or ())}
+    counts = {
+        name.strip(): number("--photons", n)
+        for name, _, n in (one.rpartition("=") for one in ",".join(photons or ()).split(",") if one)
+    }
     state: dict[str, Any] = {name: int(n) if n == int(n) else float(n) for name, n in counts.items()}
     found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
     picture.save(found, quantity)

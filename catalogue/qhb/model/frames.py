@@ -149,9 +149,10 @@ class Frame:
         names = [symbol.index for symbol in self.frequency_symbols]
         for name in photons:
             if name not in names:
-                known = ", ".join(filter(None, self.names)) or "none"
+                known = ", ".join(names)
                 raise InputError(
-                    f"{name} in {quoted(text)} is no mode or tone (named: {known}); add it with --modes or --tones"
+                    f"{name} in {quoted(text)} is no mode or tone; use {known},"
+                    " or add it to a symbolic model with --modes or --tones"
                 )
         return tuple(photons.get(name, 0) for name in names)
 

@@ -35,7 +35,7 @@ def condition(text: str) -> dict[str, int]:
         raise InputError(f"cannot read the frame or process {quoted(text)}; {_HOW}")
     photons: dict[str, int] = {}
     for side, sign in zip(sides, (-1, 1), strict=True):
-        for piece in side.replace("-", "+-").lstrip("+ ").split("+"):
+        for piece in side.replace("-", "+-").lstrip("+ ").split("+") if side.strip() != "0" else ():
             match = _PHOTONS.fullmatch(piece.strip().removeprefix("-").strip())
             if not match:
                 raise InputError(f"cannot read {quoted(piece.strip())} in {quoted(text)}; {_HOW}")

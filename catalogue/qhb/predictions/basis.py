@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
+from qhb import threads
 from qhb.engine.floating.monomials import Finder, codes_of
 from qhb.errors import LimitError
 from qhb.model.transition import Quanta, Transition
@@ -161,6 +162,7 @@ class DressedBasis:
 
     def matrix(self, K: Effective, couplings: np.ndarray) -> np.ndarray:
         """H over stages and points, less the bare energy of the first state. `couplings` are from `K.through`."""
+        threads.stop_if_abandoned()
         size = len(self.table)
         _, stages, points = couplings.shape
         if stages * points * size**2 > MOST_ENTRIES:

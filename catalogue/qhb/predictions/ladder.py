@@ -1,13 +1,14 @@
 """The levels of a spectrum: those that print are found at once, and any other when it is asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from qhb.model.transition import Quanta
+from qhb.output.numbers import somewhere
 from qhb.predictions import nearby, omitted, sweeps
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.figures import Figures
+from qhb.predictions.figures import CLEAR_LABEL, Figures
 from qhb.predictions.problem import Problem
 from qhb.predictions.sweeps import Found
 
@@ -34,7 +35,7 @@ class Ladder:
         return min(max(self._least, *map(sum, states)), max(self._least, self._order + 2))
 
     def _find(self, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
-        known = self._found.setdefault(quanta, Found({}, {}, [], np.zeros(0)))
+        known = self._found.setdefault(quanta, Found({}, {}, [], np.zeros(0), np.zeros(0)))
         driven = [state for state in dict.fromkeys(driven) if state not in known.driven]
         undriven = [state for state in dict.fromkeys(undriven) if state not in known.undriven]
         if driven or undriven:
@@ -56,7 +57,22 @@ class Ladder:
                 self.figures.check(state, shifts[state])
         return self.figures.combined(weights, shifts.__getitem__)
 
+    def _hybrids(self) -> Iterator[str]:
+        shared = self._found[self._least].own_weights < CLEAR_LABEL
+        if names := sorted(
+            name for name, where in zip(self._problem.canonical.modes, shared, strict=True) if where.any()
+        ):
+            yield (
+                f"some modes are hybrids of several nodes{somewhere(shared.any(axis=0))}: {', '.join(names)};"
+                " their figures are not those of the parts that name them"
+            )
+
     def doubts(self) -> list[str]:
         missed = [one for found in self._found.values() for one in found.missed]
         left_out = omitted.doubts(self._problem.canonical, self._order)
-        return [*nearby.doubts_about(self._problem.canonical, missed), *left_out, *self.figures.doubts.values()]
+        return [
+            *nearby.doubts_about(self._problem.canonical, missed),
+            *left_out,
+            *self._hybrids(),
+            *self.figures.doubts.values(),
+        ]

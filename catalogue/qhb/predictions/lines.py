@@ -10,7 +10,7 @@ from qhb import roots
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
-from qhb.model.frames import Label
+from qhb.model.frames import Label, legs
 from qhb.model.transition import Transition
 from qhb.predictions import basis, estimates, strengths, wells
 from qhb.predictions.basis import DressedBasis
@@ -32,6 +32,8 @@ MORE_LEVELS = 3
 """The error holds the effect of so many more levels of each mode."""
 MISPLACED = 0.15
 """What misplaces the upper level by this part of the mode's frequency also changes its coupling by its own size."""
+FEW_TERMS = 0.1
+"""The least relative error of a coupling that has only one correction, which may be small by accident."""
 SLOPE_STEP = 0.01
 """The |ξ|² at which a search in strength takes its first slope."""
 
@@ -218,6 +220,7 @@ class Line:
         place = self._estimate(root.x - by_stage.detuning / root.slope, margins.detuning / abs(root.slope))
         place = estimates.with_long_tail(place)
         misplaced = np.ravel(place.error) * abs(root.slope) / (MISPLACED * self.expansion.frequencies[0])
+        misplaced += FEW_TERMS * (self.tunable.order < legs(self.transition.label) + 2)
         return Crossing(
             place if frequency is None else self._estimate(frequency),
             self._estimate(power) if frequency is None else place,

@@ -21,7 +21,9 @@ FIRST = 4
 LAST = {True: 16, False: 10}
 """With even mixers alone, and with any. Beyond these, building the shapes takes longer than using them."""
 IMPROVING = 0.8
-"""Two more orders must take the typical error that is above the tolerance to this part of itself."""
+"""A higher order must take the typical error that is above the tolerance to this part of itself."""
+CHANCES = 2
+"""So many are tried, since one error can be small by accident."""
 PATIENCE = 20
 """An order is not tried if it is expected to take more seconds than this."""
 
@@ -104,19 +106,19 @@ def _search(
         largest = _in_hertz(_largest(best))
         return f"{why}; the largest error is {largest}, above the tolerance of {_in_hertz(tolerance)}"
 
+    tried = order
     while _largest(best) > tolerance:
+        if tried >= order + 2 * CHANCES:
+            return found, short_of_it(f"the series stops improving at order {order}")
+        tried += 2
         try:
-            following = None if _is_too_dear(problem, order + 2, quanta) else compute(order + 2)
+            following = None if _is_too_dear(problem, tried, quanta) else compute(tried)
         except LimitError:
             following = None
         if following is None:
-            return found, short_of_it(f"order {order} is the last that is quick, and a higher one can be given")
+            why = f"order {order} is the last that is quick, and a higher one can be given"
+            return found, short_of_it(why if tried == order + 2 else f"the series stops improving at order {order}")
         latest = judge(following)
-        ratio = _ratio(best, latest, tolerance)
-        if ratio < 1:
-            found = following
-            best = latest
-            order += 2
-        if ratio > IMPROVING and _largest(best) > tolerance:
-            return found, short_of_it(f"the series stops improving at order {order}")
+        if _ratio(best, latest, tolerance) < IMPROVING or _largest(latest) <= tolerance:
+            found, best, order = following, latest, tried
     return found, f"order {order} meets the tolerance of {_in_hertz(tolerance)}"

@@ -52,12 +52,15 @@ class Gate(NamedTuple):
 
 
 def transition_of(frame: Frame, process: str, level: Level) -> Transition:
-    """A mode that `level` does not name starts with the fewest quanta that the process needs."""
+    """A mode that `level` does not name starts with its quanta on the right side, so 2 a = a + b is 11 to 20."""
     label = frame.label_of(limits.short("the process", process))
     modes = len(frame.modes)
     if not any(label[:modes]) or not any(label[modes:]):
         raise InputError(f'{quoted(process)} needs a mode and a tone, as in "bob = alice + pump"; name a drive in it')
     needed = [max(n, 0) for n in label[:modes]]
+    usual = needed
+    if (absorbed := process.partition("=")[2]).strip() not in ("", "0"):
+        usual = np.maximum(needed, frame.label_of(f"0 = {absorbed}")[:modes]).tolist()
     given = dict(enumerate(level if isinstance(level, Sequence) else [] if level is None else [level]))
     if isinstance(level, Mapping):
         given = {frame.mode_index(name or None): n for name, n in level.items()}
@@ -65,7 +68,7 @@ def transition_of(frame: Frame, process: str, level: Level) -> Transition:
         raise InputError(f"the level {quoted(level)} has {len(level)} entries for {modes} modes; give one for each")
     elif level == 0:
         given = {}
-    first = tuple(limits.whole("the level", given.get(k, needed[k]), 0, limits.LEVELS) for k in range(modes))
+    first = tuple(limits.whole("the level", given.get(k, usual[k]), 0, limits.LEVELS) for k in range(modes))
     if lacking := [k for k in range(modes) if first[k] < needed[k]]:
         raise InputError(
             f"the process takes {needed[lacking[0]]} from {frame.modes[lacking[0]]}; start from a higher level"

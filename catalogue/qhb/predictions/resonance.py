@@ -204,6 +204,10 @@ def _against_exact(crossing: Crossing | Gate, exact: Anticrossing) -> list[str]:
     pairs = ((crossing.frequency, exact.drive_frequency), (crossing.power, exact.xi_squared))
     if all(np.abs(ours.value - theirs) <= 3 * ours.error + 1e-3 * theirs for ours, theirs in pairs):
         return []
+    if exact.ambiguous:
+        return [
+            "the diagrams and the exact anticrossing disagree, but that may be another level's; a third one is near"
+        ]
     return ["the diagrams miss the exact resonance by more than three times their error; use the Floquet figures"]
 
 

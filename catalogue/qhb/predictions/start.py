@@ -104,13 +104,24 @@ def _stiffened(expansion: Expansion, stiffness: np.ndarray, modes: _Modes) -> Ex
             on_position + on_momentum, on_position - on_momentum, positions(coupling.inertia), coupling.direct
         )
 
+    characters = expansion.characters
     junctions = zip(expansion.junctions, participations, strict=True)
     return replace(
         expansion,
         frequencies=modes.frequencies,
+        characters=None if characters is None else np.einsum("nkp,pkm->nmp", characters, modes.rotation),
         junctions=tuple(replace(junction, participations=shares) for junction, shares in junctions),
         tones=tuple(replace(tone, coupling=moved(tone.coupling)) for tone in expansion.tones),
     )
+
+
+def own_weights(expansion: Expansion) -> np.ndarray:
+    """Each mode's weight on the node that names it, of that on this node and the next strongest that names a mode."""
+    if expansion.characters is None or len(expansion.modes) == 1:
+        return np.ones(expansion.frequencies.shape)
+    weights = expansion.characters**2
+    own = np.einsum("kkp->kp", weights)
+    return own / (own + (weights * (1 - np.eye(len(weights)))[..., None]).max(axis=0) + 1e-300)
 
 
 def _swings(expansion: Expansion, frame: Frame) -> np.ndarray:

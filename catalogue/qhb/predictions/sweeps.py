@@ -25,7 +25,7 @@ Arrays = TypeVar("Arrays", bound=tuple)
 Parts = list[tuple[np.ndarray, T]]
 """The results of a job, each with those of its points that it is for."""
 
-MOST_WHEN_DRIVEN = 64
+MOST_WHEN_DRIVEN = 32
 """Points that share one dressed basis. It has to hold the states that matter to any of them."""
 SECONDS_PER_GIGABYTE = 4
 SECONDS_PER_DRIVEN_LEVEL = 2e-4
@@ -36,12 +36,17 @@ WORTH_WORKERS = 30
 
 
 class Found(NamedTuple):
-    """The shifts of the levels that were asked for, with the drives and without them; and the start's energy shares."""
+    """The shifts of the levels that were asked for, with the drives and without them.
+
+    Attributes:
+        shares, own_weights: the start's `wells.energy_shares`, and each of its modes' weight on the node that names it.
+    """
 
     driven: dict[Quanta, Shift]
     undriven: dict[Quanta, Shift]
     missed: list[Missed]
     shares: np.ndarray
+    own_weights: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +87,7 @@ class Job:
             {state: undriven.shift(state) for state in self.undriven},
             nearby.missed(K),
             wells.energy_shares(K.expansion),
+            start.own_weights(K.expansion),
         )
 
     def __call__(self, expansion: Expansion) -> Parts[Found]:
@@ -156,10 +162,11 @@ def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], 
     expansion = start.with_amplitudes(problem.canonical)
     frame = problem.in_canonical_order(problem.frame or problem.generic)
     job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
-    whole = Found({}, {}, [], np.empty(expansion.participations.shape))
+    whole = Found({}, {}, [], np.empty(expansion.participations.shape), np.empty(expansion.frequencies.shape))
     for index, found in run(problem, expansion, Cost(order, quanta, len(driven)), job):
         put(whole.driven, found.driven, index, expansion.points)
         put(whole.undriven, found.undriven, index, expansion.points)
         whole.shares[..., index] = found.shares
+        whole.own_weights[..., index] = found.own_weights
         whole.missed.extend(found.missed)
     return whole
