@@ -24,7 +24,7 @@ Words = frozenset[Inputs]
 
 
 class Forest(Memo):
-    """Some diagrams, and how sums of them factor. No value enters that, so many evaluations can share it."""
+    """Some diagrams, and how sums of them factor. No value enters that."""
 
     def __init__(self, nodes: Nodes, *, dressed: bool) -> None:
         self.nodes = nodes
@@ -44,7 +44,6 @@ class Forest(Memo):
         """The diagrams of a group that are more than a leaf."""
         return frozenset([id_ for id_ in group if self.nodes[id_].inputs])
 
-    @memoised
     def by_mixer(self, group: Group, n: int) -> dict[int, Words]:
         """The inputs of each diagram that has a value at order n, by the rank of its root."""
         found = defaultdict(list)
@@ -53,7 +52,6 @@ class Forest(Memo):
             found[len(inputs) + 1].append(inputs)
         return {m: frozenset(found[m]) for m in sorted(found)}
 
-    @memoised
     def splits(self, words: Words, n: int) -> list[tuple[Words, Group, int]]:
         """The products that make up Sym at order n: the other inputs, the last ones, and the order of the last."""
         quotients = self._quotients(words)
@@ -82,6 +80,13 @@ class Forest(Memo):
         for id_, rests in left.items():
             alike[nodes[id_].order, frozenset(rests)].append(id_)
         return [(order, lasts, _by_order(rests)) for (order, rests), lasts in alike.items()]
+
+
+class SharedForest(Forest):
+    """For many evaluations. It remembers every factoring, which one evaluation would ask for only once."""
+
+    by_mixer = memoised(Forest.by_mixer)
+    splits = memoised(Forest.splits)
 
 
 class TreeSum(ABC, Memo, Generic[Value]):

@@ -12,7 +12,7 @@ from qhb.engine.answers import Source
 from qhb.engine.floating.cost import Size
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.floating.monomials import codes_of
-from qhb.engine.forest import Forest
+from qhb.engine.forest import Forest, SharedForest
 from qhb.errors import InputError, LimitError
 from qhb.model.frames import Frame
 from qhb.model.mixers import allowed_mixers, are_even
@@ -107,7 +107,7 @@ class Shapes:
 
         nodes = source.file.read(sets.shapes(order, allowed_mixers(expansion.mixers, order)))[0]
         queries.prepare(source.file.say)
-        return cls(Forest(nodes, dressed=True), order, source.max_memory)
+        return cls(SharedForest(nodes, dressed=True), order, source.max_memory)
 
     def _check(self, gigabytes: float, remedy: str) -> None:
         if gigabytes > self.max_memory:
