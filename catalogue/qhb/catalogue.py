@@ -8,9 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qhb import limits
-from qhb.diagrams import explanation, finding
-from qhb.diagrams.diagram import Diagram, Diagrams
-from qhb.diagrams.explanation import Explanation
 from qhb.engine.answers import Source, shapes_for
 from qhb.errors import InputError
 from qhb.model.mixers import Mixers, allowed_mixers
@@ -31,6 +28,10 @@ from qhb_builder.counting import DEFAULT_LIMIT
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    # A lookup has no use for these, and they would add a tenth to its time.
+    from qhb.diagrams.diagram import Diagram, Diagrams
+    from qhb.diagrams.explanation import Explanation
+    from qhb.diagrams.finding import Powers
     from qhb.storage.audit import Audit
 
 
@@ -143,7 +144,7 @@ class Catalogue:
 
     def explain(
         self, oscillator: Oscillator, operator: str, *, order: int | None = None, without: str | Iterable[str] = ()
-    ) -> Explanation:
+    ) -> "Explanation":
         """A term with each coloured diagram's contribution.
 
         Args:
@@ -156,6 +157,8 @@ class Catalogue:
         4*g3**2/omega_d
         """
         request, setting = _asked(oscillator, order, operator)
+        from qhb.diagrams import explanation
+
         return explanation.explain(self._source, setting, request, [without] if isinstance(without, str) else without)
 
     def hamiltonian(self, oscillator: Oscillator, *, order: int, constant: bool = False) -> Hamiltonian:
@@ -222,12 +225,12 @@ class Catalogue:
         *,
         process: str | None = None,
         order: int | None = None,
-        leaves: finding.Powers | None = None,
+        leaves: "Powers | None" = None,
         mixers: Mixers = None,
-        label: finding.Powers | None = None,
+        label: "Powers | None" = None,
         shapes: bool = False,
         frame: str | None = None,
-    ) -> Diagrams:
+    ) -> "Diagrams":
         """A sequence of stored diagrams, chosen by a process, by their leaves or by their order.
 
         Args:
@@ -242,6 +245,8 @@ class Catalogue:
         >>> len(qhb.Catalogue().diagrams(process="3:2"))
         12
         """
+        from qhb.diagrams import finding
+
         return finding.find(
             self._source.file,
             process=process,
@@ -253,7 +258,7 @@ class Catalogue:
             frame=frame,
         )
 
-    def diagram(self, name: str) -> Diagram:
+    def diagram(self, name: str) -> "Diagram":
         """One diagram.
 
         Args:
@@ -262,10 +267,13 @@ class Catalogue:
         >>> qhb.Catalogue().diagram("g5(Ad,Ad,xi,xi)").hash
         '416ada15646aa345'
         """
+        from qhb.diagrams import finding
+        from qhb.diagrams.diagram import Diagram
+
         nodes, root = finding.one(self._source.file, name)
         return Diagram(nodes[root].notation)
 
-    def value(self, oscillator: Oscillator, diagram: Diagram | str) -> OperatorSum:
+    def value(self, oscillator: Oscillator, diagram: "Diagram | str") -> OperatorSum:
         """V(T): the output of one diagram at its own order, with its counting factor, propagators and quantum bonds.
 
         Args:
@@ -275,6 +283,9 @@ class Catalogue:
         >>> qhb.Catalogue().value(qhb.Oscillator("2:1"), "g3(Ad,xi)")["Ad xi"].coefficient
         2*g3
         """
+        from qhb.diagrams import finding
+        from qhb.diagrams.diagram import Diagram
+
         nodes, root = finding.one(self._source.file, diagram.notation if isinstance(diagram, Diagram) else diagram)
         request, setting = _asked(oscillator, nodes[root].order)
         return OperatorSum(setting, self._source.value(request.model, nodes, root, 0), "V")

@@ -24,7 +24,7 @@ import pytest
         ("hamiltonian --frame 2:1 --order 0", "from 1"),
         ("hamiltonian --frame 2:1 --order 30", "--max-diagrams"),
         ("hamiltonian --frame 2:1 --order 3 --max-diagrams 7", "limit of 7"),
-        ("hamiltonian --frame 'a + b = 0' --order 2", "cannot read"),
+        ("hamiltonian --frame 'a + b = 0' --order 2", "no positive value"),
         ("hamiltonian --frame 'a + pump = pump' --order 2", "no positive value"),
         ("hamiltonian --frame generic --order 2 --set omega_o=1", "omega_d"),
         ("hamiltonian --frame generic --order 2 --set omega_o=1 --set omega_d=3", '--keep "3:1"'),
