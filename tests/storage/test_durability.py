@@ -117,7 +117,7 @@ def test_a_read_only_catalogue():
     """Permissions do not bind root, so the script gives up that user once all is imported."""
     script = """
 import os, sys
-import qhb.engine.exact.queries, qhb.storage.audit
+import qhb.diagrams.explanation, qhb.engine.exact.queries, qhb.storage.audit
 from qhb.cli import main
 main(["term", "2:1", "--db", sys.argv[1] + ".warm"])
 if os.geteuid() == 0:
