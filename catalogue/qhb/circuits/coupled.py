@@ -91,7 +91,7 @@ class _Sector:
             H[:, rows[inner], columns[inner]] += elements[:, inner]
             outward.append((rows[~inner] - size, columns[~inner], elements[:, ~inner, None]))
         energies, vectors = np.linalg.eigh(H)
-        chosen = naming.matched(vectors[:, :count].swapaxes(1, 2) ** 2)
+        chosen = naming.assign(vectors[:, :count] ** 2)
         energies = np.take_along_axis(energies, chosen, axis=1)
         vectors = np.take_along_axis(vectors, chosen[:, None, :], axis=2)
         leak = np.zeros((len(g), len(self.states) - size, count))

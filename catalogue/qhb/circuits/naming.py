@@ -1,4 +1,4 @@
-"""Names for normal modes, junctions and elements."""
+"""Names for eigenvectors, normal modes, junctions and elements."""
 
 from collections.abc import Collection, Sequence
 from itertools import count
@@ -16,17 +16,19 @@ def unused(name: str, taken: Collection[str]) -> str:
     return next(one for end in suffixes if (one := name[: LONGEST_NAME - len(end)] + end) not in taken)
 
 
-def matched(shares: np.ndarray) -> np.ndarray:
-    """A node for each mode at each point, from shares by point, node and mode. The largest share is served first."""
-    shares = shares.copy()
-    points = np.arange(len(shares))
-    found = np.zeros((len(shares), shares.shape[2]), dtype=int)
-    for _ in range(shares.shape[2]):
-        node, mode = np.divmod(shares.reshape(len(shares), -1).argmax(axis=1), shares.shape[2])
-        found[points, mode] = node
-        shares[points, node, :] = -np.inf
-        shares[points, :, mode] = -np.inf
-    return found
+def assign(weights: np.ndarray) -> np.ndarray:
+    """For each row of the last two axes a column of its own, largest weights first."""
+    rows, columns = weights.shape[-2:]
+    flat = weights.reshape(-1, rows, columns)
+    chosen = flat.argmax(axis=-1)
+    clashing = np.flatnonzero((np.diff(np.sort(chosen), axis=-1) == 0).any(axis=-1))
+    left = flat[clashing]
+    every = np.arange(len(left))
+    for _ in range(rows if len(left) else 0):
+        row, column = np.divmod(left.reshape(len(left), -1).argmax(axis=1), columns)
+        chosen[clashing, row] = column
+        left[every, row, :] = left[every, :, column] = -np.inf
+    return chosen.reshape(weights.shape[:-1])
 
 
 def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,6 +45,6 @@ def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -
     alphabet = np.argsort(np.argsort(nodes)) / len(nodes)
     rising = np.arange(shares.shape[2]) / shares.shape[2]
     shares = shares - TIE * (np.outer(softened, rising - 1) + alphabet[:, None] / (2 * len(rising)))
-    wins = np.bincount(matched(shares).ravel(), minlength=len(nodes))
+    wins = np.bincount(assign(shares.swapaxes(1, 2)).ravel(), minlength=len(nodes))
     chosen = np.sort(np.argsort(-wins, kind="stable")[: shares.shape[2]])
-    return chosen, np.argsort(matched(shares[:, chosen]), axis=1)
+    return chosen, np.argsort(assign(shares[:, chosen].swapaxes(1, 2)), axis=1)

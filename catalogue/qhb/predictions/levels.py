@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qhb.circuits.naming import assign
 from qhb.engine.floating import monomials
 from qhb.memo import Memo, memoised
 from qhb.model.frames import less, negated
@@ -15,7 +16,6 @@ from qhb.predictions import basis, edge, estimates, wells
 from qhb.predictions.basis import DressedBasis, State
 from qhb.predictions.effective import Effective
 from qhb.predictions.importance import Border, Growth
-from qhb.predictions.matching import assign
 
 MOST_QUANTA = 60
 """The search for the last level that the series can place ends here."""

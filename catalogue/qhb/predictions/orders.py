@@ -9,6 +9,7 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.quantities import FREQUENCY, Quantity, Real, read
 from qhb.errors import InputError, LimitError, ValidityWarning, announce
+from qhb.model.frames import legs
 from qhb.model.mixers import are_even
 from qhb.predictions import evaluation, nearby, omitted, sweeps
 from qhb.predictions.problem import Problem
@@ -96,7 +97,7 @@ def _search(
     quanta: int | None,
 ) -> tuple[Found, str]:
     frame = problem.frame or problem.generic
-    leading = [sum(map(abs, label)) - 2 for label in (*frame.conditions, *frame.slow)]
+    leading = [legs(label) - 2 for label in (*frame.conditions, *frame.slow)]
     leading += [m - 4 for _, m in omitted.ranks(problem.expansion, FIRST)]
     order = max([nearby.surveyed_order(frame, FIRST), *(n + 2 + n % 2 for n in leading)])
     found = compute(order)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
+from qhb.circuits.naming import assign
 from qhb.circuits.tones import Coupling, Measure
 from qhb.model.frames import Frame
 from qhb.model.labels import EXACT
 from qhb.model.mixers import allowed_mixers
-from qhb.predictions.matching import assign
 
 LAST_RANK = 10
 """Of the mixers that are averaged."""
