@@ -14,6 +14,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 os.environ["MPLBACKEND"] = "Agg"
 
 import qhb  # noqa: E402
+import thresholds  # noqa: E402
 from qhb.cli import main  # noqa: E402
 
 
@@ -84,3 +85,23 @@ def sympy_prints_as_it_did():
     yield
     if "sympy" in sys.modules:
         sys.modules["sympy"].printing.printer.Printer._global_settings.clear()
+
+
+@pytest.fixture
+def threshold(request, monkeypatch):
+    """See `thresholds.needs`."""
+    if request.param:
+        thresholds.switch_off(monkeypatch, *request.param)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """A test whose threshold is switched off has to fail."""
+    off = pyfuncitem.callspec.params.get("threshold") if hasattr(pyfuncitem, "callspec") else None
+    if not off:
+        return (yield)
+    try:
+        yield
+    except (Exception, pytest.fail.Exception):
+        return True
+    pytest.fail(f"this passes with {off[0]} = {off[1]} too, so it does not show that the threshold is needed")

@@ -7,6 +7,7 @@ import pytest
 import qhb
 import scoring
 from qhb.circuits import Drive, Nonlinearity, Snail, Transmon
+from thresholds import needs
 
 
 @pytest.mark.parametrize(("draw", "count"), [(scoring.driven_levels, 24), (scoring.network_levels, 2)])
@@ -43,6 +44,7 @@ def test_a_listed_mixer_above_the_order_is_in_the_error():
         assert device.spectrum().order >= 8
 
 
+@needs(predictions__edge__ON_RESONANCE=1e9)
 def test_a_level_on_a_resonance_is_doubted():
     """Exact Floquet theory splits its f01 into 5.3294 and 5.3449 GHz."""
     with pytest.warns(qhb.ValidityWarning, match="splits it by about 1[4-7] MHz"):
