@@ -5,10 +5,12 @@ from functools import reduce
 from itertools import product
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from helpers import ROOT
 from qhb.circuits import Element, Netlist
 from qhb.circuits.device import Device
+from qhb.exact.solver import converged
 
 NETWORKS = tomllib.loads((ROOT / "data/reference/networks.toml").read_text())
 CHARGING = 19.370229324659  # E_C C in GHz fF
@@ -106,3 +108,28 @@ def random_netlist(rng):
             flux = rng.uniform(-0.4, 0.4)
             elements.append(Element(pair[::-1], EJ=n * rng.uniform(25, 40), junctions=n, flux=flux, name=f"f{number}"))
     return Netlist(elements)
+
+
+def strongest_on_ramp(system, frequency, power, levels=(0, 1), points=120):
+    """Half the widest true anticrossing that a level of one mode meets up to this |ξ|², by minimizing each gap."""
+    solver = converged(system._problem.expansion, [(frequency, power)], [0, 1, *levels], 1e-6).solver
+    period = frequency * (2 if solver.propagator.symmetric else 1)
+
+    def follow(powers, level):
+        """The distance to the nearest mode, and how much of the displaced level its own mode holds."""
+        amplitudes = solver.amplitude(frequency, np.atleast_1d(powers))
+        energies, vectors = solver.propagator.modes(frequency, amplitudes)
+        held = abs(np.einsum("pi,pij->pj", solver.displaced(frequency, amplitudes)[..., level].conj(), vectors)) ** 2
+        above = np.sort((energies - energies[np.arange(len(held)), held.argmax(axis=1), None]) % period, axis=1)
+        return np.minimum(above[:, 1], period - above[:, -1]), held.max(axis=1)
+
+    grid, found = np.linspace(0, power, points), 0.0
+    for level in levels:
+        gaps, _ = follow(grid, level)
+        for n in 1 + np.flatnonzero((gaps[1:-1] < gaps[:-2]) & (gaps[1:-1] < gaps[2:])):
+            least = minimize_scalar(
+                lambda x, level=level: follow(x, level)[0][0] ** 2, bracket=grid[n - 1 : n + 2], options={"xtol": 1e-9}
+            )
+            if follow(least.x, level)[1][0] < 0.8:  # otherwise a high mode has only come near, and turned back
+                found = max(found, np.sqrt(least.fun) / 2)
+    return found

@@ -361,7 +361,8 @@ class System:
             frequencies: the window in GHz; by default from 1.15 to 2.17 times the bare frequency.
             xi_squared: the strongest drive; by default that of the system, or 1 if it has none.
             levels: those from which the lines start.
-            photons: the largest q + p. By default 16 with even mixers, 9 with all, and any for unknown stretches.
+            photons: the largest q + p. By default 16 with even mixers and 9 with all, and exact numerics check
+                the windows for every other process.
             threshold: the Rabi strength, in GHz, from which a line closes a window.
             order: as for `resonance`.
 

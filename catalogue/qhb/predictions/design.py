@@ -19,7 +19,7 @@ from qhb.model.transition import Transition
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, pumping, resonance, wells, zeros
+from qhb.predictions import checking, estimates, pumping, resonance, wells, zeros
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.lines import Crossing, Line
 from qhb.predictions.planning import Planner, Process
@@ -133,7 +133,7 @@ class _Curve:
         guess = self.predicted(at)
         places = zip(at, np.ravel(guess.frequency.value), np.ravel(guess.power.value), strict=True)
         starts = [
-            resonance.as_predicted(self.varied(x).expansion, f, power, in_frequency=True) for x, f, power in places
+            checking.as_predicted(self.varied(x).expansion, f, power, in_frequency=True) for x, f, power in places
         ]
         found = list(tasks.run(partial(anticrossing.find, transition=self.transition), starts, self.executor))
         self.doubts += [doubt for one in found for doubt in one.doubts][:1]

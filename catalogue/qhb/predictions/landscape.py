@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError, announce
-from qhb.exact import high_levels
+from qhb.exact import windows
 from qhb.exact.maps import FloquetMap
 from qhb.model.processes import process
 from qhb.model.transition import Transition
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Range = tuple[float, float]
+Ranges = tuple[Range, ...]
 
 POINTS = 21
 """Along each line."""
@@ -58,13 +58,13 @@ class ResonanceLine(NamedTuple):
         return np.minimum(self.error, self.error[0] + abs(self.stark_shift) * q / p)
 
 
-def _taken(line: ResonanceLine, threshold: float) -> list[Range]:
-    """A line is widened by its margin and its own width, and counts as strong from the last point where it is weak."""
+def _taken(line: ResonanceLine, threshold: float, *, with_margin: bool) -> list[Range]:
+    """A line is widened by its own width, and counts as strong from the last point where it is weak."""
     strong = line.rabi > threshold
     strong[:-1] |= strong[1:]
     strong &= np.isfinite(line.drive_frequency)
     place = line.drive_frequency[strong]
-    half = (line.margin + line.rabi)[strong]
+    half = (line.margin * with_margin + line.rabi)[strong]
     return [(float((place - half).min()), float((place + half).max()))] if strong.any() else []
 
 
@@ -85,7 +85,9 @@ class Landscape(Result):
 
     Attributes:
         threshold: the Rabi strength from which a line closes a window.
-        unknown: the stretches where a process may end too high for the series to place it. They are in no window.
+        resonant: the stretches between the lines in which exact Floquet theory finds an anticrossing all the same.
+        unknown: those in which it could not tell. Neither kind is in a window.
+        photons: the largest q + p, if one was given. The windows are then free of those lines, and of no others.
         exact: the map that `checked` has added.
 
     >>> landscape = transmon.landscape(frequencies=(10.5, 11.5), levels=[0], photons=6, order=8)
@@ -100,8 +102,10 @@ class Landscape(Result):
     lines: tuple[ResonanceLine, ...]
     warnings: tuple[str, ...]
     _own_band: Range
-    unknown: tuple[Range, ...] = ()
     exact: FloquetMap | None = None
+    resonant: Ranges = ()
+    unknown: Ranges = ()
+    photons: int | None = None
 
     def checked(self, exact: FloquetMap) -> "Landscape":
         """The same with an exact map, which shows in its table and its plot, and cuts the windows that it contradicts.
@@ -129,8 +133,10 @@ class Landscape(Result):
     @property
     def windows(self) -> list[Range]:
         """The ranges of frequency that no line stronger than the threshold enters, up to the full drive."""
-        lines = [one for line in self.lines for one in _taken(line, self.threshold)]
-        return _between([self._own_band, *lines, *self.unknown, *self._contradicted()], self.frequencies)
+        unchecked = self.photons is not None  # otherwise exact numerics have settled what lies in a line's margin
+        lines = [one for line in self.lines for one in _taken(line, self.threshold, with_margin=unchecked)]
+        closed = [self._own_band, *lines, *self.resonant, *self.unknown, *self._contradicted()]
+        return _between(closed, self.frequencies)
 
     def _contradicted(self) -> list[Range]:
         """About each frequency at which the exact map shows a resonance, as far as the next on its grid."""
@@ -176,7 +182,7 @@ class Landscape(Result):
             levels=self.levels,
             frequencies=self.frequencies,
             windows=self.windows,
-            unknown=self.unknown,
+            unknown=self.unknown + self.resonant,
             threshold=self.threshold,
             strongest=self.xi_squared[-1] if by_power else None,
             over=resonances.Map(exact.frequencies, exact.xi_squared, exact.P) if exact else None,
@@ -206,12 +212,15 @@ class Landscape(Result):
         if self.exact:
             header.append("largest_exact_P")
             rows = [(*row, peak) for row, peak in zip(rows, self._peaks(self.exact), strict=True)]
-        parts = [super()._text(), f"# free of resonances above {1e3 * self.threshold:g} MHz\n{aligned((header, rows))}"]
-        if self.unknown:
-            stretches = aligned((header[:2], [(round(low, 4), round(high, 4)) for low, high in self.unknown]))
-            parts.append(
-                f"# unknown: by the exact undriven levels, a process may end high in the well or above it\n{stretches}"
-            )
+        how = "checked by exact Floquet" if self.photons is None else f"but only of those with q + p <= {self.photons}"
+        parts = [super()._text(), f"# free of resonances above {1e3 * self.threshold:g} MHz, {how}"]
+        parts[-1] += f"\n{aligned((header, rows)) if rows else 'none'}"
+        for title, stretches in (
+            ("resonant by exact Floquet, beside the lines", self.resonant),
+            ("unknown", self.unknown),
+        ):
+            if stretches:
+                parts.append(f"# {title}\n{aligned((header[:2], np.round(stretches, 4).tolist()))}")
         return "\n\n".join(parts)
 
     def to_dict(self) -> Json:
@@ -220,7 +229,7 @@ class Landscape(Result):
             for line in self.lines
         ]
         data: Json = {"unit": "GHz", "frequencies": self.frequencies, "xi_squared": plain(self.xi_squared)}
-        data |= {"threshold": self.threshold, "unknown": list(self.unknown)}
+        data |= {"threshold": self.threshold, "resonant": list(self.resonant), "unknown": list(self.unknown)}
         if self.exact:
             data["floquet"] = self.exact.to_dict() | {"largest_P": self._peaks(self.exact)}
         return data | {"lines": lines, "windows": self.windows, "warnings": list(self.warnings)}
@@ -306,6 +315,17 @@ def _traced(planner: Planner, line: Line, window: Range) -> ResonanceLine | None
     )
 
 
+def _scanned(found: Landscape, circuit: Expansion, *, quiet: bool) -> tuple[Ranges, Ranges, list[str]]:
+    """Where exact Floquet theory finds an anticrossing between the lines, where it cannot tell, and why not."""
+    try:
+        scan = windows.scan(circuit, found.windows, found.xi_squared[-1], found.levels, found.threshold, quiet=quiet)
+    except InputError as error:
+        return (), tuple(found.windows), [f"exact Floquet cannot check the windows, so they are unknown: {error}"]
+    resonant, unknown = (tuple(_between(_between(part, found.frequencies), found.frequencies)) for part in scan)
+    doubt = "exact Floquet does not converge at some frequencies, which are marked as unknown; lower the drive"
+    return resonant, unknown, [doubt] if unknown else []
+
+
 def compute(
     planner: Planner, circuit: Expansion, window: Range, *, levels: Sequence[int], photons: int | None, threshold: float
 ) -> Landscape:
@@ -316,14 +336,13 @@ def compute(
     reasons = list(wells.doubts(planner.expansion.at(np.array([0]))))
     if doubtful := sum(bool(line.doubts) for line in lines):
         reasons.append(
-            f"{doubtful} of the {len(lines)} lines are doubtful at full drive (JSON gives the reasons);"
-            " check your window with --floquet"
+            f"{doubtful} of the {len(lines)} lines are doubtful at full drive (JSON gives the reasons)"
+            + "; leave out --photons to have the windows checked" * (photons is not None)
         )
     if search.has_any_above_the_well():
-        reasons.append(
-            f"processes that end above level {planner.top}, the last in the well, have no lines;"
-            " where they may lie, the frequencies are marked as unknown"
-        )
+        outcome = "exact Floquet has kept them out of the windows, at this offset charge"
+        outcome = outcome if photons is None else "leave out --photons to have the windows checked for them"
+        reasons.append(f"processes that end above level {planner.top}, the last in the well, have no lines; {outcome}")
     low, high = search.own_band()
     if window[0] < high and low < window[1]:
         reasons.append(
@@ -331,11 +350,9 @@ def compute(
             " lines; no window is offered there"
         )
     powers = planner.expansion.xi_squared(0)
-    high_up = next(n for n in count(1) if n > planner.top or planner.outside(round(wells.HIGH * n), search.power).any())
-    unknown = []
-    if high_up < high_levels.LEVELS:
-        stretches = high_levels.stretches(circuit, window, search.power, search.levels, high_up, threshold, photons)
-        unknown = _between(_between(stretches, window), window)
-    return Landscape(
-        window, powers, search.levels, threshold, tuple(lines), announce(reasons), (low, high), tuple(unknown)
-    )
+    found = Landscape(window, powers, search.levels, threshold, tuple(lines), (), (low, high), photons=photons)
+    if photons is None:
+        resonant, unknown, doubts = _scanned(found, circuit, quiet=planner.source.file.quiet)
+        found = replace(found, resonant=resonant, unknown=unknown)
+        reasons += doubts
+    return replace(found, warnings=announce(reasons))

@@ -16,6 +16,7 @@ from qhb.predictions import basis, estimates, strengths, wells
 from qhb.predictions.basis import DressedBasis
 from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
+from qhb.predictions.figures import Figures
 from qhb.predictions.tuning import Tunable
 
 RESOLVED = 2e-10
@@ -36,6 +37,8 @@ FEW_TERMS = 0.1
 """The least relative error of a coupling that has only one correction, which may be small by accident."""
 SLOPE_STEP = 0.01
 """The |ξ|² at which a search in strength takes its first slope."""
+WIDER_REACH = 1.5
+"""The wider basis also takes states of so many quanta's energy in the frame, where the first takes one."""
 
 
 class Neighbour(NamedTuple):
@@ -136,7 +139,7 @@ class Line:
         undriven = self.tunable.at(weak).undriven()
         self._end = basis.end_of(undriven, transition)
         self.basis = self._joined(undriven, highest, reach=1.0)
-        self._wider = self._joined(undriven, [n + MORE_LEVELS for n in highest], reach=1.5)
+        self._wider = self._joined(undriven, [n + MORE_LEVELS for n in highest], reach=WIDER_REACH)
         self._upper_place = self.basis.states.index(self._end)
         levels = np.diagonal(self._last_matrix(self.basis, undriven), axis1=1, axis2=2)
         self._undriven_rank = (levels[:, 1:] < levels[:, self._upper_place, None]).sum(axis=1, keepdims=True)
@@ -191,15 +194,17 @@ class Line:
         return Surroundings(
             purity=self._upper[:, self._upper_place - 1] ** 2,
             poorly_placed=on_high.sum(axis=1),
-            poor_shift=(on_high * abs(np.diagonal(rest, axis1=1, axis2=2) - energy)).sum(axis=1) / 2,
+            poor_shift=(on_high * abs(np.diagonal(rest, axis1=1, axis2=2) - energy)).sum(axis=1),
             crowding=np.minimum(1, abs(coupling) / (next_state + 1e-30)),
         )
 
     def _margins(self, last: TwoLevels, around: Surroundings, power: np.ndarray) -> TwoLevels:
-        """What more levels would change, and what nearby processes and poorly placed levels may."""
+        """What more levels would change, and what nearby processes, poorly placed levels and an offset charge may."""
         wider = self._like_upper(self._wider, self._last_matrix(self._wider, self._K))
         size = abs(last.coupling)
         shifts = sum(one.shift(power) for one in self.neighbours) + size * around.crowding + around.poor_shift
+        ends = {self.transition.end: 1, self.transition.start: -1}
+        shifts = shifts + Figures(self.expansion, self.tunable.order).dispersion(ends)
         angles = [around.crowding, *(one.mixing_angle(power) for one in self.neighbours)]
         mixing = sum(angle**2 for angle in angles) / 2 + around.poorly_placed
         return TwoLevels(

@@ -35,6 +35,10 @@ NEIGHBOUR_ORDER = 8
 """The highest order of a process that can coexist."""
 LEVELS_ABOVE = 12
 """The most levels above the upper one to use."""
+HIGHER_ORDER = {True: 16, False: 10}
+"""With even mixers, and with all. Either takes about five times as long as the usual order."""
+FEW_POINTS = 32
+"""A sweep of more circuits than this stays at the usual order."""
 
 
 class Process(NamedTuple):
@@ -71,6 +75,11 @@ def is_of_one_mode(expansion: Expansion) -> bool:
         and len(expansion.tones) == 1
         and bool(np.all(abs(expansion.participations) == 1))
     )
+
+
+def _circuit_varies(expansion: Expansion) -> bool:
+    """A sweep of the drive alone needs only one K."""
+    return bool(np.ptp(expansion.frequencies) or np.ptp(expansion.junctions[0].g(4)))
 
 
 class Planner(Memo):
@@ -158,6 +167,12 @@ class Planner(Memo):
     def order_for(self, transition: Transition) -> int:
         return max(self.order or self.usual_order, legs(transition.label) - 2)
 
+    def higher_order(self, transition: Transition) -> int | None:
+        """The one to try where the usual order leaves a resonance rough. An order that was given stays."""
+        higher = HIGHER_ORDER[self.even]
+        is_cheap = self.expansion.points <= FEW_POINTS or not _circuit_varies(self.expansion)
+        return higher if self.order is None and is_cheap and higher > self.order_for(transition) else None
+
     @memoised
     def _coupling(self, one: Process) -> float:
         """The largest |Ω| at its leading order, where the bare mode is resonant."""
@@ -218,10 +233,10 @@ class Planner(Memo):
             return float(abs(tone.strength).max() / (2 * self.anharmonicity + rounding))
         return float(self.expansion.xi_squared(0).max())
 
-    def lines(self, transitions: Sequence[Transition], power: float) -> Iterator[Line]:
+    def lines(self, transitions: Sequence[Transition], power: float, order: int | None = None) -> Iterator[Line]:
         plans = [self.neighbours(one, power) for one in transitions]
         settings = [
-            (self._frame(one.label, slow), self._shapes(self.order_for(one)))
+            (self._frame(one.label, slow), self._shapes(order or self.order_for(one)))
             for one, (slow, _) in zip(transitions, plans, strict=True)
         ]
         centres = {setting: self.weak_drive_frequency(one) for setting, one in zip(settings, transitions, strict=True)}

@@ -9,17 +9,15 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Expansion, Sweep
-from qhb.circuits.tones import Measure
 from qhb.errors import InputError, announce
-from qhb.exact import anticrossing
 from qhb.exact.anticrossing import Anticrossing
-from qhb.exact.solver import check_one_drive
 from qhb.output.numbers import plain, somewhere
 from qhb.output.printing import Json, Result
-from qhb.output.tables import Table
+from qhb.output.tables import Table, aligned
 from qhb.predictions import estimates, planning, pumping, wells
+from qhb.predictions.checking import CHECK, checked, roughness
 from qhb.predictions.estimates import Estimate
-from qhb.predictions.figures import CLEAR_LABEL, FELT
+from qhb.predictions.figures import CLEAR_LABEL
 from qhb.predictions.lines import Crossing, Line
 from qhb.predictions.planning import Planner, Process, coexisting
 from qhb.predictions.problem import Problem
@@ -31,11 +29,12 @@ if TYPE_CHECKING:
 
 ROUGH_PLACE = 0.03
 """The error of the detuning, over the mode's frequency, from which a position has not converged."""
+ON_HIGH_LEVELS = 0.05
+"""The upper state's weight on poorly placed levels that draws a warning. Below it, their shift in the error serves."""
 NEARBY = 0.05
 """The mixing angle from which a process that is not kept is named."""
 
 _FIGURES = ("drive_frequency", "xi_squared", "rabi")
-_CHECK = "; check it with --floquet"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +46,8 @@ class Resonance(Result):
         coexisting: for Q:P of one mode, the other processes that were kept in K. Otherwise it keeps every slow one.
         nearby: those that are near too, but were not kept. The errors allow for them.
         levels: for Q:P of one mode, the Fock states on which K was diagonalized.
-        floquet: the exact anticrossing, if it was asked for, with the same three figures as plain numbers.
+        floquet: the exact anticrossing, with the same three figures as plain numbers. It is there if it was asked for,
+            and for a single point of one mode also if the diagrams' figures are rough or doubtful.
 
     >>> found = transmon.vary(xi_squared=0.1).resonance("4:2", order=8)
     >>> round(float(found.drive_frequency), 2), round(1e3 * float(found.rabi), 1)  # GHz, MHz
@@ -67,6 +67,7 @@ class Resonance(Result):
     warnings: tuple[str, ...]
     _sweep: Sweep
     _under_drive: Callable[[], dict[str, Estimate]] = dict
+    _is_doubtful: bool = False
 
     @cached_property
     def under_drive(self) -> dict[str, Estimate]:
@@ -125,6 +126,17 @@ class Resonance(Result):
             (*row, getattr(self.floquet, str(row[0])) if row[0] in _FIGURES else None) for row in rows
         ]
 
+    def _text(self) -> str:
+        """Exact figures come first where the series is in doubt."""
+        if not self.floquet or not self._is_doubtful:
+            return super()._text()
+        exact = aligned((("quantity", "value"), [(name, getattr(self.floquet, name)) for name in _FIGURES]))
+        series = aligned(estimates.as_table(self._sweep, self._figures()))
+        return (
+            f"# exact Floquet, in GHz, since the diagrams' figures below are rough\n{exact}\n\n"
+            f"# from the diagrams: {self._title()}\n{series}"
+        )
+
     def to_dict(self) -> Json:
         data: Json = {"unit": "GHz", "process": self.process, "level": self.level, "order": self.order}
         data |= {name: plain(e.value) for name, e in self._figures().items()}
@@ -151,14 +163,14 @@ def _doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
     elif np.any(high := planner.outside(round(wells.HIGH * upper), crossing.power.value)):
         yield (
             f"level {upper} lies high in the well{somewhere(high)}, where the true error can be"
-            f" far above the estimate{_CHECK}"
+            f" far above the estimate{CHECK}"
         )
     if np.any(poor := _has_not_converged(line, crossing)):
-        yield f"the series for its position has not converged{somewhere(poor)}{_CHECK}"
+        yield f"the series for its position has not converged{somewhere(poor)}{CHECK}"
     if np.any(rough := crossing.coupling.error > ROUGH_STRENGTH * np.abs(crossing.coupling.value)):
-        yield f"order {line.tunable.order} gives only the rough size of its strength{somewhere(rough)}{_CHECK}"
-    if np.any(felt := around.poorly_placed > FELT):
-        yield f"the upper state mixes with levels too high for the series to place{somewhere(felt)}{_CHECK}"
+        yield f"order {line.tunable.order} gives only the rough size of its strength{somewhere(rough)}{CHECK}"
+    if np.any(felt := around.poorly_placed > ON_HIGH_LEVELS):
+        yield f"the upper state mixes with levels too high for the series to place{somewhere(felt)}{CHECK}"
     if np.any(crowded := around.crowding > CROWDED):
         yield (
             f"its strength rivals the distance to a third level{somewhere(crowded)}, so it is no two-level"
@@ -193,22 +205,17 @@ def predict(planner: Planner, process: str, level: int, *, in_frequency: bool) -
     return line, crossing
 
 
-def as_predicted(expansion: Expansion, frequency: float, power: float, *, in_frequency: bool) -> Expansion:
-    """With the drive where an exact search is to start. An amplitude that was given holds as the frequency moves."""
-    tone = expansion.tones[0].retuned(frequency)
-    keeps_amplitude = in_frequency and tone.measure is Measure.AMPLITUDE
-    return expansion.with_tone(0, tone if keeps_amplitude else tone.of_strength(Measure.XI_SQUARED, power))
-
-
-def _against_exact(crossing: Crossing | Gate, exact: Anticrossing) -> list[str]:
-    pairs = ((crossing.frequency, exact.drive_frequency), (crossing.power, exact.xi_squared))
-    if all(np.abs(ours.value - theirs) <= 3 * ours.error + 1e-3 * theirs for ours, theirs in pairs):
-        return []
-    if exact.ambiguous:
-        return [
-            "the diagrams and the exact anticrossing disagree, but that may be another level's; a third one is near"
-        ]
-    return ["the diagrams miss the exact resonance by more than three times their error; use the Floquet figures"]
+def _at_its_best(planner: Planner, process: str, level: int, in_frequency: bool) -> tuple[Line, Crossing]:
+    """A rough resonance is found again at a higher order, which stands if its errors are smaller and still falling."""
+    line, crossing = predict(planner, process, level, in_frequency=in_frequency)
+    order = planner.higher_order(line.transition)
+    if order is None or roughness(planner.expansion, crossing) <= 1:
+        return line, crossing
+    (higher,) = planner.lines([line.transition], planner.typical_power(), order)
+    again = higher.in_frequency() if in_frequency else higher.in_strength()
+    is_better = again.found.all() and roughness(planner.expansion, again) < roughness(planner.expansion, crossing)
+    has_turned = _has_not_converged(higher, again).any() and not _has_not_converged(line, crossing).any()
+    return (higher, again) if is_better and not has_turned else (line, crossing)
 
 
 def is_line(expansion: Expansion, process: str) -> bool:
@@ -224,13 +231,7 @@ def only_level(level: Level) -> int:
 
 
 def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool) -> Resonance:
-    reasons = gate.doubts
-    exact = None
-    if floquet:
-        check_one_drive(problem.expansion)
-        start = as_predicted(problem.expansion, float(gate.frequency), float(gate.power), in_frequency=True)
-        exact = anticrossing.find(start, gate.transition)
-        reasons = [reason.removesuffix(_CHECK) for reason in reasons] + exact.doubts + _against_exact(gate, exact)
+    exact, reasons = checked(problem.expansion, gate, gate.transition, gate.doubts, floquet, in_frequency=True)
     first = gate.transition.start
     return Resonance(
         process=process.strip(),
@@ -246,6 +247,7 @@ def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool) -> Reson
         warnings=announce(reasons),
         _sweep=problem.expansion.sweep,
         _under_drive=gate.under_drive,
+        _is_doubtful=bool(reasons) or roughness(problem.expansion, gate) > 1,
     )
 
 
@@ -268,13 +270,9 @@ def _of_line(
 ) -> Resonance:
     expansion = problem.expansion
     planner = Planner(problem.source, expansion, problem.generic.slow, order)
-    line, crossing = predict(planner, process, level, in_frequency=in_frequency)
+    line, crossing = _at_its_best(planner, process, level, in_frequency)
     reasons = [*wells.doubts(expansion), *doubts(planner, line, crossing)]
-    exact = None
-    if floquet:
-        start = as_predicted(expansion, float(crossing.frequency), float(crossing.power), in_frequency=in_frequency)
-        exact = anticrossing.find(start, line.transition, in_frequency)
-        reasons = [reason.removesuffix(_CHECK) for reason in reasons] + exact.doubts + _against_exact(crossing, exact)
+    exact, reasons = checked(expansion, crossing, line.transition, reasons, floquet, in_frequency)
     near = [one.label for one in line.neighbours if np.any(one.mixing_angle(crossing.power.value) > NEARBY)]
     return Resonance(
         process=Process.of(line.transition.label).name,
@@ -289,4 +287,5 @@ def _of_line(
         floquet=exact,
         warnings=announce(reasons),
         _sweep=expansion.sweep,
+        _is_doubtful=bool(reasons) or roughness(expansion, crossing) > 1,
     )
