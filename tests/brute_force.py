@@ -1,6 +1,7 @@
 """What the tests of circuits share: routes to the answer that use neither the diagrams nor the normal modes' code."""
 
 import tomllib
+import warnings
 from functools import reduce
 from itertools import product
 
@@ -8,7 +9,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from helpers import ROOT
-from qhb.circuits import Element, Netlist
+from qhb import System
+from qhb.circuits import Drive, Element, Netlist, Transmon
 from qhb.circuits.device import Device
 from qhb.exact.solver import converged
 
@@ -132,4 +134,20 @@ def strongest_on_ramp(system, frequency, power, levels=(0, 1), points=120):
             )
             if follow(least.x, level)[1][0] < 0.8:  # otherwise a high mode has only come near, and turned back
                 found = max(found, np.sqrt(least.fun) / 2)
+    return found
+
+
+def ramps_in_windows(catalogue, seed, count, ramps):
+    """`strongest_on_ramp` at random frequencies in the windows of transmons with E_J/E_C from 50 to 200."""
+    rng, found = np.random.default_rng(seed), []
+    for number in range(count):
+        ratio, power = rng.uniform(50, 200), rng.uniform(0.05, 0.5)
+        EC = 5.5 / np.sqrt(8 * ratio)
+        circuit = Transmon(ratio * EC, EC, ng=rng.uniform(0, 0.5) * (number % 3 == 2))
+        system = System(circuit, Drive(7, xi_squared=power), catalogue=catalogue)
+        with warnings.catch_warnings(action="ignore"):
+            windows = np.reshape(system.landscape().windows, (-1, 2))
+        widths = np.ptp(windows, axis=1)
+        chosen = rng.choice(windows, ramps, p=widths / widths.sum()) if len(windows) else ()
+        found += [strongest_on_ramp(system, rng.uniform(*window), power) for window in chosen]
     return found

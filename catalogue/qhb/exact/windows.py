@@ -28,10 +28,15 @@ STEP_IN_XI = 0.08
 """Along a ramp. The levels must move little enough for a mode to be known again."""
 SAME_MODE = 0.1
 """A mode goes on in each one of the next drive that holds this much of it."""
-KEPT = 0.9
-"""A level that keeps less of itself from one drive to the next is inside an anticrossing."""
-CAUTION = 3
-"""Ω is taken to be so many times its estimate, since the modes mix with each other on the way."""
+CLEAR = 0.8
+"""A level whose mode holds less of it is inside an anticrossing, even if the ramp never gets across."""
+CAUTION = 1.2
+"""The estimate of Ω is good to a few percent. One within this factor of the threshold counts as above it."""
+STEADY = 0.1
+"""An Ω that a finer step changes by less than this part is true."""
+PARTS = 4
+DIVISIONS = 4
+"""A step that seems resonant is divided into so many parts, at most so often."""
 TOLERANCE = 1e-5
 """How still the quasienergies must stand, over the mode's frequency. They need only be well within a step."""
 WORTH_A_BAR = 400
@@ -45,6 +50,7 @@ class _Drive(NamedTuple):
         period: that of the quasienergies. With parity it is two photons.
     """
 
+    amplitude: float
     energies: np.ndarray
     vectors: np.ndarray
     period: float
@@ -56,16 +62,6 @@ class _Drive(NamedTuple):
         return wrapped(self.energies - self.energies[mode], self.period)
 
 
-def _drives(solver: Solver, frequency: float, power: float) -> list[_Drive]:
-    """Along a ramp. They lie closer in |ξ|² at its foot, where the modes change fastest."""
-    steps = 2 + ceil(np.sqrt(power) / STEP_IN_XI)
-    amplitudes = solver.amplitude(frequency, power * np.linspace(0, 1, steps + 1) ** 1.5)
-    energies, vectors = solver.propagator.modes(frequency, amplitudes)
-    vectors = solver.displaced(frequency, amplitudes).conj().swapaxes(1, 2) @ vectors
-    period = frequency * (2 if solver.propagator.symmetric else 1)
-    return [_Drive(*pair, period) for pair in zip(energies, vectors, strict=True)]
-
-
 def _strongest(before: _Drive, after: _Drive, levels: Sequence[int]) -> float:
     """The largest Ω that any of the levels meets between two drives."""
     overlaps = abs(after.vectors.conj().T @ before.vectors)
@@ -73,7 +69,7 @@ def _strongest(before: _Drive, after: _Drive, levels: Sequence[int]) -> float:
     found = 0.0
     for level in levels:
         was, now = before.mode_of(level), after.mode_of(level)
-        if overlaps[now, was] ** 2 < KEPT:
+        if abs(after.vectors[level, now]) ** 2 < CLEAR:
             return np.inf
         d, d_after = before.distances(was)[earlier], after.distances(now)[later]
         crossed = (d * d_after < 0) & (abs(d - d_after) < after.period / 2)
@@ -82,16 +78,32 @@ def _strongest(before: _Drive, after: _Drive, levels: Sequence[int]) -> float:
     return found
 
 
-class _Ramp(NamedTuple):
-    """The largest Ω along it, and its full drive."""
+class _Ramp:
+    """The drive at one frequency, from nothing up to some |ξ|²."""
 
-    strongest: float
-    top: _Drive
+    def __init__(self, solver: Solver, power: float, levels: Sequence[int], threshold: float, frequency: float) -> None:
+        self.solver = solver
+        self.levels = levels
+        self.threshold = threshold
+        self.frequency = frequency
+        steps = 2 + ceil(np.sqrt(power) / STEP_IN_XI)
+        drives = self._drives(solver.amplitude(frequency, power) * np.linspace(0, 1, steps + 1) ** 0.75)
+        self.top = drives[-1]
+        self.is_resonant = any(self._meets(*pair) for pair in reversed(list(pairwise(drives))))
 
+    def _drives(self, amplitudes: np.ndarray) -> list[_Drive]:
+        energies, vectors = self.solver.propagator.modes(self.frequency, amplitudes)
+        vectors = self.solver.displaced(self.frequency, amplitudes).conj().swapaxes(1, 2) @ vectors
+        period = self.frequency * (2 if self.solver.propagator.symmetric else 1)
+        return [_Drive(*one, period) for one in zip(amplitudes, energies, vectors, strict=True)]
 
-def _ramp(solver: Solver, power: float, levels: Sequence[int], frequency: float) -> _Ramp:
-    drives = _drives(solver, frequency, power)
-    return _Ramp(max(_strongest(*pair, levels) for pair in pairwise(drives)), drives[-1])
+    def _meets(self, before: _Drive, after: _Drive, coarse: float = 0, divided: int = 0) -> bool:
+        """A level's smooth change feigns an Ω, which falls with the square of the step. A true one stays."""
+        rabi = _strongest(before, after, self.levels)
+        if not self.threshold < rabi < np.inf or divided == DIVISIONS or abs(rabi - coarse) < STEADY * rabi:
+            return rabi > self.threshold
+        between = self._drives(np.linspace(before.amplitude, after.amplitude, PARTS + 1)[1:-1])
+        return any(self._meets(*pair, rabi, divided + 1) for pair in pairwise([before, *between, after]))
 
 
 def _grid(stretch: Range) -> list[float]:
@@ -130,6 +142,7 @@ def scan(
     A line that enters a step in frequency crosses the ramp at either end of it, or the full drive between them.
     """
     found = Scan([], [])
+    least = threshold / CAUTION
     total = sum(len(_grid(stretch)) for stretch in stretches)
     with progress.bar("exact ramps", total, show=not quiet and total > WORTH_A_BAR) as advance:
         for group in _octaves(stretches) if stretches else ():
@@ -139,10 +152,9 @@ def scan(
                 found.unknown.extend(group)
                 continue
             for frequencies in map(_grid, group):
-                ramps = threads.each(partial(_ramp, solver, power, levels), frequencies)
+                ramps = threads.each(partial(_Ramp, solver, power, levels, least), frequencies)
                 for step, (left, right) in zip(pairwise(frequencies), pairwise(ramps), strict=True):
-                    rabi = max(left.strongest, right.strongest, _strongest(left.top, right.top, levels))
-                    if CAUTION * rabi > threshold:
+                    if left.is_resonant or right.is_resonant or _strongest(left.top, right.top, levels) > least:
                         found.resonant.append(step)
                     advance(1)
                 advance(1)

@@ -30,6 +30,12 @@ POINTS = 21
 """Along each line."""
 NOT_FREE = 0.01
 """The P of an exact map that contradicts a window."""
+FARTHEST_SHIFT = 8
+"""A quantum's Stark shift is about twice the anharmonicity times |ξ|². Lines are sought within four times that."""
+OWN_BAND = 0.1
+"""Within this part of f01 the displacement ξ is no small parameter, and no window is offered."""
+USUAL_PHOTONS = {True: 16, False: 9}
+"""The largest q + p of a line, with even mixers and with all."""
 
 
 class ResonanceLine(NamedTuple):
@@ -255,13 +261,13 @@ class _Search:
         self.levels = levels
         self.bare = float(expansion.frequencies[0, 0])
         self.power = float(expansion.xi_squared(0)[-1])
-        usual = 16 if planner.even else 9
+        usual = USUAL_PHOTONS[planner.even]
         self.photons = limits.whole(
             "photons, the largest q + p,", usual if photons is None else photons, 3, limits.ORDER + 2
         )
         smallness = max(wells.smallness(expansion, junction).max() for junction in expansion.junctions)
-        # A quantum's Stark shift is about twice the anharmonicity times |ξ|². Allow for four times that.
-        self.largest_shift = 8 * self.power * max(planner.anharmonicity, smallness**2 * self.bare / 5)
+        quartic = smallness**2 * self.bare / 5  # stands in where g_3 and g_4 cancel in the anharmonicity
+        self.largest_shift = FARTHEST_SHIFT * self.power * max(planner.anharmonicity, quartic)
 
     def _weak(self, transition: Transition) -> float:
         return float(self.planner.weak_drive_frequency(transition)[0])
@@ -293,7 +299,8 @@ class _Search:
         last = max(min(self.planner.top, max(self.levels) + self.photons // 2), max(self.levels) + 1)
         spacings = [self._weak(Process(q, q).starting_at(level)) for level in self.levels for q in (1, last - level)]
         shift = self.largest_shift / 3
-        return min(0.9 * spacings[0], min(spacings) - shift), max(1.1 * spacings[0], max(spacings) + shift)
+        f01 = spacings[0]
+        return min((1 - OWN_BAND) * f01, min(spacings) - shift), max((1 + OWN_BAND) * f01, max(spacings) + shift)
 
 
 def _traced(planner: Planner, line: Line, window: Range) -> ResonanceLine | None:

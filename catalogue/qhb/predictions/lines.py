@@ -21,24 +21,18 @@ from qhb.predictions.tuning import Tunable
 
 RESOLVED = 2e-10
 """A detuning below this part of the mode's frequency is zero."""
-NEARLY_RESOLVED = 100 * RESOLVED
-"""A search that ends within this has found the crossing all the same."""
 FREE_TURNS = 9
 """If the upper state still changes its identity after so many steps of a search, it is held to the last one."""
 IN_ITS_PLACE = 2.5
 """Of two states that share the upper level, the one in its undriven place counts so much more: lines stay apart."""
 LEAST_PURITY = 0.1
 """A state with less of the upper level is another one."""
-MORE_LEVELS = 3
-"""The error holds the effect of so many more levels of each mode."""
 MISPLACED = 0.15
 """What misplaces the upper level by this part of the mode's frequency also changes its coupling by its own size."""
 FEW_TERMS = 0.1
 """The least relative error of a coupling that has only one correction, which may be small by accident."""
 SLOPE_STEP = 0.01
 """The |ξ|² at which a search in strength takes its first slope."""
-WIDER_REACH = 1.5
-"""The wider basis also takes states of so many quanta's energy in the frame, where the first takes one."""
 
 
 class Neighbour(NamedTuple):
@@ -137,25 +131,20 @@ class Line:
         self.weak = weak
         self.stages = estimates.stages(tunable.order)[-4:]
         undriven = self.tunable.at(weak).undriven()
-        self._end = basis.end_of(undriven, transition)
-        self.basis = self._joined(undriven, highest, reach=1.0)
-        self._wider = self._joined(undriven, [n + MORE_LEVELS for n in highest], reach=WIDER_REACH)
-        self._upper_place = self.basis.states.index(self._end)
-        levels = np.diagonal(self._last_matrix(self.basis, undriven), axis1=1, axis2=2)
+        first, end = basis.state_of(undriven, transition.start), basis.end_of(undriven, transition)
+        self.basis = DressedBasis.joined(undriven, basis.steps_of(undriven.monomials), first, highest, including=[end])
+        self._upper_place = self.basis.states.index(end)
+        levels = np.diagonal(self._last_matrix(undriven), axis1=1, axis2=2)
         self._undriven_rank = (levels[:, 1:] < levels[:, self._upper_place, None]).sum(axis=1, keepdims=True)
         self._index = np.zeros(expansion.points, dtype=int)
         self._turns = 0
 
-    def _joined(self, K: Effective, highest: Sequence[int], reach: float) -> DressedBasis:
-        first = basis.state_of(K, self.transition.start)
-        return DressedBasis.joined(K, basis.steps_of(K.monomials), first, highest, reach=reach, including=[self._end])
-
-    def _last_matrix(self, dressed: DressedBasis, K: Effective) -> np.ndarray:
-        return dressed.matrix(K, K.through(self.stages[-1:]))[0]
+    def _last_matrix(self, K: Effective) -> np.ndarray:
+        return self.basis.matrix(K, K.through(self.stages[-1:]))[0]
 
     def _detuning(self, K: Effective) -> np.ndarray:
         """At the last order. This also settles which eigenstate of the levels but the first is the upper state."""
-        H = self._last_matrix(self.basis, K)
+        H = self._last_matrix(K)
         energies, vectors = np.linalg.eigh(H[:, 1:, 1:])
         if self._turns < FREE_TURNS:
             in_its_place = np.arange(energies.shape[1]) == self._undriven_rank
@@ -167,22 +156,20 @@ class Line:
         self._upper = vectors[np.arange(len(H)), :, self._index]
         return two_levels(H, energies, vectors, self._index, self._upper_place).detuning
 
-    def _like_upper(self, dressed: DressedBasis, H: np.ndarray) -> TwoLevels:
-        """At other orders or on more levels, for the eigenstate most like the upper state."""
+    def _like_upper(self, H: np.ndarray) -> TwoLevels:
+        """At other orders, for the eigenstate most like the upper state."""
         energies, vectors = np.linalg.eigh(H[..., 1:, 1:])
-        rows = [dressed.states.index(state) - 1 for state in self.basis.states[1:]]
-        overlaps = abs((vectors[..., rows, :] * self._upper[:, :, None]).sum(axis=-2))
-        return two_levels(H, energies, vectors, overlaps.argmax(axis=-1), dressed.states.index(self._end))
+        overlaps = abs((vectors * self._upper[:, :, None]).sum(axis=-2))
+        return two_levels(H, energies, vectors, overlaps.argmax(axis=-1), self._upper_place)
 
     def _solve(
         self, K_at: Callable[[np.ndarray], Effective], start: np.ndarray, slope: Real, lower: Real, upper: Real
     ) -> roots.Root:
         scale = self.expansion.frequencies.max(axis=0)
         self._turns = 0
-        root = roots.solve(
+        return roots.solve(
             lambda x: self._detuning(K_at(x)), start, slope, tolerance=RESOLVED * scale, lower=lower, upper=upper
         )
-        return root._replace(found=abs(root.value) < NEARLY_RESOLVED * scale)
 
     def _surroundings(self, H: np.ndarray, coupling: np.ndarray) -> Surroundings:
         rest = H[:, 1:, 1:]
@@ -199,17 +186,14 @@ class Line:
         )
 
     def _margins(self, last: TwoLevels, around: Surroundings, power: np.ndarray) -> TwoLevels:
-        """What more levels would change, and what nearby processes, poorly placed levels and an offset charge may."""
-        wider = self._like_upper(self._wider, self._last_matrix(self._wider, self._K))
+        """What nearby processes, poorly placed levels and an offset charge may change."""
         size = abs(last.coupling)
         shifts = sum(one.shift(power) for one in self.neighbours) + size * around.crowding + around.poor_shift
         ends = {self.transition.end: 1, self.transition.start: -1}
         shifts = shifts + Figures(self.expansion, self.tunable.order).dispersion(ends)
         angles = [around.crowding, *(one.mixing_angle(power) for one in self.neighbours)]
         mixing = sum(angle**2 for angle in angles) / 2 + around.poorly_placed
-        return TwoLevels(
-            abs(wider.detuning - last.detuning) + shifts, abs(wider.coupling - last.coupling) + size * mixing
-        )
+        return TwoLevels(shifts, size * mixing)
 
     def _estimate(self, partials: np.ndarray, margin: Real = 0.0) -> Estimate:
         every = np.broadcast_to(partials, (len(self.stages), self.expansion.points))
@@ -218,7 +202,7 @@ class Line:
     def _crossing(self, root: roots.Root, frequency: np.ndarray | None, power: np.ndarray) -> Crossing:
         """At the end of a search along |ξ|², or along the frequency if that is None."""
         H = self.basis.matrix(self._K, self._K.through(self.stages))
-        by_stage = self._like_upper(self.basis, H)
+        by_stage = self._like_upper(H)
         last = TwoLevels(by_stage.detuning[-1], by_stage.coupling[-1])
         around = self._surroundings(H[-1], last.coupling)
         margins = self._margins(last, around, power)

@@ -185,7 +185,7 @@ class Planner(Memo):
     def _uncertainty(self, low: int, high: int, power: float) -> float:
         """Of the gap between two driven levels. It grows to the anharmonicity at the top of the well."""
         error = estimates.truncation_error(self.levels.diagonal([high]) - self.levels.diagonal([low]))
-        return max(4 * float(error.max()), self.anharmonicity * high / max(self.top, 1) * (1 + 2 * power))
+        return max(float(error.max()), self.anharmonicity * high / max(self.top, 1) * (1 + 2 * power))
 
     def _near(self, transition: Transition) -> Iterator[tuple[Transition, float]]:
         """The transitions to or from either level that are slow in its frame and near resonance, with detunings."""
