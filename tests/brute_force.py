@@ -38,8 +38,8 @@ def fock_levels(expansion, sizes):
     return {state: energy - found[fock[0]] for state, energy in found.items()}
 
 
-def floquet_gap(expansion, sizes, start, steps=400):
-    """Between the two Floquet states that share a Fock state, in the lab frame, by a split step with one real tone."""
+def one_period(expansion, sizes, steps):
+    """The propagator in the lab frame and the Fock basis, by a split step with one real tone."""
     fock, grid, rotation = _fock_space(sizes)
     (tone,) = expansion.tones
     f = tone.frequency[0]
@@ -58,7 +58,13 @@ def floquet_gap(expansion, sizes, start, steps=400):
         U = momenta @ (kick * (momenta.conj().T @ (free * U)))
         U = rotation @ (np.exp(-2j * np.pi * dt * V)[:, None] * (rotation.T @ U))
         U = free * (momenta @ (kick * (momenta.conj().T @ U)))
-    values, vectors = np.linalg.eig(U)
+    return U
+
+
+def floquet_gap(expansion, sizes, start, steps=400):
+    """Between the two Floquet states that share a Fock state."""
+    fock, f = _fock_space(sizes)[0], expansion.tones[0].frequency[0]
+    values, vectors = np.linalg.eig(one_period(expansion, sizes, steps))
     first, second = values[np.argsort(-abs(vectors[fock.index(tuple(start))]))[:2]]
     return abs(np.angle(first / second)) * f / (2 * np.pi)
 

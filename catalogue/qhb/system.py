@@ -179,7 +179,7 @@ class System:
         return spectrum.compute(self._problem, self._device, order, tolerance, quanta, photons)
 
     def cats(self, *, order: int | None = None, tolerance: Quantity | None = None) -> Cats:
-        """The manifold of q-legged cat states in a frame Q:P.
+        """The manifold of q-legged cat states of one mode in a frame Q:P, with any other modes in their vacuum.
 
         Args:
             order: as for `spectrum`.
@@ -199,8 +199,7 @@ class System:
         >>> kerr_cat.metapotential(order=6).domain
         'cat'
         """
-        problem = self._single("a metapotential")
-        return metapotential.compute(problem.source, problem.effective(order))
+        return metapotential.compute(self._single("a metapotential"), order)
 
     def dissipators(self, *, order: int, couples_to: str = "charge", mode: str | None = None) -> Dissipators:
         """The jump operators for a bath, with the numbers in, ready for `rates` and `to_qutip`.

@@ -149,6 +149,18 @@ class _Found(NamedTuple):
     remainder: float
 
 
+def _partners(energies: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
+    """The Floquet state that holds most of the two levels, and the nearest of those that hold much of the rest.
+
+    A drive that splits both levels, as near a control's own transition, leaves two pairs. One from each is no pair.
+    """
+    first = (abs(overlaps) ** 2).sum(axis=1).argmax()
+    lower, upper = overlaps[first]
+    rest = abs(overlaps @ [upper, -lower]) ** 2
+    alike = np.flatnonzero(rest >= ALIKE * rest.max())
+    return np.array([first, alike[abs(energies[alike] - energies[first]).argmin()]])
+
+
 def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
     """The pair is |start, 0⟩ and |end, −photons⟩, within the two Floquet states that bear those names."""
     states = (axis.transition.start, axis.transition.end)
@@ -159,7 +171,7 @@ def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
     remainders = []
 
     def pair(x: float, unused: np.ndarray) -> Pair:
-        energies, overlaps, chosen, remainder = sambe.solve(stage.forcing(axis.at(x)))
+        energies, overlaps, chosen, remainder = sambe.solve(stage.forcing(axis.at(x)), _partners)
         turn, weights = polar(overlaps[chosen])
         H = turn.conj().T * (energies[chosen] - energies[chosen[0]]) @ turn
         detuning = float((H[1, 1] - H[0, 0]).real)
@@ -181,7 +193,9 @@ def _change(one: _Found, other: _Found) -> float:
 def _of_network(axis: _Axis) -> tuple[Centre, float, list[str]]:
     check_network(axis.expansion)
     quanta = max(sum(axis.transition.start), sum(axis.transition.end))
-    last, before, error, doubts = refined(axis.expansion, quanta, partial(_in_basis, axis), _change, TOLERANCE)
+    by_mode = np.maximum(axis.transition.start, axis.transition.end)
+    in_basis = partial(_in_basis, axis)
+    last, before, error, doubts = refined(axis.expansion, quanta, in_basis, _change, TOLERANCE, by_mode)
     now, then = (abs(one.centre.coupling) for one in (last, before))
     if abs(now - then) > STEADY_GAP * now:
         doubts.append(f"the exact Rabi strength has not converged: a smaller basis gives {1e6 * then:.3g} kHz")

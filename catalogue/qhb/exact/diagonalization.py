@@ -10,8 +10,16 @@ import numpy as np
 from qhb import limits
 from qhb.circuits import plane_waves
 from qhb.circuits.expansion import Expansion
+from qhb.model.labels import EXACT
 from qhb.model.transition import Quanta
 from qhb.output.matrices import ladder
+
+SPARE_STATES = 3
+"""Each mode has so many Fock states above those of the highest level."""
+MIXED_STATES = 14
+"""And so many more if a junction mixes it fully, since the potential's higher powers reach that far."""
+FULLY_MIXED = 1 / 3
+"""A mode counts as that from this share of a junction's zero-point spread, and in proportion below it."""
 
 
 class Eigenbasis(NamedTuple):
@@ -36,7 +44,8 @@ def _cutoffs(expansion: Expansion, levels: int) -> list[int]:
     top = np.sort(np.array(low_states(levels, len(frequencies))) @ frequencies)[levels - 1]
     shares = abs(expansion.participations[..., 0])
     strongest = (shares / np.linalg.norm(shares, axis=1, keepdims=True).clip(1e-300)).max(axis=0)
-    sizes = [int(size) for size in top / frequencies + 3 + 14 * np.minimum(1, 3 * strongest) + 1e-9]
+    spare = SPARE_STATES + MIXED_STATES * np.minimum(1, strongest / FULLY_MIXED)
+    sizes = [int(size) for size in top / frequencies + spare + EXACT]
     limits.whole("the number of Fock states that these modes and levels need", prod(sizes), 1, limits.STATES)
     return sizes
 

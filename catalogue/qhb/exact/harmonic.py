@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial import hermite_e
+from numpy.typing import ArrayLike
 
 from qhb.circuits.expansion import ExpandedJunction, Expansion
 
@@ -18,6 +19,8 @@ QUADRATURE = 12
 """Points in an average over the zero-point motion. They reach 5.5 standard deviations."""
 TURNS = 6
 """Towards self-consistency. Each gains a digit in a transmon, and no answer depends on the rest."""
+LADDER = 1.5
+"""A tone within so many times nK of a mode lies among the transitions of its first n levels."""
 
 
 class Forcing(NamedTuple):
@@ -64,6 +67,7 @@ class Harmonic:
         stiffening: the κ_j = ⟨A_j″⟩ that the modes have taken over, which leaves U_j = A_j − κ_j x² / 2.
         rotation: the new modes as columns, in mass-weighted bare ones.
         kerr: about the size of each mode's anharmonicity.
+        ladders: how far from each mode's frequency the transitions of its named levels reach.
     """
 
     junctions: tuple[ExpandedJunction, ...]
@@ -72,9 +76,11 @@ class Harmonic:
     stiffening: np.ndarray
     rotation: np.ndarray
     kerr: np.ndarray
+    ladders: np.ndarray
 
     @classmethod
-    def of(cls, expansion: Expansion) -> Self:
+    def of(cls, expansion: Expansion, named: ArrayLike) -> Self:
+        """For levels with up to `named` quanta in each mode."""
         bare = expansion.frequencies[:, 0]
         shares = expansion.participations[..., 0]
         arms = shares * np.sqrt(2 * bare)
@@ -92,7 +98,9 @@ class Harmonic:
             rotation = rotation[:, order] * np.copysign(1, rotation[:, order].diagonal())
             shares = arms @ rotation / np.sqrt(2 * frequencies)
         kerr = abs(averaged(4) @ shares**4) / 2 + (averaged(3) @ shares**3) ** 2 / frequencies
-        return cls(expansion.junctions, frequencies, shares, stiffening, rotation, kerr)
+        return cls(
+            expansion.junctions, frequencies, shares, stiffening, rotation, kerr, LADDER * kerr * np.maximum(named, 1)
+        )
 
     def potential(self, j: int, x: np.ndarray) -> np.ndarray:
         """U_j, to all orders."""
@@ -114,8 +122,12 @@ class Harmonic:
         return amplitude * (on_position + on_momentum), amplitude * (on_position - on_momentum), amplitude * direct
 
     def _displacement(self, force: np.ndarray, detuning: np.ndarray) -> np.ndarray:
-        """α = F / Δ, but for a mode so near resonance that its Kerr shift K |α|² would pass Δ. That keeps its force."""
-        width = np.cbrt(self.kerr * abs(force) ** 2)
+        """α = F / Δ, but for a mode that does not respond as a harmonic one. That keeps its force.
+
+        Either its Kerr shift K |α|² would pass Δ, or the tone lies among its transitions, where level n responds with
+        1 / (Δ + nK). A level that is displaced the wrong way would give its name to its neighbour.
+        """
+        width = np.maximum(np.cbrt(self.kerr * abs(force) ** 2), self.ladders)
         return force * detuning**3 / (detuning**4 + width**4 + np.finfo(float).tiny)
 
     def forcing(self, expansion: Expansion, multiples: tuple[int, ...], samples: int) -> Forcing:

@@ -17,6 +17,12 @@ _A = (0.0792036964311957, 0.353172906049774, -0.0420650803577195)
 _B = (0.209515106613362, -0.143851773179818)
 FLIGHTS = np.array([*_A, 1 - 2 * sum(_A), *_A[::-1]])
 KICKS = np.array([*_B, 0.5 - sum(_B), 0.5 - sum(_B), *_B[::-1]])
+SYMMETRIC = 1e-9
+"""Parity and time reversal hold if they do so to this part of the largest charge. An offset charge breaks them."""
+TURN = 0.7
+"""A unitary shares its eigenvectors with its Hermitian part. This phase keeps opposite quasienergies apart there."""
+AT_ONCE = 16
+"""So many amplitudes stay in the processor's cache together."""
 
 
 class Modes(NamedTuple):
@@ -41,7 +47,7 @@ class Propagator:
         for n in range(1, len(P)):
             self.parity[n] = -self.parity[abs(P[n, :n]).argmax()]
         flipped = self.parity[:, None] * P.conj() * self.parity
-        self.symmetric = use_symmetry and abs(P.imag).max() + abs(flipped + P).max() < 1e-9 * abs(P).max()
+        self.symmetric = use_symmetry and abs(P.imag).max() + abs(flipped + P).max() < SYMMETRIC * abs(P).max()
         self.charges, self.rotation = np.linalg.eigh(P.real if self.symmetric else P)
 
     def _evolve(self, frequency: float, amplitudes: np.ndarray, duration: float) -> np.ndarray:
@@ -64,14 +70,14 @@ class Propagator:
         return U.transpose(1, 0, 2)
 
     def modes(self, frequency: float, amplitudes: np.ndarray) -> Modes:
-        if len(amplitudes) > 16:  # pieces that stay in the processor's cache
-            pieces = [self.modes(frequency, part) for part in np.array_split(amplitudes, ceil(len(amplitudes) / 16))]
+        if len(amplitudes) > AT_ONCE:
+            parts = np.array_split(amplitudes, ceil(len(amplitudes) / AT_ONCE))
+            pieces = [self.modes(frequency, part) for part in parts]
             return Modes(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
         U = self._evolve(frequency, amplitudes, (0.25 if self.symmetric else 1) / frequency)
         if self.symmetric:
             U = U.transpose(0, 2, 1) * self.parity @ U  # parity times half a period; its square is the whole period
-        # A unitary shares its eigenvectors with its Hermitian part. The turn keeps ±phase apart.
-        turned = U * np.exp(0.7j)
+        turned = U * np.exp(1j * TURN)
         vectors = np.linalg.eigh(turned.real if self.symmetric else turned + turned.conj().transpose(0, 2, 1))[1]
         angles = np.angle((vectors.conj() * (U @ vectors)).sum(axis=1))
         return Modes(-angles * frequency / (pi if self.symmetric else 2 * pi), vectors)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError, LimitError
@@ -94,6 +95,7 @@ def refined(
     compute: Callable[[Stage, F | None], F],
     change: Callable[[F, F], float],
     tolerance: float,
+    by_mode: ArrayLike = 1,
 ) -> tuple[F, F, float, list[str]]:
     """The last figures, those before them, their error in GHz, and a doubt if that is large.
 
@@ -102,8 +104,9 @@ def refined(
         compute: gives the figures at a stage, from those of the stage before.
         change: how far two stages' figures differ, in GHz.
         tolerance: the goal, over the slowest mode's frequency.
+        by_mode: the most quanta in each mode of the levels whose names must hold under a near drive.
     """
-    harmonic = Harmonic.of(expansion)
+    harmonic = Harmonic.of(expansion, by_mode)
     slowest = expansion.frequencies.min()
     turns = multiples(expansion)
     samples = SAMPLES * max(turns) if turns else 1

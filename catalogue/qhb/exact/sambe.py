@@ -7,7 +7,7 @@ for: a state joins when its second-order shift of one of them passes a threshold
 costs no more than a fast one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -29,6 +29,8 @@ DEVIATIONS = 10
 """By Chebyshev's inequality, 99% of a named state lies within so many standard deviations of its mean energy."""
 ROUNDING = 1e-13
 """An imaginary part below this part of the largest entry is none, and a real matrix is three times as fast."""
+USABLE = 3 / 8
+"""The highest harmonic, over the times in a period. The rest must stay empty, or it would pass for the lowest."""
 
 Name = tuple[int, int]
 """A level and a harmonic."""
@@ -128,8 +130,7 @@ class _Operator:
 
 
 def _check_harmonics(harmonics: np.ndarray, samples: int) -> None:
-    """The outer quarter of the harmonics must stay empty, or the highest would pass for the lowest."""
-    if abs(harmonics).max() > 3 / 8 * samples:
+    if abs(harmonics).max() > USABLE * samples:
         raise TooFewSamples("the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency")
 
 
@@ -142,6 +143,13 @@ def _eigenstates_near(H: np.ndarray, named: np.ndarray) -> tuple[np.ndarray, np.
     means = (named.conj() * pushed).sum(axis=0).real
     reach = DEVIATIONS * np.linalg.norm(pushed - means * named, axis=0) + ROUNDING**0.5
     return eigh(H, subset_by_value=((means - reach).min(), (means + reach).max()), overwrite_a=True)
+
+
+def most_alike(energies: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
+    """For each name the Floquet state that is most like it. No two share one."""
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment(abs(overlaps.T) ** 2, maximize=True)[1]
 
 
 class Sambe:
@@ -157,9 +165,8 @@ class Sambe:
         self.threshold = threshold
         self.kept = np.zeros(0, dtype=int)
 
-    def solve(self, forcing: Forcing) -> Solution:
-        from scipy.optimize import linear_sum_assignment
-
+    def solve(self, forcing: Forcing, choose: Callable[[np.ndarray, np.ndarray], np.ndarray] = most_alike) -> Solution:
+        """`choose` picks the states that bear the names, from the energies and the overlaps of a `Solution`."""
         operator = _Operator(self.levels, forcing)
         _check_harmonics(np.array(self.names)[:, 1], operator.samples)
         named = np.array([operator.modulated(name) for name in self.names])
@@ -171,7 +178,7 @@ class Sambe:
             _check_harmonics(forcing.harmonics[self.kept % operator.samples], operator.samples)
             energies, vectors = _eigenstates_near(operator.matrix(self.kept), named[:, self.kept].T)
             overlaps = vectors.conj().T @ named[:, self.kept].T
-            chosen = linear_sum_assignment(abs(overlaps.T) ** 2, maximize=True)[1]
+            chosen = choose(energies, overlaps)
             shifts = np.array([operator.shifts(self.kept, vectors[:, n], energies[n]) for n in chosen])
             joining = self._joining(shifts.max(axis=0))
             if not len(joining):

@@ -12,6 +12,7 @@ from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Coupling, Measure
 from qhb.errors import InputError
 from qhb.exact.diagonalization import eigenbasis
+from qhb.exact.gaps import RESOLVED
 from qhb.exact.propagator import Propagator
 
 CLEAR_LABEL = 0.6
@@ -22,6 +23,14 @@ MOST_STEPS = 500
 """In a period of the fastest frequency."""
 SLOW = 0.5
 """A drive below this part of a lone mode's frequency displaces its charge over twice as far as its phase."""
+WIDTH = 0.01
+"""As a part of the drive's frequency. It keeps the response finite at a one-photon resonance far up the ladder."""
+NARROWER = 0.1
+"""The width is at most this part of the drive's detuning from the first level, whose response must stay whole."""
+FIRST_LEVELS = 30
+SPARE_LEVELS = 15
+FIRST_STEPS = 16
+"""The search for convergence starts with so many levels, levels above the watched ones, and steps in a period."""
 
 
 def wrapped(energy: np.ndarray, frequency: float) -> np.ndarray:
@@ -92,9 +101,8 @@ class Solver:
         states = np.array(basis.states)
         link = basis.momentum / 2 * (abs(states[:, None] - states).sum(axis=-1) == 1)
         gaps = basis.energies - basis.energies[:, None]
-        # The small width keeps a one-photon resonance far up the ladder finite.
         first = abs(link[0]).argmax()
-        width = min(0.01 * frequency, 0.1 * abs(basis.energies[first] - frequency)) + 1e-10 * frequency
+        width = min(WIDTH * frequency, NARROWER * abs(basis.energies[first] - frequency)) + RESOLVED * frequency
         generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
         angles, vectors = np.linalg.eigh(1j * generator)
         return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
@@ -158,7 +166,8 @@ def converged(
 
     goal = tolerance * expansion.frequencies.min()
     fastest = max(expansion.frequencies.max(), *(frequency for frequency, _ in drives))
-    solver = Solver(expansion, min(limits.LEVELS, max(30, max(watched) + 15)), 1 / (16 * fastest))
+    levels = min(limits.LEVELS, max(FIRST_LEVELS, max(watched) + SPARE_LEVELS))
+    solver = Solver(expansion, levels, 1 / (FIRST_STEPS * fastest))
     now = energies(solver)
     while True:
         finer = Solver(expansion, solver.levels, solver.step / 2)

@@ -17,6 +17,7 @@ from scipy import sparse
 from qhb import threads
 from qhb.engine.floating.monomials import Finder, codes_of
 from qhb.errors import LimitError
+from qhb.model.labels import EXACT
 from qhb.model.transition import Quanta, Transition
 from qhb.predictions.effective import Effective, Monomials
 
@@ -24,6 +25,7 @@ State = tuple[int, ...]
 """The quanta in each mode, and then the photons of each tone, counted from those of the first state."""
 
 MOST_STATES = 150
+"""Of a basis, and of its border. It bounds the work; what lies beyond enters the error."""
 MOST_ENTRIES = 100_000_000
 """Of the matrices of all stages and points together."""
 BORDER_STEPS = 6
@@ -123,7 +125,7 @@ class DressedBasis:
             reach: a state whose energy in the frame is more quanta than this from that of the first is left out.
         """
         typical = K.frame_frequencies.mean(axis=1)
-        width = (1 + 1e-9) * reach * typical[: len(highest)].min()
+        width = (1 + EXACT) * reach * typical[: len(highest)].min()
         typical[len(highest) :] *= K.monomials.photon
         energies = typical.tolist()
         states = [first]

@@ -2,6 +2,7 @@
 
 A truncated K has spurious states at both ends of its spectrum, so no rule by energy finds them. They are found by
 place: as the eigenstates most like coherent states at the innermost extremum of ⟨α|K|α⟩ away from the origin.
+A circuit's other modes dress K and stay in their vacuum.
 """
 
 from collections.abc import Iterator
@@ -19,11 +20,10 @@ from qhb.output.matrices import displacement
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import nearby, orders
-from qhb.predictions.effective import Effective
+from qhb.predictions import orders, phase_space
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import Figures
-from qhb.predictions.levels import Levels
+from qhb.predictions.levels import Levels, in_mode
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
 from qhb.predictions.problem import Problem
@@ -37,6 +37,12 @@ ROUGH_GAP = 0.3
 """The part of the gap that the splitting, or the gap's error, may reach."""
 AT_THE_CUTOFF = 1e-4
 """The weight that a cat may have on the last Fock states."""
+SPREADS = 8
+"""The Fock basis reaches so many spreads √n past the cats' n photons, since the wells' next states are wider."""
+SPARE_STATES = 6
+"""And so many states more in each sector, which a small cat needs."""
+TAIL = 2
+"""The circuit's well must hold a cat up to so many spreads past its mean number of photons."""
 
 
 class _Manifolds(NamedTuple):
@@ -68,6 +74,7 @@ class Cats(Result):
     """A cat manifold, in the effective frame and in GHz.
 
     Attributes:
+        mode: the name of the one that holds the cats. Any others are in their vacuum.
         alpha: the place of one well.
         states: one Fock-basis vector in each row, for n mod q = 0, 1, …
         splitting: the spread of their energies.
@@ -86,6 +93,7 @@ class Cats(Result):
     splitting: Estimate
     gap: Estimate
     warnings: tuple[str, ...]
+    mode: str = ""
 
     @property
     def legs(self) -> int:
@@ -125,7 +133,8 @@ class Cats(Result):
         return spectra.wigners([self.wigner(index, grid, grid) for index in range(self.legs)], reach)
 
     def _title(self) -> str:
-        return f"{self.legs}-legged cats in GHz; frame {self.frame}, through order {self.order}"
+        whose = f" of {self.mode}" if self.mode else ""
+        return f"{self.legs}-legged cats{whose} in GHz; frame {self.frame}, through order {self.order}"
 
     def _table(self) -> Table:
         rows: list[tuple[object, ...]] = [("alpha_squared", abs(self.alpha) ** 2, None)]
@@ -137,7 +146,7 @@ class Cats(Result):
     def to_dict(self) -> Json:
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "legs": self.legs, "alpha": plain(self.alpha)}
         figures = {str(name): {"value": value, "error": error} for name, value, error in self._table()[1]}
-        return data | figures | {"energies": plain(self.energies), "warnings": list(self.warnings)}
+        return data | figures | {"mode": self.mode, "energies": plain(self.energies), "warnings": list(self.warnings)}
 
 
 def _wells(field: Field, radius: float, legs: int) -> list[complex]:
@@ -155,18 +164,24 @@ def _doubts(manifolds: _Manifolds, splitting: Estimate, gap: Estimate, alpha: co
         yield "the cat states reach photon numbers where K's spurious states lie; raise the order, or lower the drive"
 
 
-def find(K: Effective) -> Cats:
+def find(problem: Problem, order: int) -> Cats:
+    K, mode, frame = phase_space.static(problem, order, "a cat")
     levels = Levels(K)
     stages = tuple(levels.stages)
-    fields, legs = surfaces(K, stages, "a cat")
-    radius = sqrt(levels.highest[0])
-    if legs < 2 or not (found := _wells(fields[-1], radius, legs)):
+    fields, legs = surfaces(K, stages, mode)
+    radius = sqrt(levels.highest[mode])
+    if legs < 2:
         raise InputError(
-            f"K has no wells away from the origin where the series holds (up to {levels.highest[0]} quanta), and so no"
+            f"in the frame {frame} a drive adds single quanta, so K has no wells that are alike, and no cat;"
+            " leave that drive out, or move it off resonance"
+        )
+    if not (found := _wells(fields[-1], radius, legs)):
+        raise InputError(
+            f"K has no wells away from the origin where the series holds (up to {levels.highest[mode]} quanta), and so no"
             " cat; change the detuning or the drive"
         )
     alpha = found[0]
-    cutoff = ceil(abs(alpha) ** 2 + 8 * abs(alpha)) + 6 * legs
+    cutoff = ceil(abs(alpha) ** 2 + SPREADS * abs(alpha)) + SPARE_STATES * legs
 
     def manifolds(field: Field) -> _Manifolds:
         place = min(_wells(field, radius, legs), key=lambda B: abs(abs(B) - abs(alpha)), default=alpha)
@@ -177,14 +192,15 @@ def find(K: Effective) -> Cats:
     gaps = [0, *(abs(one.second.mean() - one.first.mean()) for one in each)]
     figures = Figures(K.bare, K.order)
     gap = figures.judged("the gap", Estimate(stages, np.array(gaps)[:, None]))
-    tail = (ceil(abs(alpha) ** 2 + 2 * abs(alpha)),)
+    tail = in_mode(levels.modes, mode, ceil(abs(alpha) ** 2 + TAIL * abs(alpha)))
     figures.check_well(tail, levels.outside(tail))
-    doubts = [*nearby.doubts(K), *figures.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
-    return Cats(K.order, K.frame.text, alpha, each[-1].states, each[-1].first, splitting, gap, announce(doubts))
+    doubts = [*phase_space.doubts(K, mode), *figures.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
+    name = K.expansion.modes[mode] if levels.modes > 1 else ""
+    return Cats(K.order, frame, alpha, each[-1].states, each[-1].first, splitting, gap, announce(doubts), name)
 
 
 def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> Cats:
     def judge(found: Cats) -> orders.Attempt:
         return orders.Attempt({"gap": found.gap.error, "splitting": found.splitting.error}, found.warnings)
 
-    return orders.settled(problem, order, tolerance, lambda n: find(problem.effective(n)), judge)[0]
+    return orders.settled(problem, order, tolerance, lambda n: find(problem, n), judge)[0]

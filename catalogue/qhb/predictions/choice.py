@@ -25,6 +25,8 @@ ROUGH = 0.05
 """The relative error of a Stark shift from which other frames are tried."""
 MUCH_BETTER = 3
 """The factor by which another frame must lower that error."""
+OWN_SHIFT = 1.5
+"""The nonlinearity moves a mode by about this times the square of its `wells.smallness`, as a part of its frequency."""
 SCOUTING_ORDER = 6
 """The highest order of the K from whose levels the frame is chosen."""
 
@@ -32,6 +34,12 @@ SCOUTING_ORDER = 6
 def _is_drive_of_mode(label: Label, count: int) -> bool:
     modes, tones = ([n for n in part if n] for part in (label[:count], label[count:]))
     return len(modes) == len(tones) == 1 and modes[0] == -tones[0]
+
+
+def _of_one_mode(labels: list[Label], count: int) -> list[Label]:
+    """The first process that changes a single mode's quanta, and the relations between tones alone."""
+    single = [label for label in labels if np.count_nonzero(label[:count]) == 1]
+    return single[:1] + [label for label in labels if not any(label[:count])] if single else labels
 
 
 def _roughness(K: Effective) -> float:
@@ -102,18 +110,26 @@ class Choice:
             wells.smallness(self.expansion, j) * j.participations / (wells.spread(j) + 1e-300)
             for j in self.expansion.junctions
         ]
-        return 1.5 * np.square(each).max(axis=0)
+        return OWN_SHIFT * np.square(each).max(axis=0)
 
-    def by_frequency(self) -> Frame:
-        """First from the bare frequencies, and then from the levels that this first choice gives."""
+    def by_frequency(self, *, of_one_mode: bool = False) -> Frame:
+        """First from the bare frequencies, and then from the levels that this first choice gives.
+
+        Args:
+            of_one_mode: if a process of a single mode is near, leave the other modes out of the frame.
+        """
+
+        def holding(labels: list[Label]) -> Frame:
+            return self._holding(resonant + (_of_one_mode(labels, len(self.generic.modes)) if of_one_mode else labels))
+
         if self.generic.size == 1:
             return self.generic
         # Displacing a drive away fails where it is about as far from its mode as the mode is shifted.
         resonant = self._resonant_drives(self._own_shifts() + EXACT)
         drives = self.expansion.drives_in(self._holding(resonant).keeping(self.keep))
-        first = self._holding(resonant + self._strong_processes(abs(drives.eta * drives.xi), None))
+        first = holding(self._strong_processes(abs(drives.eta * drives.xi), None))
         K = self._K(first, min(self.order, SCOUTING_ORDER), roughly=True)
-        return self._holding(resonant + self._strong_processes(K.displacements, K))
+        return holding(self._strong_processes(K.displacements, K))
 
     def effective(self) -> Effective:
         """K in the frame that the frequencies suggest, or in another where the Stark shift converges much better."""

@@ -8,24 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qhb import roots
-from qhb.engine.answers import Source
 from qhb.errors import announce
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
-from qhb.predictions import nearby, start
+from qhb.predictions import phase_space, start
 from qhb.predictions.effective import Effective
-from qhb.predictions.evaluation import Shapes
 from qhb.predictions.figures import Figures
-from qhb.predictions.levels import Levels
+from qhb.predictions.levels import Levels, in_mode
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
+from qhb.predictions.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INSIDE = 1e-7
 """The orbit that is followed lies this part of a well's depth inside its separatrix."""
+FAR = 1.5
+"""Extrema past this multiple of the main well's radius are the truncated polynomial's own, not the oscillator's."""
+LONGEST_ORBIT = 300
+"""In radians of a small oscillation. An orbit slows down beside its saddle, but one that takes longer is not closed."""
 PLOTTED_LEVELS = 4
 """Of each sector."""
 
@@ -65,11 +68,16 @@ def _on_level(surface: Field, centre: complex, ray: complex, length: float, leve
     return centre + ray * float(root.x)
 
 
+def _curvature(surface: Field, B: complex) -> float:
+    """∂²/∂B∂B*, which is positive at a minimum and negative at a maximum."""
+    return float(Field(np.polynomial.polynomial.polyder(surface.by_conjugate.c, axis=1))(B).real)
+
+
 def _area(surface: Field, centre: complex, saddles: list[complex], radius: float) -> float | None:
     """Follow the orbit just inside the separatrix of the nearest saddle in energy."""
     gradient = surface.by_conjugate
     top = surface(centre).real
-    sign = np.sign(surface(centre + 1e-3 * radius).real - top)
+    sign = np.sign(_curvature(surface, centre))
     beyond = [saddle for saddle in saddles if sign * (surface(saddle).real - top) > 0]
     if not beyond:
         return None
@@ -91,7 +99,13 @@ def _area(surface: Field, centre: complex, saddles: list[complex], radius: float
     from scipy.integrate import solve_ivp  # it takes a third of a second to import
 
     orbit = solve_ivp(
-        flow, (0, 300 / sqrt(gradient.index(centre))), [start, 0, 0], "DOP853", events=closed, rtol=1e-10, atol=1e-13
+        flow,
+        (0, LONGEST_ORBIT / sqrt(gradient.index(centre))),
+        [start, 0, 0],
+        "DOP853",
+        events=closed,
+        rtol=1e-10,
+        atol=1e-13,
     )
     return float(abs(orbit.y[1, -1]) / pi) if orbit.status == 1 else None
 
@@ -103,15 +117,15 @@ def _extrema(surface: Field, fold: int, radius: float) -> list[Extremum]:
     found = []
     for B in points:
         energy = float(surface(B).real)
-        kind = "saddle" if B in saddles else "minimum" if surface(B + 1e-3 * radius).real > energy else "maximum"
+        kind = "saddle" if B in saddles else "minimum" if _curvature(surface, B) > 0 else "maximum"
         area = _area(surface, B, saddles, radius) if gradient.index(B) > 0 else None
         found.append(Extremum(kind, B, fold if B else 1, energy, area, None if area is None else floor(area + 0.5)))
     return found
 
 
-def _surface(K: Effective, fraction: float = 1.0) -> tuple[Field, int]:
+def _surface(K: Effective, mode: int, fraction: float = 1.0) -> tuple[Field, int]:
     """With a part of the drive's amplitude."""
-    (field,), fold = surfaces(K.with_xi(fraction * K.xi), [K.order], "a metapotential")
+    (field,), fold = surfaces(K.with_xi(fraction * K.xi), [K.order], mode)
     return field, fold
 
 
@@ -135,6 +149,7 @@ class Metapotential(Result):
     _classical: Effective
     _quantum: Effective
     _radius: float
+    _mode: int
 
     def __call__(self, alpha: ArrayLike) -> np.ndarray:
         """The classical K in GHz.
@@ -145,7 +160,7 @@ class Metapotential(Result):
         >>> float(kerr_cat.metapotential(order=6)(0))
         0.0
         """
-        return _surface(self._classical)[0](alpha).real
+        return _surface(self._classical, self._mode)[0](alpha).real
 
     @property
     def domain(self) -> str:
@@ -155,7 +170,10 @@ class Metapotential(Result):
 
     def _first_orbit(self, fractions: np.ndarray) -> float | None:
         """The part of the drive's amplitude from which the main well holds an orbit."""
-        wells = [_main_well(_extrema(*_surface(self._classical, fraction), self._radius)) for fraction in fractions]
+        wells = [
+            _main_well(_extrema(*_surface(self._classical, self._mode, fraction), self._radius))
+            for fraction in fractions
+        ]
         areas = [(well.area or 0.0) if well else 0.0 for well in wells]
         return float(np.interp(0.5, np.maximum.accumulate(areas), fractions)) if areas[-1] > 0.5 else None
 
@@ -164,11 +182,13 @@ class Metapotential(Result):
         well = _main_well(list(self.extrema)) or self.extrema[0]
         size = abs(well.alpha)
         sign = 1 if well.kind == "minimum" else -1
-        fold = _surface(self._quantum)[1]
+        fold = _surface(self._quantum, self._mode)[1]
         most_quanta = min(2 * size**2 + count * fold, self._radius**2)
         found = np.full((len(fractions), fold, count), np.nan)
         for levels, fraction in zip(found, fractions, strict=True):
-            H = fock_matrix(_surface(self._quantum, fraction)[0], ceil(size**2 + 8 * size) + 4 * count * fold)
+            H = fock_matrix(
+                _surface(self._quantum, self._mode, fraction)[0], ceil(size**2 + 8 * size) + 4 * count * fold
+            )
             for sector in range(fold):
                 energies, vectors = np.linalg.eigh(sign * H[sector::fold, sector::fold])
                 physical = energies[np.arange(len(H))[sector::fold] @ abs(vectors) ** 2 < most_quanta][:count]
@@ -202,15 +222,15 @@ class Metapotential(Result):
         return data | {"extrema": records(self._table()), "warnings": list(self.warnings)}
 
 
-def compute(source: Source, K: Effective) -> Metapotential:
-    classical = Shapes.read(source, K.bare, K.order).K(start.bare(K.bare), K.frame, hbar=0).with_xi(K.xi)
+def compute(problem: Problem, order: int) -> Metapotential:
+    K, mode, frame = phase_space.static(problem, order, "a metapotential")
+    classical = problem.shapes(K.order).K(start.bare(K.bare), K.frame, hbar=0).with_xi(K.xi)
     levels = Levels(K)
     figures = Figures(K.bare, K.order)
-    radius = sqrt(levels.highest[0])
-    extrema = _extrema(*_surface(classical), radius)
+    radius = sqrt(levels.highest[mode])
+    extrema = _extrema(*_surface(classical, mode), radius)
     if well := _main_well(extrema):
-        figures.judge_state(levels, "the wells", (ceil(abs(well.alpha) ** 2),))
-        # Far extrema of a truncated polynomial are its own, not the oscillator's.
-        extrema = [one for one in extrema if abs(one.alpha) < 1.5 * abs(well.alpha)]
-    warnings = announce([*nearby.doubts(K), *figures.doubts.values()])
-    return Metapotential(K.order, K.frame.text, tuple(extrema), warnings, classical, K, radius)
+        figures.judge_state(levels, "the wells", in_mode(levels.modes, mode, ceil(abs(well.alpha) ** 2)))
+        extrema = [one for one in extrema if abs(one.alpha) < FAR * abs(well.alpha)]
+    warnings = announce([*phase_space.doubts(K, mode), *figures.doubts.values()])
+    return Metapotential(K.order, frame, tuple(extrema), warnings, classical, K, radius, mode)

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 RADIAL_TOLERANCE = 1e-10
+"""A zero is reached when the step in the logarithm of its radius is below this, which is near rounding."""
 ANGULAR_TOLERANCE = 1e-6
 """Looser than the radial one: a ring is so soft in the angle that rounding moves a zero along it."""
 ON_THE_RING = 1e-3
 """The radial step below which the angle moves too. Off the ring, its step means nothing."""
 LONGEST_RADIAL_STEP = 0.5
+"""As a part of the radius. A longer one could pass the origin, or leap over a ring."""
 LONGEST_ANGULAR_STEP = 1 / 8
 """As a part of a sector, in which a node and a saddle lie half a sector apart."""
 SAME_ZERO = 1e-4
