@@ -209,7 +209,7 @@ def test_too_small_a_basis_is_doubted_and_the_error_covers_it(monkeypatch):
 
 
 def test_a_full_matrix_is_doubted(monkeypatch):
-    monkeypatch.setattr(sambe, "MOST_KEPT", 40)
+    monkeypatch.setattr(sambe, "MOST_KEPT", 12)
     found = anticrossing.find(*gate(CROSS_RESONANCE))
     assert "converged only" in found.doubts[0]
     assert abs(found.drive_frequency - CROSS_RESONANCE["drive_frequency"]) < found.error

@@ -177,8 +177,8 @@ def find(problem: Problem, order: int) -> Cats:
         )
     if not (found := _wells(fields[-1], radius, legs)):
         raise InputError(
-            f"K has no wells away from the origin where the series holds (up to {levels.highest[mode]} quanta), and so no"
-            " cat; change the detuning or the drive"
+            f"K has no wells away from the origin where the series holds (up to {levels.highest[mode]} quanta),"
+            " and so no cat; change the detuning or the drive"
         )
     alpha = found[0]
     cutoff = ceil(abs(alpha) ** 2 + SPREADS * abs(alpha)) + SPARE_STATES * legs
