@@ -4,7 +4,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import polar
 
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
@@ -108,9 +107,8 @@ class _OneMode:
         overlaps = np.stack([vectors[self.lower_level].conj(), vectors.conj().T @ upper], axis=1)
         first = int(abs(overlaps[:, 0]).argmax())
         second = int(((abs(overlaps) ** 2).sum(axis=1) * (np.arange(len(energies)) != first)).argmax())
-        turn = polar(overlaps[[first, second]])[0]
-        H = turn.conj().T * wrapped(energies[[first, second]] - energies[first], self.axis.drive(x)[0]) @ turn
-        states = vectors[:, [first, second]] @ turn
+        H, turn = gaps.two_levels(wrapped(energies - energies[first], self.axis.drive(x)[0]), overlaps, [first, second])
+        states = vectors @ turn
         link = H[0, 1] * states[self.upper_level, 1].conj()
         coupling = np.copysign(abs(H[0, 1]), link.real + link.imag)
         share = (abs(states[[self.lower_level, self.upper_level], [0, 1]]) ** 2).min()
@@ -172,8 +170,8 @@ def _in_basis(axis: _Axis, stage: Stage, before: _Found | None) -> _Found:
 
     def pair(x: float, unused: np.ndarray) -> Pair:
         energies, overlaps, chosen, remainder = sambe.solve(stage.forcing(axis.at(x)), _partners)
-        turn, weights = polar(overlaps[chosen])
-        H = turn.conj().T * (energies[chosen] - energies[chosen[0]]) @ turn
+        H, turn = gaps.two_levels(energies - energies[chosen[0]], overlaps, chosen.tolist())
+        weights = turn.conj().T @ overlaps
         detuning = float((H[1, 1] - H[0, 0]).real)
         coupling = float(np.copysign(abs(H[0, 1]), H[0, 1].real + H[0, 1].imag))
         remainders.append(remainder)

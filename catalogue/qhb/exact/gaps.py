@@ -5,23 +5,30 @@
 δ and g depend on which states name the levels. The gap does not.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import polar
 
 from qhb import roots
 
 RESOLVED = 1e-10
 """A detuning below this part of the drive's frequency is zero."""
-LONGEST_STEP = 0.01
-"""The detuning changes by at most this part of the drive's frequency in a step, so that a state can be followed."""
+WIDEST = 0.01
+"""The parabola's points lie within this part of x, so that a wide line is not sampled at no drive or far from it."""
+BRANCH = 0.25
+"""A third level within this part of the gap from a branch splits it, and the branch is the centre of the pieces."""
 LEAST_SHARE = 0.1
 """An anticrossing that holds less of either level is that of other levels."""
 CENTRED = 0.02
 """A detuning below this part of the coupling is near enough for the parabola to do the rest."""
 MOST_WIDTHS = 8
 """How far the narrowest gap is sought from δ = 0, in widths. Further off, the levels have all but parted."""
+PROBE = 0.01
+"""The first slope along the strength is taken over this part of it."""
+LOWEST = 1e-3
+"""The search stays above this part of its start, since neither a frequency nor a strength can be negative."""
 
 
 class Pair(NamedTuple):
@@ -50,6 +57,21 @@ Follow = Callable[[float, np.ndarray], Pair]
 """The pair at x, from the upper state at a point nearby. x is the drive's frequency or its |ξ|²."""
 
 
+def two_levels(energies: np.ndarray, overlaps: np.ndarray, chosen: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """H on two names, and as columns the combinations of Floquet states that are most like them.
+
+    Args:
+        energies: the quasienergies, counted from that of a chosen state.
+        overlaps: by Floquet state and name.
+        chosen: the two states that are the branches of the anticrossing.
+    """
+    branches = energies[list(chosen)]
+    pieces = abs(energies[:, None] - branches).min(axis=1) <= BRANCH * np.ptp(branches)
+    turn = np.zeros_like(overlaps)
+    turn[pieces] = polar(overlaps[pieces])[0]
+    return turn.conj().T * energies @ turn, turn
+
+
 def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, photons: int | None) -> Centre | None:
     """Where the lower level meets the upper state, which is followed as it mixes with others.
 
@@ -65,23 +87,16 @@ def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, phot
         return np.array(latest.detuning if abs(latest.detuning) > CENTRED * abs(latest.coupling) else 0.0)
 
     if photons is None:
-        slope = (pair(1.01 * start, upper).detuning - pair(start, upper).detuning) / (0.01 * start) or 1.0
+        step = PROBE * start
+        slope = (pair(start + step, upper).detuning - pair(start, upper).detuning) / step or 1.0
     else:
         slope = -photons
-    root = roots.solve(
-        detuning,
-        np.array(start),
-        slope,
-        tolerance=RESOLVED * frequency,
-        lower=1e-3 * start,
-        longest_step=LONGEST_STEP * frequency / abs(slope),
-        turns=60,
-    )
+    root = roots.solve(detuning, np.array(start), slope, tolerance=RESOLVED * frequency, lower=LOWEST * start)
     if not root.found:
         return None
     x = float(root.x)
     level = Centre(x, latest.coupling, latest.share, float(root.slope), is_narrowest=False)
-    width = min(max(abs(level.coupling), 10 * RESOLVED * frequency) / abs(level.slope), LONGEST_STEP * x)
+    width = min(max(abs(level.coupling), 10 * RESOLVED * frequency) / abs(level.slope), WIDEST * x)
     # The coupling grows with the strength, so along that the gap may narrow all the way to no drive.
     return _vertex(pair, level, width, latest, 1 if photons is None else MOST_WIDTHS)
 

@@ -19,8 +19,6 @@ LONGEST_ANGULAR_STEP = 1 / 8
 """As a part of a sector, in which a node and a saddle lie half a sector apart."""
 SAME_ZERO = 1e-4
 """Two zeros this near, in radians or as a part of their radius, are one."""
-ORIGIN = 1e-9
-"""A zero within this part of the radius is B = 0 itself."""
 TURNS = 60
 
 
@@ -111,7 +109,7 @@ def scattered(fold: int) -> np.ndarray:
 def distinct(B: np.ndarray, radius: ArrayLike, fold: int) -> np.ndarray:
     """Each row's zeros within its radius, once each and nearest first, padded with NaN."""
     reach = np.reshape(radius, (-1, 1))
-    left = np.where((abs(B) <= reach) & (abs(B) > ORIGIN * np.minimum(reach, 1)), B, np.nan)
+    left = np.where(abs(B) <= reach, B, np.nan)
     columns = [np.empty((len(B), 0), dtype=complex)]
     while np.isfinite(left).any():
         places = np.nan_to_num(abs(left), nan=np.inf).argmin(axis=1)
