@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 import qhb
 from brute_force import expand, fock_levels
 from qhb.circuits import Drive, Element, Netlist, ShuntedTransmon, Snail, Transmon
+from qhb.exact.solver import wrapped
 
 FLOOR = 2e-8
 """In GHz: about the error of the exact numerics."""
@@ -47,40 +49,92 @@ def one_mode(rng, number):
     return Snail(rng.uniform(60, 150), rng.uniform(0.08, 0.2), rng.uniform(0.05, 0.2), rng.uniform(0.1, 0.45))
 
 
-def _level(estimate, miss, quiet):
-    return Score(abs(miss) / (estimate.error + FLOOR), quiet, abs(miss) < 1e-4)
+def _drive(rng, frequency):
+    """From 0.3 to 2.4 times a mode's frequency, with |ξ|² up to 0.5."""
+    return {"frequency": frequency * rng.uniform(0.3, 2.4), "xi_squared": rng.uniform(0, 0.5)}
 
 
-def driven_levels(catalogue, seed, count):
-    """With drives from 0.3 to 2.4 times the mode's frequency, and |ξ|² up to 0.5. Near is within 0.1 MHz."""
-    rng, scores = np.random.default_rng(seed), []
+def _chain(rng, number):
+    """Of two or three transmons with any detunings. Every other has an inductor and a flux, and so odd mixers."""
+    nodes = "abc"[: 3 if number % 3 == 2 else 2]
+    elements = [Element((node, "ground"), EJ=rng.uniform(22, 40), C=rng.uniform(120, 170)) for node in nodes]
+    elements += [Element((node, "b"), C=rng.uniform(0.2, 6)) for node in nodes if node != "b"]
+    if number % 2:
+        elements.append(Element(("b", "ground"), EL=rng.uniform(40, 70), flux=rng.uniform(0.1, 0.3)))
+    return Netlist(elements)
+
+
+def driven_modes(catalogue, seed, count):
+    rng = np.random.default_rng(seed)
     for number in range(count):
         circuit = one_mode(rng, number)
-        f = circuit.normal_modes[0].frequency * rng.uniform(0.3, 2.4)
-        system = qhb.System(circuit, Drive(f, xi_squared=rng.uniform(0, 0.5)), catalogue=catalogue)
-        with warnings.catch_warnings(action="ignore"):
-            spectrum, exact = system.spectrum(order=8), system.floquet(levels=3).levels
-        for n in (1, 2):
-            miss = (spectrum.energy(n).value - exact[n].energy + exact[0].energy + f / 2) % f - f / 2
-            if not exact[n].ambiguous:
-                scores.append(_level(spectrum.energy(n), miss, not spectrum.warnings))
+        yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
+
+
+def networks(catalogue, seed, count):
+    rng = np.random.default_rng(seed)
+    return (qhb.System(_chain(rng, number), catalogue=catalogue) for number in range(count))
+
+
+def driven_networks(catalogue, seed, count):
+    """The drive is on the first mode."""
+    rng = np.random.default_rng(seed)
+    for number in range(count):
+        circuit = _chain(rng, number)
+        yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
+
+
+def exact_levels(system):
+    """Those of one and two quanta, by state, and their error."""
+    modes = len(system.modes)
+    if not system.drives:
+        return fock_levels(expand(system.circuit), (20, 20) if modes == 2 else (13, 13, 13)), 0.0
+    with warnings.catch_warnings(action="ignore"):
+        found = system.floquet(levels=comb(modes + 2, 2))
+    return {tuple(level.state): level.energy for level in found.levels}, found.error
+
+
+def level_scores(system, order, exact, error):
+    """Of the series, whatever the weight behind the exact level's name. Near is within 0.1 MHz."""
+    with warnings.catch_warnings(action="ignore"):
+        spectrum = system.spectrum(order=order)
+    for state, level in spectrum.levels.items():
+        if any(state) and state in exact:
+            miss = level.value - exact[state]
+            miss = abs(wrapped(miss, system.drives[0].frequency) if system.drives else miss)
+            yield Score(miss / (level.error + error + FLOOR), not spectrum.warnings, miss < 1e-4)
+
+
+def levels(systems, orders=(8,)):
+    """The scores by order, of which None is the default one. A circuit that exact numerics refuse is left out."""
+    scores = {order: [] for order in orders}
+    for system in systems:
+        with suppress(qhb.LimitError):
+            exact = exact_levels(system)
+            for order in orders:
+                scores[order] += level_scores(system, order, *exact)
     return scores
 
 
-def network_levels(catalogue, seed, count):
-    """Of chains with any detunings; some have an inductor and a flux, which bring in odd mixers."""
+def _gate(found, exact):
+    place, rabi = abs(found.drive_frequency.value - exact.drive_frequency), abs(found.rabi.value - exact.rabi)
+    bars = np.divide([place, rabi], np.add([found.drive_frequency.error, found.rabi.error], exact.error + FLOOR))
+    return Score(bars.max(), not found.warnings, place < 1e-3 and rabi < 0.05 * exact.rabi)
+
+
+def gates(catalogue, seed, count):
+    """Between a transmon and a second one of higher frequency. They are scored as `resonances` are."""
     rng, scores = np.random.default_rng(seed), []
+    processes = ("b = pump", "b + pump = 2 a", "b = a + 2 pump", "a + b = 2 pump")
     for number in range(count):
-        nodes = "abc"[: 3 if number % 3 == 2 else 2]
-        elements = [Element((node, "ground"), EJ=rng.uniform(22, 40), C=rng.uniform(120, 170)) for node in nodes]
-        elements += [Element((node, "b"), C=rng.uniform(0.2, 6)) for node in nodes if node != "b"]
-        if number % 2:
-            elements.append(Element(("b", "ground"), EL=rng.uniform(40, 70), flux=rng.uniform(0.1, 0.3)))
-        with warnings.catch_warnings(action="ignore"):
-            spectrum = qhb.System(Netlist(elements), catalogue=catalogue).spectrum(order=8)
-        exact = fock_levels(expand(Netlist(elements)), (20, 20) if len(nodes) == 2 else (13, 13, 13))
-        levels = [(level, exact[state]) for state, level in spectrum.levels.items() if any(state)]
-        scores += [_level(level, level.value - true, not spectrum.warnings) for level, true in levels]
+        elements = [Element(("a", "ground"), EJ=rng.uniform(20, 26), C=rng.uniform(130, 160))]
+        elements.append(Element(("b", "ground"), EJ=rng.uniform(30, 45), C=rng.uniform(90, 120)))
+        elements.append(Element(("a", "b"), C=rng.uniform(0.5, 5)))
+        drive = Drive(3, xi_squared=rng.uniform(0.01, 0.3), mode="a", name="pump")
+        system = qhb.System(Netlist(elements), drive, catalogue=catalogue)
+        process = processes[number % len(processes)]
+        with warnings.catch_warnings(action="ignore"), suppress(qhb.InputError, qhb.LimitError):
+            scores.append(_gate(system.resonance(process), system.resonance(process, floquet=True).floquet))
     return scores
 
 

@@ -1,16 +1,16 @@
 """Exact quasienergies of a driven circuit, and exact levels of one without a drive."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Expansion
-from qhb.errors import announce
+from qhb.errors import LimitError, announce
 from qhb.exact.diagonalization import eigenbasis, low_states
-from qhb.exact.levels import MOST_MODES, check_network
+from qhb.exact.levels import MOST_MODES, check_network, fock_states
 from qhb.exact.refinement import Stage, refined
 from qhb.exact.sambe import Sambe
 from qhb.exact.solver import CLEAR_LABEL, acts_on_one_mode, converged, wrapped
@@ -21,6 +21,13 @@ from qhb.output.tables import Table, records
 
 TOLERANCE = 1.5e-8
 """How still the quasienergies must stand, over the slowest mode's frequency."""
+SPARE_LEVELS = 30
+"""Of one undriven mode's basis, above those that are asked for. They set the range and the spacing of its grid."""
+SHARED = 0.05
+"""A Floquet mode with this much of a level shows as a second line in spectroscopy."""
+QUICK_STATES = 400
+QUICK_ENTRIES = 20_000
+"""The levels of a basis, and those times the samples in a period, that take some tenths of a second."""
 
 
 class Level(NamedTuple):
@@ -77,73 +84,127 @@ def _level(state: Quanta, energy: float, weight: float, frequency: float) -> Lev
     return Level(list(state), float(energy), float(folded), float(weight), bool(weight < CLEAR_LABEL))
 
 
-class _Found(NamedTuple):
-    """`remainder` is the part of the error, in GHz, that is known in one basis."""
+class Found(NamedTuple):
+    """Some levels in one basis, in GHz.
+
+    Attributes:
+        remainder: the part of the error that is known in this basis.
+        partners: the other Floquet modes that hold a part of these levels, each under that level's name.
+    """
 
     levels: list[Level]
     basis: int
-    remainder: float
+    remainder: float = 0.0
+    partners: Sequence[Level] = ()
 
 
-def _of_undriven_mode(expansion: Expansion, count: int) -> tuple[_Found, float, list[str]]:
+class Solved(NamedTuple):
+    """The levels in the last basis, their error in GHz, and the reasons to doubt them."""
+
+    found: Found
+    error: float
+    doubts: list[str]
+
+
+def _partners(state: Quanta, own: int, energies: np.ndarray, weights: np.ndarray, frequency: float) -> list[Level]:
+    """From the energy of every Floquet mode and its weight on one level, whose name the mode `own` bears."""
+    others = (n for n in np.flatnonzero(weights > SHARED) if n != own)
+    return [_level(state, energies[n], weights[n], frequency) for n in others]
+
+
+def _of_undriven_mode(expansion: Expansion, count: int) -> Solved:
     """More plane waves, on a wider range, give the error."""
-    basis, larger = (eigenbasis(expansion, size) for size in (count + 30, 2 * count + 60))
+    basis, larger = (eigenbasis(expansion, times * (count + SPARE_LEVELS)) for times in (1, 2))
     levels = [_level((n,), basis.energies[n], 1, 0) for n in range(count)]
     error = float(abs(basis.energies[:count] - larger.energies[:count]).max())
     doubt = f"the exact levels have converged only to {1e6 * error:.2g} kHz; some may lie above the well"
-    return _Found(levels, len(basis.energies), 0), error, [doubt] * (error > TOLERANCE * expansion.frequencies.item())
+    is_rough = error > TOLERANCE * expansion.frequencies.item()
+    return Solved(Found(levels, len(basis.energies)), error, [doubt] * is_rough)
 
 
-def _by_propagator(expansion: Expansion, count: int) -> tuple[_Found, float, list[str]]:
+def _by_propagator(expansion: Expansion, count: int, tolerance: float) -> Solved:
     frequency = float(expansion.tones[0].frequency[0])
     power = float(expansion.xi_squared(0)[0])
-    solver, error, doubts = converged(expansion, [(frequency, power)], range(count), TOLERANCE)
+    solver, error, doubts = converged(expansion, [(frequency, power)], range(count), tolerance)
     basis = solver.propagator.basis
     energies, weights = solver.labelled(frequency, power, range(count))
     undriven = basis.energies[:count]
     lab = undriven + wrapped(energies - energies[0] - undriven, frequency)
     levels = [_level(basis.states[n], lab[n], weights[n], frequency) for n in range(count)]
-    return _Found(levels, solver.levels, 0), error, doubts
+    every, vectors, displaced = solver.modes(frequency, power)
+    partners = []
+    for n, shares in enumerate(abs(displaced[:, :count].conj().T @ vectors) ** 2):
+        offsets = wrapped(every - energies[n], frequency)
+        partners += _partners(basis.states[n], int(abs(offsets).argmin()), lab[n] + offsets, shares, frequency)
+    return Solved(Found(levels, solver.levels, partners=partners), error, doubts)
 
 
-def _in_basis(expansion: Expansion, count: int, stage: Stage, before: _Found | None) -> _Found:
-    """The first basis chooses the levels."""
+def _in_basis(expansion: Expansion, states: Sequence[Quanta], stage: Stage) -> Found:
+    """The first state is the ground state."""
     basis = stage.levels
-    lowest = sorted(basis.places, key=basis.places.__getitem__)[:count]
-    states = [tuple(level.state) for level in before.levels] if before else lowest
     forcing = stage.forcing(expansion)
     sambe = Sambe(basis, [(basis.places[state], 0) for state in states], stage.threshold)
     energies, overlaps, chosen, remainder = sambe.solve(forcing)
-    lab = energies[chosen] - energies[chosen[0]]
-    weights = abs(overlaps[chosen].diagonal()) ** 2 * [basis.purity[state] for state in states]
-    levels = [_level(state, lab[n], weights[n], forcing.frequency) for n, state in enumerate(states)]
-    return _Found(levels, len(basis.energies), remainder)
+    lab = energies - energies[chosen[0]]
+    levels, partners = [], []
+    for state, own, shares in zip(states, chosen, abs(overlaps.T) ** 2, strict=True):
+        weights = shares * basis.purity[state]
+        levels.append(_level(state, lab[own], weights[own], forcing.frequency))
+        partners += _partners(state, own, lab, weights, forcing.frequency)
+    return Found(levels, len(basis.energies), remainder, partners)
 
 
-def _change(one: _Found, other: _Found) -> float:
+def _change(one: Found, other: Found) -> float:
     return max(abs(a.energy - b.energy) for a, b in zip(one.levels, other.levels, strict=True))
 
 
-def _of_network(expansion: Expansion, count: int) -> tuple[_Found, float, list[str]]:
+def _of_network(expansion: Expansion, count: int) -> Solved:
+    def lowest_in(stage: Stage, before: Found | None) -> Found:
+        """The first basis chooses the levels."""
+        places = stage.levels.places
+        states = [tuple(level.state) for level in before.levels] if before else sorted(places, key=places.__getitem__)
+        return _in_basis(expansion, states[:count], stage)
+
     check_network(expansion)
     states = np.array(low_states(count, len(expansion.modes)))
     lowest = np.argsort(states @ expansion.frequencies[:, 0])[:count]
     quanta = int(states[lowest].sum(axis=1).max())
     goal = DRIVEN_TOLERANCE if expansion.tones else TOLERANCE  # under a drive, each digit doubles the matrix
-    found, _, error, doubts = refined(expansion, quanta, partial(_in_basis, expansion, count), _change, goal)
-    return found, error, doubts
+    found, _, error, doubts = refined(expansion, quanta, lowest_in, _change, goal)
+    return Solved(found, error, doubts)
+
+
+def _with_doubts_about_names(solved: Solved) -> Solved:
+    unsure = [str(level.state) for level in solved.found.levels if level.ambiguous]
+    doubt = f"the Floquet labels {', '.join(unsure)} are ambiguous: those modes are mixed with others"
+    return solved._replace(doubts=solved.doubts + [doubt] * bool(unsure))
 
 
 def compute(expansion: Expansion, count: int) -> Quasienergies:
     count = limits.whole("levels", count, 1, limits.LEVELS // 2)
     modes = len(expansion.modes)
     if modes == 1 and not expansion.tones:
-        method = _of_undriven_mode
+        solved = _of_undriven_mode(expansion, count)
     elif acts_on_one_mode(expansion) and (modes == 1 or modes > MOST_MODES):
-        method = _by_propagator
+        solved = _by_propagator(expansion, count, TOLERANCE)
     else:
-        method = _of_network
-    found, error, doubts = method(expansion, count)
-    if unsure := [str(level.state) for level in found.levels if level.ambiguous]:
-        doubts.append(f"the Floquet labels {', '.join(unsure)} are ambiguous: those modes are mixed with others")
+        solved = _of_network(expansion, count)
+    found, error, doubts = _with_doubts_about_names(solved)
     return Quasienergies(tuple(found.levels), found.basis, error, announce([*expansion.doubts, *doubts]))
+
+
+def quickly(expansion: Expansion, quanta: int) -> Solved:
+    """Every level of up to so many quanta, to about a kHz. It gives up where a network needs a large basis."""
+
+    def in_small_basis(stage: Stage, _: Found | None) -> Found:
+        if len(stage.levels.energies) * stage.samples > QUICK_ENTRIES or len(stage.levels.energies) > QUICK_STATES:
+            raise LimitError("these levels need too large a basis to be quick; use floquet")
+        return _in_basis(expansion, fock_states(len(expansion.modes), quanta), stage)
+
+    if len(expansion.modes) == 1 and not expansion.tones:
+        return _of_undriven_mode(expansion, quanta + 1)
+    if len(expansion.modes) == 1 and acts_on_one_mode(expansion):
+        return _with_doubts_about_names(_by_propagator(expansion, quanta + 1, DRIVEN_TOLERANCE))
+    check_network(expansion)
+    found, _, error, doubts = refined(expansion, quanta, in_small_basis, _change, DRIVEN_TOLERANCE)
+    return _with_doubts_about_names(Solved(found, error, doubts))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
+from qhb.exact.solver import CLEAR_LABEL
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
 from qhb.predictions import estimates, omitted, wells
@@ -17,8 +18,6 @@ FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
 OMITTED = 1.5
 """The error holds so many times the leading shift from a mixer above the order."""
-CLEAR_LABEL = 0.6
-"""A level keeps the name of a Fock state without a warning while it has this much of its weight there."""
 
 
 class Figures:

@@ -1,9 +1,10 @@
 """Levels, shifts and Kerr coefficients, each with an error estimate."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from itertools import combinations
+from functools import cached_property, partial
+from itertools import combinations, groupby
 from math import comb
 from typing import TYPE_CHECKING
 
@@ -12,16 +13,17 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.device import Device
 from qhb.circuits.quantities import Quantity
-from qhb.errors import InputError, announce
+from qhb.errors import InputError, QhbError, ValidityWarning, announce
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import estimates, evaluation, orders, tunnelling
+from qhb.predictions import estimates, evaluation, orders, stand_in
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.ladder import Ladder
 from qhb.predictions.problem import Problem
+from qhb.predictions.stand_in import Line, StandIn
 from qhb.predictions.tunnelling import ExactLadder
 from qhb_builder.families import portions
 
@@ -45,6 +47,8 @@ class Spectrum(Result):
         levels: by the quanta in each mode.
         order: the last one included.
         method: ``"series"``; or ``"exact diagonalization"``, for a lone undriven mode that tunnels between wells.
+            That of `exact` is this or ``"exact Floquet"``.
+        lines: by exact Floquet, those into which the drive splits transitions from the ground state.
         convergence: why that order was chosen, if none was given.
         frame: the frame that was given, or else ``"generic"`` or ``"undriven"``.
         warnings: the reasons to doubt these figures.
@@ -54,14 +58,19 @@ class Spectrum(Result):
     [0.0, 5.846, 11.5324]
     """
 
+    lines: tuple[Line, ...]
+
     def __init__(
-        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | None = None
+        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | StandIn | None = None
     ) -> None:
+        self._problem = problem
+        self._quanta = quanta
         self._listed = problem.frame or problem.generic
         self._expansion = problem.canonical
         self.order = order
         self.frame = self._listed.text
-        self.method = "series" if exact is None else tunnelling.METHOD
+        self.method = "series" if exact is None else exact.method
+        self.lines = tuple(exact.lines()) if isinstance(exact, StandIn) else ()
         self.convergence = ""
         self._photons = photons
         self._announced: set[str] | None = None
@@ -81,6 +90,22 @@ class Spectrum(Result):
         }
         self.warnings = announce(self._ladder.doubts())
         self._announced = set(self.warnings)
+
+    @cached_property
+    def exact(self) -> "Spectrum | None":
+        """The same figures by exact numerics, if the series carries a warning and they are cheap; otherwise None.
+
+        They are found when they are first read or printed, and have `warnings` of their own.
+        """
+        quanta = max(self._quanta, sum(self._state(self._photons)) + 2)
+        if self.method != "series" or not self.warnings or not stand_in.is_cheap(self._expansion, quanta):
+            return None
+        try:
+            ladder = StandIn(self._problem, quanta)
+        except (QhbError, ArithmeticError, MemoryError, np.linalg.LinAlgError):
+            return None  # nobody asked for it, and the series with its warnings stands
+        with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+            return Spectrum(self._problem, self.order, self._quanta, self._photons, ladder)
 
     def _above(self, photons: Photons, quanta: int) -> list[Quanta]:
         """The states with at most so many quanta more than a Fock state."""
@@ -284,10 +309,10 @@ class Spectrum(Result):
         return {", ".join(modes): self._figures[kind + "".join(map(suffix, modes))] for modes in found}
 
     def _title(self) -> str:
-        if self.method == tunnelling.METHOD:
-            return f"lab frame, in GHz; by {self.method}, and no series"
-        model = evaluation.model_in(self._listed, self._expansion)
         taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
+        if self.method != "series":
+            return f"lab frame, in GHz; by {self.method}, and no series{taken}"
+        model = evaluation.model_in(self._listed, self._expansion)
         why = f"; {self.convergence}" if self.convergence else ""
         return f"lab frame, in GHz; {model.describe()}, through order {self.order}{taken}{why}"
 
@@ -295,19 +320,32 @@ class Spectrum(Result):
         levels = {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()}
         return estimates.as_table(self._expansion.sweep, levels | self._figures)
 
+    def _text(self) -> str:
+        if self.exact is not None:
+            doubts = "".join(f"\n# note: {doubt}" for doubt in self.exact.warnings)
+            return f"{self.exact._text()}{doubts}\n\n# by the series, which is in doubt here\n{super()._text()}"
+        rows = [super()._text()]
+        for (n,), lines in groupby(self.lines, lambda line: line.state):
+            *first, last = (f"{line.frequency:.4f} (weight {line.weight:.0%})" for line in lines)
+            rows.append(f"# the drive splits f0{n} into {', '.join(first)} and {last}")
+        return "\n".join(rows)
+
     def to_dict(self) -> Json:
         levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
         data["method"] = self.method
         data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self._figures.items()}
         data |= {"convergence": self.convergence} if self.convergence else {}
-        return data | estimates.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
+        data |= {"lines": [line._asdict() for line in self.lines]} if self.lines else {}
+        first = {} if self.exact is None else {"exact": self.exact.to_dict()}
+        if isinstance(self._ladder, StandIn):
+            del data["frame"], data["order"]  # which belong to the series
+        return first | data | estimates.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
 
 
 def _attempt(spectrum: Spectrum) -> orders.Attempt:
     """The errors of all that prints."""
-    data = spectrum.to_dict()
-    errors = {name: figure["error"] for name, figure in data.items() if isinstance(figure, dict) and "error" in figure}
+    errors = {name: figure.error for name, figure in spectrum._figures.items()}
     errors |= {str(state): level.error for state, level in spectrum.levels.items()}
     return orders.Attempt({name: np.asarray(error, dtype=float) for name, error in errors.items()}, spectrum.warnings)
 

@@ -35,6 +35,8 @@ class ExactLadder:
         points: the expansion at each point of the sweep, with its true potential.
     """
 
+    method = METHOD
+
     def __init__(self, expansion: Expansion, points: Iterable[Expansion]) -> None:
         limits.whole("the number of points to diagonalize exactly", expansion.points, 1, limits.EVALUATIONS)
         self.figures = Figures(expansion, 0)
