@@ -13,18 +13,25 @@ from timing import header, row
 import scoring  # isort: skip
 
 
+def show(name, scores):
+    found = scoring.summary(scores)
+    shares = (f"{share:.0%}" for share in (found.quiet, found.inside))
+    row(name, len(scores), *shares, f"{found.worst:.1f}", f"{found.slack:.0f}", f"{found.near:.0%}")
+
+
 def main(catalogue, seed):
     header(
         "Results", "Number", "No warning", "Inside the error bar", "Worst miss, in bars", "Median bar over miss", "Near"
     )
-    for name, scores in (
-        ("levels 1 and 2 of one driven mode, order 8", scoring.driven_levels(catalogue, seed, 200)),
-        ("levels of two and three modes, order 8", scoring.network_levels(catalogue, seed, 30)),
-        ("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, 80)),
+    for name, draw, count in (
+        ("levels 1 and 2 of one driven mode", scoring.driven_modes, 200),
+        ("levels of two and three modes", scoring.networks, 30),
+        ("levels of two and three driven modes", scoring.driven_networks, 24),
     ):
-        found = scoring.summary(scores)
-        shares = (f"{share:.0%}" for share in (found.quiet, found.inside))
-        row(name, len(scores), *shares, f"{found.worst:.1f}", f"{found.slack:.0f}", f"{found.near:.0%}")
+        for order, scores in scoring.levels(draw(catalogue, seed, count), (8, None)).items():
+            show(f"{name}, " + (f"order {order}" if order else "default order"), scores)
+    show("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, 80))
+    show("gates of two modes", scoring.gates(catalogue, seed, 24))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 import qhb
-from brute_force import expand, fock_levels
 from qhb.circuits import Drive, Element, Netlist, ShuntedTransmon, Snail, Transmon
 from qhb.exact.solver import wrapped
 
@@ -17,11 +16,15 @@ FLOOR = 2e-8
 
 
 class Score(NamedTuple):
-    """The miss in error bars, whether the result has no warning, and whether it is near in absolute terms."""
+    """The miss in error bars, whether the result has no warning, and whether it is near in absolute terms.
+
+    The miss counts in bars that hold the error of the exact value too, and `own` is qhb's part of such a bar.
+    """
 
     bars: float
     quiet: bool
     near: bool
+    own: float = 1.0
 
 
 class Summary(NamedTuple):
@@ -33,9 +36,12 @@ class Summary(NamedTuple):
 
 
 def summary(scores):
-    bars, quiet, near = np.transpose(scores)
+    """The slack is that of qhb's own bars, where they are wider than the error of the exact value."""
+    bars, quiet, near, own = np.transpose(scores)
+    resolved = quiet * own > 1 / 2
+    slack = 1 / np.median(bars[resolved] / own[resolved])
     bars = bars[quiet > 0]
-    return Summary(quiet.mean(), (bars <= 1).mean(), bars.max(), 1 / np.median(bars), near.mean())
+    return Summary(quiet.mean(), (bars <= 1).mean(), bars.max(), slack, near.mean())
 
 
 def one_mode(rng, number):
@@ -84,25 +90,31 @@ def driven_networks(catalogue, seed, count):
         yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
 
 
+class Exact(NamedTuple):
+    """The levels of up to two quanta by state, their error, and the states that are too mixed to name a level."""
+
+    energies: dict
+    error: float
+    ambiguous: tuple
+
+
 def exact_levels(system):
-    """Those of one and two quanta, by state, and their error."""
-    modes = len(system.modes)
-    if not system.drives:
-        return fock_levels(expand(system.circuit), (20, 20) if modes == 2 else (13, 13, 13)), 0.0
     with warnings.catch_warnings(action="ignore"):
-        found = system.floquet(levels=comb(modes + 2, 2))
-    return {tuple(level.state): level.energy for level in found.levels}, found.error
+        found = system.floquet(levels=comb(len(system.modes) + 2, 2))
+    ambiguous = tuple(tuple(level.state) for level in found.levels if level.ambiguous)
+    return Exact({tuple(level.state): level.energy for level in found.levels}, found.error, ambiguous)
 
 
-def level_scores(system, order, exact, error):
-    """Of the series, whatever the weight behind the exact level's name. Near is within 0.1 MHz."""
+def level_scores(system, order, exact):
+    """Of the series. Near is within 0.1 MHz. A level with an ambiguous exact name counts only if it has no warning."""
     with warnings.catch_warnings(action="ignore"):
         spectrum = system.spectrum(order=order)
     for state, level in spectrum.levels.items():
-        if any(state) and state in exact:
-            miss = level.value - exact[state]
+        if any(state) and state in exact.energies and not (spectrum.warnings and state in exact.ambiguous):
+            miss = level.value - exact.energies[state]
             miss = abs(wrapped(miss, system.drives[0].frequency) if system.drives else miss)
-            yield Score(miss / (level.error + error + FLOOR), not spectrum.warnings, miss < 1e-4)
+            bar = level.error + exact.error + FLOOR
+            yield Score(miss / bar, not spectrum.warnings, miss < 1e-4, level.error / bar)
 
 
 def levels(systems, orders=(8,)):
@@ -112,7 +124,7 @@ def levels(systems, orders=(8,)):
         with suppress(qhb.LimitError):
             exact = exact_levels(system)
             for order in orders:
-                scores[order] += level_scores(system, order, *exact)
+                scores[order] += level_scores(system, order, exact)
     return scores
 
 

@@ -9,17 +9,20 @@ from qhb.predictions.basis import DressedBasis
 from qhb.predictions.effective import Effective
 from qhb.predictions.importance import Border
 
-TAIL = 1.5
-"""A gap is uncertain by so many times its last change."""
+TAIL = 3
+"""A gap is uncertain by so many times its last change. The terms of a high level keep one sign and shrink slowly."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
+MAY_CROSS = 0.3
+"""Such a state may still be resonant, and move the level by its whole link. The error holds this part of that."""
 ON_RESONANCE = 0.2
+"""A state that photons bring near may split the level, if its amplitude can reach this."""
 NEAR = 0.02
-"""A higher state with this amplitude, within this part of a mode's frequency, may in truth be resonant with the level.
+"""A higher state within this part of a mode's frequency may in truth be resonant with the level.
 
 Its own place rests on still higher states, which its uncertainty does not allow for.
 """
-SECOND_ORDER = 0.3
+SECOND_ORDER = 0.15
 """The relative error of the shift from the states that border a basis."""
 
 
@@ -69,7 +72,8 @@ def effect(
         poor |= (quanta[seeds:].sum(axis=1) > K.quanta)[:, None]
     poor[len(inside) :] = True
     unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
-    margins = links * (at_worst - amplitudes + unknown * amplitudes)
+    feared = np.maximum(at_worst, MAY_CROSS * (gaps < unsure))
+    margins = links * (feared - amplitudes + unknown * amplitudes)
     table = np.concatenate([dressed.table, border.states])
     with_photons = (table[seeds:, dressed.modes :] != table[0, dressed.modes :]).any(axis=1, keepdims=True)
     is_high = quanta[seeds:].sum(axis=1, keepdims=True) > max(2, quanta[0].sum() + 1)

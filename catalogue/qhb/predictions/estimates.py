@@ -1,6 +1,6 @@
 """A value with an error estimate from its last orders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 
 SLOWEST_DECAY = 0.8
 """The tail of a series of one sign is summed as a geometric one, whose ratio is taken to be at most this."""
+SLOWING = 2
+"""The ratio of a level's successive changes is taken to grow by up to this factor, as in an asymptotic series."""
+FASTEST_DECAY = 0.2
+"""Nor is that ratio taken to be less than this, since the last change may be small by accident."""
 ROUNDING = 2e-13
 """A change below this part of a mode's frequency is rounding."""
 NOTICEABLE = 1e-3
@@ -52,6 +56,13 @@ def truncation_error(partials: np.ndarray) -> np.ndarray:
     return np.maximum(last, expected) * np.maximum(1, ratio / (1 - ratio))
 
 
+def decay(partials: np.ndarray) -> np.ndarray:
+    """The part of its last change by which a level is still expected to move, from the ratio of its last two."""
+    last, second, _ = last_changes(partials)
+    with np.errstate(all="ignore"):
+        return np.clip(np.nan_to_num(SLOWING * last / second, nan=1), FASTEST_DECAY, 1)
+
+
 def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
     """Where the last change is no smaller than those before it, and matters. `scale` is a mode's frequency."""
     if len(partials) < 3 or (abs(partials[-1] - partials[-2]) < abs(partials[-2] - partials[-3])).all():
@@ -69,6 +80,8 @@ class Estimate:
     Attributes:
         partials: one row for each order.
         margin: what is known to be missing besides higher orders. It is part of the error.
+        decays: whether the next change is expected to be smaller than the last, as it is for a level. In a Kerr
+            coefficient or a shift the first orders cancel, so that their ratio tells nothing.
 
     >>> f01 = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=6).frequency()
     >>> round(float(f01), 4), bool(f01.error < 1e-3), list(f01.by_order)
@@ -78,6 +91,7 @@ class Estimate:
     orders: tuple[int, ...]
     partials: np.ndarray
     margin: Real = 0.0
+    decays: bool = False
 
     @property
     def value(self) -> Real:
@@ -92,7 +106,8 @@ class Estimate:
     @property
     def error(self) -> Real:
         """How far the truth is expected to lie from the value, at most."""
-        return (truncation_error(self.partials) + self.margin)[()]
+        share = decay(self.partials) if self.decays else 1
+        return (share * truncation_error(self.partials) + self.margin)[()]
 
     def __float__(self) -> float:
         return float(self.value)
@@ -117,7 +132,7 @@ def unsigned(estimate: Estimate) -> Estimate:
 def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
     """An estimate over the points, in the shape of their sweep."""
     margin = np.broadcast_to(estimate.margin, estimate.partials.shape[1:])
-    return Estimate(estimate.orders, sweep.shaped(estimate.partials), sweep.shaped(margin))
+    return replace(estimate, partials=sweep.shaped(estimate.partials), margin=sweep.shaped(margin))
 
 
 def as_data(estimate: Estimate) -> Json:

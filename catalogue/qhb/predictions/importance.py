@@ -16,9 +16,11 @@ from qhb.predictions.basis import DressedBasis, Links, State
 from qhb.predictions.effective import Effective
 
 SMALL = 3e-4
-"""The amplitude from which a state joins."""
+"""The amplitude from which a state joins. Below it second order is good to its square, 10⁻⁷ of the shift."""
+WORTH_REPEATING = 3
+"""A level is diagonalized again only for a state with so many times that amplitude."""
 MOST_STATES = 200
-"""For each level."""
+"""For each level. A matrix of this size takes some milliseconds at each point and stage."""
 
 
 class Border(NamedTuple):
@@ -49,10 +51,10 @@ class Growth:
     """The basis of the levels that some `seeds` name. `couplings` are those of K through its last order."""
 
     def __init__(
-        self, K: Effective, couplings: np.ndarray, seeds: Sequence[State], highest: Sequence[int], small: float = SMALL
+        self, K: Effective, couplings: np.ndarray, seeds: Sequence[State], highest: Sequence[int], small: float = 0,
     ) -> None:
         self.K = K
-        self.small = small
+        self.small = small or SMALL
         self.couplings = couplings
         self.highest = np.array(highest)
         self.table = np.array(seeds)
@@ -82,7 +84,7 @@ class Growth:
         Args:
             again: the level has been diagonalized already, which is not worth repeating for a borderline state.
         """
-        least = 3 * self.small if again else self.small
+        least = WORTH_REPEATING * self.small if again else self.small
         before = len(self.table)
         while True:
             amplitudes = border.amplitudes

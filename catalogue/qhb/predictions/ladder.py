@@ -1,6 +1,7 @@
 """The levels of a spectrum: those that print are found at once, and any other when it is asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,7 +56,9 @@ class Ladder:
             if state not in self._checked:
                 self._checked.add(state)
                 self.figures.check(state, shifts[state])
-        return self.figures.combined(weights, shifts.__getitem__)
+        is_level = sorted((any(state), weight) for state, weight in weights.items()) == [(False, -1), (True, 1)]
+        found = self.figures.combined(weights, shifts.__getitem__)
+        return replace(found, decays=is_level and self._problem.frame is None)
 
     def _hybrids(self) -> Iterator[str]:
         shared = self._found[self._least].own_weights < CLEAR_LABEL

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import comb
+from math import comb, perm, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from qhb.predictions.importance import Border, Growth
 
 MOST_QUANTA = 60
 """The search for the last level that the series can place ends here."""
+ROOM = 20
+"""A mode that is linear so far up, as a cavity is, has room for so many quanta above those of the level."""
 ROUGH_SPACING = 0.05
 """A level is past that one if the last order moves its spacing by more than this part of the mode's frequency."""
 LARGEST_SECTOR = 600
@@ -27,6 +29,8 @@ ROUNDS = 4
 """How often a basis is widened by what its level is found to need."""
 DISPLACED = 0.9
 """A level is a displaced Fock state if it has this much of its weight on one."""
+DEGENERATE = 2e-10
+"""Two states within this part of a mode's frequency have no gap to divide by, and are not displaced into each other."""
 
 
 class Shift(NamedTuple):
@@ -39,6 +43,7 @@ class Shift(NamedTuple):
         at_edge: its weight on states that the series places poorly, or that were left out.
         splitting: see `edge.Effect`.
         outside: whether it leaves the well.
+        by_power: the last change of K's diagonal, by its power of |ξ|² from the first.
     """
 
     partials: np.ndarray
@@ -47,6 +52,7 @@ class Shift(NamedTuple):
     at_edge: np.ndarray
     splitting: np.ndarray
     outside: np.ndarray
+    by_power: np.ndarray = np.zeros((0, 1))
 
 
 class _Level(NamedTuple):
@@ -109,7 +115,7 @@ class Levels(Memo):
     def limits(self, quanta: Quanta) -> list[int]:
         """The most quanta in each mode, in the states that a level is to mix with."""
         pairs = zip(quanta, self.highest, strict=True)
-        return [max(n, most, min(sum(quanta), 2)) if most < MOST_QUANTA else max(most, n + 20) for n, most in pairs]
+        return [max(n, most, min(sum(quanta), 2)) if most < MOST_QUANTA else max(most, n + ROOM) for n, most in pairs]
 
     @cached_property
     def _present(self) -> np.ndarray:
@@ -146,7 +152,18 @@ class Levels(Memo):
 
     @memoised
     def shift(self, quanta: Quanta) -> Shift:
-        return self.from_bare(quanta, self._shift(quanta))
+        found = self.from_bare(quanta, self._shift(quanta))
+        return found._replace(by_power=self._by_power(quanta)) if self.K.frame.tones else found
+
+    def _by_power(self, quanta: Quanta) -> np.ndarray:
+        K = self.K
+        Ad, A, xis, xi = np.split(K.monomials.powers, np.cumsum([self.modes, self.modes, len(K.xi)]), axis=1)
+        rows = (Ad == A).all(axis=1) & (xis == xi).all(axis=1) & (A <= quanta).all(axis=1)
+        elements = [prod(map(perm, quanta, powers)) for powers in A[rows].tolist()]
+        strengths = (abs(K.xi) ** (2 * xi[rows, :, None])).prod(axis=1)
+        changes = K.terms[rows, self.stages[-2] + 1 :].real.sum(axis=1) * strengths
+        of_power = xi[rows].sum(axis=1) == np.arange(1, K.order // 2 + 2)[:, None]
+        return (of_power * np.array(elements, dtype=float)) @ changes
 
     def from_bare(self, quanta: Quanta, found: Shift) -> Shift:
         """From a shift that counts from the modes about which K is formed. The stage 0 is the bare circuit."""
@@ -221,7 +238,7 @@ class Levels(Memo):
         energies, vectors = np.linalg.eigh(H)
         weights = self._likeness(dressed, H, vectors)
         chosen = weights[..., 0, :].argmax(axis=-1)
-        if (unclear := weights[..., 0, :].max(axis=-1) <= 0.5).any():
+        if (unclear := weights[..., 0, :].max(axis=-1) <= 1 / 2).any():  # a majority is unique
             chosen[unclear] = assign(weights[unclear])[..., 0]  # so that no two Fock states name the same level
         every = np.arange(self.K.expansion.points)
         partials = np.take_along_axis(energies, chosen[..., None], axis=-1)[..., 0]
@@ -240,7 +257,7 @@ class Levels(Memo):
             raises |= (table[:, None] - table == basis.end_of(self.K, absorbing)).all(axis=-1)
         levels = np.diagonal(H, axis1=-2, axis2=-1).real
         gaps = levels[..., None, :] - levels[..., :, None]
-        width = 2e-10 * self.K.expansion.frequencies.max()
+        width = DEGENERATE * self.K.expansion.frequencies.max()
         angles, turns = np.linalg.eigh(1j * H * (raises | raises.T) * gaps / (gaps**2 + width**2))
         displaced = abs((turns * np.exp(1j * angles)[..., None, :]) @ turns.conj().swapaxes(-1, -2) @ vectors) ** 2
         clearer = displaced[..., 0, :].max(axis=-1) > np.maximum(plain[..., 0, :].max(axis=-1), DISPLACED)

@@ -17,8 +17,9 @@ from qhb.predictions.problem import Problem
 Found = TypeVar("Found")
 
 TOLERANCE = 1e-6
-"""In GHz."""
+"""In GHz: about the linewidth of a good qubit."""
 FIRST = 4
+"""The lowest order with two changes to compare, and the first with a ZZ through a coupler."""
 LAST = {True: 16, False: 10}
 """With even mixers alone, and with any. Beyond these, building the shapes takes longer than using them."""
 IMPROVING = 0.8

@@ -20,6 +20,8 @@ from qhb.predictions.evaluation import Shapes
 
 ROUGH_CALIBRATION = 0.05
 """A Stark shift whose relative error is above this draws a warning when it fixes the drive of an exact calculation."""
+CALIBRATION_ORDER = {True: 10, False: 6}
+"""At which it does so, with even mixers alone and with any. Each takes about a second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ class Problem:
         unknown = strengths.by_stark_shift(self.expansion)
         if not unknown:
             return self.expansion
-        K = self.effective_as_listed(self._effective(10 if are_even(self.expansion.mixers) else 6))
+        K = self.effective_as_listed(self._effective(CALIBRATION_ORDER[are_even(self.expansion.mixers)]))
         shift = figures.stark_shift(K)
         wanted = min(np.min(abs(self.expansion.tones[l].strength)) for l in unknown)
         if wanted and (roughness := np.max(shift.error) / wanted) > ROUGH_CALIBRATION:

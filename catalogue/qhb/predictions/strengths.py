@@ -26,6 +26,10 @@ PROBE = 1e-8
 """The |ξ|² of a drive so weak that its Stark shift is linear in it."""
 TOLERANCE = 1e-9
 """The relative miss of a Stark shift that is met."""
+ROUNDING = 2e-14
+"""Nor can a shift be met more closely than this part of a mode's frequency."""
+TURNS = 100
+"""Of the search for a strength."""
 STRONGEST = 1e4
 """The largest |ξ|² that a search tries."""
 ROUGHLY_STRONGEST = 10
@@ -60,10 +64,10 @@ def power_for(shift: Callable[[np.ndarray], np.ndarray], wanted: np.ndarray, sca
         lambda power: shift(power) - wanted,
         0 * wanted,
         np.where(slope == 0, 1, slope),
-        tolerance=TOLERANCE * abs(wanted) + 2e-14 * scale,
+        tolerance=TOLERANCE * abs(wanted) + ROUNDING * scale,
         lower=0,
         upper=STRONGEST,
-        turns=100,
+        turns=TURNS,
     )
     if not root.found.all():
         raise InputError(

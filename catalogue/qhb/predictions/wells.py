@@ -19,6 +19,8 @@ LARGE_SPREAD = 0.58
 """φ_zps of a transmon with E_J/E_C = 18, below which its series is of no use."""
 ISLAND = 0.95
 """A junction holds an island alone if the modes' energy participations in it add up to more than this."""
+LEG_WEIGHTS = (2.7, 5.0)
+"""Of g_3, and of the higher mixers, in `smallness`. They fit the couplings of up to eight legs."""
 
 
 def spread(junction: ExpandedJunction) -> np.ndarray:
@@ -37,11 +39,11 @@ def mean_frequency(expansion: Expansion, junction: ExpandedJunction) -> np.ndarr
 
 
 def smallness(expansion: Expansion, junction: ExpandedJunction) -> np.ndarray:
-    """The factor by which a coupling shrinks with each further leg. Its weights fit the couplings up to eight legs."""
+    """The factor by which a coupling shrinks with each further leg."""
     found = np.zeros(expansion.points)
     for m in allowed_mixers(junction.mixers, 4):
         size = abs(junction.g(m)) * spread(junction) ** m / mean_frequency(expansion, junction)
-        found = np.maximum(found, ((2.7 if m == 3 else 5) * size) ** (1 / (m - 2)))
+        found = np.maximum(found, (LEG_WEIGHTS[m > 3] * size) ** (1 / (m - 2)))
     return found
 
 
@@ -59,7 +61,8 @@ def leaves_well(expansion: Expansion, quanta: Sequence[float] | np.ndarray, swin
 def half_dispersion(EJ: Real, EC: Real, n: int) -> np.ndarray:
     """Half the charge dispersion of a transmon's level (Koch et al., Phys. Rev. A 76, 042319), at most its spacing."""
     log = (4 * n + 4) * np.log(2) - lgamma(n + 1) + (n / 2 + 0.75) * np.log(EJ / (2 * EC)) - np.sqrt(8 * EJ / EC)
-    return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(np.minimum(log, 50)), np.sqrt(8 * EJ * EC))
+    with np.errstate(over="ignore"):
+        return np.minimum(EC * np.sqrt(2 / np.pi) * np.exp(log), np.sqrt(8 * EJ * EC))
 
 
 def energy_shares(expansion: Expansion) -> np.ndarray:
