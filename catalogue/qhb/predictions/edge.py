@@ -42,6 +42,11 @@ def _uncertainties(K: Effective, couplings: np.ndarray, quanta: np.ndarray) -> n
     return TAIL * abs(changes - changes[0])
 
 
+def from_unplaced(border: Border) -> np.ndarray:
+    """How far the states that the series cannot place may move a level. Any of them may in truth be resonant."""
+    return MAY_CROSS * abs(border.links[~border.allowed]).sum(axis=0)
+
+
 def effect(
     K: Effective,
     couplings: np.ndarray,

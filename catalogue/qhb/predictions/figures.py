@@ -16,8 +16,6 @@ from qhb.predictions.levels import Levels, Shift, in_mode
 
 FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
-UNCANCELLED = 0.25
-"""The powers of |ξ|² in the last change may cancel by accident, so the error holds this part of their sizes."""
 OMITTED = 1.5
 """The error holds so many times the leading shift from a mixer above the order."""
 
@@ -88,7 +86,6 @@ class Figures:
         shifts = [(weight, shift_of(quanta)) for quanta, weight in weights.items()]
         partials = net @ self.expansion.frequencies + sum(weight * shift.partials for weight, shift in shifts)
         margin = sum(abs(weight) * shift.margin for weight, shift in shifts)
-        margin = margin + UNCANCELLED * np.abs(sum(weight * shift.by_power for weight, shift in shifts)).sum(axis=0)
         left_out = [weight * np.array(omitted.shifts(self.expansion, self.order, n)) for n, weight in weights.items()]
         margin = margin + OMITTED * np.abs(sum(left_out)).sum(axis=0)
         return Estimate(tuple(estimates.stages(self.order)), partials, margin + self.dispersion(weights))

@@ -51,7 +51,12 @@ class Growth:
     """The basis of the levels that some `seeds` name. `couplings` are those of K through its last order."""
 
     def __init__(
-        self, K: Effective, couplings: np.ndarray, seeds: Sequence[State], highest: Sequence[int], small: float = 0,
+        self,
+        K: Effective,
+        couplings: np.ndarray,
+        seeds: Sequence[State],
+        highest: Sequence[int],
+        small: float = 0,
     ) -> None:
         self.K = K
         self.small = small or SMALL

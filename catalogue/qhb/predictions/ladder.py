@@ -13,6 +13,9 @@ from qhb.predictions.figures import CLEAR_LABEL, Figures
 from qhb.predictions.problem import Problem
 from qhb.predictions.sweeps import Found
 
+UNCANCELLED = 0.25
+"""The powers of |ξ|² in the last change may cancel by accident, so the error holds this part of their sizes."""
+
 
 class Ladder:
     """K has no constant, and what it lacks by that depends on the quanta for which it was formed.
@@ -58,7 +61,9 @@ class Ladder:
                 self.figures.check(state, shifts[state])
         is_level = sorted((any(state), weight) for state, weight in weights.items()) == [(False, -1), (True, 1)]
         found = self.figures.combined(weights, shifts.__getitem__)
-        return replace(found, decays=is_level and self._problem.frame is None)
+        by_power = sum(weight * shifts[state].by_power for state, weight in weights.items())
+        margin = found.margin + UNCANCELLED * np.abs(by_power).sum(axis=0)
+        return replace(found, margin=margin, decays=is_level and self._problem.frame is None)
 
     def _hybrids(self) -> Iterator[str]:
         shared = self._found[self._least].own_weights < CLEAR_LABEL

@@ -43,7 +43,7 @@ class Shift(NamedTuple):
         at_edge: its weight on states that the series places poorly, or that were left out.
         splitting: see `edge.Effect`.
         outside: whether it leaves the well.
-        by_power: the last change of K's diagonal, by its power of |ξ|² from the first.
+        by_power: see `Levels.by_power`; empty unless a spectrum fills it in.
     """
 
     partials: np.ndarray
@@ -152,11 +152,13 @@ class Levels(Memo):
 
     @memoised
     def shift(self, quanta: Quanta) -> Shift:
-        found = self.from_bare(quanta, self._shift(quanta))
-        return found._replace(by_power=self._by_power(quanta)) if self.K.frame.tones else found
+        return self.from_bare(quanta, self._shift(quanta))
 
-    def _by_power(self, quanta: Quanta) -> np.ndarray:
+    def by_power(self, quanta: Quanta) -> np.ndarray:
+        """The last change of a state's diagonal terms, by their power of |ξ|² from the first, and by point."""
         K = self.K
+        if not K.frame.tones:
+            return np.zeros((0, K.expansion.points))
         Ad, A, xis, xi = np.split(K.monomials.powers, np.cumsum([self.modes, self.modes, len(K.xi)]), axis=1)
         rows = (Ad == A).all(axis=1) & (xis == xi).all(axis=1) & (A <= quanta).all(axis=1)
         elements = [prod(map(perm, quanta, powers)) for powers in A[rows].tolist()]
@@ -180,6 +182,8 @@ class Levels(Memo):
         margin, at_edge, splitting = edge.effect(
             self.K, self.couplings, dressed, level.vector.T, level.partials[-1], border
         )
+        if self.K.keeps_slow and self.K.xi.any():
+            margin = margin + edge.from_unplaced(border)
         return Shift(level.partials, margin, level.weight, at_edge, splitting, self.outside(quanta))
 
     @memoised

@@ -83,7 +83,7 @@ class Job:
         driven = Levels(K)
         undriven = Levels(K.undriven()) if K.frame.tones else driven
         return Found(
-            {state: driven.shift(state) for state in self.driven},
+            {state: driven.shift(state)._replace(by_power=driven.by_power(state)) for state in self.driven},
             {state: undriven.shift(state) for state in self.undriven},
             nearby.missed(K),
             wells.energy_shares(K.expansion),

@@ -27,6 +27,8 @@ SURE = 0.99
 """A value has a sign from this part of its error. At the leading order the two are equal."""
 WIDE = 5
 """A zero among more points than this without a sign is worth an exact calculation."""
+SHARP = 1e-6
+"""A zero is refined to this part of a step of the grid, which is far within its error."""
 TURNS = 16
 """A true zero is found in fewer steps. A change of sign through a pole or a jump never is."""
 
@@ -43,8 +45,12 @@ class Zero(NamedTuple):
     error: float
 
 
-def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = 1e-6) -> list[Zero]:
-    """Each change of sign of the values on a grid, refined until it is a part `tolerance` of its step there."""
+def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = 0) -> list[Zero]:
+    """Each change of sign of the values on a grid, refined until it is a part `tolerance` of its step there.
+
+    That is `SHARP` by default.
+    """
+    tolerance = tolerance or SHARP
     places = np.flatnonzero((values[:-1] * values[1:] < 0) | ((values[1:] == 0) & (values[:-1] != 0)))
     if not len(places):
         return []

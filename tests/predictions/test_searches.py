@@ -1,0 +1,110 @@
+"""The searches for an order, for a zero and for the strength of a drive, each without one of its rules."""
+
+import numpy as np
+import pytest
+import sympy
+
+import qhb
+from qhb.circuits import Drive, Nonlinearity, Potential, Snail, Transmon
+from qhb.predictions import orders, zeros
+from qhb.predictions.estimates import Estimate
+from thresholds import needs
+
+
+def exact_f01(system):
+    return system.floquet(levels=2).levels[1].energy
+
+
+@needs(predictions__orders__TOLERANCE=1e9)
+def test_the_default_order_gives_a_kilohertz():
+    system = qhb.System(Transmon(30, 0.15))
+    assert system.spectrum().frequency().value == pytest.approx(exact_f01(system), abs=1e-6)
+
+
+@needs(predictions__orders__FIRST=2)
+def test_the_first_order_has_the_kerr_of_a_sixth_power():
+    """At order 2 there is no term, and so no error."""
+    phi = sympy.Symbol("phi")
+    system = qhb.System(Potential(phi**2 * 30 + phi**6, EC=0.1))
+    assert system.spectrum().frequency().value == pytest.approx(exact_f01(system), abs=1e-5)
+
+
+@needs(predictions__orders__IMPROVING=1e9)
+def test_the_order_stops_before_an_asymptotic_series_grows():
+    system = qhb.System(Nonlinearity({4: -0.025}, 1.0))
+    found = system.spectrum()
+    assert not found.warnings
+    assert found.energy(2).error < 0.015
+
+
+@needs(predictions__orders__CHANCES=1)
+def test_an_error_that_is_small_by_accident_does_not_end_the_search():
+    errors = {4: 1e-2, 6: 1e-4, 8: 2e-4, 10: 1e-7}
+    problem = qhb.System(Transmon(30, 0.15))._problem
+    found, _ = orders.settled(problem, None, None, int, lambda n: orders.Attempt({"": errors[n]}, ()))
+    assert found == 10
+
+
+def series(value, error):
+    return lambda x: Estimate((0,), np.array([value(x)]), error + 0 * x)
+
+
+@needs(predictions__zeros__GRID=12, predictions__zeros__TURNS=0)
+def test_two_close_zeros_are_told_apart():
+    found, _ = zeros.search(series(lambda x: (x - 0.3) * (x - 0.32), 0), (0, 1), None)
+    assert [zero.value for zero in found] == pytest.approx([0.3, 0.32], abs=1e-7)
+
+
+@needs(predictions__zeros__SURE=1.01, predictions__zeros__SHARP=1)
+def test_the_leading_order_has_a_sign():
+    """Its value is its own last change."""
+    found, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
+    assert [zero.value for zero in found] == pytest.approx([np.pi / 2, 3 * np.pi / 2], abs=1e-9)
+
+
+@needs(predictions__zeros__WIDE=1e9)
+def test_a_vague_zero_is_found_exactly():
+    found, stood_in = zeros.search(series(lambda x: x - 0.5, 0.1), (0, 1), series(lambda x: x - 0.55, 0))
+    assert stood_in
+    assert [zero.value for zero in found] == pytest.approx([0.55])
+
+
+@needs(
+    predictions__strengths__PROBE=0,
+    predictions__strengths__TOLERANCE=1,
+    predictions__problem__CALIBRATION_ORDER={True: 2},
+)
+def test_a_stark_shift_is_the_exact_one():
+    system = qhb.System(Transmon(30, 0.1), Drive(8.1, stark_shift=-0.06))
+    assert exact_f01(system) - exact_f01(system.vary(xi=0.0)) == pytest.approx(-0.06, abs=2e-5)
+
+
+@needs(predictions__strengths__ROUNDING=0)
+def test_a_stark_shift_of_some_hertz_is_met():
+    wanted = -np.geomspace(1e-10, 1e-8, 5)
+    found = qhb.System(Transmon(30, 0.1), Drive(8.1, stark_shift=wanted)).spectrum(order=4).stark_shift()
+    assert found.value == pytest.approx(wanted, abs=1e-12)
+
+
+@needs(predictions__strengths__STRONGEST=np.inf)
+def test_a_stark_shift_that_needs_an_absurd_drive_is_refused():
+    system = qhb.System(Nonlinearity({4: -1e-7}, 5.0), Drive(8.1, stark_shift=-0.1))
+    with pytest.raises(qhb.InputError, match="no drive strength"):
+        system.hamiltonian(order=2)
+
+
+@needs(predictions__strengths__ROUGHLY_STRONGEST=np.inf)
+def test_a_stark_shift_that_is_quadratic_in_the_power():
+    """The linear shifts of g4 and g6 all but cancel, so that a linear guess is far too strong."""
+    weak = qhb.System(Nonlinearity({4: -1e-4, 6: 1e-5}, 5.0), Drive(13.1, xi=1e-3))
+    (free,) = weak.zeros("stark", order=6, vary="g4", between=(-1e-3, 0))
+    system = weak.vary(g4=free.value + 1e-9, stark_shift=1e-3)
+    assert system.spectrum(order=6).frequency().value == pytest.approx(exact_f01(system), abs=1e-6)
+
+
+@needs(predictions__problem__ROUGH_CALIBRATION=1e9)
+def test_a_drive_that_its_stark_shift_fixes_poorly_is_doubted():
+    """Near the flux at which the shift vanishes."""
+    system = qhb.System(Snail(100, 0.1, 0.1, 0.3668), Drive(13.0, stark_shift=-1e-3))
+    with pytest.warns(qhb.ValidityWarning, match="fixes the drive only to"):
+        system.floquet(levels=2)
