@@ -107,7 +107,7 @@ class Harmonic:
         anharmonic = np.reshape(self.junctions[j].anharmonic(x.ravel()), x.shape)
         return anharmonic - self.stiffening[j] * x**2 / 2
 
-    def _forces(self, expansion: Expansion, l: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def forces(self, expansion: Expansion, l: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A tone's F and F̄ on these modes, and its direct shift of each junction."""
         tone = expansion.tones[l]
         amplitude = expansion.amplitude(l)[0]
@@ -139,7 +139,7 @@ class Harmonic:
             frequency = float(expansion.tones[l].frequency[0])
             common = frequency / multiple
             turning = np.exp(-2j * np.pi * multiple * np.arange(samples) / samples)
-            raising, lowering, direct = self._forces(expansion, l)
+            raising, lowering, direct = self.forces(expansion, l)
             detuning = frequency - self.frequencies
             plus = self._displacement(raising, detuning)
             minus = -lowering / (frequency + self.frequencies)

@@ -26,7 +26,8 @@ ROUNDING = 1e-16
 FOR_A_SHIFT = 2e-3
 """The amplitude from which a state joins a basis for a shift. A weak coupling needs a finer one."""
 TOGETHER = 2e-3
-"""Two states that the process joins are resonant within this part of the slowest mode's frequency, or five rates."""
+SPLIT = 5
+"""Two states that the process joins are resonant within this part of the slowest mode's frequency, or so many rates."""
 
 
 class Met(NamedTuple):
@@ -88,7 +89,9 @@ class Search:
     def _K(self, expansion: Expansion, plan: slow.Plan) -> Effective:
         still = start.undriven(expansion)
         K = strengths.self_consistent(self.shapes, still, plan.frame, plan.quanta, keeps_slow=True)
-        return K.with_xi(abs(K.xi))
+        if len(K.frame.turning.free) == K.frame.size:
+            return K.with_xi(abs(K.xi))  # the phases of independent tones move no level, and real matrices are faster
+        return K
 
     def _pair(self, levels: Levels, first: Quanta, table: np.ndarray | None = None) -> Subspace:
         way = self.transition._replace(start=first)
@@ -107,12 +110,13 @@ class Search:
         (pair,) = latest
         folded = pair.folded(self.tone)
         gap = subspace.narrowest_gap(folded)
+        coupling = subspace.in_phase_with(gap.coupling, gap.coupling[-1])
         around = pair.surroundings()
         # K itself changes with the frequency, which moves the narrowest gap by about this much.
-        pull = 2 * gap.coupling[-1] ** 2 / weak
+        pull = 2 * coupling[-1] ** 2 / weak
         return Met(
             frequency=root.x - gap.offset / root.slope,
-            coupling=gap.coupling * (abs(gap.coupling) > ROUNDING * weak),
+            coupling=coupling * (abs(coupling) > ROUNDING * weak),
             margin=around.margin / abs(root.slope) + pull,
             purity=folded.purity,
             at_edge=around.at_edge,
@@ -130,13 +134,14 @@ class Search:
             return levels.shift(quanta)
         space = Subspace(levels, [basis.state_of(K, quanta), *ends], small=FOR_A_SHIFT)
         folded = space.folded(self.tone)
-        links = folded.H[..., 0, 1:]
-        gaps = folded.H[..., :1, 0] - np.einsum("...ii->...i", folded.H)[..., 1:]
-        reach = np.maximum(5 * abs(links[-1]), TOGETHER * K.expansion.frequencies.min(axis=0)[:, None])
+        links = abs(folded.H[..., 0, 1:])
+        centres = np.einsum("...ii->...i", folded.H).real
+        gaps = centres[..., :1] - centres[..., 1:]
+        reach = np.maximum(SPLIT * links[-1], TOGETHER * K.expansion.frequencies.min(axis=0)[:, None])
         pushes = (np.copysign(np.hypot(gaps / 2, links), gaps) - gaps / 2) * (abs(gaps[-1]) > reach)
         around = space.surroundings()
         shift = Shift(
-            folded.H[..., 0, 0] + pushes.sum(axis=-1),
+            centres[..., 0] + pushes.sum(axis=-1),
             around.margin,
             folded.purity,
             around.at_edge,
@@ -160,11 +165,12 @@ class Search:
         for plan in self._plans(expansion, frequency):
             levels = Levels(self._K(self._retuned(expansion.at(plan.points), frequency[plan.points]), plan))
             still = Levels(levels.K.undriven())
-            pairs = {first: self._pair(levels, first).folded(self.tone) for first in self.other_starts}
+            pairs = [self._pair(levels, first).folded(self.tone) for first in self.other_starts]
+            rates = [subspace.narrowest_gap(pair).coupling for pair in pairs]
             under = UnderDrive(
                 {state: self._centre(levels, state) for state in self.watched},
                 {state: still.shift(state) for state in self.watched if sum(state) < 2},
-                {first: subspace.narrowest_gap(pair).coupling for first, pair in pairs.items()},
+                {first: subspace.in_phase_with(rates[n], rates[0][-1]) for n, first in enumerate(self.other_starts)},
             )
             found.append((plan.points, under))
         return found

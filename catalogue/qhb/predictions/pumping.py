@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,29 +11,30 @@ from qhb import limits
 from qhb.errors import InputError, quoted
 from qhb.model.frames import Frame, legs
 from qhb.model.mixers import are_even
-from qhb.model.symbols import suffix
 from qhb.model.transition import Transition
 from qhb.output.numbers import somewhere
-from qhb.predictions import estimates, gates, strengths, sweeps, wells
+from qhb.predictions import estimates, gates, sweeps, wells
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import CLEAR_LABEL, FELT, Figures
-from qhb.predictions.gates import Met, Search, UnderDrive
+from qhb.predictions.gates import Met, Search
 from qhb.predictions.ladder import Ladder
-from qhb.predictions.levels import in_mode
 from qhb.predictions.lines import MISPLACED
 from qhb.predictions.problem import Problem
+from qhb.predictions.pump import EVALUATIONS, Pump
 
 Level = int | Sequence[int] | Mapping[str, int] | None
 
 USUAL_ORDER = 8
 QUICK = 1.0
 """The usual order is lowered while one point of it is expected to take more seconds than this."""
-EVALUATIONS = 4
-"""About how many K a search takes."""
 CROWDED = 0.1
 """The strength, over the distance to a third level, from which a crossing is not one of two levels."""
 ROUGH_STRENGTH = 0.5
 """The relative error from which a strength is only a rough size."""
+ROUGH_POWER = 0.2
+"""The relative error from which a |ξ|² that was solved for is too rough to set a drive by."""
+LOW = 2
+"""The series for a level with more quanta than this in one mode has a long tail, which its errors allow for."""
 
 
 class Gate(NamedTuple):
@@ -131,57 +131,18 @@ def _control(problem: Problem, transition: Transition, control: str | None) -> i
     return k
 
 
-def _met(problem: Problem, search: Search, weak: np.ndarray) -> Met:
-    expansion = problem.canonical
-    whole: dict[None, Met] = {}
-    cost = sweeps.Cost(search.shapes.order, search.quanta, 2, EVALUATIONS)
-    for index, met in sweeps.run(problem, expansion, cost, search.meet, weak):
-        sweeps.put(whole, {None: met}, index, expansion.points)
-    return whole[None]
-
-
-def _levels_under_drive(problem: Problem, search: Search, frequency: np.ndarray) -> UnderDrive:
-    points = problem.canonical.points
-    whole = UnderDrive({}, {}, {})
-    cost = sweeps.Cost(search.shapes.order, search.quanta, 3 * len(search.watched))
-    for index, under in sweeps.run(problem, problem.canonical, cost, search.under_drive, frequency):
-        sweeps.put(whole.driven, under.driven, index, points)
-        sweeps.put(whole.undriven, under.undriven, index, points)
-        for first, rate in under.rates.items():
-            whole.rates.setdefault(first, np.empty((len(rate), points)))[:, index] = rate
-    return whole
-
-
-def _shifts(figures: Figures, under: UnderDrive, names: Sequence[str], modes: Sequence[int]) -> dict[str, Estimate]:
-    """The Stark shift of each of these modes, and the ZZ of each pair."""
-    ground = in_mode(len(names), 0, 0)
-    found = {}
-    for k in modes:
-        f01 = {in_mode(len(names), k, 1): 1, ground: -1}
-        driven, undriven = (figures.combined(f01, levels.__getitem__) for levels in (under.driven, under.undriven))
-        found[f"stark_shift{suffix(names[k])}"] = estimates.difference(driven, undriven)
-    for i, j in combinations(modes, 2):
-        one, other = (in_mode(len(names), k, 1) for k in (i, j))
-        weights = {tuple(np.add(one, other).tolist()): 1, one: -1, other: -1, ground: 1}
-        found[f"cross_kerr{suffix(names[i])}{suffix(names[j])}"] = figures.combined(weights, under.driven.__getitem__)
-    return found
-
-
-def _under_drive(problem: Problem, search: Search, met: Met, control: int | None) -> dict[str, Estimate]:
+def _under_drive(pump: Pump, met: Met, control: int | None) -> dict[str, Estimate]:
     """For the modes that the process changes, and its control."""
-    expansion = problem.canonical
+    expansion = pump.expansion
     names = expansion.modes
-    label, first = search.transition
-    involved = [k for k in map(names.index, problem.generic.modes) if label[k] or k == control]
+    label, first = pump.search.transition
+    involved = [k for k in map(names.index, pump.problem.generic.modes) if label[k] or k == control]
     starts = [] if control is None else [(*first[:control], n, *first[control + 1 :]) for n in (0, 1)]
-    search = replace(search, watched=list(gates.computational_states(len(names), involved)), other_starts=starts)
-    under = _levels_under_drive(problem, search, met.frequency[-1])
-    found = _shifts(Figures(expansion, search.shapes.order), under, names, involved)
+    found, rates = pump.under_drive(met.frequency[-1], involved, starts)
     if starts:
-        idle, excited = (under.rates[one] * np.where(under.rates[starts[0]][-1] < 0, -1, 1) for one in starts)
-        stages = tuple(estimates.stages(search.shapes.order))
-        found["zx"] = Estimate(stages, (idle - excited) / 2, _coupling_margin(met))
-        found["ix"] = Estimate(stages, (idle + excited) / 2, _coupling_margin(met))
+        idle, excited = (rates[one] * np.where(rates[starts[0]][-1] < 0, -1, 1) for one in starts)
+        found["zx"] = Estimate(pump.stages, (idle - excited) / 2, _coupling_margin(met))
+        found["ix"] = Estimate(pump.stages, (idle + excited) / 2, _coupling_margin(met))
     return {name: estimates.shaped(figure, expansion.sweep) for name, figure in found.items()}
 
 
@@ -208,46 +169,69 @@ def _doubts(met: Met, frequency: Estimate, coupling: Estimate, scale: np.ndarray
         yield f"it holds only {met.purity.min():.0%} of one of its levels{somewhere(mixed)}, so the name is ambiguous"
 
 
-def predict(problem: Problem, process: str, level: Level, order: int | None, control: str | None = None) -> Gate:
-    """The first tone in the process is tuned."""
-    if strengths.by_stark_shift(problem.expansion):
-        raise InputError("a Stark shift fixes the drive only for Q:P of one mode; give its amplitude or xi_squared")
+def _with_errors(pump: Pump, met: Met) -> tuple[Estimate, Estimate]:
+    """The frequency and the coupling, with all that their errors hold at a given drive."""
+    expansion, transition = pump.expansion, pump.search.transition
+    photons = abs(transition.photons[pump.search.tone])
+    dispersion = Figures(expansion, pump.search.shapes.order).dispersion({transition.end: 1, transition.start: -1})
+    frequency = Estimate(pump.stages, met.frequency, (met.margin + dispersion) / photons)
+    margin = _coupling_margin(met)
+    if max(*transition.start, *transition.end) > LOW:
+        frequency = estimates.with_long_tail(frequency)
+        margin = margin + abs(met.coupling[-1]) * photons * frequency.error / (MISPLACED * expansion.frequencies[0])
+    return frequency, Estimate(pump.stages, met.coupling, margin)
+
+
+def _widened(figure: Estimate, by: np.ndarray) -> Estimate:
+    return replace(figure, margin=figure.margin + by)
+
+
+def predict(
+    problem: Problem,
+    process: str,
+    level: Level,
+    order: int | None,
+    control: str | None = None,
+    *,
+    in_frequency: bool = True,
+) -> Gate:
+    """The first tone in the process is tuned: in its frequency, or else in its strength."""
     listed = transition_of(problem.generic, process, level)
     listed_tone = next(l for l, photons in enumerate(listed.photons) if photons)
-    expansion = problem.canonical
     transition = _in_canonical_order(problem, listed)
-    tone = expansion.generic_frame.tones.index(problem.generic.tones[listed_tone])
+    tone = problem.canonical.generic_frame.tones.index(problem.generic.tones[listed_tone])
     order = _order_for(problem, transition, order, process)
-
     idle = _control(problem, transition, control)
     search = Search(problem.shapes(order), problem.in_canonical_order(problem.generic), transition, tone)
     weak = _under_a_weak_drive(problem, transition, tone, order, process)
-    met = _met(problem, search, weak)
-    if not met.found.all():
-        raise InputError(
-            f"{quoted(process)} is not brought to resonance{somewhere(~met.found)}: its levels change identity there,"
-            f" or the drive is too strong for the series; under a weak drive it lies at {np.median(weak):.4f} GHz"
-        )
 
-    figures = Figures(expansion, order)
-    stages = tuple(estimates.stages(order))
-    photons = abs(transition.photons[tone])
-    dispersion = figures.dispersion({transition.end: 1, transition.start: -1})
-    frequency = Estimate(stages, met.frequency, (met.margin + dispersion) / photons)
-    margin = _coupling_margin(met)
-    if max(*transition.start, *transition.end) > 2:
-        frequency = estimates.with_long_tail(frequency)
-        margin = margin + abs(met.coupling[-1]) * photons * frequency.error / (MISPLACED * expansion.frequencies[0])
-    coupling = Estimate(stages, met.coupling, margin)
-    doubts = [f"{process}: {doubt}" for doubt in _doubts(met, frequency, coupling, expansion.frequencies.max(axis=0))]
-    power = expansion.with_tone(tone, expansion.tones[tone].retuned(met.frequency[-1])).xi_squared(tone)
+    pump, met, powers, slope = Pump(problem, problem.canonical, search, weak, process).tuned(in_frequency)
+    expansion = pump.expansion
+    frequency, coupling = _with_errors(pump, met)
+    doubts = list(_doubts(met, frequency, coupling, expansion.frequencies.max(axis=0)))
+    if slope is not None:
+        powers[tone] = Estimate(
+            pump.stages,
+            powers[tone].partials - (met.frequency - met.frequency[-1]) / slope,
+            frequency.margin / abs(slope),
+        )
+    # The rate goes as |ξ| to the number of photons, and the Stark shifts as |ξ|².
+    for l, power in powers.items():
+        unsure = power.error / np.where(power.value > 0, power.value, np.inf)
+        coupling = _widened(coupling, abs(coupling.value) * unsure * abs(transition.photons[l]) / 2)
+        frequency = _widened(frequency, abs(frequency.value - weak) * unsure)
+        if np.any(rough := unsure > ROUGH_POWER):
+            doubts.append(f"the drive's |xi|^2 is found only to {unsure.max():.0%}{somewhere(rough)}; raise the order")
+    if slope is not None:
+        frequency = pump.fixed(expansion.tones[tone].frequency)
+    at_resonance = expansion.with_tone(tone, expansion.tones[tone].retuned(met.frequency[-1]))
     shaped = partial(estimates.shaped, sweep=expansion.sweep)
     return Gate(
         transition=listed,
         order=order,
         frequency=shaped(frequency),
-        power=shaped(Estimate(stages, np.broadcast_to(power, met.frequency.shape))),
+        power=shaped(powers.get(tone) or pump.fixed(at_resonance.xi_squared(tone))),
         coupling=shaped(coupling),
-        under_drive=partial(_under_drive, problem, search, met, idle),
-        doubts=[*wells.doubts(expansion), *doubts],
+        under_drive=partial(_under_drive, pump, met, idle),
+        doubts=[*wells.doubts(expansion), *(f"{process}: {doubt}" for doubt in doubts)],
     )

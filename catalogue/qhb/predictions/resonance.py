@@ -230,8 +230,8 @@ def only_level(level: Level) -> int:
     return limits.whole("the level", 0 if level is None else level, 0, limits.LEVELS)
 
 
-def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool) -> Resonance:
-    exact, reasons = checked(problem.expansion, gate, gate.transition, gate.doubts, floquet, in_frequency=True)
+def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool, in_frequency: bool) -> Resonance:
+    exact, reasons = checked(problem.expansion, gate, gate.transition, gate.doubts, floquet, in_frequency)
     first = gate.transition.start
     return Resonance(
         process=process.strip(),
@@ -258,11 +258,8 @@ def compute(
         raise InputError(f"vary must be frequency or strength; got {vary!r}")
     if is_line(problem.expansion, process) and control is None:
         return _of_line(problem, process, only_level(level), order, vary == "frequency", floquet)
-    if vary == "strength":
-        raise InputError(
-            "only Q:P of one mode can be reached by its strength; sweep the amplitude, and vary the frequency"
-        )
-    return _of_gate(problem, pumping.predict(problem, process, level, order, control), process, floquet)
+    gate = pumping.predict(problem, process, level, order, control, in_frequency=vary == "frequency")
+    return _of_gate(problem, gate, process, floquet, vary == "frequency")
 
 
 def _of_line(

@@ -41,8 +41,12 @@ MIXED = 1e-3
 """An eigenstate with less of its weight than this on the chosen states is no neighbour of theirs."""
 
 
+def _adjoint(matrices: np.ndarray) -> np.ndarray:
+    return matrices.swapaxes(-1, -2).conj()
+
+
 class Subspace:
-    """Some states of a K with real ξ that keeps every slow label.
+    """Some states of a K that keeps every slow label.
 
     Args:
         table: a basis that starts with these states, and has served a K much like this one.
@@ -71,7 +75,7 @@ class Subspace:
             self.dressed = growth.basis()
 
     def _weights(self, vectors: np.ndarray) -> np.ndarray:
-        return np.square(vectors[..., : self.size, :]).sum(axis=-2)
+        return np.square(abs(vectors[..., : self.size, :])).sum(axis=-2)
 
     def _chosen(self, energies: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         best = np.argsort(-self._weights(vectors), axis=-1)[..., : self.size]
@@ -88,11 +92,12 @@ class Subspace:
             earlier = self._chosen(*np.linalg.eigh(self.dressed.matrix(self.K, self.levels.couplings[:, :-1])))
             energies, vectors = np.concatenate([earlier[0], energies]), np.concatenate([earlier[1], vectors])
         turn, purity = self._turned(vectors)
-        back = turn.swapaxes(-1, -2)
-        second = np.array([[one.second_order(other) for other in self._borders] for one in self._borders]).T
-        from_border = turn[-1] @ (second + second.swapaxes(-1, -2)) / 2 @ back[-1]
+        back = _adjoint(turn)
+        rows = [[one.allowed @ (one.amplitudes.conj() * other.links) for other in self._borders] for one in self._borders]
+        second = np.moveaxis(rows, -1, 0)
+        from_border = turn[-1] @ (second + _adjoint(second)) / 2 @ back[-1]
         photons = self.K.monomials.photon * self.dressed.table[:, self.levels.modes + tone, None]
-        counted = vectors.swapaxes(-1, -2) @ (photons * vectors)
+        counted = _adjoint(vectors) @ (photons * vectors)
         return Folded(turn * energies[..., None, :] @ back + from_border, turn @ counted @ back, purity)
 
     def surroundings(self) -> Surroundings:
@@ -111,7 +116,7 @@ class Subspace:
 
 
 class NarrowestGap(NamedTuple):
-    """How far the tone is from it, and half of it with the sign of the coupling."""
+    """How far the tone is from it, and half of it with the phase of the coupling."""
 
     offset: np.ndarray
     coupling: np.ndarray
@@ -119,6 +124,12 @@ class NarrowestGap(NamedTuple):
 
 def narrowest_gap(pair: Folded) -> NarrowestGap:
     """Two levels are d·σ + δω m·σ as the tone moves by δω. Their gap is least where d + δω m is normal to m."""
-    (dz, dx), (mz, mx) = (((one[..., 0, 0] - one[..., 1, 1]) / 2, one[..., 0, 1]) for one in (pair.H, pair.photons))
-    length = np.copysign(np.hypot(mz, mx), mz) + 1e-300
-    return NarrowestGap(-(dz * mz + dx * mx) / length**2, (dx * mz - dz * mx) / length)
+    dz, mz = ((one[..., 0, 0] - one[..., 1, 1]).real / 2 for one in (pair.H, pair.photons))
+    dx, mx = pair.H[..., 0, 1], pair.photons[..., 0, 1]
+    length = np.copysign(np.hypot(mz, abs(mx)), mz) + 1e-300
+    return NarrowestGap(-(dz * mz + (dx * mx.conj()).real) / length**2, (dx * mz - dz * mx) / length)
+
+
+def in_phase_with(coupling: np.ndarray, reference: np.ndarray) -> np.ndarray:
+    """The part of a coupling along the axis of another. A real one keeps its sign."""
+    return (coupling * np.exp(-0.5j * np.angle(reference**2))).real
