@@ -22,8 +22,20 @@ from qhb.exact.quasienergies import Quasienergies
 from qhb.exact.solver import check_one_drive
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing
-from qhb.predictions import cats, design, hamiltonian, landscape, metapotential, resonance, spectrum, zeros
+from qhb.predictions import (
+    cats,
+    collisions,
+    design,
+    hamiltonian,
+    landscape,
+    metapotential,
+    resonance,
+    scan,
+    spectrum,
+    zeros,
+)
 from qhb.predictions.cats import Cats
+from qhb.predictions.collisions import Collisions
 from qhb.predictions.design import Design
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.hamiltonian import SystemHamiltonian
@@ -349,31 +361,50 @@ class System:
         *,
         frequencies: tuple[float, float] | None = None,
         xi_squared: float | None = None,
-        levels: Sequence[int] = (0, 1),
+        stark_shift: float | str | None = None,
+        amplitude: float | str | None = None,
+        readout: Mapping[str, float] | None = None,
+        levels: Sequence[Level] | None = None,
+        modes: str | Sequence[str] = (),
         photons: int | None = None,
         threshold: float | str = 1e-5,
         order: int | None = None,
-    ) -> Landscape:
+    ) -> Landscape | Collisions:
         """Every resonance in a window of drive frequency, up to a drive strength, and the frequencies that stay free.
 
+        The first drive moves, and keeps its strength in the one measure that is given here. By default that is its own;
+        but the lines Q:P of one mode, one junction and one drive keep its |ξ|².
+
         Args:
-            frequencies: the window in GHz; by default from 1.15 to 2.17 times the bare frequency.
-            xi_squared: the strongest drive; by default that of the system, or 1 if it has none.
-            levels: those from which the lines start.
-            photons: the largest q + p. By default 16 with even mixers and 9 with all, and exact numerics check
-                the windows for every other process.
+            frequencies: the window in GHz; by default from 1.15 to 2.17 times the bare frequency for Q:P, and otherwise
+                a tenth to either side of the drive or the readout resonator.
+            xi_squared: the strongest drive; 1 if the system has none.
+            stark_shift: the same, as for `qhb.circuits.Drive`.
+            amplitude: likewise; in flux quanta for a netlist's flux drive.
+            readout: in place of the first drive, the field of so many photons in a mode, such as ``{"readout": 20}``.
+            levels: those from which the lines start, each as for `resonance`; by default the computational states.
+            modes: those of the computational states, which have one quantum in up to two of them; all by default.
+            photons: the most quanta and photons together. For Q:P, by default 16 with even mixers and 9 with all, and
+                exact numerics check the windows for every other process.
             threshold: the Rabi strength, in GHz, from which a line closes a window.
             order: as for `resonance`.
 
         >>> [line.process for line in transmon.landscape(frequencies=(8, 12), levels=[0], photons=8, order=8).lines]
         ['5:3', '4:2']
         """
-        device, window, power = self._window(frequencies, xi_squared)
         least = float(read("threshold", threshold, units=FREQUENCY, sign="not negative"))
+        given = {"xi_squared": xi_squared, "stark_shift": stark_shift, "amplitude": amplitude, "readout": readout}
+        given = {measure: value for measure, value in given.items() if value is not None}
+        if scan.is_needed(self._single("a landscape").expansion, given):
+            asked = scan.Scan.of(self._problem, self._device, given, frequencies)
+            starts = asked.starts(levels, read_names("modes", modes))
+            return collisions.compute(asked, starts, photons=photons, threshold=least, order=order)
+        device, window, power = self._window(frequencies, xi_squared)
+        lowest = [resonance.only_level(level) for level in ((0, 1) if levels is None else levels)]
         ramped = device.varied({"drive.xi_squared": landscape.strengths_up_to(power)})
         planner = Planner(self._problem.source, ramped.expansion, self._problem.generic.slow, order)
         return landscape.compute(
-            planner, self._problem.expansion, window, levels=levels, photons=photons, threshold=least
+            planner, self._problem.expansion, window, levels=lowest, photons=photons, threshold=least
         )
 
     def floquet(self, *, levels: int = 6) -> Quasienergies:

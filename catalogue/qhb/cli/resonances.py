@@ -10,6 +10,7 @@ from typer import Argument, Option
 from qhb.cli.options import Format, Output, Store, command
 from qhb.cli.systems import Changes, File, Picture, Sweep, sides
 from qhb.errors import InputError, quoted
+from qhb.reading import number
 
 Process = Annotated[
     str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
@@ -74,10 +75,20 @@ def landscape(
     output: Output,
     store: Store,
     frequencies: Annotated[
-        tuple[float, float] | None, Option(help="The window, in GHz. [default: 1.15 to 2.17 times the mode's]")
+        tuple[float, float] | None,
+        Option(help="The window, in GHz. [default: the drive's ± 10%; for Q:P, 1.15 to 2.17 times the mode's]"),
     ] = None,
     xi_squared: Annotated[float | None, Option(help="The strongest drive. [default: the system's, or 1]")] = None,
-    level: Annotated[list[int] | None, Option(help="A starting level. Repeatable. [default: 0 and 1]")] = None,
+    stark_shift: Annotated[str | None, Option(metavar="F", help="The same, as the shift of f01.")] = None,
+    amplitude: Annotated[str | None, Option(help="The same, in GHz or, for a flux drive, in flux quanta.")] = None,
+    readout: Annotated[str | None, Option(metavar="MODE=N", help="The same, as photons in a resonator.")] = None,
+    level: Annotated[
+        list[str] | None,
+        Option(metavar="[MODE=]N,...", help="A starting level. Repeatable. [default: the computational states]"),
+    ] = None,
+    modes: Annotated[
+        str | None, Option(metavar="A,B", help="Those of the computational states. [default: all]")
+    ] = None,
     photons: Annotated[int | None, Option(help="The largest Q + P. [default: 16 with even mixers, 9 with all]")] = None,
     threshold: Annotated[str, Option(help="The Rabi strength from which a line closes a window.")] = "10 kHz",
     against: Annotated[Axis, Option(help="The plot's vertical axis.")] = Axis.xi_squared,
@@ -92,16 +103,34 @@ def landscape(
     shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
-    device, levels = changes.load(system, store), level or (0, 1)
+    from qhb.predictions.landscape import Landscape
+
+    device = changes.load(system, store)
+    resonator, _, count = (readout or "").rpartition("=")
     found = device.landscape(
-        frequencies=frequencies, xi_squared=xi_squared, levels=levels, photons=photons, threshold=threshold, order=order
+        frequencies=frequencies,
+        xi_squared=xi_squared,
+        stark_shift=stark_shift,
+        amplitude=amplitude,
+        readout=None if readout is None else {resonator.strip(): number("--readout", count).real},
+        levels=level and [_quanta(one) for one in level],
+        modes=modes or (),
+        photons=photons,
+        threshold=threshold,
+        order=order,
     )
+    exact = None
     if floquet:
-        found = found.checked(
-            device.floquet_map(frequencies=frequencies, xi_squared=xi_squared, levels=levels, grid=shape, save=save)
+        if not isinstance(found, Landscape):
+            raise InputError(
+                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with qhb resonance --floquet"
+            )
+        exact = device.floquet_map(
+            frequencies=frequencies, xi_squared=xi_squared, levels=found.levels, grid=shape, save=save
         )
+        found = found.checked(exact)
     picture.save(found, against=against.value)
-    output.show(found.exact if found.exact and output.format == Format.csv else found)
+    output.show(exact if exact and output.format == Format.csv else found)
 
 
 @command

@@ -20,7 +20,11 @@ from qhb.predictions.sweeps import Parts
 
 NEAR_ENOUGH = 2e-6
 """The search ends within this part of the slowest mode's frequency. The last step is taken without a new K."""
+FOUND = 30
+"""A search that runs out of turns has still found the resonance within so many times that. The last step mends it."""
 TURNS = 8
+LOWEST = 1 / 3
+"""The search stays above this part of the weak drive's frequency, so that the tone's is positive."""
 ROUNDING = 1e-16
 """A coupling below this part of the tone's frequency is zero."""
 FOR_A_SHIFT = 2e-3
@@ -106,7 +110,7 @@ class Search:
             return subspace.narrowest_gap(latest[0].folded(self.tone, every_stage=False)).offset[0]
 
         tolerance = NEAR_ENOUGH * expansion.frequencies.min(axis=0)
-        root = roots.solve(offset, weak, -1.0, tolerance=tolerance, lower=weak / 3, turns=TURNS)
+        root = roots.solve(offset, weak, -1.0, tolerance=tolerance, lower=LOWEST * weak, turns=TURNS)
         (pair,) = latest
         folded = pair.folded(self.tone)
         gap = subspace.narrowest_gap(folded)
@@ -122,7 +126,7 @@ class Search:
             at_edge=around.at_edge,
             nearest=around.nearest,
             outside=pair.levels.outside(self.transition.start) | pair.levels.outside(self.transition.end),
-            found=abs(root.value) < 30 * tolerance,
+            found=abs(root.value) < FOUND * tolerance,
         )
 
     def _centre(self, levels: Levels, quanta: Quanta) -> Shift:

@@ -11,7 +11,7 @@ from qhb import limits
 from qhb.errors import InputError, quoted
 from qhb.model.frames import Frame, legs
 from qhb.model.mixers import are_even
-from qhb.model.transition import Transition
+from qhb.model.transition import Quanta, Transition
 from qhb.output.numbers import somewhere
 from qhb.predictions import estimates, gates, sweeps, wells
 from qhb.predictions.estimates import Estimate
@@ -51,6 +51,19 @@ class Gate(NamedTuple):
     doubts: list[str]
 
 
+def state_of(frame: Frame, level: Level, usual: Sequence[int]) -> Quanta:
+    """A mode that `level` does not name has its usual quanta."""
+    modes = len(frame.modes)
+    given = dict(enumerate(level if isinstance(level, Sequence) else [] if level is None else [level]))
+    if isinstance(level, Mapping):
+        given = {frame.mode_index(name or None): n for name, n in level.items()}
+    elif isinstance(level, Sequence) and len(level) != modes:
+        raise InputError(f"the level {quoted(level)} has {len(level)} entries for {modes} modes; give one for each")
+    elif level == 0:
+        given = {}
+    return tuple(limits.whole("the level", given.get(k, usual[k]), 0, limits.LEVELS) for k in range(modes))
+
+
 def transition_of(frame: Frame, process: str, level: Level) -> Transition:
     """A mode that `level` does not name starts with its quanta on the right side, so 2 a = a + b is 11 to 20."""
     label = frame.label_of(limits.short("the process", process))
@@ -61,14 +74,7 @@ def transition_of(frame: Frame, process: str, level: Level) -> Transition:
     usual = needed
     if (absorbed := process.partition("=")[2]).strip() not in ("", "0"):
         usual = np.maximum(needed, frame.label_of(f"0 = {absorbed}")[:modes]).tolist()
-    given = dict(enumerate(level if isinstance(level, Sequence) else [] if level is None else [level]))
-    if isinstance(level, Mapping):
-        given = {frame.mode_index(name or None): n for name, n in level.items()}
-    elif isinstance(level, Sequence) and len(level) != modes:
-        raise InputError(f"the level {quoted(level)} has {len(level)} entries for {modes} modes; give one for each")
-    elif level == 0:
-        given = {}
-    first = tuple(limits.whole("the level", given.get(k, usual[k]), 0, limits.LEVELS) for k in range(modes))
+    first = state_of(frame, level, usual)
     if lacking := [k for k in range(modes) if first[k] < needed[k]]:
         raise InputError(
             f"the process takes {needed[lacking[0]]} from {frame.modes[lacking[0]]}; start from a higher level"

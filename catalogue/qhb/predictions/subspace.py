@@ -39,6 +39,8 @@ class Surroundings(NamedTuple):
 
 MIXED = 1e-3
 """An eigenstate with less of its weight than this on the chosen states is no neighbour of theirs."""
+CENTRED = 0.5
+"""An eigenstate whose mean sideband is further than this from zero is a copy of the level, some photons away."""
 
 
 def _adjoint(matrices: np.ndarray) -> np.ndarray:
@@ -77,8 +79,20 @@ class Subspace:
     def _weights(self, vectors: np.ndarray) -> np.ndarray:
         return np.square(abs(vectors[..., : self.size, :])).sum(axis=-2)
 
+    def _likeness(self, vectors: np.ndarray) -> np.ndarray:
+        """The weight on the chosen states and their sidebands. A copy that is centred on a sideband has none.
+
+        A slow drive can spread a level so widely that such a copy holds more of the chosen state than the level does.
+        """
+        seeds, modes = self.dressed.table[: self.size], self.levels.modes
+        rows, seed = np.nonzero((self.dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1))
+        weights = np.square(abs(vectors[..., rows, :]))
+        sidebands = (self.dressed.table[rows] - seeds[seed])[:, modes:].T
+        total = weights.sum(axis=-2)
+        return total * (abs(sidebands @ weights).max(axis=-2) < CENTRED * total)
+
     def _chosen(self, energies: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        best = np.argsort(-self._weights(vectors), axis=-1)[..., : self.size]
+        best = np.argsort(-self._likeness(vectors), axis=-1)[..., : self.size]
         return np.take_along_axis(energies, best, -1), np.take_along_axis(vectors, best[..., None, :], -1)
 
     def _turned(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -93,7 +107,9 @@ class Subspace:
             energies, vectors = np.concatenate([earlier[0], energies]), np.concatenate([earlier[1], vectors])
         turn, purity = self._turned(vectors)
         back = _adjoint(turn)
-        rows = [[one.allowed @ (one.amplitudes.conj() * other.links) for other in self._borders] for one in self._borders]
+        rows = [
+            [one.allowed @ (one.amplitudes.conj() * other.links) for other in self._borders] for one in self._borders
+        ]
         second = np.moveaxis(rows, -1, 0)
         from_border = turn[-1] @ (second + _adjoint(second)) / 2 @ back[-1]
         photons = self.K.monomials.photon * self.dressed.table[:, self.levels.modes + tone, None]
@@ -108,8 +124,8 @@ class Subspace:
             )
         ]
         energies, vectors = (part[0] for part in self._spectrum)
-        weights = self._weights(vectors)
-        others = (weights < np.sort(weights)[:, [-self.size]]) & (weights > MIXED)
+        likeness = self._likeness(vectors)
+        others = (likeness < np.sort(likeness)[:, [-self.size]]) & (self._weights(vectors) > MIXED)
         distances = np.where(others, abs(energies - self._energies[0].mean(axis=-1, keepdims=True)), np.inf)
         margin, at_edge, _ = np.sum(effects, axis=0)
         return Surroundings(margin, at_edge, distances.min(axis=-1))

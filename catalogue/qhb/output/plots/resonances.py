@@ -71,7 +71,7 @@ def _width(rabi: ArrayLike) -> np.ndarray:
     return np.clip(np.log10(np.maximum(rabi, 1e-30) / 1e-6), 0.3, 6)
 
 
-def _spread(places: list[float], gap: float) -> list[float]:
+def spread(places: list[float], gap: float) -> list[float]:
     """Move ascending places apart until neighbours are `gap` from each other."""
     moved = np.array(places)
     for _ in range(200):
@@ -100,7 +100,7 @@ def _ends(lines: Sequence[Trace], frequencies: Range) -> list[tuple[float, float
 
 
 def _name(ax: Axes, ends: list[tuple[float, float, str]], colours: Mapping[str, str], gap: float, top: float) -> None:
-    for (x, y, name), place in zip(ends, _spread([x for x, _, _ in ends], gap), strict=True):
+    for (x, y, name), place in zip(ends, spread([x for x, _, _ in ends], gap), strict=True):
         colour = colours[name]
         leader = {"arrowstyle": "-", "color": colour, "lw": 0.5, "shrinkA": 0, "shrinkB": 0, "relpos": (0.5, 0)}
         above = (place, 1.04 * top)

@@ -1,0 +1,185 @@
+"""Every collision that a pump meets in a window of its frequency, in any circuit, and the frequencies that stay free."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qhb import limits
+from qhb.circuits.tones import Measure
+from qhb.errors import InputError, announce
+from qhb.exact.survey import Survey
+from qhb.model.transition import Quanta
+from qhb.output.numbers import plain
+from qhb.output.printing import Json, Result
+from qhb.output.tables import Table, aligned
+from qhb.predictions import tracing, wells
+from qhb.predictions.landscape import _between as between
+from qhb.predictions.scan import Range, Scan
+from qhb.predictions.tracing import DIAGRAMS, CollisionLine
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PRINTED = 40
+"""The lines that the text lists."""
+GRID = 401
+"""The frequencies at which the sign of a Stark shift is tried."""
+
+
+def _spelt(level: int | dict[str, int]) -> str:
+    """As ``--level`` takes it."""
+    return ",".join(f"{name}={n}" for name, n in level.items() if n) or "0" if isinstance(level, dict) else str(level)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Collisions(Result):
+    """The landscape of any circuit, in GHz. Its lines are ranked by their strength under the full drive.
+
+    Attributes:
+        held: the strength that the drive keeps as its frequency moves, in words.
+        powers: the parts of its full power along which each line runs.
+        threshold: the Rabi strength from which a line closes a window.
+        windows: the ranges of frequency that no line stronger than that enters, up to the full drive.
+        unknown: the stretches where one may lie that the series does not place. They are in no window.
+        searched: the most ``photons`` in a process that was looked for, the most ``quanta`` at its end, and the
+            limit that was set on both ``together``, if any.
+
+    >>> found = qubit_and_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, levels=[0], order=6)
+    >>> found.held, len(found.windows)
+    ('|xi|^2 = 0.01', 2)
+    """
+
+    frequencies: Range
+    held: str
+    powers: np.ndarray
+    levels: tuple[int | dict[str, int], ...]
+    threshold: float
+    lines: tuple[CollisionLine, ...]
+    windows: list[Range]
+    unknown: tuple[Range, ...]
+    searched: dict[str, int | None]
+    warnings: tuple[str, ...]
+
+    def plot(self, *, against: str = "xi_squared") -> "Figure":
+        """Draw each line's strength against its frequency as the drive rises, and return the figure.
+
+        Args:
+            against: is for the landscapes of Q:P, and can only be left as it is.
+
+        >>> figure = qubit_and_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, order=4).plot()
+        """
+        from qhb.output.plots import collisions
+
+        if against != "xi_squared":
+            raise InputError("this landscape is drawn against the Rabi strength; leave out against")
+        lines = [
+            collisions.Trace(one.process, one.drive_frequency, one.error, one.rabi, one.method == DIAGRAMS)
+            for one in self.lines
+        ]
+        return collisions.landscape(lines, self.frequencies, self.windows, self.unknown, self.threshold, self.held)
+
+    def _title(self) -> str:
+        low, high = self.frequencies
+        return f"collisions from {low:.4g} to {high:.4g} GHz, at weak drive and at {self.held} for every frequency"
+
+    def _table(self) -> Table:
+        figures = ("weak_drive_frequency", "drive_frequency", "error", "rabi", "rabi_error", "xi_squared")
+        rows = [
+            (
+                line.process,
+                _spelt(line.level),
+                *plain([line.drive_frequency[0], *(getattr(line, name)[-1] for name in figures[1:])]),
+                line.method,
+                bool(line.doubts),
+            )
+            for line in self.lines
+        ]
+        return ("process", "level", *figures, "method", "doubtful"), rows
+
+    def _text(self) -> str:
+        def ranges(title: str, each: Iterable[Range]) -> str:
+            rows = [(round(low, 5), round(high, 5)) for low, high in each]
+            return f"# {title}\n{aligned((('from', 'to'), rows)) if rows else 'none'}"
+
+        header, rows = self._table()
+        rounded = [(*row[:2], *np.round(row[2:4], 6), *(float(f"{x:.3g}") for x in row[4:8]), *row[8:]) for row in rows]  # type: ignore[call-overload]
+        more = f"\n# and {len(rows) - PRINTED} weaker ones, which CSV and JSON list" * (len(rows) > PRINTED)
+        scope = "of up to {photons} photons and {quanta} quanta".format(**self.searched)
+        scope += f", and {self.searched['together']} together" * bool(self.searched["together"])
+        parts = [
+            f"# {self._title()}\n{aligned((header, rounded[:PRINTED])) if rows else 'none'}{more}",
+            ranges(f"free of collisions above {1e3 * self.threshold:g} MHz, {scope}", self.windows),
+        ]
+        if self.unknown:
+            parts.append(ranges("unknown: a collision that the series does not place may lie here", self.unknown))
+        return "\n\n".join(parts)
+
+    def to_dict(self) -> Json:
+        lines = [
+            {key: plain(v) if isinstance(v, np.ndarray) else v for key, v in line._asdict().items()}
+            for line in self.lines
+        ]
+        data: Json = {"unit": "GHz", "frequencies": self.frequencies, "held": self.held, "powers": plain(self.powers)}
+        data |= {"levels": list(self.levels), "threshold": self.threshold, "searched": self.searched}
+        return data | {
+            "unknown": list(self.unknown),
+            "lines": lines,
+            "windows": self.windows,
+            "warnings": list(self.warnings),
+        }
+
+
+def _shifts_the_other_way(survey: Survey) -> Iterator[Range]:
+    """Where no strength gives the Stark shift that the first tone is to keep."""
+    tone = survey.expansion.tones[0]
+    if tone.measure is Measure.STARK_SHIFT:
+        grid = np.linspace(*survey.window, GRID)
+        for n in np.flatnonzero(survey.stark_slope(0, grid) * tone.strength <= 0):
+            yield grid[max(n - 1, 0)], grid[min(n + 1, GRID - 1)]
+
+
+def compute(
+    scan: Scan, starts: Sequence[Quanta], *, photons: int | None, threshold: float, order: int | None
+) -> Collisions:
+    """`photons` limits the quanta and photons of a process together."""
+    expansion, window = scan.problem.expansion, scan.window
+    if photons is not None:
+        limits.whole("photons, the most quanta and photons together,", photons, 2, limits.PHOTONS)
+    if order is not None:
+        limits.whole("the order", order, 1, limits.ORDER)
+    if not threshold:
+        raise InputError("the threshold is zero, and some collision is above that anywhere; give one, such as 1 kHz")
+    survey = Survey(expansion, window, starts, scan.idle)
+    collisions = list(survey.collisions(photons))
+    lines, taken, unknown, at_the_limit = tracing.trace(scan, survey, collisions, threshold, order)
+    lines.sort(key=lambda line: -line.rabi[-1])
+    reasons = list(wells.doubts(expansion))
+    if doubtful := sum(bool(line.doubts) for line in lines):
+        reasons.append(
+            f"{doubtful} of the {len(lines)} lines are doubtful or only estimated (JSON gives the reasons);"
+            " where they may lie, the frequencies are marked as unknown"
+        )
+    if at_the_limit and photons is None:
+        unknown.append(window)
+        reasons.append(
+            f"{at_the_limit[0].process} is far above the threshold, so processes past the {survey.photons} photons and"
+            f" {survey.quanta} quanta that were searched may be too; no window is offered. Weaken the drive, raise the"
+            " threshold, or limit the search with --photons"
+        )
+    if wrong := list(_shifts_the_other_way(survey)):
+        unknown += wrong
+        reasons.append("at some frequencies the drive shifts f01 the other way; they are marked as unknown")
+    return Collisions(
+        frequencies=window,
+        held=scan.held,
+        powers=tracing.POWERS.copy(),
+        levels=tuple(dict(zip(expansion.modes, one, strict=True)) if one[1:] else one[0] for one in starts),
+        threshold=threshold,
+        lines=tuple(lines),
+        windows=between(unknown + taken, window),
+        unknown=tuple(between(between(unknown, window), window)),
+        searched={"photons": survey.photons, "quanta": survey.quanta, "together": photons},
+        warnings=announce(reasons),
+    )
