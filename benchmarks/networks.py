@@ -104,10 +104,15 @@ def gate(catalogue):
     order = cheapest((2, 4, 6), lambda n: abs(system.resonance(SWAP, order=n).rabi.value / exact.rabi - 1) < 0.01)
     curve = system.vary({"pump.flux": np.linspace(0.0005, 0.05, 100)})
     ours = timed(partial(curve.resonance, SWAP, order=order), 3)
-    theirs = 100 * timed(partial(system.resonance, SWAP, order=order, floquet=True))
-    compare(
-        f"a parametric gate's rate at 100 amplitudes within 1%, order {order}", ours, "100 times `--floquet`", theirs
-    )
+    work = f"a parametric gate's rate at 100 amplitudes within 1%, order {order}"
+
+    def at_the_resonance(setting):
+        """QuTiP is told the frequency, which qhb has to find."""
+        return partial(peers.parametric_gate(setting[0]), 0.04, exact.drive_frequency, setting[1])
+
+    settings = product((1, 3, 5, 7), 10.0 ** -np.arange(3, 10))
+    best = cheapest(settings, lambda setting: abs(at_the_resonance(setting)() / exact.rabi - 1) < 0.01)
+    compare(work, ours, f"QuTiP, states of up to {best[0]} quanta", 100 * timed(at_the_resonance(best), 5))
 
 
 def five_transmons(catalogue):

@@ -1,8 +1,10 @@
-"""The tunable coupler and a chain of transmons in scqubits, whose brute force is what qhb's series compete with."""
+"""Couplers and a chain of transmons in scqubits and QuTiP, whose brute force is what qhb's series compete with."""
 
-from itertools import combinations
+from functools import reduce
+from itertools import combinations, product
 
 import numpy as np
+import qutip
 import scqubits
 
 CHARGING = 19.370229324659
@@ -56,3 +58,43 @@ def chain_zz(EJ, levels):
         return energies[weights[:, sum(levels ** (size - 1 - n) for n in excited)].argmax()]
 
     return np.array([level(i, j) - level(i) - level(j) + level() for i, j in combinations(range(size), 2)])
+
+
+def _island(EJ, EC, levels):
+    """A transmon's energies, and its charge and cos(phi) between them."""
+    qubit = scqubits.Transmon(EJ=EJ, EC=EC, ng=0, ncut=20, truncated_dim=levels)
+    operators = (qubit.matrixelement_table(name, evals_count=levels) for name in ("n_operator", "cos_phi_operator"))
+    return qubit.eigenvals(levels), *operators
+
+
+def parametric_gate(quanta):
+    """That of data/systems/parametric_gate.toml on the odd states of up to so many quanta, for QuTiP's `FloquetBasis`.
+
+    Returns the function from a flux amplitude, a frequency and a tolerance to half the gap of the two qubits' modes.
+    """
+    EC = _charging_energies([95, 228, 98], {(0, 1): 5.36, (1, 2): 5.36, (0, 2): 0.125})
+    SQUID = 72 * np.cos(np.pi / 4)
+    parts = [_island(EJ, EC[k, k], quanta + 1) for k, EJ in enumerate((13.5, SQUID, 11.5))]
+    states = list(product(range(quanta + 1), repeat=3))
+    kept = [n for n, state in enumerate(states) if sum(state) <= quanta and sum(state) % 2]
+
+    def whole(operators):
+        factors = [operators.get(k, np.eye(quanta + 1)) for k in range(3)]
+        return reduce(np.kron, factors)[np.ix_(kept, kept)]
+
+    H = sum(whole({k: np.diag(part[0] - part[0][0])}) for k, part in enumerate(parts))
+    H = H + sum(8 * EC[i, j] * whole({i: parts[i][1], j: parts[j][1]}) for i, j in combinations(range(3), 2))
+    static, pumped = (qutip.Qobj(2 * np.pi * one) for one in (H - H[0, 0] * np.eye(len(H)), -whole({1: parts[1][2]})))
+    qubits = [kept.index(states.index(state)) for state in ((1, 0, 0), (0, 0, 1))]
+
+    def rabi(amplitude, f, tolerance):
+        def EJ(t):
+            return 72 * np.cos(np.pi * (0.25 + amplitude * np.cos(2 * np.pi * f * t))) - SQUID
+
+        options = {"method": "dop853", "atol": tolerance, "rtol": tolerance, "nsteps": 10**6}
+        basis = qutip.FloquetBasis(qutip.QobjEvo([static, [pumped, EJ]]), 1 / f, options=options, precompute=[0, 1 / f])
+        weights = (abs(basis.mode(0, data=True).to_array()[qubits]) ** 2).sum(axis=0)
+        gap = np.ptp(basis.e_quasi[np.argsort(-weights)[:2]]) / (2 * np.pi)
+        return min(gap, f - gap) / 2
+
+    return rabi

@@ -108,3 +108,21 @@ def _between(before, now):
         for j in np.flatnonzero((d1 * d2 < 0) & (abs(d1 - d2) < 40 * (f2 - f1))):
             rabi = overlaps[j, own2[state]] * abs(d1[j] * d2[j] / (d1[j] - d2[j]))
             yield Crossing(state, f1 + (f2 - f1) * d1[j] / (d1[j] - d2[j]), rabi)
+
+
+class Checked(NamedTuple):
+    """The part of a landscape that is called free, and the strongest crossing there over the threshold."""
+
+    free: float
+    strongest: float
+
+
+def in_windows(pair, landscape, parts=(1, 0.6), step=0.02):
+    found = [
+        one.rabi
+        for part in parts
+        for low, high in landscape.windows
+        for one in crossings(pair, np.linspace(low, high, 2 + int((high - low) / step)), part)
+    ]
+    free = sum(high - low for low, high in landscape.windows) / np.ptp(pair.window)
+    return Checked(free, max(found, default=0) / landscape.threshold)

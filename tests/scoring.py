@@ -157,7 +157,8 @@ def resonances(catalogue, seed, count):
         process = str(rng.choice(["3:1", "3:2", "4:2", "4:3"] if number % 3 == 2 else ["3:1", "4:2", "5:3", "6:4"]))
         system = qhb.System(one_mode(rng, number), Drive(9, xi_squared=rng.uniform(0.01, 0.5)), catalogue=catalogue)
         with warnings.catch_warnings(action="ignore"), suppress(qhb.InputError):
-            found, exact = system.resonance(process), system.resonance(process, floquet=True).floquet
+            found = system.resonance(process)
+            exact = found.floquet or system.resonance(process, floquet=True).floquet
             place, rabi = abs(found.drive_frequency.value - exact.drive_frequency), abs(found.rabi.value - exact.rabi)
             bars = max(place / (found.drive_frequency.error + exact.error + FLOOR), rabi / (found.rabi.error + FLOOR))
             if not exact.ambiguous:

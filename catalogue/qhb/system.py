@@ -364,7 +364,7 @@ class System:
         stark_shift: float | str | None = None,
         amplitude: float | str | None = None,
         readout: Mapping[str, float] | None = None,
-        levels: Sequence[Level] | None = None,
+        levels: Sequence[Level] = (0, 1),
         modes: str | Sequence[str] = (),
         photons: int | None = None,
         threshold: float | str = 1e-5,
@@ -382,7 +382,7 @@ class System:
             stark_shift: the same, as for `qhb.circuits.Drive`.
             amplitude: likewise; in flux quanta for a netlist's flux drive.
             readout: in place of the first drive, the field of so many photons in a mode, such as ``{"readout": 20}``.
-            levels: those from which the lines start, each as for `resonance`; by default the computational states.
+            levels: those from which the lines start, each as for `resonance`. (0, 1) means the computational states.
             modes: those of the computational states, which have one quantum in up to two of them; all by default.
             photons: the most quanta and photons together. For Q:P, by default 16 with even mixers and 9 with all, and
                 exact numerics check the windows for every other process.
@@ -400,7 +400,7 @@ class System:
             starts = asked.starts(levels, read_names("modes", modes))
             return collisions.compute(asked, starts, photons=photons, threshold=least, order=order)
         device, window, power = self._window(frequencies, xi_squared)
-        lowest = [resonance.only_level(level) for level in ((0, 1) if levels is None else levels)]
+        lowest = [resonance.only_level(level) for level in levels]
         ramped = device.varied({"drive.xi_squared": landscape.strengths_up_to(power)})
         planner = Planner(self._problem.source, ramped.expansion, self._problem.generic.slow, order)
         return landscape.compute(

@@ -26,7 +26,6 @@ def test_the_levels_of_a_fluxonium():
     assert found == pytest.approx(exact - exact[0], abs=1e-8)
 
 
-@needs(predictions__tunnelling__LEVELS=(3, 4))
 @pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 def test_the_spectrum_of_a_fluxonium():
     exact = scqubits.Fluxonium(3.4, 0.48, 0.13, 0.3, cutoff=150).eigenvals(3)
@@ -40,7 +39,7 @@ def test_levels_above_an_open_well_are_doubted():
         qhb.System(Nonlinearity({4: -0.04}, 1.0)).floquet(levels=6)
 
 
-@needs(exact__levels__MORE_QUANTA=1, exact__levels__SPARE_QUANTA=0)
+@needs(exact__levels__SPARE_QUANTA=0)
 def test_a_pair_lies_within_its_error():
     found = qhb.System(chain(2)).floquet(levels=6)
     exact = sorted(fock_levels(expand(chain(2)), (22, 22)).values())

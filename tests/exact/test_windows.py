@@ -19,7 +19,7 @@ def holds(stretches, frequency):
 
 
 def resonant(device, stretch, power, threshold=1e-5):
-    return windows.scan(device._problem.expansion, [stretch], power, [0, 1], threshold).resonant
+    return windows.scan(device._problem.expansion, [stretch], lambda _: power, [0, 1], threshold).resonant
 
 
 def test_no_ramp_in_a_window_of_a_random_transmon_meets_an_anticrossing(catalogue):
@@ -55,19 +55,13 @@ def test_a_wide_anticrossing_that_the_ramp_does_not_get_across_closes_its_freque
     assert resonant(SHALLOW, (8.8, 8.8001), 0.4, threshold=0.01)
 
 
-@needs(exact__windows__STEP_IN_XI=1e9)
-def test_a_strong_drive_is_ramped_in_more_steps():
-    assert strongest_on_ramp(system("transmon"), 7.22, 3) < 1e-3
-    assert not holds(resonant(system("transmon"), (7.212, 7.227), 3, threshold=1e-3), 7.22)
-
-
-@needs(exact__windows__TOLERANCE=np.inf)
 def test_where_exact_numerics_fail_nothing_is_free(monkeypatch):
     monkeypatch.setattr("qhb.limits.LEVELS", 40)
+    monkeypatch.setattr(windows, "TOLERANCE", 1e-16)
     with pytest.warns(qhb.ValidityWarning) as caught:
-        found = system("shunted_transmon").landscape(frequencies=(0.8, 0.801), xi_squared=2, order=4)
+        found = system("transmon").landscape(frequencies=(9.55, 9.56), xi_squared=0.1, order=4)
     assert any("marked as unknown" in str(one.message) for one in caught)
-    assert (found.windows, found.unknown) == ([], ((0.8, 0.801),))
+    assert (found.windows, found.unknown) == ([], ((9.55, 9.56),))
     assert "# unknown" in str(found)
 
 

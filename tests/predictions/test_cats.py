@@ -3,10 +3,13 @@
 from functools import reduce
 
 import numpy as np
+import pytest
 from scipy.linalg import expm
 
+import qhb
 from brute_force import one_period
-from helpers import expansion_of
+from helpers import expansion_of, system
+from qhb.circuits import Drive, Mode, Nonlinearity
 
 
 def in_steps(device, cats, sizes, steps):
@@ -35,3 +38,54 @@ def exact_cats(device, cats, sizes):
     """Extrapolated to no time step."""
     coarse, fine = (np.array(in_steps(device, cats, sizes, steps)) for steps in (60, 120))
     return (4 * fine - coarse) / 3
+
+
+def test_a_cat_beside_its_readout_has_the_exact_gap():
+    device = system("kerr_cat_readout")
+    cats = device.cats(order=8)
+    splitting, gap = exact_cats(device, cats, {"snail": 36, "readout": 4})
+    assert (cats.mode, cats.legs) == ("snail", 2)
+    assert cats.gap.value == pytest.approx(gap, rel=2e-3)
+    assert cats.splitting.value == pytest.approx(splitting, rel=0.05)
+
+
+def beside(frequency, participation, **options):
+    modes = [Mode(frequency, participation, "other"), Mode(1.0, 1, "cat")]
+    drive = Drive(1.996, amplitude=0.2, mode="cat", name="pump")
+    return qhb.System(Nonlinearity({3: 0.04, 4: 0.003}, modes), drive, **options)
+
+
+def test_a_mode_that_takes_no_part_changes_nothing():
+    alone, pair = system("kerr_cat"), beside(1.37, 1e-7)
+    assert pair.cats(order=6).gap.value == pytest.approx(alone.cats(order=6).gap.value, rel=1e-8)
+    assert pair.metapotential(order=6).to_dict()["domain"] == "cat"
+
+
+def test_the_frame_is_named_once(cli):
+    assert cli("cats data/systems/kerr_cat_readout.toml --tolerance 1MHz").err.count("no frame is given") == 1
+
+
+@pytest.mark.parametrize(
+    ("device", "words"),
+    [
+        (lambda: system("ats_cat"), "only through loss"),
+        (lambda: beside(0.9995, 0.1, frame="2 cat = pump"), "is resonant and fills them"),
+        (lambda: beside(1.37, 0.1, frame="generic"), "2 MODE = TONE"),
+    ],
+)
+def test_refusals(device, words):
+    with pytest.raises(qhb.InputError, match=words):
+        device().cats(order=4)
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+@pytest.mark.parametrize(
+    ("device", "order", "words"),
+    [
+        (lambda: beside(0.99, 0.05, frame="2 cat = pump"), 4, "a small denominator"),
+        (lambda: system("kerr_cat").vary(amplitude=0.002, drive_frequency=2), 6, "too shallow"),
+        (lambda: system("kerr_cat").vary(amplitude=0.4), 4, "has not converged"),
+    ],
+)
+def test_doubts(device, order, words):
+    assert words in " ".join(device().cats(order=order).warnings)

@@ -107,8 +107,8 @@ def test_a_design_finds_the_flux_that_switches_a_gate_off():
         (f'"{SWAP}" --level q2=0', "start from a higher level"),
         (f'"{SWAP}" --level q2', "write a whole number"),
         (f'"{SWAP}" --control q1', "cannot be its control"),
-        (f'"{SWAP}" --vary strength', "sweep the amplitude"),
-        (f'"{SWAP}" --set stark_shift=-0.001', "give its amplitude"),
+        (f'"{SWAP}" --order 4 --vary strength --set drive_frequency=0.41', "moves it away from this frequency"),
+        (f'"{SWAP}" --order 4 --set stark_shift=0.001', "shifts f01 the other way"),
         ('"3 q1 = q2 + pump" --order 2', "first appears at order 3"),
     ],
 )
@@ -146,3 +146,41 @@ def test_a_mode_on_both_sides_starts_with_its_quanta(cli):
     assert cz.drive_frequency.value == pytest.approx(swap.drive_frequency.value + anharmonicity, abs=2e-3)
     typed = cli(f'resonance data/systems/parametric_gate.toml "{SWAP}" --level q1=1,q2=1 --order 4 --format json')
     assert typed.json()["rabi"] == pytest.approx(cz.rabi.value)
+
+
+def test_a_gate_is_reached_by_its_strength_or_its_stark_shift():
+    device = system("parametric_gate")
+    known = device.resonance(SWAP, order=4)
+    by_strength = device.vary({"pump.flux": 0.01, "drive_frequency": known.drive_frequency.value})
+    by_shift = device.vary(stark_shift=known.under_drive["stark_shift_q1"].value)
+    with warnings.catch_warnings(action="ignore"):  # the line moves so little that its place fixes the strength poorly
+        reached = by_strength.resonance(SWAP, order=4, vary="strength")
+    for found in (reached, by_shift.resonance(SWAP, order=4)):
+        assert found.xi_squared.value == pytest.approx(known.xi_squared.value, rel=1e-3)
+        assert found.rabi.value == pytest.approx(known.rabi.value, rel=1e-3)
+
+
+def test_a_strength_that_is_found_only_roughly_is_doubted():
+    with pytest.warns(qhb.ValidityWarning) as caught:
+        system("parametric_gate").vary(drive_frequency=0.4062).resonance(SWAP, order=2, vary="strength")
+    assert any("is found only to" in str(one.message) for one in caught)
+
+
+def test_two_further_tones_at_commensurate_frequencies_keep_their_relative_phase():
+    """A tone and its third harmonic interfere in f01, and so move the resonance of a weak probe."""
+
+    def at(phase):
+        return [Drive(6.7, xi=0.3, name="one"), Drive(20.1, xi=0.2, phase=phase, name="three")]
+
+    qubit, probe = Transmon(30, 0.1), Drive(4.7, amplitude=1e-4, name="probe")
+    exact = [qhb.System(qubit, at(phase)).floquet(levels=2).levels[1].energy for phase in (0, np.pi)]
+    found = [qhb.System(qubit, [probe, *at(phase)]).resonance("o = probe", order=6) for phase in (0, np.pi)]
+    assert np.diff([one.drive_frequency.value for one in found]) == pytest.approx(np.diff(exact), rel=0.1)
+
+
+def test_a_subharmonic_line_that_other_levels_cross_has_its_narrowest_gap():
+    """On a grid of 2 MHz, half the gap of the two modes is least near 1.717 GHz, and there from 39.3 to 39.6 MHz."""
+    with warnings.catch_warnings(action="ignore"):
+        device = qhb.System(Transmon(20, 0.2, ng=0.25), Drive(1.8, xi_squared=0.5))
+        exact = device.resonance("1:3", order=8, floquet=True).floquet
+    assert (exact.drive_frequency, exact.rabi) == pytest.approx((1.7166, 0.0394), abs=2e-4)

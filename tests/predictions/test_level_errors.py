@@ -78,7 +78,6 @@ def test_a_state_above_the_well_may_be_resonant():
     assert worst_miss(driven(Transmon, (18.0928, 0.208992), 1.81114, 0.39124), 8) < 1
 
 
-@needs(predictions__wells__HIGH=1)
 def test_the_push_of_a_level_high_in_the_well_is_uncertain_as_a_whole():
     assert worst_miss(driven(Transmon, (16.744, 0.225827), 9.11705, 0.19354), 8) < 1
 
@@ -113,7 +112,6 @@ def test_a_drive_near_the_mode_stays_in_K():
     assert misses(driven(Snail, (75.7414, 0.182189, 0.11948, 0.160839), 6.57649, 0.14028), 6).max() < 2e-4
 
 
-@needs(predictions__levels__DISPLACED=2, predictions__levels__DEGENERATE=0)
 def test_a_displaced_cavity_keeps_its_names():
     circuit = Junction.from_participations(15, [5.3, 7.2], [0.99, 0.004], names=["qubit", "cavity"])
     quiet = qhb.System(circuit).spectrum(order=4)
@@ -122,7 +120,6 @@ def test_a_displaced_cavity_keeps_its_names():
     assert found == pytest.approx(quiet.frequency("cavity").value, abs=2e-4)
 
 
-@needs(predictions__levels__MOST_QUANTA=1)
 def test_levels_above_the_well_stay_out_of_the_basis():
     assert misses(driven(Transmon, (18.2534, 0.207153), 3.15911, 0.15761), 8).max() < 5e-3
 
@@ -140,7 +137,6 @@ def test_near_modes_are_diagonalized():
     assert sorted(map(float, levels.values())) == pytest.approx(sorted(exact.values()), abs=2e-4)
 
 
-@needs(predictions__levels__ROOM=0)
 def test_a_full_cavity_can_take_one_more_photon():
     """The qubit's shift follows the Jaynes–Cummings ladder, so it has no jump where the basis would end."""
     spectrum = qhb.System(qubit_and_cavity(35, 0.3)).spectrum(order=4)
@@ -179,7 +175,6 @@ def test_rounding_is_not_taken_for_divergence():
     assert doubts(apart, 4) == doubts(apart, 6) == ""
 
 
-@needs(predictions__estimates__ROUNDING=0)
 def test_a_linear_oscillator_has_no_relative_error_to_divide():
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         assert qhb.System(Nonlinearity({4: 0}, 5.0), Drive(5.4, xi=0.1)).hamiltonian(order=2).frame
@@ -190,7 +185,6 @@ def test_a_cooper_pair_box_is_doubted():
     assert "phi_zps is 0.67" in doubts(qhb.System(Transmon(10, 1)), 2)
 
 
-@needs(predictions__wells__ISLAND=0)
 def test_a_shunted_junction_has_no_charge_dispersion():
     elements = [Element(("q", "ground"), EJ=6, EC=0.3), Element(("q", "ground"), EL=12)]
     assert qhb.System(Netlist(elements)).spectrum(order=8).energy(2).error < 1e-4

@@ -97,7 +97,7 @@ def test_a_rough_strength_raises_the_order():
 
 @needs(predictions__checking__GOOD_PLACE=np.inf)
 def test_a_rough_place_brings_the_exact_one_unasked_and_first():
-    found = driven(Transmon(20.4, 0.185), 0.37).resonance("4:2", order=12)
+    found = driven(Transmon(24, 0.157), 0.45).resonance("4:2", order=12)
     exact, series = str(found).split("\n\n")
     assert exact.startswith("# exact Floquet")
     assert f"{found.floquet.drive_frequency:.9g}" in exact
@@ -160,7 +160,7 @@ def test_a_line_that_only_the_full_drive_brings_into_the_window_is_found():
     assert line_of(system("transmon"), "4:2", 0, frequencies=(10.7, 10.9), photons=6, order=8).drive_frequency[0] > 11
 
 
-@needs(predictions__landscape__OWN_BAND=0)
+@needs(predictions__stretches__OWN_BAND=0)
 def test_no_window_is_offered_beside_the_mode():
     f01 = system("transmon").vary(xi=0).spectrum(order=6).frequency().value
     found = system("transmon").landscape(frequencies=(1.05 * f01, 1.09 * f01), xi_squared=0.01, photons=6, order=6)

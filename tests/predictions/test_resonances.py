@@ -87,7 +87,7 @@ def test_other_levels_strengths_and_circuits(name, drive, process, level):
         ("resonance data/systems/transmon.toml 1:1", "own frequency"),
         ("resonance data/systems/transmon.toml 6:4 --vary strength", "8.12"),
         ("resonance data/systems/snail.toml 3:2", "needs a drive"),
-        ("landscape data/systems/transmon_cavity.toml", "one mode"),
+        ("landscape data/systems/transmon_cavity.toml", "give the frequencies"),
         ("landscape data/systems/transmon.toml --frequencies 9 8", "lower one first"),
         ("design data/systems/kerr_cat.toml 2:1 --vary ratio --between 1 2", "shunt"),
     ],

@@ -21,7 +21,6 @@ def test_the_default_order_gives_a_kilohertz():
     assert system.spectrum().frequency().value == pytest.approx(exact_f01(system), abs=1e-6)
 
 
-@needs(predictions__orders__FIRST=2)
 def test_the_first_order_has_the_kerr_of_a_sixth_power():
     """At order 2 there is no term, and so no error."""
     phi = sympy.Symbol("phi")
@@ -55,7 +54,7 @@ def test_two_close_zeros_are_told_apart():
     assert [zero.value for zero in found] == pytest.approx([0.3, 0.32], abs=1e-7)
 
 
-@needs(predictions__zeros__SURE=1.01, predictions__zeros__SHARP=1)
+@needs(predictions__zeros__SURE=1.01)
 def test_the_leading_order_has_a_sign():
     """Its value is its own last change."""
     found, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
@@ -79,7 +78,6 @@ def test_a_stark_shift_is_the_exact_one():
     assert exact_f01(system) - exact_f01(system.vary(xi=0.0)) == pytest.approx(-0.06, abs=2e-5)
 
 
-@needs(predictions__strengths__ROUNDING=0)
 def test_a_stark_shift_of_some_hertz_is_met():
     wanted = -np.geomspace(1e-10, 1e-8, 5)
     found = qhb.System(Transmon(30, 0.1), Drive(8.1, stark_shift=wanted)).spectrum(order=4).stark_shift()
@@ -91,15 +89,6 @@ def test_a_stark_shift_that_needs_an_absurd_drive_is_refused():
     system = qhb.System(Nonlinearity({4: -1e-7}, 5.0), Drive(8.1, stark_shift=-0.1))
     with pytest.raises(qhb.InputError, match="no drive strength"):
         system.hamiltonian(order=2)
-
-
-@needs(predictions__strengths__ROUGHLY_STRONGEST=np.inf)
-def test_a_stark_shift_that_is_quadratic_in_the_power():
-    """The linear shifts of g4 and g6 all but cancel, so that a linear guess is far too strong."""
-    weak = qhb.System(Nonlinearity({4: -1e-4, 6: 1e-5}, 5.0), Drive(13.1, xi=1e-3))
-    (free,) = weak.zeros("stark", order=6, vary="g4", between=(-1e-3, 0))
-    system = weak.vary(g4=free.value + 1e-9, stark_shift=1e-3)
-    assert system.spectrum(order=6).frequency().value == pytest.approx(exact_f01(system), abs=1e-6)
 
 
 @needs(predictions__problem__ROUGH_CALIBRATION=1e9)

@@ -31,7 +31,7 @@ def twins(count=2):
 def test_a_split_line_is_that_of_qutip():
     device = on_resonance()
     f = device.drives[0].frequency
-    energies = qutip.FloquetBasis(driven_model(device, 20)[0], 1 / f, options=TIGHT).e_quasi / (2 * np.pi)
+    energies = qutip.FloquetBasis(driven_model(device, 30)[0], 1 / f, options=TIGHT).e_quasi / (2 * np.pi)
     gaps = np.subtract.outer(energies, energies) % f
     lines = [line for line in device.spectrum(order=6).exact.lines if line.state == [1]]
     assert [line.frequency for line in lines] == pytest.approx([5.3294, 5.3449], abs=1e-4)
@@ -41,9 +41,8 @@ def test_a_split_line_is_that_of_qutip():
 
 def test_the_exact_figures_come_first_and_the_series_keeps_its_names(cli, tmp_path):
     path = tmp_path / "split.toml"
-    path.write_text(
-        'circuit = {kind = "transmon", EJ = 20, EC = 0.2, ng = 0.25}\ndrives = [{frequency = 9.956717, xi_squared = 0.3}]'
-    )
+    circuit = '{kind = "transmon", EJ = 20, EC = 0.2, ng = 0.25}'
+    path.write_text(f"circuit = {circuit}\ndrives = [{{frequency = 9.956717, xi_squared = 0.3}}]")
     spectrum = on_resonance().spectrum(order=6)
     exact, series = cli("spectrum --order 6", path).out.split("by the series")
     assert "by exact Floquet" in exact
@@ -93,8 +92,8 @@ def test_levels_of_other_wells_are_owned_up_to():
 
 
 def test_a_rough_calibration_is_a_doubt_about_the_exact_figures():
-    device = qhb.System(Snail(100, 0.1, 0.1, 0.3668), Drive(13.0, stark_shift=-1e-4))
-    assert any("fixes the drive only" in doubt for doubt in device.spectrum(order=6, quanta=2).exact.warnings)
+    device = qhb.System(Snail(100, 0.1, 0.1, 0.3668), Drive(13.0, stark_shift=-1e-3))
+    assert any("fixes the drive only" in doubt for doubt in device.spectrum(order=6, quanta=6).exact.warnings)
 
 
 @needs(

@@ -169,7 +169,7 @@ def test_the_order_rises_until_the_tolerance_is_met(cli):
     rough, fine = device.spectrum(tolerance="1 MHz"), device.spectrum(tolerance=1e-8)
     assert rough.order < fine.order
     assert fine.convergence == f"order {fine.order} meets the tolerance of 10 Hz"
-    assert abs(fine.energy(2).value - exact) < 1e-8 < device.spectrum(order=fine.order - 2).energy(2).error
+    assert abs(fine.energy(2).value - exact) < 1e-8 < device.spectrum(order=fine.order - 2).anharmonicity().error
     assert "meets the tolerance of 1 kHz" in cli("spectrum data/systems/snail.toml").err
     assert "leave one" in cli("spectrum data/systems/snail.toml --order 4 --tolerance 1kHz").refusal()
 

@@ -112,8 +112,8 @@ def landscape(
         xi_squared=xi_squared,
         stark_shift=stark_shift,
         amplitude=amplitude,
-        readout=None if readout is None else {resonator.strip(): number("--readout", count).real},
-        levels=level and [_quanta(one) for one in level],
+        readout=None if readout is None else {resonator.strip(): float(number("--readout", count).real)},
+        levels=[_quanta(one) for one in level] if level else (0, 1),
         modes=modes or (),
         photons=photons,
         threshold=threshold,
@@ -123,7 +123,7 @@ def landscape(
     if floquet:
         if not isinstance(found, Landscape):
             raise InputError(
-                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with qhb resonance --floquet"
+                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with `resonance`"
             )
         exact = device.floquet_map(
             frequencies=frequencies, xi_squared=xi_squared, levels=found.levels, grid=shape, save=save

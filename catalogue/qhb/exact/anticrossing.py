@@ -124,7 +124,7 @@ class _OneMode:
 
 
 def _of_one_mode(axis: _Axis) -> tuple[Centre, float, list[str]]:
-    """If two anticrossings share the upper level alike, take the nearer."""
+    """If two anticrossings share the upper level alike, take the nearer. Of two ways into one, take the purer."""
     levels = [*axis.transition.start, *axis.transition.end]
     solver, error, doubts = converged(axis.expansion, [axis.drive(axis.start)], levels)
     search = _OneMode(solver, axis)
@@ -133,11 +133,9 @@ def _of_one_mode(axis: _Axis) -> tuple[Centre, float, list[str]]:
     if not found:
         raise axis.missing()
     best = max(centre.share for centre in found)
-    return (
-        min((one for one in found if one.share > ALIKE * best), key=lambda one: abs(one.x - axis.start)),
-        error,
-        doubts,
-    )
+    nearest = min((one for one in found if one.share > ALIKE * best), key=lambda one: abs(one.x - axis.start))
+    same = [one for one in found if abs(one.x - nearest.x) <= abs(nearest.coupling / nearest.slope)]
+    return max(same, key=lambda one: one.share), error, doubts
 
 
 class _Found(NamedTuple):

@@ -9,9 +9,10 @@ potential. On resonance the result is the same in any gauge. Every array's last 
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 from math import factorial, prod
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -107,7 +108,7 @@ class Response(Memo):
         parts = np.linalg.solve(samples[:, None] ** POWERS, [self._coefficients(l, one) for one in samples])
         operators = [*self.levels.positions, *self.levels.derivatives]
         return {
-            power: self._between_levels(sum(c * X for c, X in zip(part, operators, strict=True)))
+            power: self._between_levels(reduce(add, map(mul, part, operators)))
             for power, part in zip(POWERS.tolist(), parts, strict=True)
             if abs(part).max() > 1e-10 * abs(parts).max()
         }
@@ -146,7 +147,7 @@ class Response(Memo):
         self, starts: np.ndarray, photons: Photons, frequencies: np.ndarray, amplitudes: np.ndarray, widths: Real = 0.0
     ) -> Iterator[_Step]:
         """After each of these photons. The frequencies and amplitudes are by tone and process."""
-        none, *on_the_way = product(*(range(0, n + 1) if n > 0 else range(0, n - 1, -1) for n in photons))
+        none, *on_the_way = product(*(range(n + 1) if n > 0 else range(0, n - 1, -1) for n in photons))
         states: dict[Photons, np.ndarray] = {}
         for taken in on_the_way:
             links = np.zeros((len(self.energies), len(starts)))

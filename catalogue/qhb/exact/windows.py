@@ -8,7 +8,7 @@ level holds the amplitude Ω / d of that mode, so the overlap of the level on on
 No high level needs a name, so this holds at the top of the well and above it too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from math import ceil
@@ -21,6 +21,8 @@ from qhb.circuits.expansion import Expansion
 from qhb.exact.solver import Solver, converged, wrapped
 
 Range = tuple[float, float]
+Power = Callable[[float], float]
+"""The full |ξ|² at each frequency."""
 
 STEP_IN_FREQUENCY = 0.002
 """Between two ramps, over their frequency. A window loses up to one step at each end."""
@@ -39,8 +41,6 @@ DIVISIONS = 4
 """A step that seems resonant is divided into so many parts, at most so often."""
 TOLERANCE = 1e-5
 """How still the quasienergies must stand, over the mode's frequency. They need only be well within a step."""
-WORTH_A_BAR = 400
-"""So many ramps take a few seconds."""
 
 
 class _Drive(NamedTuple):
@@ -81,11 +81,12 @@ def _strongest(before: _Drive, after: _Drive, levels: Sequence[int]) -> float:
 class _Ramp:
     """The drive at one frequency, from nothing up to some |ξ|²."""
 
-    def __init__(self, solver: Solver, power: float, levels: Sequence[int], threshold: float, frequency: float) -> None:
+    def __init__(self, solver: Solver, full: Power, levels: Sequence[int], threshold: float, frequency: float) -> None:
         self.solver = solver
         self.levels = levels
         self.threshold = threshold
         self.frequency = frequency
+        power = full(frequency)
         steps = 2 + ceil(np.sqrt(power) / STEP_IN_XI)
         drives = self._drives(solver.amplitude(frequency, power) * np.linspace(0, 1, steps + 1) ** 0.75)
         self.top = drives[-1]
@@ -131,22 +132,22 @@ class Scan(NamedTuple):
 def scan(
     expansion: Expansion,
     stretches: Sequence[Range],
-    power: float,
+    power: Power,
     levels: Sequence[int],
     threshold: float,
     *,
     quiet: bool = True,
 ) -> Scan:
-    """Ramp up to this |ξ|² at frequencies all along some ascending stretches, and look for an Ω above the threshold.
+    """Ramp up to the full drive all along some ascending stretches, and look for an Ω above the threshold.
 
     A line that enters a step in frequency crosses the ramp at either end of it, or the full drive between them.
     """
     found = Scan([], [])
     least = threshold / CAUTION
     total = sum(len(_grid(stretch)) for stretch in stretches)
-    with progress.bar("exact ramps", total, show=not quiet and total > WORTH_A_BAR) as advance:
+    with progress.bar("exact ramps", total, show=not quiet) as advance:
         for group in _octaves(stretches) if stretches else ():
-            ends = [(group[0][0], power), (group[-1][1], power)]
+            ends = [(end, power(end)) for end in (group[0][0], group[-1][1])]
             solver, _, doubts = converged(expansion, ends, sorted({0, 1, *levels}), TOLERANCE)
             if doubts:
                 found.unknown.extend(group)

@@ -114,18 +114,16 @@ class DressedBasis:
         first: State,
         highest: Sequence[int],
         *,
-        reach: float = 1.0,
         including: Collection[State] = (),
         excluding: Collection[State] = (),
     ) -> Self:
-        """The states that these steps lead to from `first`, nearest first.
+        """The states that these steps lead to from `first`, nearest first, and within a quantum of it in the frame.
 
         Args:
             highest: the most quanta in each mode.
-            reach: a state whose energy in the frame is more quanta than this from that of the first is left out.
         """
         typical = K.frame_frequencies.mean(axis=1)
-        width = (1 + EXACT) * reach * typical[: len(highest)].min()
+        width = (1 + EXACT) * typical[: len(highest)].min()
         typical[len(highest) :] *= K.monomials.photon
         energies = typical.tolist()
         states = [first]

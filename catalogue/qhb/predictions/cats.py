@@ -203,4 +203,5 @@ def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> 
     def judge(found: Cats) -> orders.Attempt:
         return orders.Attempt({"gap": found.gap.error, "splitting": found.splitting.error}, found.warnings)
 
-    return orders.settled(problem, order, tolerance, lambda n: find(problem, n), judge)[0]
+    framed = phase_space.with_frame(problem, orders.FIRST if order is None else order)
+    return orders.settled(framed, order, tolerance, lambda n: find(framed, n), judge)[0]

@@ -1,6 +1,6 @@
-"""Every collision that a pump meets in a window of its frequency, in any circuit, and the frequencies that stay free."""
+"""Every collision that a pump meets in a window of its frequency, in any circuit, and what stays free."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,21 +9,22 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.tones import Measure
 from qhb.errors import InputError, announce
+from qhb.exact.solver import acts_on_one_mode
 from qhb.exact.survey import Survey
 from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
-from qhb.predictions import tracing, wells
-from qhb.predictions.landscape import _between as between
-from qhb.predictions.scan import Range, Scan
+from qhb.predictions import stretches, tracing, wells
+from qhb.predictions.scan import Scan
+from qhb.predictions.stretches import OWN_BAND, Range
 from qhb.predictions.tracing import DIAGRAMS, CollisionLine
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PRINTED = 40
-"""The lines that the text lists."""
+"""The text lists so many of the strongest lines, and any other that carries no doubt."""
 GRID = 401
 """The frequencies at which the sign of a Stark shift is tried."""
 
@@ -31,6 +32,13 @@ GRID = 401
 def _spelt(level: int | dict[str, int]) -> str:
     """As ``--level`` takes it."""
     return ",".join(f"{name}={n}" for name, n in level.items() if n) or "0" if isinstance(level, dict) else str(level)
+
+
+def _rounded(column: str, cell: object) -> object:
+    """A frequency to a kHz, and any other figure to three digits."""
+    if not isinstance(cell, float):
+        return cell
+    return round(cell, 6) if column.endswith("frequency") else float(f"{cell:.3g}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +51,7 @@ class Collisions(Result):
         threshold: the Rabi strength from which a line closes a window.
         windows: the ranges of frequency that no line stronger than that enters, up to the full drive.
         unknown: the stretches where one may lie that the series does not place. They are in no window.
+        resonant: for one mode, where exact Floquet theory finds an anticrossing instead. Nor are these.
         searched: the most ``photons`` in a process that was looked for, the most ``quanta`` at its end, and the
             limit that was set on both ``together``, if any.
 
@@ -59,6 +68,7 @@ class Collisions(Result):
     lines: tuple[CollisionLine, ...]
     windows: list[Range]
     unknown: tuple[Range, ...]
+    resonant: tuple[Range, ...]
     searched: dict[str, int | None]
     warnings: tuple[str, ...]
 
@@ -68,7 +78,7 @@ class Collisions(Result):
         Args:
             against: is for the landscapes of Q:P, and can only be left as it is.
 
-        >>> figure = qubit_and_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, order=4).plot()
+        >>> figure = qubit_and_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, levels=[0], order=6).plot()
         """
         from qhb.output.plots import collisions
 
@@ -99,21 +109,20 @@ class Collisions(Result):
         return ("process", "level", *figures, "method", "doubtful"), rows
 
     def _text(self) -> str:
-        def ranges(title: str, each: Iterable[Range]) -> str:
-            rows = [(round(low, 5), round(high, 5)) for low, high in each]
-            return f"# {title}\n{aligned((('from', 'to'), rows)) if rows else 'none'}"
-
         header, rows = self._table()
-        rounded = [(*row[:2], *np.round(row[2:4], 6), *(float(f"{x:.3g}") for x in row[4:8]), *row[8:]) for row in rows]  # type: ignore[call-overload]
-        more = f"\n# and {len(rows) - PRINTED} weaker ones, which CSV and JSON list" * (len(rows) > PRINTED)
+        shown = [row for n, row in enumerate(rows) if n < PRINTED or not self.lines[n].doubts]
+        rounded = [tuple(map(_rounded, header, row)) for row in shown]
+        more = f"\n# and {len(rows) - len(shown)} weaker ones, which CSV and JSON list" * (len(rows) > len(shown))
         scope = "of up to {photons} photons and {quanta} quanta".format(**self.searched)
         scope += f", and {self.searched['together']} together" * bool(self.searched["together"])
         parts = [
-            f"# {self._title()}\n{aligned((header, rounded[:PRINTED])) if rows else 'none'}{more}",
-            ranges(f"free of collisions above {1e3 * self.threshold:g} MHz, {scope}", self.windows),
+            f"# {self._title()}\n{aligned((header, rounded)) if rows else 'none'}{more}",
+            stretches.listed(f"free of collisions above {1e3 * self.threshold:g} MHz, {scope}", self.windows),
         ]
+        if self.resonant:
+            parts.append(stretches.listed("resonant by exact Floquet", self.resonant))
         if self.unknown:
-            parts.append(ranges("unknown: a collision that the series does not place may lie here", self.unknown))
+            parts.append(stretches.listed("unknown: a collision that is only estimated may lie here", self.unknown))
         return "\n\n".join(parts)
 
     def to_dict(self) -> Json:
@@ -125,6 +134,7 @@ class Collisions(Result):
         data |= {"levels": list(self.levels), "threshold": self.threshold, "searched": self.searched}
         return data | {
             "unknown": list(self.unknown),
+            "resonant": list(self.resonant),
             "lines": lines,
             "windows": self.windows,
             "warnings": list(self.warnings),
@@ -136,8 +146,27 @@ def _shifts_the_other_way(survey: Survey) -> Iterator[Range]:
     tone = survey.expansion.tones[0]
     if tone.measure is Measure.STARK_SHIFT:
         grid = np.linspace(*survey.window, GRID)
-        for n in np.flatnonzero(survey.stark_slope(0, grid) * tone.strength <= 0):
+        for n in np.flatnonzero(survey.stark_slope(0, grid) * tone.strength <= 0).tolist():
             yield grid[max(n - 1, 0)], grid[min(n + 1, GRID - 1)]
+
+
+def _by_exact_ramps(
+    scan: Scan, survey: Survey, closed: list[Range], unknown: list[Range], threshold: float
+) -> stretches.Scanned:
+    """For one mode, they settle all that is not closed, but for the band around its own frequency."""
+
+    def power(frequency: float) -> float:
+        at = np.array([frequency])
+        return float((survey.amplitude(0, at) * survey.xi_for_unit_amplitude(0, at))[0] ** 2)
+
+    f01 = survey.response.energies[survey.places[1,]] - survey.response.energies[0]
+    band = (1 - OWN_BAND) * f01, (1 + OWN_BAND) * f01
+    candidates = stretches.between([*closed, band], scan.window)
+    levels = [n for (n,) in survey.starts]
+    found = stretches.scanned(
+        survey.expansion, candidates, power, levels, threshold, quiet=scan.problem.source.file.quiet
+    )
+    return found._replace(unknown=(*found.unknown, *stretches.joined(unknown, band)))
 
 
 def compute(
@@ -159,16 +188,22 @@ def compute(
     if doubtful := sum(bool(line.doubts) for line in lines):
         reasons.append(
             f"{doubtful} of the {len(lines)} lines are doubtful or only estimated (JSON gives the reasons);"
-            " where they may lie, the frequencies are marked as unknown"
+            " the windows allow for that"
         )
-    if at_the_limit and photons is None:
+    wrong = list(_shifts_the_other_way(survey))
+    resonant: tuple[Range, ...] = ()
+    if len(expansion.modes) == 1 and acts_on_one_mode(expansion) and photons is None:
+        resonant, still_unknown, doubts = _by_exact_ramps(scan, survey, taken + wrong, unknown, threshold)
+        unknown = list(still_unknown)
+        reasons += doubts
+    elif at_the_limit and photons is None:
         unknown.append(window)
         reasons.append(
             f"{at_the_limit[0].process} is far above the threshold, so processes past the {survey.photons} photons and"
             f" {survey.quanta} quanta that were searched may be too; no window is offered. Weaken the drive, raise the"
             " threshold, or limit the search with --photons"
         )
-    if wrong := list(_shifts_the_other_way(survey)):
+    if wrong:
         unknown += wrong
         reasons.append("at some frequencies the drive shifts f01 the other way; they are marked as unknown")
     return Collisions(
@@ -178,8 +213,9 @@ def compute(
         levels=tuple(dict(zip(expansion.modes, one, strict=True)) if one[1:] else one[0] for one in starts),
         threshold=threshold,
         lines=tuple(lines),
-        windows=between(unknown + taken, window),
-        unknown=tuple(between(between(unknown, window), window)),
+        windows=stretches.between([*unknown, *taken, *resonant], window),
+        resonant=resonant,
+        unknown=stretches.joined(unknown, window),
         searched={"photons": survey.photons, "quanta": survey.quanta, "together": photons},
         warnings=announce(reasons),
     )

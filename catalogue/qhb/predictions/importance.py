@@ -56,10 +56,10 @@ class Growth:
         couplings: np.ndarray,
         seeds: Sequence[State],
         highest: Sequence[int],
-        small: float = 0,
+        small: float | None = None,
     ) -> None:
         self.K = K
-        self.small = small or SMALL
+        self.small = SMALL if small is None else small
         self.couplings = couplings
         self.highest = np.array(highest)
         self.table = np.array(seeds)

@@ -1,6 +1,6 @@
 """Every resonance in a window of drive frequency and strength, and the frequencies that stay free of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,21 +9,20 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError, announce
-from qhb.exact import windows
 from qhb.exact.maps import FloquetMap
 from qhb.model.processes import process
 from qhb.model.transition import Transition
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
-from qhb.predictions import resonance, wells
+from qhb.predictions import resonance, stretches, wells
 from qhb.predictions.lines import Line
 from qhb.predictions.planning import Planner, Process, coexisting
+from qhb.predictions.stretches import OWN_BAND, Range
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Range = tuple[float, float]
 Ranges = tuple[Range, ...]
 
 POINTS = 21
@@ -32,8 +31,6 @@ NOT_FREE = 0.01
 """The P of an exact map that contradicts a window."""
 FARTHEST_SHIFT = 8
 """A quantum's Stark shift is about twice the anharmonicity times |ξ|². Lines are sought within four times that."""
-OWN_BAND = 0.1
-"""Within this part of f01 the displacement ξ is no small parameter, and no window is offered."""
 USUAL_PHOTONS = {True: 16, False: 9}
 """The largest q + p of a line, with even mixers and with all."""
 
@@ -72,17 +69,6 @@ def _taken(line: ResonanceLine, threshold: float, *, with_margin: bool) -> list[
     place = line.drive_frequency[strong]
     half = (line.margin * with_margin + line.rabi)[strong]
     return [(float((place - half).min()), float((place + half).max()))] if strong.any() else []
-
-
-def _between(taken: Iterable[Range], within: Range) -> list[Range]:
-    """What some ranges leave of another."""
-    start, end = within
-    left = []
-    for low, high in [*sorted(taken), (end, np.inf)]:
-        if start < min(low, end):
-            left.append((float(start), float(min(low, end))))
-        start = max(start, high)
-    return left
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,7 +128,7 @@ class Landscape(Result):
         unchecked = self.photons is not None  # otherwise exact numerics have settled what lies in a line's margin
         lines = [one for line in self.lines for one in _taken(line, self.threshold, with_margin=unchecked)]
         closed = [self._own_band, *lines, *self.resonant, *self.unknown, *self._contradicted()]
-        return _between(closed, self.frequencies)
+        return stretches.between(closed, self.frequencies)
 
     def _contradicted(self) -> list[Range]:
         """About each frequency at which the exact map shows a resonance, as far as the next on its grid."""
@@ -188,7 +174,8 @@ class Landscape(Result):
             levels=self.levels,
             frequencies=self.frequencies,
             windows=self.windows,
-            unknown=self.unknown + self.resonant,
+            unknown=self.unknown,
+            resonant=self.resonant,
             threshold=self.threshold,
             strongest=self.xi_squared[-1] if by_power else None,
             over=resonances.Map(exact.frequencies, exact.xi_squared, exact.P) if exact else None,
@@ -221,12 +208,8 @@ class Landscape(Result):
         how = "checked by exact Floquet" if self.photons is None else f"but only of those with q + p <= {self.photons}"
         parts = [super()._text(), f"# free of resonances above {1e3 * self.threshold:g} MHz, {how}"]
         parts[-1] += f"\n{aligned((header, rows)) if rows else 'none'}"
-        for title, stretches in (
-            ("resonant by exact Floquet, beside the lines", self.resonant),
-            ("unknown", self.unknown),
-        ):
-            if stretches:
-                parts.append(f"# {title}\n{aligned((header[:2], np.round(stretches, 4).tolist()))}")
+        closed = {"resonant by exact Floquet, beside the lines": self.resonant, "unknown": self.unknown}
+        parts += [stretches.listed(title, each) for title, each in closed.items() if each]
         return "\n\n".join(parts)
 
     def to_dict(self) -> Json:
@@ -322,17 +305,6 @@ def _traced(planner: Planner, line: Line, window: Range) -> ResonanceLine | None
     )
 
 
-def _scanned(found: Landscape, circuit: Expansion, *, quiet: bool) -> tuple[Ranges, Ranges, list[str]]:
-    """Where exact Floquet theory finds an anticrossing between the lines, where it cannot tell, and why not."""
-    try:
-        scan = windows.scan(circuit, found.windows, found.xi_squared[-1], found.levels, found.threshold, quiet=quiet)
-    except InputError as error:
-        return (), tuple(found.windows), [f"exact Floquet cannot check the windows, so they are unknown: {error}"]
-    resonant, unknown = (tuple(_between(_between(part, found.frequencies), found.frequencies)) for part in scan)
-    doubt = "exact Floquet does not converge at some frequencies, which are marked as unknown; lower the drive"
-    return resonant, unknown, [doubt] if unknown else []
-
-
 def compute(
     planner: Planner, circuit: Expansion, window: Range, *, levels: Sequence[int], photons: int | None, threshold: float
 ) -> Landscape:
@@ -359,7 +331,10 @@ def compute(
     powers = planner.expansion.xi_squared(0)
     found = Landscape(window, powers, search.levels, threshold, tuple(lines), (), (low, high), photons=photons)
     if photons is None:
-        resonant, unknown, doubts = _scanned(found, circuit, quiet=planner.source.file.quiet)
+        quiet = planner.source.file.quiet
+        resonant, unknown, doubts = stretches.scanned(
+            circuit, found.windows, lambda _: search.power, found.levels, threshold, quiet=quiet
+        )
         found = replace(found, resonant=resonant, unknown=unknown)
         reasons += doubts
     return replace(found, warnings=announce(reasons))

@@ -160,7 +160,7 @@ class Levels(Memo):
         if not K.frame.tones:
             return np.zeros((0, K.expansion.points))
         Ad, A, xis, xi = np.split(K.monomials.powers, np.cumsum([self.modes, self.modes, len(K.xi)]), axis=1)
-        rows = (Ad == A).all(axis=1) & (xis == xi).all(axis=1) & (A <= quanta).all(axis=1)
+        rows = (Ad == A).all(axis=1) & (xis == xi).all(axis=1) & (quanta >= A).all(axis=1)
         elements = [prod(map(perm, quanta, powers)) for powers in A[rows].tolist()]
         strengths = (abs(K.xi) ** (2 * xi[rows, :, None])).prod(axis=1)
         changes = K.terms[rows, self.stages[-2] + 1 :].real.sum(axis=1) * strengths

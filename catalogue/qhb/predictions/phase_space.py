@@ -40,10 +40,11 @@ class Surfaces(NamedTuple):
     fold: int
 
 
-def _with_frame(problem: Problem, order: int) -> Problem:
+def with_frame(problem: Problem, order: int) -> Problem:
     """A network's frame is chosen for one mode's process, however weakly it stirs the others."""
     if problem.frame is not None or len(problem.generic.modes) == 1 or not problem.generic.tones:
         return problem
+    limits.whole("the order", order, 1, limits.ORDER)
     tunnelling.refuse(problem.expansion)
     choice = Choice(problem.source, problem.canonical, problem.in_canonical_order(problem.generic).slow, order)
     frame = problem.as_listed(choice.by_frequency(of_one_mode=True))
@@ -96,7 +97,7 @@ def _check_vacuum(K: Effective, mode: int, what: str) -> None:
 
 def static(problem: Problem, order: int, what: str) -> Static:
     """K in the user's frame or a chosen one, if a single mode moves in it. `what` names the result in a refusal."""
-    K = _with_frame(problem, limits.whole("the order", order, 1, limits.ORDER)).effective(order)
+    K = with_frame(problem, order).effective(order)
     text = problem.as_listed(K.frame).text
     mode = _locked_mode(K.frame, text, what)
     if len(K.frame.modes) > 1:

@@ -65,11 +65,11 @@ class Pump:
         """A figure that is the same at every order."""
         return Estimate(self.stages, np.tile(value, (len(self.stages), 1)))
 
-    def _with_power(self, l: int, power: Real) -> Self:
+    def with_power(self, l: int, power: Real) -> Self:
         tone = self.expansion.tones[l].of_strength(Measure.XI_SQUARED, power)
         return replace(self, expansion=self.expansion.with_tone(l, tone))
 
-    def _met(self, near: np.ndarray) -> Met:
+    def meet(self, near: np.ndarray) -> Met:
         whole: dict[None, Met] = {}
         cost = sweeps.Cost(self.search.shapes.order, self.search.quanta, 2, EVALUATIONS)
         for index, met in sweeps.run(self.problem, self.expansion, cost, self.search.meet, near):
@@ -99,19 +99,19 @@ class Pump:
                 whole.rates.setdefault(first, np.empty((len(rate), points)))[:, index] = rate
         return _shifts(Figures(self.expansion, search.shapes.order), whole, names, modes), whole.rates
 
-    def _stark_shift(self, l: int, frequency: np.ndarray) -> Estimate:
+    def stark_shift(self, l: int, frequency: np.ndarray) -> Estimate:
         """Of one tone alone, with the tuned one at this frequency."""
         alone = self
         for other in range(len(self.expansion.tones)):
-            alone = alone if other == l else alone._with_power(other, 0)
+            alone = alone if other == l else alone.with_power(other, 0)
         mode = self.expansion.modes.index(self.expansion.tones[l].shifted_mode)
         (shift,) = alone.under_drive(frequency, [mode])[0].values()
         return shift
 
-    def _by_stark_shift(self, l: int) -> tuple[Estimate, list[Met]]:
+    def power_by_stark_shift(self, l: int) -> tuple[Estimate, list[Met]]:
         """A tone's |ξ|². The shift of the tuned one is met at the resonance, whose places on the way are given too."""
         wanted = self.expansion.tones[l].strength
-        slope = self._with_power(l, PROBE)._stark_shift(l, self.weak).value / PROBE
+        slope = np.asarray(self.with_power(l, PROBE).stark_shift(l, self.weak).value) / PROBE
         if np.any(wrong := (wanted != 0) & (wanted * slope <= 0)):
             raise InputError(
                 f"at this resonance the drive shifts f01 the other way, or not at all{somewhere(wrong)};"
@@ -121,10 +121,10 @@ class Pump:
         shifts: list[Estimate] = []
 
         def miss(power: np.ndarray) -> np.ndarray:
-            pump = self._with_power(l, power)
+            pump = self.with_power(l, power)
             if l == self.search.tone:
-                met.append(pump._met(met[-1].frequency[-1] if met else self.weak))
-            shifts.append(pump._stark_shift(l, met[-1].frequency[-1] if met else self.weak))
+                met.append(pump.meet(met[-1].frequency[-1] if met else self.weak))
+            shifts.append(pump.stark_shift(l, met[-1].frequency[-1] if met else self.weak))
             return np.asarray(shifts[-1].value - wanted)
 
         root = _power_for(miss, wanted, slope)
@@ -138,14 +138,14 @@ class Pump:
         power = Estimate(self.stages, partials, (shift.margin + abs(root.value)) / abs(root.slope))
         return power, met
 
-    def _by_strength(self) -> Tuned:
+    def by_strength(self) -> Tuned:
         l = self.search.tone
         frequency = self.expansion.tones[l].frequency
-        met = [self._with_power(l, 0)._met(self.weak)]
+        met = [self.with_power(l, 0).meet(self.weak)]
         still = met[0].frequency[-1]
 
         def secant(power: Real) -> np.ndarray:
-            return (self._with_power(l, power)._met(still).frequency[-1] - still) / power
+            return (self.with_power(l, power).meet(still).frequency[-1] - still) / power
 
         slope = secant(PROBE)
         if np.any(wrong := (frequency - still) * slope <= 0):  # a line may bend back, so try the drive as given
@@ -154,13 +154,13 @@ class Pump:
             raise self._not_reached(wrong, "a stronger drive moves it away from this frequency")
 
         def miss(power: np.ndarray) -> np.ndarray:
-            met.append(self._with_power(l, power)._met(frequency))
+            met.append(self.with_power(l, power).meet(frequency))
             return met[-1].frequency[-1] - frequency
 
         root = _power_for(miss, frequency - still, slope)
         if not root.found.all():
             raise self._not_reached(~root.found, "no strength within the series does it at this frequency")
-        return Tuned(self._with_power(l, root.x), met[-1], {l: self.fixed(root.x)}, root.slope)
+        return Tuned(self.with_power(l, root.x), met[-1], {l: self.fixed(root.x)}, root.slope)
 
     def tuned(self, in_frequency: bool) -> Tuned:
         """The other tones come first, since a Stark shift is that of its tone alone."""
@@ -170,11 +170,11 @@ class Pump:
         powers: dict[int, Estimate] = {}
         met: list[Met] = []
         for l in sorted(unknown, key=lambda l: l == tone):
-            powers[l], met = pump._by_stark_shift(l)
-            pump = pump._with_power(l, powers[l].value)
+            powers[l], met = pump.power_by_stark_shift(l)
+            pump = pump.with_power(l, powers[l].value)
         if in_frequency:
-            return Tuned(pump, met[-1] if met else pump._met(self.weak), powers)
-        found = pump._by_strength()
+            return Tuned(pump, met[-1] if met else pump.meet(self.weak), powers)
+        found = pump.by_strength()
         return found._replace(powers=powers | found.powers)
 
 

@@ -13,7 +13,7 @@ from qhb.model.frames import Frame, legs
 from qhb.model.mixers import are_even
 from qhb.model.transition import Quanta, Transition
 from qhb.output.numbers import somewhere
-from qhb.predictions import estimates, gates, sweeps, wells
+from qhb.predictions import estimates, sweeps, wells
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import CLEAR_LABEL, FELT, Figures
 from qhb.predictions.gates import Met, Search
@@ -224,8 +224,8 @@ def predict(
     # The rate goes as |ξ| to the number of photons, and the Stark shifts as |ξ|².
     for l, power in powers.items():
         unsure = power.error / np.where(power.value > 0, power.value, np.inf)
-        coupling = _widened(coupling, abs(coupling.value) * unsure * abs(transition.photons[l]) / 2)
-        frequency = _widened(frequency, abs(frequency.value - weak) * unsure)
+        coupling = _widened(coupling, np.abs(coupling.value) * unsure * abs(transition.photons[l]) / 2)
+        frequency = _widened(frequency, np.abs(frequency.value - weak) * unsure)
         if np.any(rough := unsure > ROUGH_POWER):
             doubts.append(f"the drive's |xi|^2 is found only to {unsure.max():.0%}{somewhere(rough)}; raise the order")
     if slope is not None:

@@ -1,4 +1,4 @@
-"""What the landscape of any circuit is asked: the drive that moves, what it keeps, its window, and the states to leave."""
+"""What the landscape of any circuit is asked: the drive that moves, what it keeps, its window and its starts."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +17,7 @@ from qhb.model.transition import Quanta
 from qhb.predictions import gates, planning, pumping, tunnelling
 from qhb.predictions.problem import Problem
 from qhb.predictions.pumping import Level
-
-Range = tuple[float, float]
+from qhb.predictions.stretches import Range
 
 AROUND = (0.9, 1.1)
 """The usual window, over the frequency of the drive or the readout resonator."""
@@ -52,9 +51,8 @@ def _read_out(expansion: Expansion, k: int, photons: float) -> Expansion:
 def _in_words(device: Device) -> str:
     tone = device.expansion.tones[0]
     if tone.measure is Measure.STARK_SHIFT:
-        return f"a Stark shift of {1e3 * tone.strength[0]:.4g} MHz" + f" in {tone.shifted_mode}" * bool(
-            tone.shifted_mode
-        )
+        where = f" in {tone.shifted_mode}" if tone.shifted_mode else ""
+        return f"a Stark shift of {1e3 * tone.strength[0]:.4g} MHz{where}"
     if tone.measure is Measure.AMPLITUDE:
         return f"an amplitude of {abs(tone.strength[0]):.4g} {'flux quanta' if device.drives[0].flux else 'GHz'}"
     return f"|xi|^2 = {abs(tone.phasor[0]) ** 2:.4g}"
@@ -85,28 +83,24 @@ class Scan:
                 raise InputError("this system has no drive to put a window around; give the frequencies")
             frequencies = AROUND[0] * usual[0], AROUND[1] * usual[0]
         window = span("frequencies", frequencies)
-        at_ends = [
-            Drive(end, xi_squared=1, name="pump") for end in window
-        ]  # which checks them as a drive's frequencies
+        at_ends = [Drive(end, xi_squared=1, name="pump") for end in window]  # which checks them as frequencies
         driven = Device.of(device.circuit, device.drives or at_ends[1])
         driven = driven.varied({f"drive.{key}": value for key, value in given.items() if key != "readout"})
         if driven.sweep.shape:
             raise InputError("a landscape takes a single strength, not a sweep; give the strongest")
         expansion, held = driven.expansion, _in_words(driven)
         for k, photons in resonators:
-            expansion, held = (
-                _read_out(expansion, k, photons),
-                f"the field of {photons:g} photons in {expansion.modes[k]}",
-            )
+            expansion = _read_out(expansion, k, photons)
+            held = f"the field of {photons:g} photons in {expansion.modes[k]}"
         if not expansion.tones[0].strength.any():
             raise InputError("the drive is off, so it meets nothing; give it a strength")
         generic = problem.generic if device.drives else expansion.generic_frame
         return cls(Problem(problem.source, expansion, None, generic), window, held, tuple(k for k, _ in resonators))
 
-    def starts(self, levels: Sequence[Level] | None, modes: Sequence[str]) -> list[Quanta]:
-        """By default the computational states of these modes, or of all."""
+    def starts(self, levels: Sequence[Level], modes: Sequence[str]) -> list[Quanta]:
+        """The levels 0 and 1 stand for the computational states of these modes, or of all."""
         frame = self.problem.generic
-        if levels is None:
+        if list(levels) == [0, 1]:
             chosen = {frame.mode_index(name) for name in modes} or set(range(len(frame.modes))) - set(self.idle)
             found = list(gates.computational_states(len(frame.modes), sorted(chosen)))
         elif modes:

@@ -45,6 +45,7 @@ class Spectrum(Result):
 
     Attributes:
         levels: by the quanta in each mode.
+        figures: the shifts and Kerr coefficients that print, by name.
         order: the last one included.
         method: ``"series"``; or ``"exact diagonalization"``, for a lone undriven mode that tunnels between wells.
             That of `exact` is this or ``"exact Floquet"``.
@@ -84,7 +85,7 @@ class Spectrum(Result):
         figures = {key: figure() for key, figure in self._summary(self._expansion.modes).items()}
         places = [self._listed.modes.index(name) for name in self._expansion.modes]
         self.levels = {state: energies[tuple(state[k] for k in places)] for state in every}
-        self._figures = {
+        self.figures = {
             name + "".join(map(suffix, modes)): figures.get((name, modes)) or figures[name, modes[::-1]]
             for name, modes in self._summary(self._listed.modes)
         }
@@ -300,13 +301,13 @@ class Spectrum(Result):
         """The levels, one figure, or that figure for every mode or pair, by what tells them apart."""
         if kind == "levels":
             return {f"{list(state)}": level for state, level in self.levels.items() if any(state)}
-        if kind in self._figures:
-            return {"": self._figures[kind]}
+        if kind in self.figures:
+            return {"": self.figures[kind]}
         every = self._summary(self._listed.modes)
         if not (found := [modes for name, modes in every if name == kind]):
             kinds = ", ".join(dict.fromkeys(name for name, _ in every))
             raise InputError(f"there is no {kind!r} to plot; choose levels, {kinds}, or one figure as it prints")
-        return {", ".join(modes): self._figures[kind + "".join(map(suffix, modes))] for modes in found}
+        return {", ".join(modes): self.figures[kind + "".join(map(suffix, modes))] for modes in found}
 
     def _title(self) -> str:
         taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
@@ -318,12 +319,12 @@ class Spectrum(Result):
 
     def _table(self) -> Table:
         levels = {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()}
-        return estimates.as_table(self._expansion.sweep, levels | self._figures)
+        return estimates.as_table(self._expansion.sweep, levels | self.figures)
 
     def _text(self) -> str:
         if self.exact is not None:
             doubts = "".join(f"\n# note: {doubt}" for doubt in self.exact.warnings)
-            return f"{self.exact._text()}{doubts}\n\n# by the series, which is in doubt here\n{super()._text()}"
+            return f"{self.exact}{doubts}\n\n# by the series, which is in doubt here\n{super()._text()}"
         rows = [super()._text()]
         for (n,), lines in groupby(self.lines, lambda line: line.state):
             *first, last = (f"{line.frequency:.4f} (weight {line.weight:.0%})" for line in lines)
@@ -334,7 +335,7 @@ class Spectrum(Result):
         levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
         data["method"] = self.method
-        data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self._figures.items()}
+        data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self.figures.items()}
         data |= {"convergence": self.convergence} if self.convergence else {}
         data |= {"lines": [line._asdict() for line in self.lines]} if self.lines else {}
         first = {} if self.exact is None else {"exact": self.exact.to_dict()}
@@ -345,7 +346,7 @@ class Spectrum(Result):
 
 def _attempt(spectrum: Spectrum) -> orders.Attempt:
     """The errors of all that prints."""
-    errors = {name: figure.error for name, figure in spectrum._figures.items()}
+    errors = {name: figure.error for name, figure in spectrum.figures.items()}
     errors |= {str(state): level.error for state, level in spectrum.levels.items()}
     return orders.Attempt({name: np.asarray(error, dtype=float) for name, error in errors.items()}, spectrum.warnings)
 

@@ -32,7 +32,7 @@ class Line(NamedTuple):
         frequency: in GHz.
         weight: the product of the two Floquet modes' weights on the two levels.
 
-    >>> driven = qhb.System(qhb.circuits.Transmon(20, 0.2), qhb.circuits.Drive(9.956717, xi_squared=0.3))
+    >>> driven = qhb.System(qhb.circuits.Transmon(20, 0.2, 0.25), qhb.circuits.Drive(9.956717, xi_squared=0.3))
     >>> import warnings
     >>> with warnings.catch_warnings(action="ignore"):
     ...     [round(line.frequency, 2) for line in driven.spectrum(order=8).exact.lines if line.state == [1]]
@@ -68,7 +68,7 @@ class StandIn:
             quasienergies.quickly(replace(expansion, tones=()), quanta) if expansion.tones else self._driven
         )
         self._doubts = [str(one.message) for one in calibration or ()] + self._driven.doubts
-        if len(expansion.modes) == 1 and any((junction.minima > 1).any() for junction in expansion.junctions):
+        if len(expansion.modes) == 1 and any(np.any(junction.minima > 1) for junction in expansion.junctions):
             self._doubts.append("the exact levels are numbered as they rise, so some may be those of another well")
 
     def combined(self, weights: Mapping[Quanta, int], *, driven: bool = True) -> Estimate:

@@ -110,7 +110,7 @@ class Subspace:
         rows = [
             [one.allowed @ (one.amplitudes.conj() * other.links) for other in self._borders] for one in self._borders
         ]
-        second = np.moveaxis(rows, -1, 0)
+        second = np.moveaxis(np.array(rows), -1, 0)
         from_border = turn[-1] @ (second + _adjoint(second)) / 2 @ back[-1]
         photons = self.K.monomials.photon * self.dressed.table[:, self.levels.modes + tone, None]
         counted = _adjoint(vectors) @ (photons * vectors)

@@ -30,7 +30,6 @@ MOST_WHEN_DRIVEN = 32
 SECONDS_PER_GIGABYTE = 4
 SECONDS_PER_DRIVEN_LEVEL = 2e-4
 """About the time of one point: for the memory of its evaluation, and for each level that has a basis of its own."""
-WORTH_A_BAR = 3
 WORTH_WORKERS = 30
 """Seconds. Below that, threads are faster than starting processes."""
 
@@ -142,7 +141,7 @@ def run(
         results = threads.each(lambda index: job(*arguments(index)), parts)
     else:
         results = (job(*arguments(index)) for index in parts)
-    with progress.bar("points", expansion.points, show=work > WORTH_A_BAR and not file.quiet) as advance:
+    with progress.bar("points", expansion.points, show=not file.quiet) as advance:
         for index, groups in zip(parts, results, strict=True):
             yield from ((index[within], found) for within, found in groups)
             advance(len(index))

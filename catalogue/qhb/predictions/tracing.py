@@ -14,7 +14,8 @@ from qhb.predictions.figures import CLEAR_LABEL
 from qhb.predictions.pump import EVALUATIONS
 from qhb.predictions.pumping import Gate
 from qhb.predictions.reach import SLACK, UNDERRATED, Reach, resolved
-from qhb.predictions.scan import Range, Scan
+from qhb.predictions.scan import Scan
+from qhb.predictions.stretches import Range
 
 POWERS = np.linspace(0, 1, 4) ** 2
 """The parts of the full power at which a line is found."""

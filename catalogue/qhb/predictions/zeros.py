@@ -45,12 +45,8 @@ class Zero(NamedTuple):
     error: float
 
 
-def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = 0) -> list[Zero]:
-    """Each change of sign of the values on a grid, refined until it is a part `tolerance` of its step there.
-
-    That is `SHARP` by default.
-    """
-    tolerance = tolerance or SHARP
+def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = SHARP) -> list[Zero]:
+    """Each change of sign of the values on a grid, refined until it is a part `tolerance` of its step there."""
     places = np.flatnonzero((values[:-1] * values[1:] < 0) | ((values[1:] == 0) & (values[:-1] != 0)))
     if not len(places):
         return []

@@ -57,7 +57,7 @@ class CatalogueFile:
             what = counted(total, "shape" if wanted.of_shapes else "coloured diagram")
             self.say(f"building {what} through order {wanted.order} in {self.path}")
         large = total >= build.BATCH
-        with progress.bar("diagrams", total, show=large and not self.quiet) as advance:
+        with progress.bar("diagrams", total, show=not self.quiet) as advance:
             return build.build(db, families, executor=self.executor if large else None, advance=advance)
 
     def build(self, sets: Iterable[DiagramSet]) -> int:

@@ -44,9 +44,9 @@ def _name(ax: Axes, lines: Sequence[Trace], colours: dict[str, str], frequencies
     tips = sorted((np.clip(one.frequency[n], low, high), 1e3 * one.rabi[n], one.name) for one, n in ends)
     for (x, y, name), place in zip(tips, spread([x for x, _, _ in tips], (high - low) / 40), strict=True):
         leader = {"arrowstyle": "-", "color": colours[name], "lw": 0.4, "alpha": 0.5, "relpos": (0.5, 0)}
-        text = {"color": colours[name], "ha": "center", "va": "bottom", "rotation": 90, "fontsize": 8}
         tip = (x, max(y, ax.get_ylim()[0]))
-        ax.annotate(name, tip, (place, 1.02), textcoords=ax.get_xaxis_transform(), arrowprops=leader, **text)
+        label = ax.annotate(name, tip, (place, 1.02), textcoords=ax.get_xaxis_transform(), arrowprops=leader)
+        label.set(color=colours[name], ha="center", va="bottom", rotation=90, fontsize=8)
 
 
 def landscape(

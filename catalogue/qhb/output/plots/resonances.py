@@ -18,6 +18,9 @@ from qhb.output.plots import style
 Range = tuple[float, float]
 UNKNOWN = "#e8c468"
 FREE = "#2e8b3d"
+RESONANT = "#c0392b"
+WIDEST_BAND = 0.01
+"""A line whose margin passes this part of its frequency is dashed, since its band would hide the others."""
 
 
 class Map(NamedTuple):
@@ -83,6 +86,9 @@ def spread(places: list[float], gap: float) -> list[float]:
 def _trace(ax: Axes, line: Trace, colour: str, *, thin: bool) -> None:
     points = np.column_stack([line.frequency, line.height])
     widths = 0.9 if thin else _width((line.rabi[1:] + line.rabi[:-1]) / 2)
+    if np.nanmax(line.margin / line.frequency) > WIDEST_BAND:
+        ax.plot(line.frequency, line.height, "--", color=colour, lw=min(np.max(widths), 1.5))
+        return
     ax.add_collection(
         LineCollection(list(np.stack([points[:-1], points[1:]], axis=1)), linewidths=widths, colors=colour)
     )
@@ -116,6 +122,7 @@ def landscape(
     frequencies: Range,
     windows: Sequence[Range],
     unknown: Sequence[Range],
+    resonant: Sequence[Range],
     threshold: float,
     strongest: float | None,
     over: Map | None,
@@ -132,16 +139,17 @@ def landscape(
         ends = _ends(from_level, frequencies)
         top = strongest or max((y for _, y, _ in ends), default=0) or 1.0
         _name(ax, ends, colours, (frequencies[1] - frequencies[0]) / 45, top)
-        for start, end in windows:
-            ax.axvspan(start, end, ymax=0.03, color=FREE, lw=0)
-        for start, end in unknown:
-            ax.axvspan(start, end, ymax=0.03, color=UNKNOWN, lw=0)
+        for colour, ranges in ((FREE, windows), (RESONANT, resonant), (UNKNOWN, unknown)):
+            for start, end in ranges:
+                ax.axvspan(start, end, ymax=0.03, color=colour, lw=0)
         ax.set(xlim=frequencies, ylim=(0, top))
     strengths = () if over else (0.01, 0.1, 1, 10)
     keys = [Line2D([], [], color="0.3", lw=float(_width(MHz / 1e3)), label=f"{MHz:g} MHz") for MHz in strengths]
+    keys.append(Line2D([], [], color="0.3", lw=1, ls="--", label="rough place"))
     keys.append(Line2D([], [], color=FREE, lw=6, label=f"free above {1e3 * threshold:g} MHz"))
+    keys += [Line2D([], [], color=RESONANT, lw=6, label="other exact resonances")] * bool(resonant)
     keys += [Line2D([], [], color=UNKNOWN, lw=6, label="unknown")] * bool(unknown)
-    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=9, columnspacing=1)
     return figure
 
 
