@@ -6,20 +6,15 @@ import sys
 import pytest
 
 
-def needs(**switched_off):
+def needs(case="", /, **switched_off):
     """Run a test as it stands, and once more with each of these thresholds switched off, where it must fail.
 
-    A threshold is named by its room, module and constant: ``@needs(predictions__edge__TAIL=0)``.
+    A threshold is named by its room, module and constant: ``@needs(predictions__edge__TAIL=0)``. Of a parametrized
+    test, only the cases with `case` in their id run again.
     """
-    without = [pytest.param(one, id=f"without {one[0]}") for one in switched_off.items()]
     for name in switched_off:
         _holders(name)  # a misspelt name must not pass as the expected failure
-
-    def mark(test):
-        test = pytest.mark.usefixtures("threshold")(test)
-        return pytest.mark.parametrize("threshold", [pytest.param(None, id="as set"), *without], indirect=True)(test)
-
-    return mark
+    return pytest.mark.needs(*((name, value, case) for name, value in switched_off.items()))
 
 
 def _holders(name):
@@ -31,5 +26,6 @@ def _holders(name):
 
 
 def switch_off(monkeypatch, name, value):
+    constant = name.rpartition("__")[2]
     for module in _holders(name):
-        monkeypatch.setattr(module, name.rpartition("__")[2], value)
+        monkeypatch.setattr(module, constant, value)

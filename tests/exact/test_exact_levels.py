@@ -53,6 +53,8 @@ def test_four_modes_are_refused_with_the_remedy():
         qhb.System(chain(4)).floquet(levels=2)
 
 
+@needs(exact__coordinates__ROUNDING=0)
+@needs(exact__coordinates__FURTHEST_BARRIER=0)
 def test_levels_too_high_for_the_basis_are_refused():
     with pytest.raises(qhb.LimitError, match="ask for lower ones"):
         qhb.System(Transmon(30, 0.15), [Drive(7.5, xi=30), Drive(10, xi=0.1)]).floquet(levels=100)

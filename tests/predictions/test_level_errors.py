@@ -13,6 +13,7 @@ import scoring
 from brute_force import expand, fock_levels
 from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
 from qhb.predictions.estimates import truncation_error
+from qhb.predictions.figures import Figures
 from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
@@ -74,6 +75,7 @@ def test_a_high_level_that_may_be_resonant():
 
 
 @needs(predictions__edge__MAY_CROSS=0)
+@needs(exact__solver__SLOW=0)
 def test_a_state_above_the_well_may_be_resonant():
     assert worst_miss(driven(Transmon, (18.0928, 0.208992), 1.81114, 0.39124), 8) < 1
 
@@ -108,6 +110,8 @@ def test_slow_processes_under_a_drive_are_diagonalized():
 
 
 @needs(predictions__slow__RESONANT=0, predictions__levels__DISPLACED=0)
+@needs(exact__solver__WIDTH=0)
+@needs(exact__solver__NARROWER=1e9)
 def test_a_drive_near_the_mode_stays_in_K():
     assert misses(driven(Snail, (75.7414, 0.182189, 0.11948, 0.160839), 6.57649, 0.14028), 6).max() < 2e-4
 
@@ -201,3 +205,11 @@ def test_a_resonance_above_the_order_is_named():
     system = driven(Transmon, (20, 0.2), 9.956717, 0.3)
     f = system.resonance("4:2", order=4).drive_frequency.value
     assert re.search(r"the process 4:2 .* raise the order to 4", doubts(system.vary(drive_frequency=f), 2))
+
+
+@needs(predictions__wells__ISLAND=0)
+def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_dispersion():
+    """The junction has 60% of the mode's energy."""
+    circuit = Junction.from_participations(6, [4.0], [0.6])
+    figures = Figures(expand(circuit), 8)
+    assert figures.dispersion({(4,): 1, (0,): -1}) == 0

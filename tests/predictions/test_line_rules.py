@@ -151,6 +151,7 @@ def test_a_miss_far_beyond_the_error_is_said():
         (system("snail").circuit, "4:2", "the name is ambiguous"),
     ],
 )
+@needs("rivals", predictions__pumping__CROWDED=1e9)
 def test_other_doubts(circuit, process, words):
     warned(circuit, 0.1, process, words, order=10 if circuit is SHALLOW else 6)
 

@@ -97,3 +97,10 @@ def test_a_drive_that_its_stark_shift_fixes_poorly_is_doubted():
     system = qhb.System(Snail(100, 0.1, 0.1, 0.3668), Drive(13.0, stark_shift=-1e-3))
     with pytest.warns(qhb.ValidityWarning, match="fixes the drive only to"):
         system.floquet(levels=2)
+
+
+@needs(predictions__choice__OWN_SHIFT=0)
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_a_frame_is_chosen_for_the_dressed_frequency():
+    """The drive is a tenth below the bare mode, and within 3% of f01."""
+    assert qhb.System(Transmon(20, 0.4), Drive(7.2, xi=0.3)).hamiltonian(order=4).frame == "1:1"

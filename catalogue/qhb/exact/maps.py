@@ -35,6 +35,7 @@ SUPPORT = 16
 DEGREE = 5
 """Of the polynomial in ξ."""
 SAVE_SECONDS = 2.0
+"""Between two saves of an unfinished map."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

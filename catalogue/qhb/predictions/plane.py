@@ -20,6 +20,7 @@ LONGEST_ANGULAR_STEP = 1 / 8
 SAME_ZERO = 1e-4
 """Two zeros this near, in radians or as a part of their radius, are one."""
 TURNS = 60
+"""Of Newton's method."""
 
 
 @dataclass(frozen=True, eq=False)
