@@ -3,14 +3,20 @@
 import os
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import numpy as np
+
 import qhb
 from timing import header, row
 
-import scoring  # isort: skip
+# isort: split
+import scoring
+from brute_force import ramps_in_windows
+from crossings import Pair, in_windows
 
 
 def show(name, scores):
@@ -34,6 +40,24 @@ def main(catalogue, seed):
     show("gates of two modes", scoring.gates(catalogue, seed, 24))
 
 
+def windows(catalogue, seed):
+    header("Free windows at 10 kHz", "Checked", "Strongest exact anticrossing in them")
+    ramps = ramps_in_windows(catalogue, seed, count=12, ramps=6)
+    row("one transmon", f"{len(ramps)} ramps in 12 circuits", f"{1e6 * max(ramps):.1f} kHz")
+    found = []
+    for pair in map(Pair.random, range(1000 * seed, 1000 * seed + 16)):
+        weaker = pair._replace(amplitude=pair.amplitude / 2)
+        landscape = qhb.System(*weaker.described(), catalogue=catalogue).landscape(frequencies=pair.window)
+        found.append(in_windows(weaker, landscape))
+    free, strongest = np.transpose(found)
+    row(
+        "a transmon and a resonator", f"all of 16 landscapes, {free.mean():.0%} free", f"{10 * strongest.max():.1f} kHz"
+    )
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        main(qhb.Catalogue(Path(temporary) / "qhb.db", quiet=True), next(map(int, filter(str.isdigit, sys.argv)), 0))
+    with tempfile.TemporaryDirectory() as temporary, warnings.catch_warnings(action="ignore"):
+        for table in (main, windows):
+            table(
+                qhb.Catalogue(Path(temporary) / "qhb.db", quiet=True), next(map(int, filter(str.isdigit, sys.argv)), 0)
+            )
