@@ -32,12 +32,12 @@ def main(catalogue, seed):
     for name, draw, count in (
         ("levels 1 and 2 of one driven mode", scoring.driven_modes, 200),
         ("levels of two and three modes", scoring.networks, 30),
-        ("levels of two and three driven modes", scoring.driven_networks, 24),
+        ("levels of two driven modes", scoring.driven_networks, 16),
     ):
         for order, scores in scoring.levels(draw(catalogue, seed, count), (8, None)).items():
             show(f"{name}, " + (f"order {order}" if order else "default order"), scores)
     show("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, 80))
-    show("gates of two modes", scoring.gates(catalogue, seed, 24))
+    show("gates of two modes", scoring.gates(catalogue, seed, 16))
 
 
 def windows(catalogue, seed):

@@ -60,9 +60,9 @@ def _drive(rng, frequency):
     return {"frequency": frequency * rng.uniform(0.3, 2.4), "xi_squared": rng.uniform(0, 0.5)}
 
 
-def _chain(rng, number):
+def _chain(rng, number, most=3):
     """Of two or three transmons with any detunings. Every other has an inductor and a flux, and so odd mixers."""
-    nodes = "abc"[: 3 if number % 3 == 2 else 2]
+    nodes = "abc"[: most if number % 3 == 2 else 2]
     elements = [Element((node, "ground"), EJ=rng.uniform(22, 40), C=rng.uniform(120, 170)) for node in nodes]
     elements += [Element((node, "b"), C=rng.uniform(0.2, 6)) for node in nodes if node != "b"]
     if number % 2:
@@ -83,10 +83,10 @@ def networks(catalogue, seed, count):
 
 
 def driven_networks(catalogue, seed, count):
-    """The drive is on the first mode."""
+    """Of two modes, since three take minutes exactly. The drive is on the first."""
     rng = np.random.default_rng(seed)
     for number in range(count):
-        circuit = _chain(rng, number)
+        circuit = _chain(rng, number, most=2)
         yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
 
 

@@ -9,6 +9,8 @@ ROOMS = [
     ["errors"],
     ["limits", "progress", "memo", "roots", "threads"],
     ["output", "reading"],
+    ["units", "sheets"],
+    ["quantities"],
     ["model"],
     ["storage"],
     ["engine"],

@@ -11,8 +11,11 @@ import pytest
 import qhb
 from helpers import ROOT
 from qhb.circuits import Drive, Maxwell, Netlist, Transmon
+from qhb.cli.systems import grid, whole_numbers
 from qhb.model.oscillator import model_of
-from qhb.reading import read_matrix
+from qhb.quantities import span
+from qhb.sheets import read_matrix
+from qhb.units import FLUX
 from qhb_builder.notation import canonical
 
 TRANSMON = "data/systems/transmon.toml"
@@ -44,6 +47,7 @@ TRANSMON = "data/systems/transmon.toml"
         f"spectrum {TRANSMON} --order 4 --sweep EJ=20:30:1000000000",
         f"spectrum {TRANSMON} --order 4 --sweep EJ=20:30:1000 --sweep EC=0.1:0.2:1000",
         f"spectrum {TRANSMON} --order 39",
+        "spectrum data/systems/snail.toml --order 6 --sweep flux=0:0.45:20000 --quanta 200 --sweep EJ=99:100:2",
         f"floquet {TRANSMON} --levels 100000",
         f"landscape {TRANSMON} --floquet --format json --grid 100000x100000",
         f"landscape {TRANSMON} --photons 1000",
@@ -126,7 +130,10 @@ def only_clean_errors(parse, samples, rounds):
 @pytest.mark.parametrize(
     ("parse", "samples"),
     [
-        (lambda text: model_of(qhb.Oscillator("3:2")).term(text), ["Ad^3 xi^2", "A†^2 A^2", "6:4"]),
+        (
+            lambda text: model_of(qhb.Oscillator("3:2")).term(text),
+            ["Ad^3 xi^2", "A†^2 A^2", "6:4", r"(a^{\dagger})² a² |ξ|^2"],
+        ),
         (
             lambda text: qhb.Oscillator(text).describe(),
             ["3:2", "2 a = b + pump", "a = b + pump, 2 b = pump", "generic"],
@@ -136,14 +143,18 @@ def only_clean_errors(parse, samples, rounds):
         (lambda text: canonical(canonical(text)), ["g4(Ad,g3(Ad,xi),xi)", "g3(x,x)"]),
         (lambda text: Transmon(text, 0.2), ["30 GHz", "1.5e4MHz"]),
         (lambda text: Drive(7, xi=text), ["0.3i", "0.1-0.2j"]),
+        (lambda text: span("between", text.split(":"), units=FLUX), ["0:330 mPhi0", "1/4 Φ₀:1,5"]),
+        (lambda text: grid("sweep", text, "GHz"), ["7000:7500MHz:3"]),
+        (lambda text: whole_numbers("level", [text]), ["a=1,b=0", "2"]),
     ],
-    ids=["operator", "frame", "keep", "mixers", "notation", "quantity", "complex"],
+    ids=["operator", "frame", "keep", "mixers", "notation", "quantity", "complex", "range", "sweep", "level"],
 )
 def test_fuzzed_text(parse, samples):
     only_clean_errors(parse, samples, 1500)
 
 
 MORE_SYSTEMS = [
+    'circuit = { kind = "snail", EJ = 100 GHz, EC = 100 MHz, alpha = 0.1, flux = 0.33 Phi0 }',
     'elements = [{ nodes = ["a", "b"], Ic = 30, harmonics = [-0.1] }]\n'
     '[capacitance]\nmatrix = [[90, -6], [-6, 400]]\nnodes = ["a", "b"]\nground = "b"\nunit = "fF"',
     '[circuit]\nkind = "junction"\nLJ = [9, 8]\nfrequencies = [5, 6]\nparticipations = [[0.9, 0.1], [0.1, -0.9]]',
@@ -168,6 +179,7 @@ def test_fuzzed_files(tmp_path, kind):
         '[circuit]\nkind = "junction"\nEJ = 20\ncapacitance = [[90, -6], [-6, 400]]\ninductance = [inf, 1.3]\nacross ='
         ' 0\nnames = ["q", "c"]'
     ] * (kind == "system")
+    samples += ["Title\n;0;1\n0;1;0,5\n1;0,5;2"] * (kind == "matrix")
     samples += MORE_SYSTEMS * (kind == "system")
     only_clean_errors(parse, [re.sub("(?m)^#.*\n", "", text) for text in samples], 2500)
 

@@ -20,7 +20,7 @@ SETTINGS = {
     "predictions/lines": "SLOPE_STEP",
     "predictions/metapotential": "LONGEST_ORBIT PLOTTED_LEVELS",
     "predictions/nearby": "SAMPLE MOST_ENTRIES",
-    "predictions/orders": "FIRST LAST PATIENCE",
+    "predictions/orders": "SMALL FIRST LAST PATIENCE",
     "predictions/plane": "ON_THE_RING LONGEST_RADIAL_STEP LONGEST_ANGULAR_STEP SAME_ZERO TURNS",
     "predictions/planning": "HIGHER_ORDER",
     "predictions/pump": "EVALUATIONS PROBE",

@@ -15,9 +15,10 @@ from qhb_builder import tasks
 from qhb_builder.counting import count
 from qhb_builder.enumeration import Chunk, Members, Task, bundles, chunks, enumerate_bundle
 from qhb_builder.errors import CatalogueError
+from qhb_builder.failures import damaged
 from qhb_builder.families import Family, families_with, label_of, splits
 from qhb_builder.notation import Leaves, digest, product_text
-from qhb_builder.store import damaged, transaction
+from qhb_builder.store import transaction
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -1,5 +1,7 @@
 """The errors of qhb. Each message is one line that names the cause and the remedy."""
 
+from qhb_builder.remedies import spelt
+
 
 class QhbError(Exception):
     """Base of every error that qhb raises on purpose.
@@ -10,6 +12,9 @@ class QhbError(Exception):
     ...     print(type(error).__name__)
     InputError
     """
+
+    def __str__(self) -> str:
+        return spelt(super().__str__())
 
 
 class InputError(QhbError, ValueError):

@@ -6,41 +6,79 @@ A file of an older format is read as it stands, and is migrated by the first tra
 
 import os
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote
 
-from qhb_builder.errors import CatalogueError, InputError, QhbError
+from qhb_builder import failures
+from qhb_builder.errors import InputError
 
 APPLICATION_ID = int.from_bytes(b"QHB1", "big")
 FORMAT_VERSION = 2
 WAIT_SECONDS = 3600.0
+QUIET_WAIT = 1.0
+DEAF_WAIT = 0.2
+"""For a lock, in seconds: in all, before that is said, and within SQLite at a time."""
 
 
-class UnwritableError(CatalogueError):
-    """The catalogue is sound, but read-only, locked, or on a full disk."""
+class _Connection(sqlite3.Connection):
+    """It waits for a lock in Python, where Ctrl-C is heard. A statement that meets a lock has done nothing."""
+
+    path: Path
+    wait: float
+    say: Callable[[str], None] | None
+
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        start = time.monotonic()
+        while True:
+            try:
+                return super().execute(sql, parameters)
+            except sqlite3.OperationalError as error:
+                waited = time.monotonic() - start
+                if not failures.is_busy(error):
+                    raise
+                if failures.lacks_locks(self.path.parent):
+                    raise failures.without_locks(self.path) from None
+                if waited > self.wait:
+                    raise
+            if self.say and waited > QUIET_WAIT:
+                self.say(f"waiting for another process, which keeps {self.path} locked (Ctrl-C stops this one)")
+                self.say = None
+            time.sleep(DEAF_WAIT / 10)
 
 
-def damaged(what: str) -> CatalogueError:
-    return CatalogueError(f"the catalogue is damaged: {what}; run `qhb check`, which says how to repair it")
+def address(path: PurePath, options: str) -> str:
+    """SQLite takes no host in a URI, so a Windows share keeps its server in the path."""
+    text = quote(path.as_posix(), safe="/:", errors="surrogateescape")
+    return f"file://{'' if text.startswith('/') else '/'}{text}?{options}"
 
 
 @contextmanager
-def connect(path: Path, *, wait: float = WAIT_SECONDS, read_only: bool = False) -> Iterator[sqlite3.Connection]:
-    """Open a catalogue, creating an empty one if there is no file."""
+def connect(
+    path: Path, *, wait: float = WAIT_SECONDS, read_only: bool = False, say: Callable[[str], None] | None = None
+) -> Iterator[sqlite3.Connection]:
+    """Open a catalogue, creating an empty one if there is no file. `say` is told when it has to wait."""
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder; give the path of a catalogue file, such as {path / 'qhb.db'}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder of {path} ({error.strerror}); choose another with --db") from None
-    address = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rwc'}"
+    uri = address(path.absolute(), "mode=ro" if read_only else "mode=rwc")
     try:
-        with closing(sqlite3.connect(address, timeout=wait, isolation_level=None, uri=True)) as db:
+        with closing(
+            sqlite3.connect(uri, timeout=DEAF_WAIT, isolation_level=None, uri=True, factory=_Connection)
+        ) as db:
+            db.path = path
+            db.wait = wait
+            db.say = say
             _admit(db, path)
             yield db
     except sqlite3.Error as error:
-        raise _explain(error, path) from error
+        raise failures.explained(error, path) from error
 
 
 @contextmanager
@@ -82,7 +120,7 @@ def is_catalogue(path: str | Path) -> bool:
     It is asked through SQLite: closing a plain handle would drop its locks.
     """
     try:
-        with closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?immutable=1", uri=True)) as db:
+        with closing(sqlite3.connect(address(Path(path).absolute(), "immutable=1"), uri=True)) as db:
             return db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
     except sqlite3.Error:
         return False
@@ -92,18 +130,18 @@ def _admit(db: sqlite3.Connection, path: Path) -> None:
     identity = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
     if db.execute(identity).fetchone() == (0, 0, 0):
         if path.stat().st_size == 1:  # SQLite takes any file of one byte for an empty database
-            raise _foreign(path)
+            raise failures.foreign(path)
         with _write_lock(db):
             if db.execute(identity).fetchone() == (0, 0, 0):
                 db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                 _migrate(db)
     application, version, _ = db.execute(identity).fetchone()
     if application != APPLICATION_ID:
-        raise _foreign(path)
+        raise failures.foreign(path)
     if not 1 <= version <= FORMAT_VERSION:
         raise _unknown_format(path, version)
-    if path.stat().st_size % 512:  # SQLite notices missing pages, but pads a last page that is cut short
-        raise _unreadable(path, "it is cut short")
+    if path.stat().st_size % db.execute("PRAGMA page_size").fetchone()[0]:  # SQLite would pad the last page
+        raise failures.corrupt(path, "it is cut short")
 
 
 def _unknown_format(file: Path | str, version: int) -> InputError:
@@ -111,29 +149,3 @@ def _unknown_format(file: Path | str, version: int) -> InputError:
         f"{file} has catalogue format {version} and this qhb reads formats 1 to {FORMAT_VERSION};"
         " upgrade qhb, or choose another file with --db"
     )
-
-
-def _foreign(path: Path) -> InputError:
-    return InputError(f"{path} is not a qhb catalogue, and was left as it is; choose another file with --db")
-
-
-def _unreadable(path: Path, reason: object) -> CatalogueError:
-    return CatalogueError(f"{path} is damaged or truncated ({reason}); delete it, and `qhb build` makes it again")
-
-
-def _explain(error: sqlite3.Error, path: Path) -> QhbError:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    if code == sqlite3.SQLITE_NOTADB:
-        return _foreign(path)
-    if code == sqlite3.SQLITE_READONLY:
-        return UnwritableError(
-            f"{path} is read-only and lacks diagrams that this needs;"
-            " put them in a file that you can write, with --db PATH or $QHB_DB (a copy of this one will do)"
-        )
-    if code == sqlite3.SQLITE_CANTOPEN:
-        return UnwritableError(f"cannot open or write {path}; check its permissions, or choose another file with --db")
-    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return UnwritableError(f"another process keeps {path} locked; wait for it, or choose another file with --db")
-    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return UnwritableError(f"cannot write {path} ({error}); free some disk space and run again: nothing is lost")
-    return _unreadable(path, error)

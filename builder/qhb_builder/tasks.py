@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
+from qhb_builder.errors import QhbError
+
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
@@ -17,6 +19,8 @@ def run(work: Callable[[T], R], items: Iterable[T], executor: "Executor | None",
     if executor is None:
         yield from map(work, items)
         return
+    from concurrent.futures import BrokenExecutor
+
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
@@ -25,6 +29,11 @@ def run(work: Callable[[T], R], items: Iterable[T], executor: "Executor | None",
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+    except BrokenExecutor:
+        raise QhbError(
+            "a worker process ended early; if a script starts the workers, put its work under"
+            ' if __name__ == "__main__":, and otherwise use fewer, since memory may have run out'
+        ) from None
     finally:
         for future in pending:
             future.cancel()

@@ -2,12 +2,14 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import wraps
+from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from qhb import limits
+from qhb import limits, progress, units
 from qhb.engine.answers import Source, shapes_for
 from qhb.errors import InputError
 from qhb.model.mixers import Mixers, allowed_mixers
@@ -34,12 +36,21 @@ if TYPE_CHECKING:
     from qhb.diagrams.finding import Powers
     from qhb.storage.audit import Audit
 
+Method = TypeVar("Method", bound=Callable[..., object])
+
 
 def default_path() -> Path:
     if os.environ.get("QHB_DB"):
         return Path(os.environ["QHB_DB"])
     platform_cache = {"darwin": "~/Library/Caches", "win32": os.environ.get("LOCALAPPDATA")}.get(sys.platform)
     return Path(os.environ.get("XDG_CACHE_HOME") or platform_cache or "~/.cache") / "qhb" / "catalogue.db"
+
+
+def _gigabytes(given: Any) -> float:
+    size = units.from_text("max_memory", given, units.MEMORY) if isinstance(given, str) else given
+    if not isinstance(size, Real) or not float(size) > 0:
+        raise InputError(f"max_memory must be a positive number of gigabytes; got {given!r}")
+    return float(size)
 
 
 def _asked(
@@ -62,7 +73,7 @@ class Catalogue:
     Args:
         path: the file. By default ``$QHB_DB``, or else one in the user's cache folder.
         max_diagrams: the most diagrams that one query or build may need.
-        max_memory: the most gigabytes that one evaluation may be expected to take.
+        max_memory: the most that one evaluation may be expected to take: gigabytes, or text such as ``"500 MB"``.
         lookups: whether to store results and serve stored ones.
         executor: any `concurrent.futures.Executor`, for large builds and independent evaluations.
         quiet: keep notices and progress bars off standard error.
@@ -76,16 +87,14 @@ class Catalogue:
         path: str | os.PathLike[str] | None = None,
         *,
         max_diagrams: int = DEFAULT_LIMIT,
-        max_memory: float = limits.GIGABYTES,
+        max_memory: float | str = limits.GIGABYTES,
         lookups: bool = True,
         executor: "Executor | None" = None,
         quiet: bool = False,
     ) -> None:
-        if not isinstance(max_memory, int | float) or not max_memory > 0:
-            raise InputError(f"max_memory must be a positive number of gigabytes; got {max_memory!r}")
         self.path = Path(default_path() if path is None else path).expanduser().absolute()
         self.max_diagrams = limits.whole("max_diagrams", max_diagrams, 1, 10**12)
-        self.max_memory = max_memory
+        self.max_memory = _gigabytes(max_memory)
         self.lookups = lookups
         self.executor = executor
         self.quiet = quiet
@@ -316,9 +325,20 @@ class Catalogue:
         """
         from qhb.storage.audit import audit
 
-        file = replace(self._source.file, quiet=True)
-        afresh = Source(file, self.max_memory, use_lookups=False)
+        file = self._source.file
+        afresh = Source(replace(file, quiet=True), self.max_memory, use_lookups=False)
         return audit(file, afresh.answer, repair=repair)
+
+
+def lasting(method: Method) -> Method:
+    """For a method of something with a catalogue: show that it is at work, if that takes more than a few seconds."""
+
+    @wraps(method)
+    def shown(self: Any, *arguments: Any, **options: Any) -> Any:
+        with progress.bar(method.__name__, show=not self.catalogue.quiet):
+            return method(self, *arguments, **options)
+
+    return cast(Method, shown)
 
 
 def source_of(catalogue: Catalogue) -> Source:

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from qhb import limits
-from qhb.catalogue import Catalogue, source_of
-from qhb.circuits.quantities import read, settle, span
+from qhb.catalogue import Catalogue, lasting, source_of
+from qhb.circuits.fields import settle
 from qhb.classical import branches, domains, states
 from qhb.classical.balance import Balance
 from qhb.classical.branches import Branches
@@ -15,6 +15,7 @@ from qhb.classical.domains import Domains
 from qhb.classical.equation import Equation
 from qhb.classical.states import SteadyStates
 from qhb.errors import InputError
+from qhb.quantities import Quantity, Range, read, span
 
 LARGEST = 1e6
 """The series takes high powers of every parameter, which must not overflow."""
@@ -27,7 +28,7 @@ def _single(name: str, given: object, sign: str = "any") -> float:
     return float(value)
 
 
-def _side(name: str, ends: tuple[float, float], points: int) -> np.ndarray:
+def _side(name: str, ends: Range, points: int) -> np.ndarray:
     return np.linspace(*span(name, ends), limits.whole("a side of the grid", points, 2, limits.GRID))
 
 
@@ -49,10 +50,10 @@ class Duffing:
     3
     """
 
-    gamma: float
-    c3: float = 0.0
-    c4: float = 0.0
-    amplitude: float = 1.0
+    gamma: Quantity
+    c3: Quantity = 0.0
+    c4: Quantity = 0.0
+    amplitude: Quantity = 1.0
     catalogue: Catalogue = field(default_factory=Catalogue, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -66,7 +67,8 @@ class Duffing:
         file = source_of(self.catalogue).file
         return Balance.of(file, process, order, cubic=self.c3 != 0, quartic=quartic or self.c4 != 0)
 
-    def states(self, process: str, *, nu: float, order: int | None = None) -> SteadyStates:
+    @lasting
+    def states(self, process: str, *, nu: Quantity, order: int | None = None) -> SteadyStates:
         """A sequence of every steady state in the perturbative range, at one drive frequency.
 
         Args:
@@ -80,9 +82,8 @@ class Duffing:
         """
         return states.compute(self._balance(process, order), self._equation, _single("nu", nu, "positive"))
 
-    def branches(
-        self, process: str, *, nu: tuple[float, float], points: int = 201, order: int | None = None
-    ) -> Branches:
+    @lasting
+    def branches(self, process: str, *, nu: Range, points: int = 201, order: int | None = None) -> Branches:
         """The steady states over a range of drive frequencies, and the bifurcations in it.
 
         Args:
@@ -100,14 +101,15 @@ class Duffing:
         _single("nu", grid[0], "positive")
         return branches.compute(balance, self._equation, grid)
 
+    @lasting
     def domains(
         self,
         process: str,
         *,
-        delta: tuple[float, float],
-        g4: tuple[float, float],
+        delta: Range,
+        g4: Range,
         grid: tuple[int, int] = (200, 200),
-        xi: float | None = None,
+        xi: Quantity | None = None,
         order: int | None = None,
     ) -> Domains:
         """Which orbits exist, as arrays over a plane of detunings and nonlinearities.

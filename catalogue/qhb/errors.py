@@ -6,6 +6,7 @@ from importlib import import_module
 from types import ModuleType
 
 from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError, quoted
+from qhb_builder.remedies import spelt
 
 __all__ = [
     "CatalogueError",
@@ -30,7 +31,7 @@ class ValidityWarning(UserWarning):
 
 def announce(reasons: Iterable[str]) -> tuple[str, ...]:
     """Warn once of each reason, and return them for the result to carry."""
-    distinct = tuple(dict.fromkeys(reasons))
+    distinct = tuple(dict.fromkeys(map(spelt, reasons)))
     for reason in distinct:
         warnings.warn(reason, ValidityWarning, stacklevel=4)
     return distinct

@@ -17,6 +17,7 @@ STATES = 5000
 LISTED = 200_000
 GIGABYTES = 8
 JOBS = 1024
+WINDOWS_JOBS = 61
 FILE_BYTES = 1_000_000
 MATRIX = 200
 POINTS = 200_000
@@ -28,6 +29,8 @@ NODES = 64
 ELEMENTS = 256
 HARMONICS = 16
 ENTRIES = 20_000_000
+FORMULA_MEGABYTES = 1000
+FIGURES = 8_000_000
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
@@ -38,6 +41,15 @@ def whole(name: str, value: object, low: int, high: int) -> int:
         error = LimitError if int(value) > high else InputError
         raise error(f"{name} must be from {low} to {high:,}; got {quoted(value)}")
     return int(value)
+
+
+def figures(points: int, each: int, what: str) -> None:
+    """A result holds so many figures at each point, and printing them takes a few hundred bytes each."""
+    if points * each > FIGURES:
+        raise LimitError(
+            f"{points:,} points with {each:,} {what} each are past the limit of {FIGURES:,} figures in one result;"
+            f" take at most {FIGURES // each:,} points at a time, or fewer {what}"
+        )
 
 
 def short(name: str, text: object) -> str:

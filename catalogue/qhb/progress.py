@@ -3,9 +3,12 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
+
+T = TypeVar("T")
 
 PATIENCE = 2.0
 """Work that ends within so many seconds shows nothing."""
@@ -94,6 +97,13 @@ def _display(ended: threading.Event) -> None:
         _in_a_notebook(ended)
     elif sys.stderr is not None:
         (_in_a_terminal if sys.stderr.isatty() else _in_a_log)(ended)
+
+
+def counted(items: Iterable[T], advance: Callable[[int], None]) -> Iterator[T]:
+    """Each is a step, which is done when the next is asked for."""
+    for item in items:
+        yield item
+        advance(1)
 
 
 @contextmanager

@@ -1,13 +1,12 @@
 """The one place where users' files and numbers become data. Their text is never evaluated."""
 
 import codecs
-import csv
 import os
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from math import isfinite
 from pathlib import Path
-from typing import Any
 
 from qhb import limits
 from qhb.errors import InputError, LimitError, quoted
@@ -21,6 +20,7 @@ _MARKS = {
 }
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None}
+    | {chr(0xFF00 + n): chr(0x20 + n) for n in range(1, 95)}  # the full-width forms of East Asian keyboards
 )
 
 
@@ -44,54 +44,39 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return re.sub(r"\r+\n?", "\n", text).translate(_LOOKALIKES).rstrip("\x1a\0")
 
 
-def number(name: str, text: str) -> Fraction | float:
-    """An integer or a fraction exactly, or a decimal as a float."""
-    text = limits.short(name, text).translate(_LOOKALIKES)
+def tidy(text: str) -> str:
+    """With a plain minus and plain spaces."""
+    return text.translate(_LOOKALIKES).strip()
+
+
+def without_commas(text: str) -> list[str]:
+    """What a number with a comma may mean. 8,970 has two readings."""
+    grouped = re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", text)
+    continental = re.fullmatch(r"[-+]?([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+),[0-9]+([eE][-+]?[0-9]+)?", text)
+    return [text.replace(".", "").replace(",", ".")] * bool(continental) + [text.replace(",", "")] * bool(grouped)
+
+
+def comma_remedy(written: Sequence[str]) -> str:
+    if len(written) > 1:
+        return f"its comma may be a decimal point or part the thousands, so write {' or '.join(written)}"
+    return f"use a decimal point and no comma, as in {written[0]}"
+
+
+def number(name: str, text: str, *, unit: str = "") -> Fraction | float:
+    """An integer or a fraction exactly, or a decimal as a float. `unit` is what followed it, for a message."""
+    text = tidy(limits.short(name, text))
     if re.fullmatch(r"[-+]?[0-9]{1,100}(/0*[1-9][0-9]{0,99})?", text):
         return Fraction(text)
     if not re.fullmatch(DECIMAL, text) or not isfinite(float(text)):
-        fix = "use a decimal point, not a comma" if "," in text else "write a finite number, such as 0.25 or 1/4"
-        raise InputError(f"{name} is {quoted(text)}; {fix}")
+        readings = [f'"{one}{" " * bool(unit)}{unit}"' for one in without_commas(text[:40])]
+        fix = comma_remedy(readings) if readings else "write a finite number, such as 0.25 or 1/4"
+        raise InputError(f"{name} is {quoted(f'{text} {unit}'.strip())}; {fix}")
     return float(text)
 
 
 def complex_number(name: str, text: str) -> Fraction | float | complex:
     """Also ``0.3i`` and ``0.1 - 0.2j``."""
-    tidy = "".join(limits.short(name, text).translate(_LOOKALIKES).split()).strip("()")
-    if match := re.fullmatch(rf"({DECIMAL}(?=[-+]))?({DECIMAL})\*?[ijIJ]", tidy):
+    packed = "".join(tidy(limits.short(name, text)).split()).strip("()")
+    if match := re.fullmatch(rf"({DECIMAL}(?=[-+]))?({DECIMAL})\*?[ijIJ]", packed):
         return complex(number(name, match[1] or "0"), number(name, match[2]))
     return number(name, text)
-
-
-def read_matrix(path: str | os.PathLike[str]) -> list[list[Any]]:
-    """Rows of numbers and symbol names, separated by commas, semicolons, tabs or spaces. Symbols are real."""
-    lines = [
-        line for line in read_text(path).split("\n") if line.strip(' \t,;"') and not line.startswith(("#", "sep="))
-    ]
-    limits.whole(f"the number of rows in {path}", len(lines), 1, limits.MATRIX)
-    delimiter = next((mark for mark in ";\t,|" if mark in lines[0]), " ")
-
-    def entry(place: str, text: str) -> Any:
-        if match := re.fullmatch(r"(-?)(?!nan$|inf$)([A-Za-z][A-Za-z0-9_]{0,31})", text.strip(), flags=re.IGNORECASE):
-            import sympy
-
-            return sympy.Symbol(match[2], real=True) * (-1 if match[1] else 1)
-        if re.search(r"\*[A-Za-z]", text):
-            raise InputError(
-                f"{place} is {quoted(text)}; a cell holds a number or one symbol's name, so use sympy for more"
-            )
-        return complex_number(place, text)
-
-    rows = []
-    for i, line in enumerate(lines, 1):
-        try:
-            cells = next(csv.reader([line.strip().rstrip(delimiter)], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"cannot read row {i} of {path} ({error}); save the matrix as CSV") from None
-        if len(cells) != len(lines):
-            raise InputError(
-                f"row {i} of {path} has {len(cells)} entries, and there are {len(lines)} rows;"
-                " give a square matrix, with no header"
-            )
-        rows.append([entry(f"row {i}, column {j} of {path}", cell) for j, cell in enumerate(cells, 1)])
-    return rows

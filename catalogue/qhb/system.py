@@ -9,11 +9,10 @@ from typing import Self
 import numpy as np
 
 from qhb import limits
-from qhb.catalogue import Catalogue, source_of
+from qhb.catalogue import Catalogue, lasting, source_of
 from qhb.circuits import files
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device
-from qhb.circuits.quantities import FREQUENCY, Quantity, read, span
 from qhb.circuits.tones import Drive
 from qhb.errors import InputError
 from qhb.exact import maps, quasienergies
@@ -41,14 +40,17 @@ from qhb.predictions.estimates import Estimate
 from qhb.predictions.hamiltonian import SystemHamiltonian
 from qhb.predictions.landscape import Landscape
 from qhb.predictions.metapotential import Metapotential
+from qhb.predictions.orders import SMALL
 from qhb.predictions.planning import Planner
 from qhb.predictions.problem import Problem
 from qhb.predictions.pumping import Level
 from qhb.predictions.resonance import Resonance
 from qhb.predictions.spectrum import Photons, Spectrum
 from qhb.predictions.zeros import Zero
+from qhb.quantities import Quantity, Range, checked, single
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
+from qhb.units import FREQUENCY
 
 USUAL_WINDOW = (1.15, 2.17)
 """The drive frequencies of a landscape, over the bare frequency of the mode."""
@@ -158,6 +160,7 @@ class System:
         device = self._device.varied({**(changes or {}), **by_name})
         return replace(self, circuit=device.circuit, drives=device.drives)
 
+    @lasting
     def hamiltonian(self, *, order: int, self_consistent: bool = False, constant: bool = False) -> SystemHamiltonian:
         """The effective Hamiltonian, with numbers in GHz for coefficients.
 
@@ -174,6 +177,7 @@ class System:
         problem = self._single("the constant") if constant else self._problem
         return hamiltonian.hamiltonian(problem, order, self_consistent=self_consistent, constant=constant)
 
+    @lasting
     def spectrum(
         self, *, order: int | None = None, quanta: int = 2, photons: Photons = None, tolerance: Quantity | None = None
     ) -> Spectrum:
@@ -190,6 +194,7 @@ class System:
         """
         return spectrum.compute(self._problem, self._device, order, tolerance, quanta, photons)
 
+    @lasting
     def cats(self, *, order: int | None = None, tolerance: Quantity | None = None) -> Cats:
         """The manifold of q-legged cat states of one mode in a frame Q:P, with any other modes in their vacuum.
 
@@ -202,6 +207,7 @@ class System:
         """
         return cats.compute(self._single("a cat"), order, tolerance)
 
+    @lasting
     def metapotential(self, *, order: int) -> Metapotential:
         """The classical part of K in a frame Q:P: its extrema, and the quantized orbits that each well holds.
 
@@ -213,6 +219,7 @@ class System:
         """
         return metapotential.compute(self._single("a metapotential"), order)
 
+    @lasting
     def dissipators(self, *, order: int, couples_to: str = "charge", mode: str | None = None) -> Dissipators:
         """The jump operators for a bath, with the numbers in, ready for `rates` and `to_qutip`.
 
@@ -226,6 +233,7 @@ class System:
         """
         return hamiltonian.dissipators(self._single("this"), order, couples_to, mode)
 
+    @lasting
     def transformation(self, *, order: int) -> Transformation:
         """The change of frame between K and the lab, with the numbers in. Its times are in ns.
 
@@ -237,13 +245,14 @@ class System:
         """
         return hamiltonian.transformation(self._single("this"), order)
 
+    @lasting
     def zeros(
         self,
         quantity: str,
         *,
         order: int | None = None,
         vary: str = "flux",
-        between: tuple[float, float] = (0.0, 0.5),
+        between: Range = (0.0, 0.5),
         modes: str | Sequence[str] = (),
         tolerance: Quantity | None = None,
     ) -> Listing[Zero]:
@@ -265,23 +274,24 @@ class System:
         base = replace(self, drives=(), frame=None, keep=()) if quantity == "kerr" else self
 
         def at(values: np.ndarray, order: int) -> Estimate:
-            return figure(base.vary({vary: values}).spectrum(order=order))
+            return figure(base.vary({vary: checked(values)}).spectrum(order=order))
 
         def exactly(values: np.ndarray) -> Estimate:
-            device = Device(self.circuit).varied({vary: values})
+            device = Device(self.circuit).varied({vary: checked(values)})
             return figure(spectrum.exactly(Problem.of(self._problem.source, device.expansion, None, ()), device))
 
         is_cheap = quantity == "kerr" and len(listed.modes) == 1
-        ends = span("between", between)
+        ends = self._device.range_of(vary, "between", between)
         coarse = np.linspace(*ends, zeros.COARSE_GRID)
         order = zeros.order_for(
-            self._problem_of(self._device.varied({vary: coarse})), order, tolerance, partial(at, coarse)
+            self._problem_of(self._device.varied({vary: checked(coarse)})), order, tolerance, partial(at, coarse)
         )
         found, stood_in = zeros.search(partial(at, order=order), ends, exactly if is_cheap else None)
         title = f"{vary} at which {name} vanishes, through order {order}"
         title += ", and by exact diagonalization where the series has no sign" * stood_in
         return Listing("zeros", title, Zero._fields, tuple(found))
 
+    @lasting
     def resonance(
         self,
         process: str,
@@ -310,12 +320,13 @@ class System:
         problem = self._single("exact Floquet") if floquet else self._problem
         return resonance.compute(problem, process, level, order, vary, floquet, control)
 
+    @lasting
     def design(
         self,
         process: str,
         *,
         vary: str,
-        between: tuple[float, float],
+        between: Range,
         points: int = 12,
         level: Level = 0,
         order: int | None = None,
@@ -344,30 +355,30 @@ class System:
         )
 
     def _window(
-        self, frequencies: tuple[float, float] | None, xi_squared: float | None
+        self, frequencies: Range | None, xi_squared: Quantity | None
     ) -> tuple[Device, tuple[float, float], float]:
         """The device with a drive, and the range of a landscape or map."""
         problem = self._single("a landscape")
         bare = float(problem.expansion.frequencies[0, 0])
-        window = span("frequencies", [part * bare for part in USUAL_WINDOW] if frequencies is None else frequencies)
-        at_ends = [Drive(end, xi=0) for end in window]  # which checks them as a drive's frequencies
+        window = scan.window_of([checked(part * bare) for part in USUAL_WINDOW] if frequencies is None else frequencies)
         if xi_squared is None:
             xi_squared = (float(problem.with_amplitudes().xi_squared(0)[0]) if self.drives else 0) or 1.0
-        power = float(read("xi_squared", xi_squared, sign="positive"))
-        return Device.of(self.circuit, self.drives or at_ends[1]), window, power
+        power = single("xi_squared", xi_squared, sign="positive")
+        return Device.of(self.circuit, self.drives or Drive(window[1], xi=0)), window, power
 
+    @lasting
     def landscape(
         self,
         *,
-        frequencies: tuple[float, float] | None = None,
-        xi_squared: float | None = None,
-        stark_shift: float | str | None = None,
-        amplitude: float | str | None = None,
-        readout: Mapping[str, float] | None = None,
+        frequencies: Range | None = None,
+        xi_squared: Quantity | None = None,
+        stark_shift: Quantity | None = None,
+        amplitude: Quantity | None = None,
+        readout: Mapping[str, Quantity] | None = None,
         levels: Sequence[Level] = (0, 1),
         modes: str | Sequence[str] = (),
         photons: int | None = None,
-        threshold: float | str = 1e-5,
+        threshold: Quantity = 1e-5,
         order: int | None = None,
     ) -> Landscape | Collisions:
         """Every resonance in a window of drive frequency, up to a drive strength, and the frequencies that stay free.
@@ -392,7 +403,7 @@ class System:
         >>> [line.process for line in transmon.landscape(frequencies=(8, 12), levels=[0], photons=8, order=8).lines]
         ['5:3', '4:2']
         """
-        least = float(read("threshold", threshold, units=FREQUENCY, sign="not negative"))
+        least = single("threshold", threshold, units=FREQUENCY, sign="not negative", expected=SMALL)
         given = {"xi_squared": xi_squared, "stark_shift": stark_shift, "amplitude": amplitude, "readout": readout}
         given = {measure: value for measure, value in given.items() if value is not None}
         if scan.is_needed(self._single("a landscape").expansion, given):
@@ -407,6 +418,7 @@ class System:
             planner, self._problem.expansion, window, levels=lowest, photons=photons, threshold=least
         )
 
+    @lasting
     def floquet(self, *, levels: int = 6) -> Quasienergies:
         """The exact quasienergies of the lowest levels, in GHz, or their energies if there is no drive.
 
@@ -420,11 +432,12 @@ class System:
         """
         return quasienergies.compute(self._single("this").with_amplitudes(), levels)
 
+    @lasting
     def floquet_map(
         self,
         *,
-        frequencies: tuple[float, float] | None = None,
-        xi_squared: float | None = None,
+        frequencies: Range | None = None,
+        xi_squared: Quantity | None = None,
         levels: Sequence[int] = (0, 1),
         grid: tuple[int, int] = (125, 100),
         save: str | os.PathLike[str] | None = None,

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from qhb.diagrams import finding
 from qhb.engine.answers import Source
-from qhb.errors import LimitError, QhbError
+from qhb.errors import CatalogueError, LimitError, QhbError
 from qhb.model import operators
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.output import latex
@@ -24,7 +24,7 @@ from qhb.results.entries import Entries, Entry
 from qhb.results.setting import Setting
 from qhb.storage.file import CatalogueFile
 from qhb.storage.lookups import Request
-from qhb_builder import store
+from qhb_builder.failures import UnwritableError
 
 T = TypeVar("T")
 
@@ -43,7 +43,7 @@ def _source(path: Path, *, read_only: bool) -> Source:
 
 def _ask(job: Json, question: Callable[[Source], T]) -> T:
     """The served file is never written. Diagrams that it lacks are built in a scratch catalogue."""
-    with suppress(store.UnwritableError):
+    with suppress(UnwritableError):
         return question(_source(Path(job["path"]), read_only=True))
     return question(_source(Path(job["scratch"]) / "scratch.db", read_only=False))
 
@@ -98,7 +98,7 @@ def main(job: Json) -> None:
     except (LimitError, MemoryError):
         return  # as good as past the budget: the page gives the command to run
     except QhbError as error:
-        print(json.dumps({"error": str(error)}))
+        print(json.dumps({"error": error.args[0].replace("--", ""), "is_damaged": isinstance(error, CatalogueError)}))
 
 
 if __name__ == "__main__":

@@ -139,7 +139,7 @@ def test_a_sweep_of_measured_values_is_each_fit_alone():
         ({"f01": 6.95}, {"g": 0.08}, "qubit_readout is too strong for the detuning.*bare = true"),
         ({"anharmonicity": "-6 GHz"}, {"g": 0.08}, "qubit: no such circuit"),
         ({"anharmonicity": 0.2}, {"g": 0.08}, "'qubit': anharmonicity .*negative"),
-        ({}, {"g": 80}, "looks like MHz"),
+        ({}, {"g": 80}, "80 GHz. or .80 MHz"),
         ({}, {"g": 0.08, "chi": -0.001}, "g and chi"),
         ({}, {"g": 0.08, "between": ["qubit", "cavity"]}, "there is no cavity; use two of qubit, readout"),
         ({"name": "readout"}, {"g": 0.08}, "readout is given twice"),

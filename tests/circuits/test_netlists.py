@@ -140,7 +140,10 @@ def test_gauges_names_and_order_change_nothing(seed):
     graph = Netlist(elements)._network.graph
     looped = {one.name for b in graph.bundles for one in b.branches if b.branches[1:] or graph.in_loop(b)}
     round_loops = D @ rng.uniform(-1.5, 1.5, len(nodes))
-    moved = [replace(e, flux=e.flux + (e.name in looped) * more) for e, more in zip(elements, round_loops, strict=True)]
+    moved = [
+        replace(e, flux=f"{e.flux + (e.name in looped) * more} Phi0")
+        for e, more in zip(elements, round_loops, strict=True)
+    ]
     assert seen(moved, flux) == expected
 
     names = dict(zip(nodes, rng.permutation(list("wxyz")), strict=False)) | {"ground": "GND"}
@@ -289,9 +292,9 @@ DRIVE = "[[drives]]\nfrequency = 5\n"
         ('{ nodes = ["r", "ground"], EJ = 9, EL = 1, C = 5, flux = 0.5 }', "", ["r has", "separate element"]),
         ('{ nodes = ["q", "ground"], EJ = 15, flux = 0.5 }', "", ["q with q_2", "flat"]),
         ('{ nodes = ["q", "ground"], EJ = 15, LJ = 9 }', "", ["number 2", "EJ and LJ", "keep"]),
-        ('{ nodes = ["q", "ground"], C = 5e-15 }', "", ["farads", '"5e-15 F"']),
+        ('{ nodes = ["q", "ground"], C = 5e-15 }', "", ['"5e-15 fF" or "5e-15 F"']),
         ('{ nodes = ["q", "ground"], C = -5 }', "", ["number 2", "C", "positive"]),
-        ('{ nodes = ["q", "ground"], C = 5 fF }', "", ['quotes, as in C = "5 fF"']),
+        ('{ nodes = ["q", "ground"], C = 5,5 fF }', "", ['as in C = "5.5 fF"']),
         ('{ nodes = ["q", "ground"] }', "", ["empty"]),
         ('{ nodes = ["q", "ground"], potential = "cos(phi)" }', "", ["in Python"]),
         ("", DRIVE + "flux = { squid = 0.1 }", ["squid", "no element", "such as q"]),

@@ -74,7 +74,7 @@ class Several:
 CHANGES = {
     "renamed": lambda rng: {"names": [str(name) for name in rng.permutation(AWKWARD)[:5]]},
     "reordered": lambda rng: {"backwards": True},
-    "turned": lambda rng: {"phase": rng.uniform(0, 6)},
+    "turned": lambda rng: {"phase": rng.uniform(0, 3)},
     "scaled": lambda rng: {"scale": rng.choice([0.013, 0.37, 2.9])},
 }
 

@@ -176,6 +176,11 @@ def one(notation):
         ("DELETE FROM families WHERE leaves = 'x^3'", "--no-lookups"),
         ("UPDATE terms SET series = replace(series, '195', '196')", ""),
         ("DELETE FROM terms", ""),
+        ("UPDATE terms SET frame = '2:1'", None),
+        ('UPDATE terms SET "order" = 9', None),
+        ("UPDATE terms SET mixers = 'even'", None),
+        ("UPDATE lookups SET revision = 7", None),
+        ("DELETE FROM lookups", None),
         ("UPDATE diagrams SET bond_counts = '[3, 4]' WHERE notation = 'g4(A,A,Ad)'", None),
         ("UPDATE diagrams SET label_xi = 5 WHERE notation = 'g3(A,xi)'", None),
     ],
@@ -222,7 +227,7 @@ def test_check_evaluates_lookups_afresh(fresh):
     assert ["fresh evaluation" in problem for problem in fresh.check().problems] == [True]
 
 
-@pytest.mark.parametrize("kept", [0.3, 0.9, -100])
+@pytest.mark.parametrize("kept", [0.3, 0.9, -100, -512, -4096])
 def test_a_truncated_file(cli, sound, tmp_path, kept):
     data = sound.read_bytes()
     (tmp_path / "qhb.db").write_bytes(data[: int(kept if kept < 0 else kept * len(data))])
@@ -245,3 +250,9 @@ def test_other_files_are_refused_and_left_alone(cli, sound, tmp_path):
         assert words in cli("build --db", tmp_path / name).refusal()
         assert (tmp_path / name).read_bytes() == before
     assert "folder" in cli("term 3:2 --db", tmp_path).refusal()
+
+
+def test_a_diagram_whose_order_is_altered_has_no_value(cli, sound, tmp_path):
+    path = shutil.copy(sound, tmp_path / "qhb.db")
+    sql(path, "UPDATE diagrams SET \"order\" = 2 WHERE notation = 'g5(Ad,Ad,xi,xi)'")
+    assert "damaged" in cli("diagram g5(Ad,Ad,xi,xi) --view value --frame 3:2 --db", path).refusal(1)

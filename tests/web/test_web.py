@@ -1,5 +1,6 @@
 """The real Datasette, over HTTP and in a browser."""
 
+import asyncio
 import csv
 import html
 import io
@@ -8,18 +9,22 @@ import os
 import re
 import shutil
 import socket
+import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from xml.etree import ElementTree
 
 import httpx
 import pytest
+from datasette.app import Datasette
 
 import qhb
 from helpers import serving, sql
 from qhb.diagrams.diagram import Diagram
 
 DIAGRAM = "1d7ed6ee38bd205a"
+THROUGH = 'order=2&_through={"table":"inputs","column":"times","value":"3"}'
 NASTY = "\"'><script>alert(1)</script>{{7*7}}"
 
 
@@ -63,7 +68,7 @@ def test_canned_queries_and_exports(served, catalogue):
     assert served.get("/qhb/counts.json?_shape=array").json()[3] == {"order": 4, "shapes": 12, "coloured": 3396}
 
 
-@pytest.mark.parametrize("filters", ["kind=coloured&order=3", "order=3&counting_factor_real__gt=5"])
+@pytest.mark.parametrize("filters", ["kind=coloured&order=3", "order=3&counting_factor_real__gt=5", THROUGH])
 def test_facets_count_the_rows(served, filters):
     data = served.get(f"/qhb/diagrams.json?{filters}").json()
     assert (
@@ -179,3 +184,73 @@ def test_in_a_browser(served, width):
         follow("#parents .card")
         browser.close()
     assert problems == []
+
+
+def test_two_catalogues_side_by_side_whatever_their_paths(tmp_path):
+    paths = [tmp_path / "run #1" / "small.db", tmp_path / "large.db"]
+    for path, order in zip(paths, (1, 3), strict=True):
+        qhb.Catalogue(path, quiet=True).build(order=order)
+    with (
+        serving("qhb", "serve", "--port", 0, "--db", paths[0], "--also", paths[1]) as address,
+        httpx.Client(base_url=address, timeout=60, trust_env=False) as client,
+    ):
+        links = re.findall(r'href="([^"]*/diagram/[^"]*)"', client.get("/large/diagrams?order=3&_size=2").text)
+        assert [client.get(link).status_code for link in links] == [200] * 4
+        assert client.get(links[0].replace("large", "small")).status_code == 404
+        assert 'href="/-/qhb/in/large/"' in client.get("/-/qhb/").text
+        assert len(client.get("/small/diagrams.json?order=1&_shape=array").json()) == 11
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["large.db", "run #1"]
+
+
+def visiting(path, **options):
+    def get(page):
+        return asyncio.run(Datasette([str(path)], **options).client.get(page))
+
+    return get
+
+
+@pytest.mark.parametrize(
+    ("table", "closed", "still_open"),
+    [
+        ("diagrams", [f"/diagram/{DIAGRAM}", "/term?frame=2:1", "/fresh/process"], ["/", "/fresh/counts"]),
+        ("terms", ["/term?frame=2:1"], ["/", f"/diagram/{DIAGRAM}"]),
+        ("families", ["/fresh/counts"], ["/", "/fresh/diagrams"]),
+    ],
+)
+def test_the_pages_obey_the_permissions_of_tables(fresh, table, closed, still_open):
+    fresh.build(order=3)
+    get = visiting(fresh.path, metadata={"databases": {"fresh": {"tables": {table: {"allow": False}}}}})
+    assert {get(page).status_code for page in closed} <= {403, 404}
+    assert {get(page).status_code for page in still_open} == {200}
+
+
+@pytest.mark.parametrize(
+    ("damage", "page"),
+    [
+        (f"UPDATE diagrams SET \"order\" = 2 WHERE hash = '{DIAGRAM}'", f"/diagram/{DIAGRAM}"),
+        ("UPDATE families SET size = 99 WHERE leaves = 'x^2'", "/"),
+        ("UPDATE inputs SET times = 7", f"/diagram/{Diagram('g3(Ad,xi)').hash}"),
+    ],
+)
+def test_a_page_does_not_show_what_is_damaged(fresh, damage, page):
+    fresh.build(order=3)
+    sql(fresh.path, damage)
+    answer = visiting(fresh.path)(page)
+    assert (answer.status_code, "qhb check" in answer.text) == (500, True)
+
+
+def test_the_home_page_says_that_the_file_is_locked(fresh, monkeypatch):
+    def locked(db):
+        with closing(sqlite3.connect(fresh.path)) as other, closing(sqlite3.connect(fresh.path, timeout=0)) as own:
+            other.execute("BEGIN EXCLUSIVE")
+            own.execute("SELECT * FROM families")
+
+    fresh.build(order=1)
+    monkeypatch.setattr("qhb.storage.holdings.of", locked)
+    answer = visiting(fresh.path)("/")
+    assert (answer.status_code, "another process keeps" in answer.text) == (503, True)
+
+
+def test_commands_are_quoted_for_cmd_too(served):
+    page = html.unescape(served.get("/term?frame=2a%3Db%2Bpump").text)
+    assert 'qhb term "Ad_a^2 A_b xi_pump" --frame "2a=b+pump"' in page

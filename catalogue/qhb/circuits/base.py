@@ -8,13 +8,14 @@ from typing import ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
-from qhb.circuits import quantities, wells
+from qhb.circuits import wells
 from qhb.circuits.description import Description
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
-from qhb.circuits.quantities import Quantity, Real
+from qhb.circuits.fields import frequency, name_of, settle, within
 from qhb.circuits.tones import Coupling, Drive
 from qhb.errors import InputError, announce
 from qhb.model.mixers import Ranks
+from qhb.quantities import Quantity, Real, checked, doubt_about, read
 
 
 class Named(Protocol):
@@ -43,8 +44,8 @@ class Mode:
     name: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "lambda_", quantities.read("lambda", self.lambda_))
-        quantities.settle(self, frequency=quantities.frequency(200), name=quantities.name_of)
+        object.__setattr__(self, "lambda_", read("lambda", self.lambda_))
+        settle(self, frequency=frequency(200), name=name_of)
 
 
 def common_shape(parameters: Mapping[str, Parameter]) -> tuple[int, ...]:
@@ -55,10 +56,15 @@ def common_shape(parameters: Mapping[str, Parameter]) -> tuple[int, ...]:
         raise InputError(f"arrays of the shapes {shapes} do not broadcast; make one a column, with [:, None]") from None
 
 
+def doubts_about(parameters: Mapping[str, Parameter]) -> list[str]:
+    """Those that their sizes raised when they were read."""
+    return [doubt for parameter in parameters.values() if (doubt := doubt_about(parameter.value))]
+
+
 def changed(part: Part, changes: Mapping[str, Quantity], adjust: Callable[[Part, dict[str, Quantity]], Part]) -> Part:
     """A named part of a circuit, with those of the changes that are addressed to it as ``name.key``."""
     own = {name.partition(".")[2]: value for name, value in changes.items() if name.partition(".")[0] == part.name}
-    with quantities.within(part.name):
+    with within(part.name):
         return adjust(part, own) if own else part
 
 
@@ -91,9 +97,7 @@ class Circuit(ABC):
         shares = expansion.participations
         largest = shares[abs(shares).mean(axis=-1).argmax(axis=0), np.arange(len(expansion.modes))]
         columns = zip(expansion.sweep.shaped(expansion.frequencies), expansion.sweep.shaped(largest), strict=True)
-        return tuple(
-            Mode(quantities.checked(f), share, name) for name, (f, share) in zip(expansion.modes, columns, strict=True)
-        )
+        return tuple(Mode(checked(f), share, name) for name, (f, share) in zip(expansion.modes, columns, strict=True))
 
     def coupling(self, drive: Drive, expansion: Expansion) -> Coupling:
         """How a drive acts on the circuit, whose expansion is given over the whole sweep."""
@@ -119,7 +123,8 @@ class Circuit(ABC):
         """
         if self._shape:
             raise InputError("a description takes a single point, not a sweep; give each parameter one value")
-        return Description(self.expansion, self.adjustable() | self.derived(), announce(self.expansion.doubts))
+        doubts = announce([*self.expansion.doubts, *doubts_about(self.adjustable())])
+        return Description(self.expansion, self.adjustable() | self.derived(), doubts)
 
     def derived(self) -> dict[str, Parameter]:
         """The energies that follow from its parameters, or are fitted to them."""

@@ -8,9 +8,9 @@ from math import lcm, pi
 import numpy as np
 
 from qhb.circuits import wells
-from qhb.circuits.quantities import Real
 from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.wells import Well, Window
+from qhb.quantities import Real
 
 GROUND = "ground"
 LONGEST = 16

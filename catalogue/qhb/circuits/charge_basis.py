@@ -7,11 +7,13 @@ import numpy as np
 
 from qhb.circuits import electrical
 from qhb.circuits.electrical import CHARGING, JOSEPHSON
-from qhb.circuits.quantities import Quantity, Reader, Real, checked, frequency
+from qhb.circuits.fields import Reader, frequency
 from qhb.errors import InputError
+from qhb.quantities import Quantity, Real, checked
 
 SPECTRAL = ("f01", "f12", "anharmonicity")
 READERS: dict[str, Reader] = {key: electrical.READERS[key] for key in JOSEPHSON + CHARGING} | {
+    "EJ": frequency(2000),
     "EC": frequency(20),
     "f01": frequency(200),
     "f12": frequency(200),

@@ -1,7 +1,7 @@
 """A circuit with its drives: the names of their parameters, and the `Expansion` that they make together."""
 
 import difflib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
@@ -10,11 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qhb import limits
-from qhb.circuits.base import Circuit, common_shape
+from qhb.circuits.base import Circuit, common_shape, doubts_about
 from qhb.circuits.expansion import Expansion, Parameter, Sweep
-from qhb.circuits.quantities import Quantity, checked
 from qhb.circuits.tones import Drive, Measure, Tone, measure_of, strength_of, with_entry
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity, checked, ends_of, span
+from qhb.units import OF_PARAMETER
 
 _DRIVE_UNITS = {
     "frequency": "GHz",
@@ -93,7 +94,8 @@ class Device:
             )
             for drive, coupling in zip(self.drives, couplings, strict=True)
         ]
-        return replace(undriven, tones=tuple(tones))
+        doubts = doubts_about(self.circuit.adjustable() | self._drive_parameters())
+        return replace(undriven, tones=tuple(tones), doubts=(*undriven.doubts, *doubts))
 
     def points(self) -> Iterator[Self]:
         """Itself at each point of the sweep."""
@@ -138,7 +140,23 @@ class Device:
         index, key = self.address(name)
         return self.circuit.unit(key) if index is None else _unit(self.drives[index], key)
 
+    def range_of(self, name: str, option: str, between: object) -> tuple[float, float]:
+        """The ends of a parameter's range, in its unit and past its guards."""
+        ends = span(option, between, units=OF_PARAMETER.get(self.unit(name)))
+        self.varied({name: list(ends_of(option, between))})
+        return ends
+
+    def _check_distinct(self, names: Iterable[str]) -> None:
+        """Two names can mean one parameter, and a drive has one strength."""
+        seen: dict[Address, str] = {}
+        for name in names:
+            index, key = self.address(name)
+            is_strength = index is not None and key in (*Measure, "flux", "charge")
+            if (earlier := seen.setdefault(Address(index, "strength" if is_strength else key), name)) != name:
+                raise InputError(f"{earlier} and {name} set the same thing; keep either one")
+
     def varied(self, changes: Mapping[str, Quantity]) -> Self:
+        self._check_distinct(changes)
         of_circuit = {}
         drives = list(self.drives)
         for name, value in changes.items():

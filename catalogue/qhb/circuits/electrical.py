@@ -7,9 +7,10 @@ from math import pi
 import numpy as np
 from scipy.constants import e, h
 
-from qhb.circuits import quantities
-from qhb.circuits.quantities import Quantity, Reader, Real, Units, checked, frequency, read
+from qhb.circuits.fields import Reader, frequency
 from qhb.errors import InputError
+from qhb.quantities import Quantity, Real, checked, read
+from qhb.units import CAPACITANCE, CURRENT, INDUCTANCE, Units
 
 GHZ_NANOHENRY = h / (4 * pi * e) ** 2
 """E_J L_J = E_L L = (Φ₀/2π)² / h, in GHz nH."""
@@ -26,26 +27,19 @@ CHARGING = ("EC", "C")
 UNITS = {"EJ": "GHz", "LJ": "nH", "Ic": "nA", "EL": "GHz", "L": "nH", "EC": "GHz", "C": "fF"}
 
 
-def _not_in_si(name: str, given: Quantity, *, units: Units, least: float, si: str, symbol: str) -> Real:
-    """A bare number below `least` was meant in the SI unit."""
-    value = read(name, given, units=units, sign="positive")
-    if not quantities.is_sure(given) and (smallest := np.min(value)) < least:
-        raise InputError(
-            f"{name} is {smallest:g} {units.default}, which looks like {si}, but a bare number is in {units.default};"
-            f' write "{smallest:g} {symbol}", or the unit that you mean'
-        )
-    return value
+def _not_in_si(units: Units, least: float) -> Reader:
+    """A bare number below `least` may have been meant in the SI unit."""
+    return partial(read, units=units, sign="positive", usual=(least, np.inf))
 
 
-_inductance = partial(_not_in_si, units=quantities.INDUCTANCE, si="henries", symbol="H")
 READERS: dict[str, Reader] = {
     "EJ": frequency(10_000),
-    "LJ": partial(_inductance, least=0.01),
-    "Ic": partial(_not_in_si, units=quantities.CURRENT, least=1e-3, si="amperes", symbol="A"),
+    "LJ": _not_in_si(INDUCTANCE, 0.01),
+    "Ic": _not_in_si(CURRENT, 1e-3),
     "EL": frequency(1e6),
-    "L": partial(_inductance, least=1e-5),
+    "L": _not_in_si(INDUCTANCE, 1e-5),
     "EC": frequency(1e5),
-    "C": partial(_not_in_si, units=quantities.CAPACITANCE, least=1e-8, si="farads", symbol="F"),
+    "C": _not_in_si(CAPACITANCE, 1e-8),
 }
 
 

@@ -13,10 +13,11 @@ from qhb.circuits import electrical
 from qhb.circuits.branches import GROUND, Branch
 from qhb.circuits.electrical import CHARGING, INDUCTIVE, JOSEPHSON
 from qhb.circuits.expansion import Parameter
+from qhb.circuits.fields import count, frequency, name_of, read_flux, settle
 from qhb.circuits.potential import Potential
-from qhb.circuits.quantities import Quantity, Real, count, frequency, name_of, read, read_flux, settle
 from qhb.circuits.single_mode import SingleMode
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity, Real, read
 
 if TYPE_CHECKING:
     from sympy import Expr

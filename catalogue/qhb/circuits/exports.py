@@ -1,6 +1,5 @@
 """Tables of numbers as field solvers export them: a header, perhaps labelled rows, and a unit somewhere above."""
 
-import csv
 import os
 import re
 from collections import Counter
@@ -9,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb import limits, reading
-from qhb.errors import InputError, quoted
+from qhb import limits, reading, sheets
+from qhb.errors import InputError
 
 _FARADS = re.compile(r"(?:[(\[]|\bC\s*Units?\s*[:=]|^[#%\s\"]*units?\s*[:=,;\t])\s*([afpnuµμm]?F|farads?)\b", re.I)
 _INDEX = ("i", "m")
@@ -37,17 +36,7 @@ class Export(NamedTuple):
         found = {unit.lower(): unit for line in self.above for unit in _FARADS.findall(line)}
         if len(found) > 1:
             raise InputError(f"the header has the units {' and '.join(found.values())}; export the matrix in one unit")
-        return next(("F" if plain.startswith("farad") else unit for plain, unit in found.items()), None)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise InputError(f"cannot read the line {quoted(line)} ({error}); save the table as CSV") from None
-    cells = [cell.strip() for cell in cells]
-    filled = [place for place, cell in enumerate(cells) if cell]
-    return cells[filled[0] : filled[-1] + 1] if filled else []
+        return next(iter(found.values()), None)
 
 
 def _is_number(cell: str) -> bool:
@@ -65,16 +54,17 @@ def _block(lines: list[str]) -> tuple[int, str]:
     """Where the numbers begin, and what separates them: of all lines of one width, those that hold the most numbers."""
     numbers: Counter[tuple[str, int]] = Counter()
     starts: dict[tuple[str, int], int] = {}
-    for delimiter, (place, line) in product("\t;|, ", enumerate(lines[: limits.MATRIX])):
-        if not line.lstrip().startswith("#") and _is_row(cells := _cells(line, delimiter)):
+    for delimiter, (place, line) in product(sheets.DELIMITERS, enumerate(lines[: limits.MATRIX])):
+        if not sheets.is_comment(line) and _is_row(cells := sheets.cells(line, delimiter)):
             numbers[delimiter, len(cells)] += sum(map(_is_number, cells))
             starts.setdefault((delimiter, len(cells)), place)
     if not numbers:
         raise InputError("there is no table of plain numbers, such as -4.05; export it as CSV or as text")
     delimiter, width = max(numbers, key=numbers.__getitem__)
     start = starts[delimiter, width]
-    while start and not lines[start - 1].startswith(("%", "#")):  # a first row with a bad cell is no header
-        cells = _cells(lines[start - 1], delimiter)
+    while start and not lines[start - 1].startswith("%") and not sheets.is_comment(lines[start - 1]):
+        # A first row with a bad cell is no header.
+        cells = sheets.cells(lines[start - 1], delimiter)
         if len(cells) != width or not any(map(_is_number, cells)):
             break
         start -= 1
@@ -83,7 +73,7 @@ def _block(lines: list[str]) -> tuple[int, str]:
 
 def _rows(lines: list[str], delimiter: str) -> list[list[str]]:
     """Up to the next line without a number, such as Q3D's heading of its conductance matrix."""
-    rest = (_cells(line, delimiter) for line in lines[: limits.MATRIX + 1] if not line.startswith("# "))
+    rest = (sheets.cells(line, delimiter) for line in lines[: limits.MATRIX + 1] if not sheets.is_comment(line))
     rows = list(takewhile(lambda cells: any(map(_is_number, cells)), rest))
     limits.whole("the number of rows", len(rows), 1, limits.MATRIX)
     for number, cells in enumerate(rows, 1):
@@ -101,10 +91,10 @@ def _port(heading: str) -> int:
 
 def read_export(path: str | os.PathLike[str]) -> Export:
     """The first column of text labels the rows, and any other is left out. Palace's numbers order rows and columns."""
-    lines = [line for line in reading.read_text(path).split("\n") if line.strip(' \t,;"')]
+    lines = sheets.lines_of(path)
     start, delimiter = _block(lines)
-    rows = _rows(lines[start:], delimiter)
-    header = _cells(lines[start - 1].lstrip("%# "), delimiter) if start else []
+    rows = sheets.with_decimal_points(_rows(lines[start:], delimiter))
+    header = sheets.cells(lines[start - 1].lstrip("%# "), delimiter) if start else []
     places = range(len(rows[0]))
     headings = ["", "", *header][-len(places) :] if abs(len(header) - len(places)) <= 1 else [""] * len(places)
     is_palace = any(mark in heading for heading in headings for mark in ("]", "}"))

@@ -7,11 +7,11 @@ import numpy as np
 from qhb.circuits.base import Circuit
 from qhb.circuits.device import Device
 from qhb.circuits.plane_waves import diagonalize
-from qhb.circuits.quantities import Checked, Real, checked, read
 from qhb.circuits.single import ShuntedTransmon
 from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.transmon import Transmon, TunableTransmon
 from qhb.errors import InputError
+from qhb.quantities import Checked, Real, checked, read
 
 
 def _at_ratio(circuit: Circuit, ratio: float) -> Circuit:
@@ -37,9 +37,13 @@ def _at_spread(circuit: Circuit, spread: float) -> Circuit:
 FAMILIES = {"ratio": _at_ratio, "phi_zps": _at_spread}
 
 
+def is_one(device: Device, name: str) -> bool:
+    return name in FAMILIES and not device.circuit.accepts(name)
+
+
 def varied(device: Device, name: str, values: Real) -> Device:
     """Along one of the families, or with any other parameter varied alone."""
-    if name not in FAMILIES or device.circuit.accepts(name):
+    if not is_one(device, name):
         return device.varied({name: checked(values)})
     circuits = [FAMILIES[name](device.circuit, value) for value in np.ravel(values)]
     energies = [key for key, parameter in circuits[0].adjustable().items() if parameter.unit == "GHz"]

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
 
@@ -11,16 +12,16 @@ from qhb import limits
 from qhb.circuits import keys, maxwell, mode_tables
 from qhb.circuits.base import Circuit
 from qhb.circuits.elements import Element
+from qhb.circuits.fields import within
 from qhb.circuits.keys import Table
 from qhb.circuits.maxwell import Maxwell
 from qhb.circuits.measured import Measured
 from qhb.circuits.netlist import Netlist
-from qhb.circuits.quantities import within
 from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
 from qhb.circuits.tones import Drive
 from qhb.circuits.transmon import Transmon, TunableTransmon
 from qhb.errors import InputError, quoted
-from qhb.reading import read_text
+from qhb.reading import DECIMAL, comma_remedy, read_text, without_commas
 
 _ONE_MODE: dict[str, Callable[..., Circuit]] = {
     "transmon": Transmon.from_values,
@@ -40,6 +41,11 @@ _FORMS = {
 """The keys of which one gives the circuit, and those that may go with each."""
 _COMMON = ["drives", "frame", "keep"]
 _QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
+_TEXT_OR_COMMENT = r"""\"{3}(?s:.*?)\"{3}|'{3}(?s:.*?)'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*"""
+_BEFORE_A_VALUE = r"[=\[][ \t]*|,\s+|(?<![0-9]),"
+"""What comes just after a digit and a comma may be the end of 8,970 MHz."""
+_QUANTITY = rf"(?>{DECIMAL})[ \t]*(?:[^\W\d_]\w{{0,7}}|°)"
+_BARE_QUANTITY = re.compile(rf"{_TEXT_OR_COMMENT}|({_BEFORE_A_VALUE})({_QUANTITY})(?=[ \t]*(?:[,\]}}#]|$))", re.M)
 
 
 class Arguments(TypedDict):
@@ -133,19 +139,27 @@ def _drive(given: object) -> Drive:
     return keys.call(Drive, given, ["flux", "charge"])
 
 
+def _with_quoted_quantities(text: str) -> str:
+    """EJ = 30 GHz is not TOML, but it has only one meaning."""
+    return _BARE_QUANTITY.sub(lambda match: f'{match[1]}"{match[2]}"' if match[2] else match[0], text)
+
+
 def _remedy(key: str, value: str, error: Exception) -> str:
-    if re.match(r"[-+]?\d+,\d", value):
-        return f"use a decimal point, as in {key} = {quoted(value.replace(',', '.'))}"
+    if found := re.search(r"(\w+) *= *([-+]?[0-9.]+,[0-9.,]*[0-9]) *([^\W\d]\w*+(?! *=))?", f"{key} = {value}"):
+        unit = f" {found[3]}" if found[3] else ""
+        quote = '"' * bool(unit)
+        if readings := [f"{found[1]} = {quote}{one}{unit}{quote}" for one in without_commas(found[2][:40])]:
+            return comma_remedy(readings)
     if re.fullmatch(r"[-+.\w :]+", value) and "overwrite" not in str(error):
         return f'put the value in quotes, as in {key} = "{value}"'
-    if bare := re.search(r"(\w+) *= *([-+.\d]+ *[A-Za-z]{1,4}) *[,}]", value):
-        return f'put the value in quotes, as in {bare[1]} = "{bare[2]}"'
     return f"this is not TOML ({str(error).split(' (at')[0][:80]})"
 
 
 def _parse(text: str) -> Table:
-    try:
+    with suppress(RecursionError, ValueError):
         return tomllib.loads(text)
+    try:
+        return tomllib.loads(_with_quoted_quantities(text))
     except (RecursionError, ValueError) as error:
         place = re.search(r"at line (\d+)", str(error))
         number = int(place[1]) if place else len(text.rstrip().split("\n"))

@@ -11,7 +11,7 @@ import numpy as np
 from qhb.circuits.branches import Branch, Bundle
 from qhb.circuits.expansion import ExpandedJunction
 from qhb.circuits.network import Network
-from qhb.circuits.quantities import Real
+from qhb.quantities import Real
 
 SYMMETRIC = 1e-11
 """Odd derivatives below this part of the branches' own stiffness are rounding."""

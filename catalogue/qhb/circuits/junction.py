@@ -9,16 +9,17 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb.circuits import electrical, node_matrices, quantities
+from qhb.circuits import electrical, node_matrices
 from qhb.circuits import participations as epr
 from qhb.circuits.base import Mode
 from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.fields import objects, settle
 from qhb.circuits.modes import GivenModes, read_modes
 from qhb.circuits.node_matrices import NodeMatrices, Nodes
 from qhb.circuits.participations import Participations
-from qhb.circuits.quantities import Quantity, Real, settle
 from qhb.errors import InputError
+from qhb.quantities import Quantity, Real
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Junction(GivenModes):
         -0.109
         """
         f = [Mode(one).frequency for one in epr.listed("frequencies", frequencies)]
-        if np.size(quantities.objects("participations", participations)) > len(f) and epr.listed("EJ", EJ)[1:]:
+        if np.size(objects("participations", participations)) > len(f) and epr.listed("EJ", EJ)[1:]:
             return Participations(EJ, frequencies, participations, signs=signs, names=names)
         P = epr.signed_matrix(participations, signs, len(f), 1).ravel()
         if len(labels := epr.listed("names", names) or [""] * len(f)) != len(f):

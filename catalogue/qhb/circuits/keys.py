@@ -7,8 +7,9 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TypeVar
 
 from qhb import limits
-from qhb.circuits.quantities import Quantity, within
+from qhb.circuits.fields import within
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity
 
 Made = TypeVar("Made")
 Table = dict[str, Quantity]

@@ -11,9 +11,9 @@ import numpy as np
 
 from qhb.circuits import wells
 from qhb.circuits.branches import FLAT, LONGEST, Bundle
-from qhb.circuits.quantities import Real
 from qhb.circuits.wells import SAME, Well
 from qhb.errors import InputError
+from qhb.quantities import Real
 
 STEPS = 200
 """The most steps of one descent, and the most moves to a lower well."""

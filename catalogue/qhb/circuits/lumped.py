@@ -16,9 +16,9 @@ from qhb.circuits.branches import Branch
 from qhb.circuits.expansion import Expansion, Sweep
 from qhb.circuits.graph import Graph
 from qhb.circuits.network import Network
-from qhb.circuits.quantities import Quantity
 from qhb.circuits.tones import Coupling, Drive, unit_pattern
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity
 
 
 class Lumped(Circuit):

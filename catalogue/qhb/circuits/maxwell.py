@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qhb import limits
-from qhb.circuits import electrical, quantities
+from qhb.circuits import electrical
 from qhb.circuits.branches import GROUND, Branch, matrix_entries
 from qhb.circuits.elements import node_name
 from qhb.circuits.exports import Export, read_export
-from qhb.circuits.quantities import CAPACITANCE, Units, checked, read, settle, within
+from qhb.circuits.fields import objects, settle, within
 from qhb.errors import InputError, quoted
 from qhb.model.processes import NAME
+from qhb.quantities import checked, read
+from qhb.units import CAPACITANCE, Units, factor
 
 NOISE = 1e-5
 """The part of the largest entry that a solver's rounding may reach."""
@@ -26,7 +28,7 @@ ASYMMETRY = 0.02
 
 def square_matrix(name: str, given: object, units: Units | None) -> np.ndarray:
     """A square matrix, or the diagonal one that a plain list stands for. Its entries may be ``inf``."""
-    entries = quantities.objects(name, given)
+    entries = objects(name, given)
     if entries.ndim not in (1, 2) or len(set(entries.shape)) != 1:
         raise InputError(f"{name} must be a square matrix or a list, with one row or entry per node")
     limits.whole(f"the number of nodes in {name}", len(entries), 1, limits.NODES)
@@ -63,14 +65,23 @@ def _names(key: str, given: object) -> tuple[str, ...]:
     return tuple(map(node_name, listed))
 
 
+def _headings(export: Export) -> list[str]:
+    """Without their units."""
+    return [re.sub(r"\s*[(\[]\w{1,6}[)\]]$", "", one) for one in export.columns]
+
+
+def _in_the_order_of_its_rows(export: Export) -> np.ndarray:
+    headings = _headings(export)
+    if sorted(headings) != sorted(set(export.rows)):
+        return export.values
+    return export.values[:, [headings.index(label) for label in export.rows]]
+
+
 def names_in(export: Export) -> list[str]:
     """The labels of its rows, or else plain headings. What a name cannot hold becomes _, and Palace's 1 becomes n1."""
     if export.rows and all(re.fullmatch(r"[0-9]{1,3}(\.0*)?(e\+?0[0-2])?", label) for label in export.rows):
         return [f"n{round(float(label))}" for label in export.rows]
-    headings = [re.sub(r"\s*[(\[]\w{1,6}[)\]]$", "", one) for one in export.columns]
-    if headings != export.rows and sorted(headings) == sorted(export.rows):
-        raise InputError("its rows and columns are in different orders; sort them alike")
-    names = [re.sub(r"[^A-Za-z0-9_]+", "_", label).strip("_") for label in export.rows or headings]
+    names = [re.sub(r"[^A-Za-z0-9_]+", "_", label).strip("_") for label in export.rows or _headings(export)]
     return names if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names) else []
 
 
@@ -157,10 +168,7 @@ def renamed(maxwell: Maxwell, node: str) -> str:
 
 
 def _femtofarads(unit: object) -> float:
-    known = {name.lower(): factor for name, factor in CAPACITANCE.factors.items()}
-    if (factor := known.get(str(unit).strip().lower())) is None:
-        raise InputError(f"the unit is {quoted(unit)}; use one of {', '.join(CAPACITANCE.factors)}")
-    return factor
+    return factor("the matrix", str(unit), CAPACITANCE)
 
 
 def in_unit(given: object, unit: object) -> np.ndarray:
@@ -185,7 +193,7 @@ def read_capacitances(file: object, unit: str | None) -> tuple[np.ndarray, list[
             raise InputError(
                 f"it is in {stated[0]}; remove unit" if stated else 'its header states no unit; add such as unit = "fF"'
             )
-        return export.values * factors.pop(), names_in(export)
+        return _in_the_order_of_its_rows(export) * factors.pop(), names_in(export)
 
 
 def capacitors(maxwell: Maxwell) -> list[Branch]:

@@ -14,11 +14,12 @@ from qhb.circuits.base import changed
 from qhb.circuits.branches import GROUND, Branch, matrix_entries
 from qhb.circuits.elements import node_name
 from qhb.circuits.expansion import Parameter, Sweep
+from qhb.circuits.fields import frequency, name_of
 from qhb.circuits.lumped import Lumped
-from qhb.circuits.quantities import Quantity, Real, checked, frequency, name_of
 from qhb.circuits.transmon import Transmon, parameters_of
 from qhb.circuits.undressing import Bare, Entry, Fit
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity, Real, checked
 
 IMPEDANCE = 50
 """Of a resonator, in ohms. Only the scale of a charge drive on it depends on this."""

@@ -7,12 +7,13 @@ from qhb.circuits import electrical, keys, maxwell
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.exports import read_export
+from qhb.circuits.fields import within
 from qhb.circuits.junction import Junction
 from qhb.circuits.keys import Table
 from qhb.circuits.modes import RANKS, Nonlinearity
 from qhb.circuits.participations import Participations
-from qhb.circuits.quantities import Checked, Quantity, within
 from qhb.errors import InputError
+from qhb.quantities import Checked, Quantity
 
 _OF_MATRICES = ("capacitance", "inductance", "across", "ground", "CJ", "unit")
 _OF_EIGENMODES = ("frequencies", "participations", "signs")

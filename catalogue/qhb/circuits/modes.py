@@ -11,9 +11,10 @@ from qhb import limits
 from qhb.circuits import wells
 from qhb.circuits.base import Mode, OneJunction
 from qhb.circuits.expansion import ExpandedJunction, Parameter
-from qhb.circuits.quantities import Quantity, Real, frequency, settle
+from qhb.circuits.fields import frequency, settle
 from qhb.errors import InputError, quoted
 from qhb.model.symbols import mixer
+from qhb.quantities import Quantity, Real
 
 RANKS = {mixer(m).name: m for m in range(3, limits.ORDER + 3)}
 """The mixers that a `Nonlinearity` can have, by name."""

@@ -14,10 +14,11 @@ from qhb.circuits.base import changed
 from qhb.circuits.branches import GROUND, Branch
 from qhb.circuits.elements import Element
 from qhb.circuits.expansion import Parameter
+from qhb.circuits.fields import settle, within
 from qhb.circuits.lumped import Lumped
 from qhb.circuits.maxwell import Maxwell
-from qhb.circuits.quantities import Quantity, settle, within
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity
 
 if TYPE_CHECKING:
     import scqubits

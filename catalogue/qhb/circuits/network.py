@@ -19,11 +19,12 @@ from qhb import limits
 from qhb.circuits import loops, naming, wells
 from qhb.circuits.branches import Branch, Bundle
 from qhb.circuits.expansion import Sweep
+from qhb.circuits.fields import within
 from qhb.circuits.graph import Graph
 from qhb.circuits.loops import Landscape, quadratic_form
-from qhb.circuits.quantities import Real, within
 from qhb.circuits.wells import Well
 from qhb.errors import InputError
+from qhb.quantities import Real
 
 SOFTEST = 1e-13
 """A mode is flat if its ω² is below this part of the highest one's, which is near the rounding of the latter."""

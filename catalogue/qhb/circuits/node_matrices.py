@@ -7,15 +7,17 @@ from typing import Self
 import numpy as np
 
 from qhb import limits
-from qhb.circuits import electrical, maxwell, quantities
+from qhb.circuits import electrical, maxwell
 from qhb.circuits.base import Mode
 from qhb.circuits.branches import GROUND, Branch, matrix_entries
 from qhb.circuits.electrical import GHZ_FEMTOFARAD, GHZ_NANOHENRY, JOSEPHSON
 from qhb.circuits.expansion import Parameter
+from qhb.circuits.fields import name_of, objects
 from qhb.circuits.lumped import Lumped
 from qhb.circuits.maxwell import Maxwell
-from qhb.circuits.quantities import Quantity, Real, checked, name_of, read
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity, Real, checked, read
+from qhb.units import CAPACITANCE, INDUCTANCE
 
 Nodes = int | str | Sequence[int | str]
 UNITS = {key: electrical.UNITS[key] for key in JOSEPHSON} | {"CJ": "fF"}
@@ -36,7 +38,7 @@ def _places(key: str, given: Nodes, names: Sequence[str], size: int) -> list[int
 
 def _inductors(given: object, capacitance: Maxwell) -> list[Branch]:
     size = len(capacitance.nodes)
-    L = maxwell.square_matrix("inductance", [np.inf] * size if given is None else given, quantities.INDUCTANCE)
+    L = maxwell.square_matrix("inductance", [np.inf] * size if given is None else given, INDUCTANCE)
     if len(L) != size:
         raise InputError(f"capacitance has {size} nodes and inductance {len(L)}; give both for every node")
     wound = np.flatnonzero(np.isfinite(L.diagonal())).tolist()
@@ -55,7 +57,7 @@ def _inductors(given: object, capacitance: Maxwell) -> list[Branch]:
 
 def _read_values(given: Mapping[str, Quantity]) -> dict[str, Real]:
     key = electrical.the_one(JOSEPHSON, given) or "EJ"
-    CJ = read("CJ", given["CJ"], units=quantities.CAPACITANCE, sign="not negative")
+    CJ = read("CJ", given["CJ"], units=CAPACITANCE, sign="not negative")
     if np.all(CJ):
         CJ = electrical.READERS["C"]("CJ", given["CJ"])  # which also questions its size
     return {key: electrical.READERS[key](key, given.get(key)), "CJ": CJ}
@@ -86,8 +88,8 @@ class NodeMatrices(Lumped):
         ground: Nodes | None,
         names: Sequence[str],
     ) -> Self:
-        C = maxwell.square_matrix("capacitance", capacitance, quantities.CAPACITANCE)
-        names = [name_of("a name", name) for name in quantities.objects("names", names).ravel()]
+        C = maxwell.square_matrix("capacitance", capacitance, CAPACITANCE)
+        names = [name_of("a name", name) for name in objects("names", names).ravel()]
         if ground is None and len(names) == len(C) and GROUND in names:
             ground = GROUND
         grounded = None if ground is None else [_label(n) for n in _places("ground", ground, names, len(C))]

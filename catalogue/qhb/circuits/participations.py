@@ -14,13 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qhb import limits
-from qhb.circuits import electrical, quantities, wells
+from qhb.circuits import electrical, wells
 from qhb.circuits.base import Circuit
 from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
-from qhb.circuits.quantities import Quantity, Real, frequency, name_of, read, settle
+from qhb.circuits.fields import frequency, name_of, objects, settle
 from qhb.circuits.wells import Window
 from qhb.errors import InputError
+from qhb.quantities import Quantity, Real, doubt_about, read
 
 MOST = 1.05
 """Participations add up to at most 1. A solver's errors may add this much."""
@@ -31,9 +32,9 @@ _STALE = "a junction was changed, but the modes and participations were solved f
 
 def listed(name: str, given: object) -> list[Quantity]:
     """From one value, a list, a column, or a diagonal matrix as pyEPR gives."""
-    if isinstance(given, tuple) and all(map(quantities.is_sure, given)):
+    if isinstance(given, tuple) and all(doubt_about(one) is not None for one in given):
         return list(given)  # read already, so an array among them is a sweep
-    entries = quantities.objects(name, given)
+    entries = objects(name, given)
     if entries.ndim == 2 and entries.shape[0] == entries.shape[1]:
         if any(entries[~np.eye(len(entries), dtype=bool)]):
             raise InputError(f"{name} is a full matrix; give a list, or a diagonal matrix")
@@ -55,7 +56,7 @@ def signed_matrix(participations: object, signs: object, modes: int, junctions: 
 
 
 def _by_mode(name: str, given: object, modes: int, junctions: int) -> np.ndarray:
-    entries = quantities.objects(name, given)
+    entries = objects(name, given)
     is_line = 1 in (modes, junctions) and entries.size == modes * junctions
     if entries.shape != (modes, junctions) and not is_line:
         raise InputError(
@@ -87,7 +88,7 @@ def other_well(EJ: Real, total: Real) -> Real:
 
 
 def _labels(key: str, given: object, defaults: Sequence[str]) -> tuple[str, ...]:
-    names = [name_of(f"a name in {key}", name) for name in quantities.objects(key, given).ravel()] or list(defaults)
+    names = [name_of(f"a name in {key}", name) for name in objects(key, given).ravel()] or list(defaults)
     if len(names) != len(defaults):
         raise InputError(f"{key} has {len(names)} entries; give {len(defaults)}")
     return tuple(name or default for name, default in zip(names, defaults, strict=True))

@@ -15,11 +15,12 @@ from qhb import limits
 from qhb.circuits import loops, naming, wells
 from qhb.circuits.base import Circuit
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
+from qhb.circuits.fields import name_of, settle
 from qhb.circuits.potential import evaluated, read_parameters
-from qhb.circuits.quantities import Quantity, Real, name_of, read, settle
 from qhb.errors import InputError, quoted
 from qhb.model.model import Model
 from qhb.model.oscillator import Oscillator, model_of
+from qhb.quantities import Quantity, Real, read
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol

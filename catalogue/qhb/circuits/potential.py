@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 
 from qhb.circuits.expansion import Parameter
-from qhb.circuits.quantities import Quantity, Real, frequency, read, settle
+from qhb.circuits.fields import frequency, settle
 from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.wells import Window
 from qhb.errors import InputError, quoted
 from qhb.model.mixers import Ranks
+from qhb.quantities import Quantity, Real, read
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol

@@ -14,9 +14,10 @@ from scipy.constants import e, h
 from qhb import limits, reading
 from qhb.circuits import electrical, elements
 from qhb.circuits.elements import Element
-from qhb.circuits.quantities import Checked, within
+from qhb.circuits.fields import within
 from qhb.errors import InputError, quoted
 from qhb.model.processes import NAME
+from qhb.quantities import Checked
 
 if TYPE_CHECKING:
     import scqubits

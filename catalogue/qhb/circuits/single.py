@@ -9,12 +9,13 @@ from typing import ClassVar, Self, TypeVar
 import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction
+from qhb.circuits.fields import count, frequency, read_flux, settle
 from qhb.circuits.plane_waves import diagonalize
-from qhb.circuits.quantities import Checked, Quantity, Real, count, frequency, read, read_flux, settle
 from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.transmon import Transmon
 from qhb.circuits.wells import Window, cosine
 from qhb.errors import InputError
+from qhb.quantities import Checked, Quantity, Real, read
 
 Fitted = TypeVar("Fitted", bound=SingleMode)
 

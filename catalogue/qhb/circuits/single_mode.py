@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from qhb.circuits import quantities, wells
+from qhb.circuits import wells
 from qhb.circuits.base import Mode, OneJunction
 from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.quantities import Quantity, Real
 from qhb.circuits.wells import Well, Window
 from qhb.model.mixers import Ranks
+from qhb.quantities import Quantity, Real, checked
 
 SYMMETRIC = 1e-13
 """A potential is even if its odd derivatives at the minimum are below this part of its curvature."""
@@ -68,7 +68,7 @@ class SingleMode(OneJunction):
 
     @cached_property
     def normal_modes(self) -> tuple[Mode, ...]:
-        return (Mode(quantities.checked(self.frequency)),)
+        return (Mode(checked(self.frequency)),)
 
     def g(self, m: int) -> Real:
         return self.derivative(m, self.minimum) * self.phi_zps**m / factorial(m - 1)
@@ -90,4 +90,4 @@ class SingleMode(OneJunction):
     def scaled(self, factor: float) -> Self:
         """With every energy multiplied by a factor. This is no part of the interface for scripts."""
         energies = {name: one.value for name, one in self._own_fields().items() if one.unit == "GHz"}
-        return replace(self, **{name: quantities.checked(factor * value) for name, value in energies.items()})
+        return replace(self, **{name: checked(factor * value) for name, value in energies.items()})

@@ -9,9 +9,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qhb import limits
-from qhb.circuits.quantities import Quantity, Reader, Real, checked, frequency, name_of, read, read_flux, settle
+from qhb.circuits.fields import Reader, frequency, name_of, read_flux, read_phase, settle
 from qhb.errors import InputError, quoted
 from qhb.model import drives
+from qhb.quantities import Quantity, Real, checked, read
 
 
 class Measure(StrEnum):
@@ -22,6 +23,9 @@ class Measure(StrEnum):
     AMPLITUDE = "amplitude"
     STARK_SHIFT = "stark_shift"
 
+
+FASTEST = 200
+"""A bare frequency above this, in GHz, may have been meant in another unit."""
 
 _READERS: dict[Measure, Reader] = {
     Measure.XI: partial(read, complex_=True),
@@ -74,7 +78,8 @@ class Drive:
     charge: Mapping[str, Quantity] | None = None
 
     def __post_init__(self) -> None:
-        settle(self, frequency=frequency(200), phase=read, mode=name_of, name=name_of, flux=_pattern, charge=_pattern)
+        settle(self, frequency=frequency(FASTEST), phase=read_phase, mode=name_of, name=name_of)
+        settle(self, flux=_pattern, charge=_pattern)
         settle(self, couples_to=lambda _, name: drives.coupling(name))
         if self.flux and self.charge:
             raise InputError("the drive has both flux and charge; keep one, or make two drives")

@@ -11,10 +11,11 @@ from qhb.circuits import charge_basis, electrical
 from qhb.circuits.base import common_shape
 from qhb.circuits.charge_basis import READERS
 from qhb.circuits.expansion import ExpandedJunction, Parameter
-from qhb.circuits.quantities import Quantity, Real, checked, read, read_flux, settle
+from qhb.circuits.fields import read_flux, settle
 from qhb.circuits.single_mode import SingleMode
 from qhb.circuits.wells import Window, cosine
 from qhb.errors import InputError, quoted
+from qhb.quantities import Quantity, Real, checked, read
 
 if TYPE_CHECKING:
     import scqubits

@@ -10,9 +10,10 @@ import numpy as np
 from qhb.circuits import charge_basis, coupled
 from qhb.circuits.charge_basis import SPECTRAL, Ladder
 from qhb.circuits.coupled import Coupled
-from qhb.circuits.quantities import Real, checked, within
+from qhb.circuits.fields import within
 from qhb.circuits.transmon import Transmon
 from qhb.errors import InputError
+from qhb.quantities import Real, checked
 
 STEPS = 60
 TOLERANCE = 1e-10

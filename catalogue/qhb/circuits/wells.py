@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.quantities import Real
 from qhb.errors import InputError
+from qhb.quantities import Real
 
 Derivative = Callable[[int, Real], Real]
 """The m-th derivative of a potential at a phase."""

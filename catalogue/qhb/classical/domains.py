@@ -16,6 +16,7 @@ from qhb.model.processes import process
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
+from qhb.progress import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -168,7 +169,8 @@ def compute(balance: Balance, equation: Equation, delta: np.ndarray, g4: np.ndar
     response = balance.response(equation, nu)
     f = _PolynomialInC4(balance, equation, nu, 2 * abs(g4).max())
     blocks = np.array_split(2 * g4, min(len(g4), ceil(len(g4) * len(nu) / POINTS_AT_ONCE)))
-    parts = [_census(f.at(c4), equation._replace(c4=c4[:, None]), response) for c4 in blocks]
+    with balance.file.working("blocks of the plane", len(blocks)) as advance:
+        parts = [_census(f.at(c4), equation._replace(c4=c4[:, None]), response) for c4 in counted(blocks, advance)]
     whole = _Census(*(np.concatenate(arrays).reshape(len(g4), len(nu)) for arrays in zip(*parts, strict=True)))
     warnings = announce(_doubts(balance, equation, nu, whole.valid))
     return Domains(balance.name, balance.order, delta, g4, *whole, warnings)

@@ -1,5 +1,6 @@
 """The `qhb` command. It only parses and prints."""
 
+import io
 import os
 import sys
 import warnings
@@ -9,10 +10,11 @@ from typing import Annotated
 import typer
 
 import qhb
-from qhb.cli import catalogue, circuits, classical, resonances, terms
-from qhb.cli.options import app
+from qhb.cli import catalogue, circuits, classical, resonances, terms, workers
+from qhb.cli.options import app, warn_of_repeats
 from qhb.errors import InputError, QhbError
 from qhb.progress import say
+from qhb_builder.remedies import at_command_line
 
 __all__ = ["app", "catalogue", "circuits", "classical", "main", "resonances", "terms"]
 
@@ -35,11 +37,28 @@ def _fail(message: object, status: int) -> int:
     return status
 
 
+def _write_unicode() -> None:
+    """A file or a pipe gets UTF-8, whatever the code page. A terminal keeps its own, and never fails on a letter."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status: 2 for bad input and 1 for any other failure."""
+    _write_unicode()
+    token = at_command_line.set(True)
+    try:
+        return _run(arguments)
+    finally:
+        at_command_line.reset(token)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *details, **more: say(f"warning: {message}")
+            warn_of_repeats(sys.argv[1:] if arguments is None else arguments)
             status = app(arguments, prog_name="qhb", standalone_mode=False) or 0
         sys.stdout.flush()
     except QhbError as error:
@@ -60,5 +79,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         return _fail(f"{type(error).__name__}: {error} (set QHB_TRACEBACK=1 to see where, and please report it)", 1)
     if status == INTERRUPTED:
+        workers.stop_all()
         return _fail("interrupted; the diagrams and saved maps that were finished are kept", 1)
     return status

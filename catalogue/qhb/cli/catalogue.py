@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from qhb.cli.options import Mixing, Model, Output, Store, command
+from qhb.cli.options import Destination, Mixing, Model, Output, Store, command
 from qhb.errors import InputError
 from qhb.progress import say
 
@@ -63,7 +64,7 @@ def diagrams(
         process=process, order=order, leaves=leaves, mixers=mixing.chosen(), label=label, shapes=shapes, frame=frame
     )
     if graphml:
-        print(found.to_graphml())
+        output.write(found.to_graphml())
     else:
         output.show(found.counts() if count else found)
 
@@ -83,7 +84,7 @@ def diagram(
     if graphml and view:
         raise InputError("--graphml prints the stored diagram; leave --view out")
     if graphml:
-        print(found.to_graphml())
+        output.write(found.to_graphml())
     elif view == View.value:
         output.show(catalogue.value(model.oscillator(), found))
     elif view:
@@ -96,6 +97,7 @@ def diagram(
 def draw(
     name: Name,
     model: Model,
+    destination: Destination,
     store: Store,
     format: Annotated[Picture, Option(help="The picture's language.")] = Picture.svg,
     bonds: Annotated[int, Option(help="Draw an expanded diagram with this many quantum bonds.")] = 0,
@@ -103,7 +105,7 @@ def draw(
     """Draw a diagram. With --frame, its edges show their frequencies in that frame."""
     found = store.open().diagram(name)
     render = found.to_svg if format == Picture.svg else found.to_tikz
-    print(render(model.oscillator() if model.frame else None, bonds=bonds))
+    destination.write(render(model.oscillator() if model.frame else None, bonds=bonds))
 
 
 @command
@@ -113,11 +115,15 @@ def info(output: Output, store: Store) -> None:
 
 
 @command
-def serve(store: Store, port: Annotated[int, Option(help="The port on 127.0.0.1; 0 takes a free one.")] = 8001) -> None:
+def serve(
+    store: Store,
+    port: Annotated[int, Option(help="The port on 127.0.0.1; 0 takes a free one.")] = 8001,
+    also: Annotated[list[Path] | None, Option(metavar="PATH", help="Another catalogue to serve. Repeatable.")] = None,
+) -> None:
     """Browse the catalogue in Datasette. If there is none, build the standard one first."""
     from qhb.web import server
 
-    server.serve(replace(store, jobs=1).open(), port)
+    server.serve(replace(store, jobs=1).open(), port, also or ())
 
 
 @command

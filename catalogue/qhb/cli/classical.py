@@ -11,25 +11,31 @@ from qhb.errors import InputError
 from qhb.output.printing import Result
 from qhb.progress import say
 
-Range = tuple[float, float] | None
+Range = tuple[str, str] | None
 
 
 @command
 def duffing(
     process: Process,
-    gamma: Annotated[float, Option(help="The damping rate.")],
+    gamma: Annotated[str, Option(metavar="X", help="The damping rate.")],
     picture: Picture,
     output: Output,
     store: Store,
-    nu: Annotated[float | None, Option(help="The drive's frequency. --plot then draws the phase portrait.")] = None,
-    c3: Annotated[float, Option(help="The quadratic force.")] = 0.0,
-    c4: Annotated[float, Option(help="The cubic force.")] = 0.0,
-    amplitude: Annotated[float, Option(help="F, of the drive 2 F cos(nu t).")] = 1.0,
+    nu: Annotated[
+        str | None, Option(metavar="X", help="The drive's frequency. --plot then draws the phase portrait.")
+    ] = None,
+    c3: Annotated[str, Option(metavar="X", help="The quadratic force.")] = "0.0",
+    c4: Annotated[str, Option(metavar="X", help="The cubic force.")] = "0.0",
+    amplitude: Annotated[str, Option(metavar="X", help="F, of the drive 2 F cos(nu t).")] = "1.0",
     order: Annotated[int | None, Option(help="The last order. [default: 10, or the leading one]")] = None,
     refine: Annotated[bool, Option("--refine", help="Check each orbit by integrating the equation.")] = False,
-    branches: Annotated[Range, Option(help="Instead of --nu: follow the states over this range of it.")] = None,
-    delta: Annotated[Range, Option(help="Instead of --nu, and with --g4: map the domains over these ranges.")] = None,
-    g4: Annotated[Range, Option(help="The range of c4 / 2.")] = None,
+    branches: Annotated[
+        Range, Option(metavar="FROM TO", help="Instead of --nu: follow the states over this range of it.")
+    ] = None,
+    delta: Annotated[
+        Range, Option(metavar="FROM TO", help="Instead of --nu, and with --g4: map the domains over these ranges.")
+    ] = None,
+    g4: Annotated[Range, Option(metavar="FROM TO", help="The range of c4 / 2.")] = None,
     grid: Annotated[str, Option(help="Points in delta, or along the branches, by points in g4.")] = "200x200",
 ) -> None:
     """Steady states of x'' + gamma x' + x + c3 x^2 + c4 x^3 = 2 F cos(nu t)."""
@@ -46,17 +52,17 @@ def duffing(
     elif branches:
         found = oscillator.branches(process, nu=branches, points=sides(grid)[0], order=order)
     else:
-        states = oscillator.states(process, nu=nu or 0.0, order=order)
+        states = oscillator.states(process, nu=nu, order=order)
         if states.note:
             say(states.note)
         found = states.refined() if refine else states
-    picture.save(found)
     output.show(found)
+    picture.save(found)
 
 
 @command
 def metapotential(system: File, order: Order, changes: Changes, picture: Picture, output: Output, store: Store) -> None:
     """The wells of the classical part of K, the orbits that they hold, and so the domain: resonance or cat."""
     found = changes.load(system, store).metapotential(order=order)
-    picture.save(found)
     output.show(found)
+    picture.save(found)

@@ -1,10 +1,11 @@
 """Options that several commands share, and the decorator that spreads them into a command's signature."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
-from fractions import Fraction
 from functools import wraps
 from pathlib import Path
 from typing import Annotated
@@ -12,10 +13,10 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from qhb import limits
+from qhb import limits, progress
 from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
-from qhb.errors import InputError
+from qhb.errors import InputError, QhbError, announce, quoted
 from qhb.model.oscillator import Oscillator
 from qhb.output.printing import Result
 from qhb_builder.counting import DEFAULT_LIMIT
@@ -26,6 +27,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+_SINGLE: dict[str, set[str]] = {}
+"""By command, the options that are not repeatable."""
 
 
 class Format(StrEnum):
@@ -35,15 +38,58 @@ class Format(StrEnum):
     csv = "csv"
 
 
+SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".tex": Format.latex}
+INPUTS = (".toml", ".yaml", ".yml", ".db", ".npz")
+
 Order = Annotated[int, Option(help="The last order to include. g_m has order m - 2.")]
 
 
+def pairs(option: str, given: Iterable[str], *, needs_name: bool = True) -> dict[str, str]:
+    """The values of a repeatable NAME=VALUE, by name."""
+    found: dict[str, str] = {}
+    for one in given:
+        name, _, value = (part.strip() for part in (one.partition("=") if "=" in one else ("", "", one)))
+        if needs_name and not name:
+            raise InputError(f"{option} is {quoted(one)}; write NAME=VALUE, with no space around the =")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name or 'one mode'} two values; keep one")
+    return found
+
+
 @dataclass(frozen=True)
-class Output:
-    format: Annotated[Format, Option(help="How to print the result.")] = Format.text
+class Destination:
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write the result to this file, in UTF-8.")] = None
+
+    def __post_init__(self) -> None:
+        if self.output and (self.output.is_dir() or not self.output.absolute().parent.is_dir()):
+            raise InputError(f"cannot write to {self.output}; name a file in a folder that exists")
+        if self.output and self.output.exists() and self.output.suffix.lower() in INPUTS:
+            raise InputError(f"{self.output} looks like an input, and was left as it is; name another file")
+
+    def write(self, text: str) -> None:
+        if not self.output:
+            print(text)
+            return
+        try:
+            self.output.write_text(text + "\n", encoding="utf-8", newline="\n")
+        except OSError as error:
+            print(text)
+            raise QhbError(f"cannot write {self.output} ({error.strerror}), so the result was printed") from None
+
+
+@dataclass(frozen=True)
+class Output(Destination):
+    format: Annotated[Format, Option(help="How to print the result. --output takes it from its suffix.")] = Format.text
+
+    @property
+    def form(self) -> Format:
+        by_suffix = SUFFIXES.get(self.output.suffix.lower()) if self.output and self.format == Format.text else None
+        return by_suffix or self.format
 
     def show(self, result: Result) -> None:
-        print(result.format(self.format.value))
+        with progress.bar("writing the result", show=True):
+            text = result.format(self.form.value)
+        self.write(text)
 
 
 @dataclass(frozen=True)
@@ -54,9 +100,9 @@ class Store:
     ] = None
     max_diagrams: Annotated[int, Option(help="Refuse work that needs more diagrams than this.")] = DEFAULT_LIMIT
     max_memory: Annotated[
-        float,
+        str,
         Option(metavar="GB", help="Refuse an evaluation that is expected to take more."),
-    ] = limits.GIGABYTES
+    ] = str(limits.GIGABYTES)
     lookups: Annotated[bool, Option(help="Store results, and serve stored ones.")] = True
     jobs: Annotated[int | None, Option(help="Processes for work that splits. [default: one per core]")] = None
     scheduler: Annotated[
@@ -94,14 +140,6 @@ class Model(Mixing):
     delta_order: Annotated[int | None, Option(help="The order at which delta counts, 1 or 2. [default: 1]")] = None
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
-    def values(self) -> dict[str, Fraction | complex]:
-        from qhb.reading import complex_number
-
-        pairs = [setting.partition("=") for setting in self.set or ()]
-        if len({name.strip() for name, _, _ in pairs}) < len(pairs):
-            raise InputError("--set gives one symbol two values; keep one")
-        return {name.strip(): complex_number(f"--set {name}", text) for name, _, text in pairs}
-
     def oscillator(self, default_frame: str | None = None) -> Oscillator:
         frame = default_frame if self.frame is None else self.frame
         if frame is None:
@@ -118,8 +156,19 @@ class Model(Mixing):
             junctions=self.junctions,
             resum=self.resum,
             delta_order=1 if self.delta_order is None else self.delta_order,
-            values=self.values(),
+            values=pairs("--set", self.set or ()),
         )
+
+
+def warn_of_repeats(arguments: Sequence[str]) -> None:
+    """Of an option that takes one value, the last counts. That should not pass in silence."""
+    given = Counter(word.partition("=")[0] for word in arguments if word.startswith("--"))
+    single = _SINGLE.get(arguments[0], set()) if arguments else set()
+    announce(
+        f"{name} is given more than once, and only the last counts"
+        for name in given
+        if given[name] > 1 and name in single
+    )
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -133,6 +182,9 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             flat.append(parameter)
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat += [parameter for group in members.values() for parameter in group.values()]
+
+    takes_one = (one for one in flat if not re.search(r"list\[|\[bool", str(one.annotation)))
+    _SINGLE[function.__name__] = {"--" + one.name.replace("_", "-") for one in takes_one}
 
     @wraps(function)
     def spread(**given: object) -> None:

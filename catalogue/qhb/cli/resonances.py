@@ -1,24 +1,20 @@
 """Commands about multiphoton resonances."""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from qhb.cli.options import Format, Output, Store, command
-from qhb.cli.systems import Changes, File, Picture, Sweep, sides
-from qhb.errors import InputError, quoted
-from qhb.reading import number
+from qhb.cli.options import Format, Output, Store, command, pairs
+from qhb.cli.systems import Between, Changes, File, Picture, Sweep, sides, whole_numbers
+from qhb.errors import InputError
 
 Process = Annotated[
     str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
 ]
 Level = Annotated[str, Option(metavar="[MODE=]N,...", help="Where it starts. Other modes hold what it needs.")]
-MaybeOrder = Annotated[
-    int | None, Option(help="The last order. [default: 8; for Q:P of one mode with even mixers, 12]")
-]
+MaybeOrder = Annotated[int | None, Option(help="The last order. [default: 8; for Q:P of one mode 8 to 16, as needed]")]
 Exact = Annotated[bool, Option("--floquet", help="Compare with exact Floquet theory.")]
 
 
@@ -33,12 +29,8 @@ class Axis(StrEnum):
 
 
 def _quanta(text: str) -> int | dict[str, int]:
-    pairs = [part.rpartition("=") for part in text.split(",")]
-    if not all(re.fullmatch(r"\s*-?[0-9]{1,9}\s*", n) and (name or len(pairs) == 1) for name, _, n in pairs):
-        raise InputError(
-            f"--level is {quoted(text)}; write a whole number, or quanta by mode such as control=1,target=0"
-        )
-    return {name.strip(): int(n) for name, _, n in pairs} if pairs[0][0] else int(text)
+    found = whole_numbers("--level", [text])
+    return found.get("", found)
 
 
 @command
@@ -63,8 +55,8 @@ def resonance(
     found = changes.load(system, store, sweep).resonance(
         process, level=_quanta(level), order=order, vary=vary.value, floquet=floquet, control=control
     )
-    picture.save(found, quantity)
     output.show(found)
+    picture.save(found, quantity)
 
 
 @command
@@ -75,10 +67,13 @@ def landscape(
     output: Output,
     store: Store,
     frequencies: Annotated[
-        tuple[float, float] | None,
-        Option(help="The window, in GHz. [default: the drive's ± 10%; for Q:P, 1.15 to 2.17 times the mode's]"),
+        tuple[str, str] | None,
+        Option(
+            metavar="FROM TO",
+            help="The window, in GHz. [default: the drive's ± 10%; for Q:P, 1.15 to 2.17 times the mode's]",
+        ),
     ] = None,
-    xi_squared: Annotated[float | None, Option(help="The strongest drive. [default: the system's, or 1]")] = None,
+    xi_squared: Annotated[str | None, Option(help="The strongest drive. [default: the system's, or 1]")] = None,
     stark_shift: Annotated[str | None, Option(metavar="F", help="The same, as the shift of f01.")] = None,
     amplitude: Annotated[str | None, Option(help="The same, in GHz or, for a flux drive, in flux quanta.")] = None,
     readout: Annotated[str | None, Option(metavar="MODE=N", help="The same, as photons in a resonator.")] = None,
@@ -106,13 +101,12 @@ def landscape(
     from qhb.predictions.landscape import Landscape
 
     device = changes.load(system, store)
-    resonator, _, count = (readout or "").rpartition("=")
     found = device.landscape(
         frequencies=frequencies,
         xi_squared=xi_squared,
         stark_shift=stark_shift,
         amplitude=amplitude,
-        readout=None if readout is None else {resonator.strip(): float(number("--readout", count).real)},
+        readout=None if readout is None else pairs("--readout", [readout], needs_name=False),
         levels=[_quanta(one) for one in level] if level else (0, 1),
         modes=modes or (),
         photons=photons,
@@ -129,8 +123,8 @@ def landscape(
             frequencies=frequencies, xi_squared=xi_squared, levels=found.levels, grid=shape, save=save
         )
         found = found.checked(exact)
+    output.show(exact if exact and output.form == Format.csv else found)
     picture.save(found, against=against.value)
-    output.show(exact if exact and output.format == Format.csv else found)
 
 
 @command
@@ -146,7 +140,7 @@ def design(
     system: File,
     process: Process,
     vary: Annotated[str, Option(help="ratio (EL/EJ), phi_zps, xi_squared, or another parameter.")],
-    between: Annotated[tuple[float, float], Option(help="Its range.")],
+    between: Between,
     changes: Changes,
     picture: Picture,
     output: Output,
@@ -160,5 +154,5 @@ def design(
     found = changes.load(system, store).design(
         process, vary=vary, between=between, points=points, level=_quanta(level), order=order, floquet=floquet
     )
-    picture.save(found)
     output.show(found)
+    picture.save(found)

@@ -1,17 +1,18 @@
 """Commands about a system file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from qhb import limits
-from qhb.cli.options import Model, Output, Store, command
+from qhb import limits, units
+from qhb.cli.options import Model, Output, Store, command, pairs
 from qhb.errors import InputError, quoted
 from qhb.progress import say
-from qhb.reading import number
+from qhb.reading import DECIMAL, number
 
 if TYPE_CHECKING:
     from qhb.system import System
@@ -26,24 +27,35 @@ Sweep = Annotated[
 ChosenOrder = Annotated[
     int | None, Option(help="The last order. [default: raised until the errors meet --tolerance or stop falling]")
 ]
+Between = Annotated[tuple[str, str], Option(metavar="FROM TO", help="Its range, with a unit if you like.")]
 Tolerance = Annotated[str | None, Option(metavar="F", help="For the errors, without --order. [default: 1 kHz]")]
 
 
-def grid(name: str, text: str, unit: str = "GHz") -> Any:
+def grid(name: str, text: str, unit: str) -> Any:
+    """Bare numbers stay unread, so that the parameter's own guards see them."""
     import numpy as np
 
-    from qhb.circuits.quantities import FREQUENCY, UNITS_OF, checked, read
+    from qhb.quantities import checked, single
 
     *ends, points = text.split(":")
     if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
         raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101 or 200MHz:300MHz:11")
-    written = [re.sub(r"^[-+0-9.\s]*(e[-+]?[0-9]+)?", "", end, flags=re.IGNORECASE) for end in ends]
-    ends = [end if own else end + max(written) for end, own in zip(ends, written, strict=True)]  # one unit serves both
-    values = np.linspace(
-        *(read(name, end, units=UNITS_OF.get(unit, FREQUENCY)) for end in ends),
-        limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS),
-    )  # type: ignore[call-overload]
-    return checked(values) if any(written) else values
+    low, high = (
+        single(name, end, units=units.OF_PARAMETER.get(unit)) for end in units.with_shared_unit((ends[0], ends[1]))
+    )
+    values = np.linspace(low, high, limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS))
+    return checked(values) if any(units.split(end)[1] for end in ends) else values
+
+
+def whole_numbers(option: str, given: Sequence[str]) -> dict[str, int]:
+    """Quanta by the name of a mode, which may be empty."""
+    counts = pairs(option, [part for one in given for part in one.split(",") if part.strip()], needs_name=False)
+    found = {name: number(option, text) for name, text in counts.items() if re.fullmatch(DECIMAL, text)}
+    if len(found) < len(counts) or any(n != int(n) for n in found.values()) or ("" in found and len(found) > 1):
+        raise InputError(
+            f"{option} is {quoted(','.join(given))}; write a whole number, or quanta by mode such as control=1,target=0"
+        )
+    return {name: int(n) for name, n in found.items()}
 
 
 def sides(text: str) -> tuple[int, int]:
@@ -65,15 +77,14 @@ class Changes:
         from qhb.system import System
 
         system = System.from_file(path, catalogue=store.open())
-        changes: dict[str, Any] = {
-            name.strip(): value for name, _, value in (one.partition("=") for one in self.set or ())
-        }
+        swept = pairs("--sweep", sweep or ())
+        changes: dict[str, Any] = pairs("--set", self.set or ())
+        if both := swept.keys() & changes.keys():
+            raise InputError(f"{min(both)} is both set and swept; keep either one")
         points = 1
-        for later, (name, _, text) in enumerate(one.partition("=") for one in reversed(sweep or [])):
-            changes[name.strip()] = grid(f"--sweep {name}", text, system.unit(name.strip())).reshape(-1, *[1] * later)
-            points = limits.whole(
-                "the number of points in the sweep", points * changes[name.strip()].size, 1, limits.POINTS
-            )
+        for later, (name, text) in enumerate(reversed(swept.items())):
+            changes[name] = grid(f"--sweep {name}", text, system.unit(name)).reshape(-1, *[1] * later)
+            points = limits.whole("the number of points in the sweep", points * changes[name].size, 1, limits.POINTS)
         return replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep).vary(changes)
 
 
@@ -100,9 +111,9 @@ class Picture:
 
     def save(self, result: Any, *arguments: Any, **options: Any) -> None:
         if self.plot:
-            import matplotlib
+            from qhb.output import plots
 
-            matplotlib.use("Agg")
+            plots.without_a_screen()
             result.plot(*arguments, **options).savefig(self.plot, dpi=150)
             say(f"drew {self.plot}")
 
@@ -126,14 +137,10 @@ def spectrum(
     ] = "levels",
 ) -> None:
     """Levels, Lamb and Stark shifts, Kerr and cross-Kerr, with error estimates."""
-    counts = {
-        name.strip(): number("--photons", n)
-        for name, _, n in (one.rpartition("=") for one in ",".join(photons or ()).split(",") if one)
-    }
-    state: dict[str, Any] = {name: int(n) if n == int(n) else float(n) for name, n in counts.items()}
+    state = whole_numbers("--photons", photons or ())
     found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
-    picture.save(found, quantity)
     output.show(found)
+    picture.save(found, quantity)
 
 
 @command
@@ -148,8 +155,8 @@ def cats(
 ) -> None:
     """The cat manifold: its size, splitting and gap. --plot draws its Wigner functions."""
     found = changes.load(system, store).cats(order=order, tolerance=tolerance)
-    picture.save(found)
     output.show(found)
+    picture.save(found)
 
 
 @command
@@ -163,7 +170,7 @@ def zeros(
     tolerance: Tolerance = None,
     modes: Annotated[str | None, Option(metavar="A[,B]", help="The mode, or the two modes of a ZZ.")] = None,
     vary: Annotated[str, Option(help="The parameter to vary.")] = "flux",
-    between: Annotated[tuple[float, float], Option(help="Its range.")] = (0.0, 0.5),
+    between: Between = (0.0, 0.5),  # type: ignore[assignment]
 ) -> None:
     """Kerr-free, Stark-free and ZZ-free points."""
     device = changes.load(system, store)

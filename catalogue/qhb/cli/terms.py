@@ -90,16 +90,16 @@ def dissipators(
     couples_to: Annotated[str, Option(help="What the bath couples to: momentum or position.")] = "momentum",
     mode: Annotated[str | None, Option(help="The mode that the bath couples to. [default: the first]")] = None,
     kappa: Annotated[
-        float | None, Option(help="Print rates for this decay rate. It needs numbers: a file, or --set.")
+        str | None, Option(metavar="RATE", help="Print rates for this decay rate. It needs numbers: a file, or --set.")
     ] = None,
-    ohmic: Annotated[
-        float | None, Option(metavar="F", help="Scale kappa by f / F, where it is flat otherwise.")
-    ] = None,
-    temperature: Annotated[float, Option(help="The bath's, in kelvin; frequencies are then in GHz.")] = 0.0,
-    static_noise: Annotated[float | None, Option(help="The rate of channel 0.")] = None,
+    ohmic: Annotated[str | None, Option(metavar="F", help="Scale kappa by f / F, where it is flat otherwise.")] = None,
+    temperature: Annotated[
+        str, Option(metavar="T", help="The bath's, in K or mK; frequencies are then in GHz.")
+    ] = "0.0",
+    static_noise: Annotated[str | None, Option(metavar="RATE", help="The rate of channel 0.")] = None,
 ) -> None:
     """The jump operators of the effective master equation, or their rates."""
-    if kappa is None and (temperature or ohmic is not None or static_noise is not None):
+    if kappa is None and (temperature.strip("0.") or ohmic is not None or static_noise is not None):
         raise InputError("--temperature, --ohmic and --static-noise describe the rates; add --kappa")
     if system:
         found = system_of(system, model, store).dissipators(order=order, couples_to=couples_to, mode=mode)
@@ -118,7 +118,7 @@ def paths(
     level: Annotated[int, Option(help="The diagonal entry to start from.")] = 0,
 ) -> None:
     """Perturbation theory for a matrix: the paths that make up an eigenvalue and its eigenvector."""
-    from qhb.reading import read_matrix
     from qhb.results.paths import matrix_paths
+    from qhb.sheets import read_matrix
 
     output.show(matrix_paths(read_matrix(matrix), level=level, order=order))

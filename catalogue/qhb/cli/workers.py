@@ -2,24 +2,33 @@
 
 import atexit
 import os
-from collections.abc import Callable
+import signal
+import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import contextmanager
 from functools import cached_property
-from typing import ParamSpec, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from weakref import WeakSet
 
-from qhb import limits
+from qhb import limits, threads
 from qhb.errors import QhbError, optional
+
+if TYPE_CHECKING:
+    from multiprocessing.process import BaseProcess
 
 Arguments = ParamSpec("Arguments")
 T = TypeVar("T")
 
 CONNECT_SECONDS = 10
 
+_started: "WeakSet[BaseProcess]" = WeakSet()
+
 
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it however it ends."""
     import multiprocessing
-    import signal
     import threading
 
     def watch() -> None:
@@ -47,8 +56,32 @@ def _pool(jobs: int | None) -> Executor:
 
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the workers fill the cores already
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
-    return ProcessPoolExecutor(jobs or cores, multiprocessing.get_context("spawn"), _serve_parent)
+    most = limits.WINDOWS_JOBS if sys.platform == "win32" else limits.JOBS
+    return ProcessPoolExecutor(min(jobs or threads.cores(), most), multiprocessing.get_context("spawn"), _serve_parent)
+
+
+@contextmanager
+def _spawning() -> Iterator[None]:
+    """A process that starts in here does not run the caller's script again, and is deaf to Ctrl-C from the first."""
+    import multiprocessing
+
+    before = set(multiprocessing.active_children())
+    script = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if hasattr(signal, "pthread_sigmask") else None
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+        _started.update(set(multiprocessing.active_children()) - before)
+        if mask is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def stop_all() -> None:
+    """Without waiting for the tasks that they are on."""
+    for process in list(_started):
+        process.terminate()
 
 
 class Workers(Executor):
@@ -63,4 +96,6 @@ class Workers(Executor):
         return _pool(self.jobs) if self.scheduler is None else _cluster(self.scheduler)
 
     def submit(self, fn: Callable[Arguments, T], /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Future[T]:
-        return self._executor.submit(fn, *args, **kwargs)
+        executor = self._executor
+        with _spawning():
+            return executor.submit(fn, *args, **kwargs)

@@ -9,14 +9,15 @@ from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Series
+from qhb.progress import counted
 from qhb.storage import lookups, sets
 from qhb.storage.file import CatalogueFile
 from qhb.storage.lookups import Request
 from qhb.storage.selection import Nodes, reading_order
-from qhb_builder import store, tasks
+from qhb_builder import tasks
+from qhb_builder.failures import UnwritableError
 from qhb_builder.notation import is_shape
 
-SAVE_WAIT_SECONDS = 2.0
 ONE_DIAGRAM = 0.1
 """The part of a whole evaluation's memory that one diagram takes, at most."""
 
@@ -70,9 +71,11 @@ class Source:
             self._check_cost(requests[place])
         work = ((requests[place], self.file.read(shapes_for(requests[place]))[0]) for place in lacking)
         results = tasks.run(evaluate, work, self.file.executor if lacking[1:] else None)
-        for place, result in zip(lacking, results, strict=True):
-            found[place] = result
-            self._save(requests[place], result)
+        with self.file.working("evaluating", len(lacking)) as advance:
+            for place, result in zip(lacking, results, strict=True):
+                found[place] = result
+                self._save(requests[place], result)
+                advance(1)
         return [result or {} for result in found]
 
     def _is_storable(self, request: Request) -> bool:
@@ -90,7 +93,7 @@ class Source:
     def _save(self, request: Request, result: Coefficients) -> None:
         """A result that cannot be stored just now is still right."""
         if self._is_storable(request):
-            with suppress(store.UnwritableError), self.file.connect(SAVE_WAIT_SECONDS) as db:
+            with suppress(UnwritableError), self.file.connect(patient=False) as db:
                 lookups.save(db, request, result)
 
     def term(self, request: Request) -> Series:
@@ -119,7 +122,8 @@ class Source:
         roots.sort(key=lambda id_: reading_order(nodes[id_].notation))
         nodes |= self.file.read(shapes_for(request))[0]
         operator = _creating(request)
-        parts = queries.breakdown(nodes, request.model, request.order, operator, roots[window])
+        with self.file.working("diagrams, one by one", len(roots[window])) as advance:
+            parts = queries.breakdown(nodes, request.model, request.order, operator, counted(roots[window], advance))
         if operator != request.operator:
             parts = {id_: series.conjugate() for id_, series in parts.items()}
         return {nodes[id_].notation: series for id_, series in parts.items()}, len(roots)

@@ -209,8 +209,12 @@ def compute(
     executor: "Executor | None",
     quiet: bool,
 ) -> FloquetMap:
+    limits.figures(len(frequencies) * len(powers), len(levels), "levels")
     trials = [(float(frequency), powers[-1]) for frequency in frequencies[[0, len(frequencies) // 2, -1]]]
     solver, error, doubts = converged(expansion, trials, sorted({0, 1, *levels}))
+    limits.whole(
+        f"the number of strengths, with {solver.levels} levels,", len(powers), 2, limits.ENTRIES // solver.levels**2
+    )
     basis = solver.propagator.basis
     fingerprint = [*basis.energies[:12], abs(basis.momentum[0, 1]), solver.mode_frequency]
     P = np.full((len(levels), len(frequencies), len(powers)), np.nan)
@@ -223,7 +227,7 @@ def compute(
     work = ((solver, float(frequencies[place]), powers, levels) for place in pending)
     saved = time.monotonic()
     try:
-        with progress.bar("frequencies", len(pending), show=len(pending) > 0 and not quiet) as advance:
+        with progress.bar("frequencies", len(pending), show=not quiet) as advance:
             for place, values in zip(pending, tasks.run(column, work, executor), strict=True):
                 P[:, place] = values
                 advance(1)

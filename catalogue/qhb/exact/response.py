@@ -19,12 +19,12 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
 from qhb.exact.coordinates import Coordinates
 from qhb.exact.harmonic import Forcing, Harmonic
 from qhb.exact.levels import Levels, fock_states
 from qhb.memo import Memo, memoised
+from qhb.quantities import Real
 
 Photons = tuple[int, ...]
 """How many are absorbed from each tone."""

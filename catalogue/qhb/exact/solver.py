@@ -8,12 +8,12 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Coupling, Measure
 from qhb.errors import InputError
 from qhb.exact.diagonalization import eigenbasis
 from qhb.exact.gaps import RESOLVED
 from qhb.exact.propagator import Propagator
+from qhb.quantities import Real
 
 CLEAR_LABEL = 0.6
 """A label is ambiguous when its mode holds less than this much of the displaced level."""

@@ -1,9 +1,12 @@
 """Normal-ordered monomials such as ``Ad^3 xi^2``."""
 
 import re
+from collections.abc import Iterator
+from functools import lru_cache
 
 from qhb import limits
 from qhb.errors import InputError, quoted
+from qhb.model import spelling
 from qhb.model.frames import Frame, Label
 from qhb.model.processes import ratio
 from qhb.model.series import Series
@@ -16,7 +19,8 @@ Operator = tuple[int, ...]
 Coefficients = dict[Operator, Series]
 """A normal-ordered operator, by the coefficients of its monomials."""
 
-_FACTOR = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:\^([0-9]{1,9}))?")
+_WORDS = {"Ad": ("ad", "adag", "Adag", "a_dag"), "A": ("a",), "xis": ("xistar", "xic"), "xi": ()}
+"""Other ways to write each kind of factor."""
 _LATEX = {"Ad": ("A", r"\dagger"), "A": ("A", ""), "xis": (r"\xi", "*"), "xi": (r"\xi", "")}
 
 
@@ -90,27 +94,48 @@ def is_process(written: str) -> bool:
     return ratio(written) is not None or "=" in written
 
 
+@lru_cache(maxsize=16)
+def _spellings(frame: Frame) -> dict[str, str]:
+    """The factor that each word stands for. A mode's or a tone's own name serves too."""
+    found: dict[str, str] = {}
+    for name in filter(None, frame.modes):
+        found |= {name + mark: "Ad" + suffix(name) for mark in ("d", "dag", "_dag")}
+    for kind, _, name in _slots(frame):
+        found |= {word + suffix(name): kind + suffix(name) for word in _WORDS[kind]}
+        found |= {name: kind + suffix(name)} if name and kind in ("A", "xi") else {}
+    return found | {name: name for name in factor_names(frame)}
+
+
+def _unreadable(frame: Frame, factor: str, written: str) -> InputError:
+    if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
+        return InputError(f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump")
+    names = factor_names(frame)
+    return InputError(
+        f"cannot read {quoted(factor)} in the operator {quoted(written)};"
+        f' write Q:P, or powers of {", ".join(names)} such as "{names[0]}^3 {names[-1]}^2"'
+    )
+
+
+def _typed(frame: Frame, written: str) -> Iterator[tuple[int, int]]:
+    """The place and the power of each factor."""
+    names = factor_names(frame)
+    words = _spellings(frame)
+    adjoint = conjugate(frame, tuple(range(len(names))))
+    for word, is_starred, power in spelling.factors(written):
+        if word not in words:
+            raise _unreadable(frame, word, written)
+        place = names.index(words[word])
+        yield adjoint[place] if is_starred else place, power
+
+
 def parse(frame: Frame, written: str) -> Operator:
     """Read an operator, or the coupling of a process written as Q:P or as a resonance condition."""
     written = limits.short("the operator", written)
     if is_process(written):
         return of_label(frame, frame.label_of(written))
-    names = factor_names(frame)
-    powers = [0] * len(names)
-    tidy = re.sub(r"\s*(\^|\*\*)\s*", "^", written).replace("†", "d").replace("ξ*", "xis").replace("ξ", "xi")
-    for factor in [] if tidy == "1" else re.split(r"\s*\*\s*|\s+", tidy):
-        match = _FACTOR.fullmatch(factor)
-        if not match or match[1] not in names:
-            if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
-                raise InputError(
-                    f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump"
-                )
-            raise InputError(
-                f"cannot read {quoted(factor)} in the operator {quoted(written)};"
-                f' write Q:P, or powers of {", ".join(names)} such as "{names[0]}^3 {names[-1]}^2"'
-            )
-        place = names.index(match[1])
+    powers = [0] * len(factor_names(frame))
+    for place, power in _typed(frame, written) if written != "1" else ():
         if place < len(frame.modes) and powers[place + len(frame.modes)]:
             raise InputError(f"{quoted(written)} is not normal-ordered; put every Ad before its A")
-        powers[place] += limits.whole(f"the power of {match[1]}", int(match[2] or 1), 0, limits.PHOTONS)
+        powers[place] += limits.whole("the power of a factor", power, 0, limits.PHOTONS)
     return tuple(powers)

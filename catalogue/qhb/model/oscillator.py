@@ -8,7 +8,7 @@ from numbers import Complex, Rational, Real
 from types import MappingProxyType
 from typing import Any
 
-from qhb import limits
+from qhb import limits, reading, units
 from qhb.errors import InputError, quoted
 from qhb.model.frames import Frame, check_names
 from qhb.model.mixers import Mixers, read_mixers
@@ -48,6 +48,7 @@ class Oscillator:
         delta_order: the order at which δ counts. With even mixers, 2 converges better than 1.
         values: numbers for symbols, in any one unit of frequency, put in before the evaluation. That makes high orders
             with several independent frequencies affordable. Integers and fractions stay exact. Only η can be complex.
+            Text such as ``"40 MHz"`` is taken to GHz.
 
     >>> qhb.Oscillator("5:3", mixers="even").frame
     '5:3'
@@ -63,7 +64,7 @@ class Oscillator:
     junctions: Names = ()
     resum: bool = False
     delta_order: int = 1
-    values: Mapping[str, Number | complex] = field(default_factory=dict, hash=False)
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.hbar not in (0, 1, "symbol"):
@@ -112,7 +113,7 @@ def model_of(oscillator: Oscillator) -> Model:
     model = Model(frame, read_mixers(oscillator.mixers), oscillator.hbar, oscillator.delta_order, junctions)
     if not oscillator.values and not any("_" in name for name in (*frame.names, *junctions)):
         return model
-    given = _by_symbol(model, oscillator.values)
+    given = {symbol: from_text(symbol, value) for symbol, value in _by_symbol(model, oscillator.values).items()}
     values = {symbol: _real(symbol, value) for symbol, value in given.items()}
     imaginary = {symbol: _finite(symbol, value.imag) for symbol, value in given.items() if getattr(value, "imag", 0)}
     return replace(model, values=values, imaginary_parts=imaginary)
@@ -157,6 +158,15 @@ def _by_symbol(model: Model, values: Mapping[str, Number | complex]) -> dict[Sym
             others = ", ".join(symbol.name for symbol in model.parameters)
             raise InputError(f"{name} is not a symbol of this model; it has {mixers}, …, {others}")
     return {known[name]: value for name, value in values.items()}
+
+
+def from_text(symbol: Symbol, value: Any) -> Any:
+    """Text as a number. A frequency may carry a unit, and is then in GHz."""
+    if not isinstance(value, str):
+        return value
+    if (symbol.is_frequency or symbol.is_rate) and units.split(value)[1] not in ("", *"ijIJ"):
+        return units.from_text(symbol.name, value, units.FREQUENCY)
+    return reading.complex_number(symbol.name, value)
 
 
 def _real(symbol: Symbol, value: object) -> Number:

@@ -15,6 +15,19 @@ def _reads_back(name: str) -> bool:
 
 
 class _Printer(StrPrinter):
+    """A perturbation series repeats its lower orders over and over, so each part is printed once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._printed: dict[sympy.Basic, str] = {}
+
+    def _print(self, expr: object, **options: object) -> str:
+        if options or not isinstance(expr, sympy.Add | sympy.Mul):
+            return super()._print(expr, **options)
+        if expr not in self._printed:
+            self._printed[expr] = super()._print(expr)
+        return self._printed[expr]
+
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         return symbol.name if _reads_back(symbol.name) else f"Symbol({symbol.name!r})"
 

@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qhb import limits
-from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, announce
 from qhb.output.matrices import displacement
 from qhb.output.numbers import plain
@@ -27,6 +26,7 @@ from qhb.predictions.levels import Levels, in_mode
 from qhb.predictions.phase_space import fock_matrix, surfaces
 from qhb.predictions.plane import Field
 from qhb.predictions.problem import Problem
+from qhb.quantities import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

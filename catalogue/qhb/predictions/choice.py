@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.engine.answers import Source
 from qhb.errors import InputError
 from qhb.model.frames import Frame, Label, legs, less, oriented
@@ -16,6 +15,7 @@ from qhb.predictions import estimates, evaluation, figures, start, strengths, we
 from qhb.predictions.effective import Effective
 from qhb.predictions.evaluation import Shapes
 from qhb.predictions.nearby import WORTH_A_WARNING, Survey
+from qhb.quantities import Real
 
 WORTH_A_FRAME = 0.01
 """The mixing angle of a process."""

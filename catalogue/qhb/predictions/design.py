@@ -11,7 +11,6 @@ from qhb import limits
 from qhb.circuits import families
 from qhb.circuits.device import Device
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real, span
 from qhb.errors import InputError, announce
 from qhb.exact import anticrossing
 from qhb.exact.solver import check_one_drive
@@ -26,6 +25,7 @@ from qhb.predictions.planning import Planner, Process
 from qhb.predictions.problem import Problem
 from qhb.predictions.pumping import Gate, Level
 from qhb.predictions.zeros import Zero
+from qhb.quantities import Real, span
 from qhb_builder import tasks
 
 if TYPE_CHECKING:
@@ -171,7 +171,7 @@ def _of_gate(
 
 
 def _unit(device: Device, name: str) -> str:
-    if name in families.FAMILIES and not device.circuit.accepts(name):
+    if families.is_one(device, name):
         return ""
     drive, key = device.address(name)
     if drive is not None and key == "frequency":
@@ -194,7 +194,8 @@ def compute(
     floquet: bool,
 ) -> Design:
     unit = _unit(device, name)
-    values = np.linspace(*span("between", between), limits.whole("points", points, 2, limits.EVALUATIONS))
+    ends = span("between", between) if families.is_one(device, name) else device.range_of(name, "between", between)
+    values = np.linspace(*ends, limits.whole("points", points, 2, limits.EVALUATIONS))
     varied = partial(families.varied, device, name)
     swept = replace(problem, expansion=varied(values).expansion)
     follow = _of_line if resonance.is_line(swept.expansion, process) else _of_gate

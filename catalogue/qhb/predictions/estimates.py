@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qhb.circuits.expansion import Sweep
-from qhb.circuits.quantities import Real
 from qhb.errors import InputError
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json
 from qhb.output.tables import Table
+from qhb.quantities import Real
 
 if TYPE_CHECKING:
     from qhb.output.plots.spectra import Curve
@@ -122,11 +122,11 @@ def difference(one: Estimate, other: Estimate) -> Estimate:
 
 def with_long_tail(estimate: Estimate) -> Estimate:
     """For a gap to a level of three quanta or more. Its terms keep one sign, and shrink ever more slowly."""
-    return Estimate(estimate.orders, estimate.partials, estimate.margin + truncation_error(estimate.partials))
+    return replace(estimate, margin=estimate.margin + replace(estimate, margin=0.0).error)
 
 
 def unsigned(estimate: Estimate) -> Estimate:
-    return Estimate(estimate.orders, estimate.partials * np.where(estimate.value < 0, -1, 1), estimate.margin)
+    return replace(estimate, partials=estimate.partials * np.where(estimate.value < 0, -1, 1))
 
 
 def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from qhb import threads
+from qhb import limits, threads
 from qhb.circuits.expansion import Expansion
 from qhb.engine.answers import Source
 from qhb.engine.floating.cost import Size
@@ -127,6 +127,7 @@ class Shapes:
         def part(index: np.ndarray) -> queries.Terms:
             found = queries.hamiltonian(self.forest, model.at(index), self.order, size.quanta)
             self._check(3 * found.coefficients[..., 0].nbytes * model.points / 1e9, "sweep fewer points at once")
+            limits.figures(model.points, len(found.powers), "terms")
             return found
 
         batches = np.split(distinct, range(at_once, len(distinct), at_once))

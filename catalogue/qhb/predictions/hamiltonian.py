@@ -7,7 +7,6 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Sweep, resonant_modes
-from qhb.circuits.quantities import Real
 from qhb.engine.answers import Source
 from qhb.errors import InputError, announce
 from qhb.model import operators
@@ -26,6 +25,7 @@ from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import Figures
 from qhb.predictions.levels import Levels, in_mode
 from qhb.predictions.problem import Problem
+from qhb.quantities import Real
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
 from qhb.results.setting import Setting

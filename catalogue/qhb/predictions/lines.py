@@ -8,7 +8,6 @@ import numpy as np
 
 from qhb import roots
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
 from qhb.model.frames import Label, legs
 from qhb.model.transition import Transition
@@ -18,6 +17,7 @@ from qhb.predictions.effective import Effective
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.figures import Figures
 from qhb.predictions.tuning import Tunable
+from qhb.quantities import Real
 
 RESOLVED = 2e-10
 """A detuning below this part of the mode's frequency is zero."""
@@ -197,7 +197,8 @@ class Line:
 
     def _estimate(self, partials: np.ndarray, margin: Real = 0.0) -> Estimate:
         every = np.broadcast_to(partials, (len(self.stages), self.expansion.points))
-        return estimates.shaped(Estimate(tuple(self.stages), every, margin), self.expansion.sweep)
+        decays = self.tunable.order >= legs(self.transition.label) + 2  # with fewer terms, their ratio tells nothing
+        return estimates.shaped(Estimate(tuple(self.stages), every, margin, decays), self.expansion.sweep)
 
     def _crossing(self, root: roots.Root, frequency: np.ndarray | None, power: np.ndarray) -> Crossing:
         """At the end of a search along |ξ|², or along the frequency if that is None."""

@@ -7,17 +7,20 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from qhb import limits
-from qhb.circuits.quantities import FREQUENCY, Quantity, Real, read
 from qhb.errors import InputError, LimitError, ValidityWarning, announce
 from qhb.model.frames import legs
 from qhb.model.mixers import are_even
 from qhb.predictions import evaluation, nearby, omitted, sweeps
 from qhb.predictions.problem import Problem
+from qhb.quantities import Quantity, Real, single
+from qhb.units import FREQUENCY
 
 Found = TypeVar("Found")
 
 TOLERANCE = 1e-6
 """In GHz: about the linewidth of a good qubit."""
+SMALL = 0.5
+"""A bare tolerance or threshold above this, in GHz, was probably meant in another unit."""
 FIRST = 4
 """The lowest order with two changes to compare, and the first with a ZZ through a coupler."""
 LAST = {True: 16, False: 10}
@@ -62,6 +65,10 @@ def _is_too_dear(problem: Problem, order: int, quanta: int | None) -> bool:
     return order > LAST[are_even(expansion.mixers)] or sweeps.seconds(expansion, order, size.quanta, 0) > PATIENCE
 
 
+def _read(tolerance: Quantity) -> float:
+    return single("tolerance", tolerance, units=FREQUENCY, sign="positive", expected=SMALL)
+
+
 def settled(
     problem: Problem,
     order: int | None,
@@ -80,9 +87,7 @@ def settled(
         if tolerance is not None:
             raise InputError("the order is given, so no tolerance can choose it; leave one of them out")
         return compute(limits.whole("the order", order, 1, limits.ORDER)), ""
-    wanted = TOLERANCE if tolerance is None else read("tolerance", tolerance, units=FREQUENCY, sign="positive")
-    if np.ndim(wanted):
-        raise InputError("the tolerance must be one number, in GHz or with a unit")
+    wanted = TOLERANCE if tolerance is None else _read(tolerance)
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
         found, reason = _search(problem, float(wanted), compute, judge, quanta)
     problem.source.file.say(reason)

@@ -10,7 +10,6 @@ import numpy as np
 
 from qhb import limits, threads
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
 from qhb.engine.answers import Source
 from qhb.errors import InputError
@@ -26,6 +25,7 @@ from qhb.predictions.evaluation import Shapes
 from qhb.predictions.levels import Levels
 from qhb.predictions.lines import Line, Neighbour
 from qhb.predictions.tuning import Tunable
+from qhb.quantities import Real
 
 CLOSE = 0.5
 """A process coexists when the levels' detuning from it is below this part of the frame's, about which K expands."""

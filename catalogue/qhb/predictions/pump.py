@@ -12,7 +12,6 @@ import numpy as np
 
 from qhb import roots
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import Real
 from qhb.circuits.tones import Measure
 from qhb.errors import InputError, quoted
 from qhb.model.symbols import suffix
@@ -24,6 +23,7 @@ from qhb.predictions.figures import Figures
 from qhb.predictions.gates import Met, Search, UnderDrive
 from qhb.predictions.levels import in_mode
 from qhb.predictions.problem import Problem
+from qhb.quantities import Real
 
 EVALUATIONS = 4
 """About how many K a search takes."""

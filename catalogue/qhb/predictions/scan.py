@@ -9,8 +9,7 @@ import numpy as np
 from qhb import limits
 from qhb.circuits.device import Device
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.quantities import read, span
-from qhb.circuits.tones import Coupling, Drive, Measure
+from qhb.circuits.tones import FASTEST, Coupling, Drive, Measure
 from qhb.errors import InputError, quoted
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
@@ -18,9 +17,15 @@ from qhb.predictions import gates, planning, pumping, tunnelling
 from qhb.predictions.problem import Problem
 from qhb.predictions.pumping import Level
 from qhb.predictions.stretches import Range
+from qhb.quantities import checked, single, span
+from qhb.units import FREQUENCY
 
 AROUND = (0.9, 1.1)
 """The usual window, over the frequency of the drive or the readout resonator."""
+
+
+def window_of(frequencies: object) -> Range:
+    return span("frequencies", frequencies, units=FREQUENCY, sign="positive", usual=(0, FASTEST))
 
 
 def is_needed(expansion: Expansion, given: Mapping[str, object]) -> bool:
@@ -38,7 +43,7 @@ def _resonator(frame: Frame, readout: object) -> tuple[int, float]:
     if len(frame.modes) == 1:
         raise InputError("this circuit has no resonator besides its one mode; give stark_shift as photons times chi")
     ((name, photons),) = readout.items()
-    return frame.mode_index(name), float(read("the photons of the readout", photons, sign="positive"))
+    return frame.mode_index(name), single("the photons of the readout", photons, sign="positive")
 
 
 def _read_out(expansion: Expansion, k: int, photons: float) -> Expansion:
@@ -81,10 +86,9 @@ class Scan:
             usual = [problem.expansion.frequencies[k, 0] for k, _ in resonators] + [d.frequency for d in device.drives]
             if not usual:
                 raise InputError("this system has no drive to put a window around; give the frequencies")
-            frequencies = AROUND[0] * usual[0], AROUND[1] * usual[0]
-        window = span("frequencies", frequencies)
-        at_ends = [Drive(end, xi_squared=1, name="pump") for end in window]  # which checks them as frequencies
-        driven = Device.of(device.circuit, device.drives or at_ends[1])
+            frequencies = checked(AROUND[0] * usual[0]), checked(AROUND[1] * usual[0])
+        window = window_of(frequencies)
+        driven = Device.of(device.circuit, device.drives or Drive(window[1], xi_squared=1, name="pump"))
         driven = driven.varied({f"drive.{key}": value for key, value in given.items() if key != "readout"})
         if driven.sweep.shape:
             raise InputError("a landscape takes a single strength, not a sweep; give the strongest")

@@ -12,7 +12,6 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.device import Device
-from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, QhbError, ValidityWarning, announce
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
@@ -25,6 +24,7 @@ from qhb.predictions.ladder import Ladder
 from qhb.predictions.problem import Problem
 from qhb.predictions.stand_in import Line, StandIn
 from qhb.predictions.tunnelling import ExactLadder
+from qhb.quantities import Quantity
 from qhb_builder.families import portions
 
 if TYPE_CHECKING:
@@ -77,6 +77,7 @@ class Spectrum(Result):
         self._announced: set[str] | None = None
         modes = len(self._listed.modes)
         every = _states(quanta, modes)
+        limits.figures(self._expansion.points, len(every) + len(self._summary(self._listed.modes)), "levels and shifts")
         self._ladder = exact or Ladder(
             problem, order, [*every, *self._above(photons, 2)], [*self._above(None, 1), *self._above(photons, 1)]
         )

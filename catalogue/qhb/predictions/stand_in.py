@@ -32,7 +32,7 @@ class Line(NamedTuple):
         frequency: in GHz.
         weight: the product of the two Floquet modes' weights on the two levels.
 
-    >>> driven = qhb.System(qhb.circuits.Transmon(20, 0.2, 0.25), qhb.circuits.Drive(9.956717, xi_squared=0.3))
+    >>> driven = qhb.System(qhb.circuits.Transmon(20, 0.2, ng=0.25), qhb.circuits.Drive(9.956717, xi_squared=0.3))
     >>> import warnings
     >>> with warnings.catch_warnings(action="ignore"):
     ...     [round(line.frequency, 2) for line in driven.spectrum(order=8).exact.lines if line.state == [1]]

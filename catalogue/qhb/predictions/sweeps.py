@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from qhb import progress, threads
+from qhb import threads
 from qhb.circuits.expansion import Expansion
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
@@ -141,7 +141,7 @@ def run(
         results = threads.each(lambda index: job(*arguments(index)), parts)
     else:
         results = (job(*arguments(index)) for index in parts)
-    with progress.bar("points", expansion.points, show=not file.quiet) as advance:
+    with file.working("points", expansion.points) as advance:
         for index, groups in zip(parts, results, strict=True):
             yield from ((index[within], found) for within, found in groups)
             advance(len(index))

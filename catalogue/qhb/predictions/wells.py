@@ -7,11 +7,11 @@ from math import lgamma
 import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction, Expansion
-from qhb.circuits.quantities import Real
 from qhb.memo import Memo, memoised
 from qhb.model.mixers import allowed_mixers
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
+from qhb.quantities import Real
 
 HIGH = 1.6
 """A level is high in the well, where the series places it poorly, if this multiple of it lies outside."""

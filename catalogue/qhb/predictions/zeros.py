@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb import roots
-from qhb.circuits.quantities import Quantity
 from qhb.errors import InputError, ValidityWarning, announce, quoted
 from qhb.model.frames import Frame
 from qhb.predictions import estimates, orders
 from qhb.predictions.estimates import Estimate
 from qhb.predictions.problem import Problem
 from qhb.predictions.spectrum import Spectrum
+from qhb.quantities import Quantity
 
 Quantify = Callable[[np.ndarray], Estimate]
 """A quantity at some values of a parameter."""

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from math import expm1, isfinite, sqrt
+from math import expm1, pi, sqrt
 from numbers import Real
 from operator import mul, sub
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qhb.errors import InputError, quoted
 from qhb.model import drives, operators
@@ -20,12 +20,17 @@ from qhb.output.tables import Table
 from qhb.results.entries import Entries
 from qhb.results.setting import Setting, Symbolic
 from qhb.results.sums import Cutoff, OperatorSum, operator_sum
+from qhb.units import FREQUENCY, RATE, TEMPERATURE, Units, split
 
 if TYPE_CHECKING:
     from qutip import Qobj
 
 GHZ_PER_KELVIN = 1.380649e-23 / 6.62607015e-34 / 1e9
-Kappa = float | Callable[[float], float]
+WARMEST = 4.5
+"""A bare temperature above this, in kelvin, may have been meant in mK."""
+
+Given = float | str
+Kappa = Given | Callable[[float], float]
 
 
 class Rate(NamedTuple):
@@ -41,25 +46,33 @@ class Rate(NamedTuple):
     up: float
 
 
-def _not_negative(name: str, value: object) -> float:
-    if not isinstance(value, int | float) or not isfinite(value) or value < 0:
-        raise InputError(f"{name} must be a finite number, zero or more; got {quoted(value)}")
-    return float(value)
+def _read(name: str, given: object, unit: Units, **how: Any) -> float:
+    from qhb.quantities import single
+
+    return float(single(name, given, units=unit, **{"sign": "not negative"} | how))
+
+
+def _refuse_hertz(name: str, rate: object) -> None:
+    """QuTiP takes 1/T1, and a rate in hertz may mean that or its 2π-th part."""
+    if isinstance(rate, str) and split(rate)[1].lower().endswith("hz"):
+        per_ns = _read(name, rate, FREQUENCY)
+        raise InputError(
+            f'{name} is {quoted(rate)}, with or without a 2 pi; write "{2e3 * pi * per_ns:.6g} /us" if that is'
+            f' kappa / 2 pi, or "{1e3 * per_ns:.6g} /us" if it is 1 / T1'
+        )
 
 
 class _Bath:
-    def __init__(self, kappa: Kappa, ohmic: float | None, temperature: float) -> None:
-        if ohmic is not None and not _not_negative("ohmic", ohmic):
-            raise InputError("ohmic is zero; give the frequency at which the bath has this kappa")
-        self.kappa = kappa
-        self.ohmic = ohmic
-        self.thermal = GHZ_PER_KELVIN * _not_negative("temperature", temperature)
+    def __init__(self, kappa: Kappa, ohmic: Given | None, temperature: Given) -> None:
+        self.kappa = kappa if callable(kappa) else _read("kappa", kappa, RATE)
+        self.ohmic = None if ohmic is None else _read("ohmic", ohmic, FREQUENCY, sign="positive")
+        self.thermal = GHZ_PER_KELVIN * _read("temperature", temperature, TEMPERATURE, expected=WARMEST)
 
     def rates(self, frequency: float) -> tuple[float, float]:
         """κ (1 + n̄) and κ n̄, which swap at a negative frequency."""
         if frequency < 0:
             return self.rates(-frequency)[::-1]
-        rate = _not_negative("kappa", float(self.kappa(frequency)) if callable(self.kappa) else self.kappa)
+        rate = _read("kappa", self.kappa(frequency), RATE) if callable(self.kappa) else self.kappa
         rate *= 1 if self.ohmic is None else frequency / self.ohmic
         occupation = 1 / expm1(frequency / self.thermal) if frequency < 500 * self.thermal else 0.0
         return rate * (1 + occupation), rate * occupation
@@ -115,14 +128,15 @@ class Dissipators(Symbolic):
                 )
 
     def rates(
-        self, kappa: Kappa, *, ohmic: float | None = None, temperature: float = 0.0, static_noise: float | None = None
+        self, kappa: Kappa, *, ohmic: Given | None = None, temperature: Given = 0.0, static_noise: Given | None = None
     ) -> Listing[Rate]:
         """A `Rate` for each channel: κ(1 + n̄) and κ n̄, in the unit of κ. The frequencies need values, from `subs`.
 
         Args:
-            kappa: the energy decay rate, as a number or as a function of the (positive) frequency.
+            kappa: the energy decay rate, as a number or as a function of the (positive) frequency. Text such as
+                ``"1 MHz"`` or ``"0.05 /us"`` is taken to GHz or 1/ns, with no 2π.
             ohmic: the frequency at which an ohmic bath has this κ.
-            temperature: in kelvin. If it is not zero, frequencies are taken to be f in GHz.
+            temperature: in kelvin, or text such as ``"20 mK"``. If it is not zero, frequencies are f in GHz.
             static_noise: the rate of channel 0, the bath's noise at zero frequency. By default the limit of κ n̄,
                 which exists only if κ vanishes there.
 
@@ -139,15 +153,15 @@ class Dissipators(Symbolic):
             elif static_noise is None:
                 found.append(Rate(key, 0.0, bath.static_noise(max(map(abs, frequencies.values()))), 0.0))
             else:
-                found.append(Rate(key, 0.0, _not_negative("static_noise", static_noise), 0.0))
+                found.append(Rate(key, 0.0, _read("static_noise", static_noise, RATE), 0.0))
         return Listing("rates", f"rates of D[C] (down) and D[C†] (up); {self._title()}", Rate._fields, tuple(found))
 
-    def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: float) -> "list[Qobj]":
+    def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: Given) -> "list[Qobj]":
         """A list of collapse operators for QuTiP. No 2π is applied to κ, which is a rate already.
 
         Args:
             cutoff: the number of Fock states of every mode, or of each.
-            kappa: as for `rates`; in 1/ns for a system's result.
+            kappa: as for `rates`; in 1/ns for a system's result, or text such as ``"0.05 /us"``.
             bath: the other arguments of `rates`.
 
         >>> bath = qhb.Catalogue().dissipators(qhb.Oscillator("2:1"), order=1).subs(g3=0.01, omega_d=10, xi=0.1)
@@ -159,6 +173,8 @@ class Dissipators(Symbolic):
         sizes = matrices.dimensions(cutoff, len(self._setting.model.frame.modes))
         channels = self._channels()
         jumps = []
+        _refuse_hertz("kappa", kappa)
+        _refuse_hertz("static_noise", bath.get("static_noise"))
         for rate in self.rates(kappa, **bath):
             C = matrices.to_qutip({0.0: channels[rate.channel].matrix(sizes, 0.0)}, sizes)
             jumps += [sqrt(size) * jump for size, jump in ((rate.down, C), (rate.up, C.dag())) if size]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb import limits, roots
+from qhb import limits, progress, roots
 from qhb.errors import InputError, announce
 from qhb.output import latex
 from qhb.output.printing import Json, Typeset
@@ -28,6 +28,10 @@ SOLVED = 1e-15
 """The mismatch at which the search for E stops, as a part of the paths' sum: a few roundings."""
 NEARLY_SOLVED = 1e-12
 """What is still accepted, as a part of the largest entry, where rounding keeps the search from getting there."""
+GROWTH = 2.85
+LONG_FORMULAS = 2e6
+BYTES_A_SECOND = 5e5
+"""How a symbolic result grows with each order, the bytes from which that is said beforehand, and their pace."""
 PROBE = 1e-7
 """The step that measures the first slope, as a part of the largest entry."""
 
@@ -75,8 +79,9 @@ class MatrixPaths(Typeset):
     def energies(self) -> list[Scalar]:
         """The eigenvalue's parts of order 0, 1, …"""
         found = [self.matrix[self.level, self.level]]
-        for n in range(1, self.order + 1):
-            found.append(walks.sum_at_order(self.matrix, self.closed, found, n))
+        with progress.bar("summing paths", show=True):
+            for n in range(1, self.order + 1):
+                found.append(walks.sum_at_order(self.matrix, self.closed, found, n))
         return found if self._exact else [float(np.real(part)) for part in found]
 
     def _component(self, k: int) -> list[Scalar]:
@@ -88,7 +93,8 @@ class MatrixPaths(Typeset):
     def states(self) -> np.ndarray:
         """The normalized eigenvector's parts of order 0, 1, …, one in each row."""
         one = self.matrix[0, 0] ** 0  # sympy's, if the matrix is exact
-        components = [self._component(k) for k in range(len(self.matrix))]
+        with progress.bar("components of the eigenvector", len(self.matrix), show=True) as advance:
+            components = [self._component(k) for k in progress.counted(range(len(self.matrix)), advance)]
         components[self.level][0] = one
         squares = [walks.times([x.conjugate() for x in series], series) for series in components]
         norm_squared = [sum(parts) for parts in zip(*squares, strict=True)]
@@ -234,6 +240,12 @@ def _warn_of_large_paths(paths: MatrixPaths) -> None:
         announce([f"{amplitude}, which is not small; the series may diverge"])
 
 
+def _formula_bytes(paths: MatrixPaths) -> float:
+    """Roughly. Each order writes all the lower ones into its denominators again."""
+    is_symbolic = any(entry.free_symbols for entry in paths.matrix.flat)
+    return is_symbolic * len(paths.open) * GROWTH**paths.order
+
+
 def matrix_paths(matrix: Matrix, *, level: int = 0, order: int) -> MatrixPaths:
     """The paths that make up one eigenvalue and eigenvector of a Hermitian matrix.
 
@@ -251,4 +263,8 @@ def matrix_paths(matrix: Matrix, *, level: int = 0, order: int) -> MatrixPaths:
     found = _paths(H, level, limits.whole("the order", order, 1, limits.PLAIN_ORDER))
     if H.dtype != object:
         _warn_of_large_paths(found)
+    elif (size := _formula_bytes(found)) > LONG_FORMULAS:
+        limits.whole("the expected megabytes of these formulas", round(size / 1e6), 0, limits.FORMULA_MEGABYTES)
+        wait = progress.duration(size / BYTES_A_SECOND)
+        progress.say(f"these formulas may run to {size / 1e6:.0f} MB, and take {wait}; a numeric matrix is quick")
     return found

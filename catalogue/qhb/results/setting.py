@@ -6,17 +6,19 @@ The values are kept beside the exact series, and applied when one is read.
 import cmath
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from math import pi
+from math import pi, prod
 from numbers import Number
 from typing import TYPE_CHECKING, Any, Self
 
+from qhb import limits
 from qhb.errors import InputError, quoted
 from qhb.model.labels import EXACT, exact_resonance, label_of_pole
 from qhb.model.model import Model
-from qhb.model.oscillator import Oscillator
+from qhb.model.oscillator import Oscillator, from_text
 from qhb.model.series import Numeric, Series, value_of
 from qhb.model.symbols import HBAR, Combination, Factor, Kind, Symbol
 from qhb.output.printing import Typeset
+from qhb.units import FREQUENCY
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -32,6 +34,23 @@ def _is_array(value: Value) -> bool:
 def _own_symbols(value: Value) -> set["Expr"]:
     """The user's symbols in it."""
     return getattr(value, "free_symbols", set())
+
+
+def _read(symbol: Symbol, value: Value) -> Value:
+    """Numbers and expressions stay exact. An array of any kind is read as a quantity."""
+    if isinstance(value, Number | str) or hasattr(value, "free_symbols"):
+        return from_text(symbol, value)
+    import numpy as np
+
+    from qhb import quantities
+
+    if type(value) is np.ndarray and value.dtype.kind in "iufc":
+        return value
+    if symbol.kind is Kind.DISPLACEMENT:
+        return np.asarray(quantities.read(symbol.name, value, complex_=True))
+    return np.asarray(
+        quantities.read(symbol.name, value, units=FREQUENCY if symbol.is_frequency or symbol.is_rate else None)
+    )
 
 
 def _check(name: str, symbol: Symbol | None, value: Value) -> None:
@@ -91,6 +110,7 @@ class Setting:
         taken = {*model.values, *self.values}
         free = {name: s for name, s in model.symbols.items() if s not in taken and (s.kind is Kind.MIXER or s in own)}
         brought = sorted({str(symbol) for value in self.values.values() for symbol in _own_symbols(value)})
+        given = {name: _read(free[name], value) if name in free else value for name, value in given.items()}
         for name, value in given.items():
             if name not in free and name not in brought:
                 left = ", ".join([*(symbol.name for symbol in own if symbol not in taken), *brought])
@@ -133,11 +153,12 @@ class Setting:
             example = ", ".join(f"{name}=..." for name in absent)
             raise InputError(f"a number is needed for {', '.join(absent)}; give it with .subs({example})")
         try:
-            np.broadcast_shapes(*(np.shape(every[symbol]) for symbol in symbols))
+            shape = np.broadcast_shapes(*(np.shape(every[symbol]) for symbol in symbols))
         except ValueError:
             raise InputError(
                 "the arrays do not broadcast; give them one length, or make one a column with [:, None]"
             ) from None
+        limits.whole("the number of points to which the arrays broadcast", prod(shape), 0, limits.ENTRIES)
         found: dict[Symbol, Numeric] = {}
         for symbol in symbols:
             value = np.asarray(every[symbol], dtype=complex)
@@ -186,6 +207,8 @@ class Symbolic(Typeset):
 
     def subs(self, values: Value = (), value: Value = None, /, **by_name: Value) -> Self:
         """A copy with symbols replaced by numbers, numpy arrays or sympy expressions, all in one unit of frequency.
+
+        Text such as ``"40 MHz"`` is taken to GHz.
 
         Symbols are matched by name, so your own serve as keys whatever their assumptions, and those that an earlier
         call brought in can be replaced in turn.

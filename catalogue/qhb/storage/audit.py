@@ -3,7 +3,6 @@
 sqlite-utils loads numpy and pandas where it finds them, so import this module only when there is an audit to make.
 """
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -11,13 +10,13 @@ from dataclasses import dataclass
 from sqlite_utils import Database
 
 from qhb import progress
-from qhb.errors import CatalogueError, QhbError
+from qhb.errors import QhbError
 from qhb.model.operators import Coefficients
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, counted
 from qhb.storage import lookups
 from qhb.storage.file import CatalogueFile
-from qhb_builder import bonds, store
+from qhb_builder import bonds, failures, store
 from qhb_builder.build import family_columns
 from qhb_builder.counting import family_size
 from qhb_builder.enumeration import factor_columns
@@ -28,8 +27,6 @@ Evaluate = Callable[[lookups.Request], Coefficients]
 Inputs = list[tuple[str, int]]
 """The notation of each distinct input of a diagram, and how many times it occurs."""
 
-MANY_DIAGRAMS = 100_000
-"""An audit of more takes seconds, and shows its progress."""
 TOO_MANY_TIMES = 99
 """No mixer takes this many inputs. A damaged count is not repeated, since it could fill the memory."""
 
@@ -44,6 +41,7 @@ _EDGES = "SELECT parent, notation, times FROM inputs LEFT JOIN diagrams ON id = 
 _MEMBERS = "SELECT id FROM families JOIN diagrams ON id BETWEEN first_id AND first_id + size - 1"
 _STRAY = {"diagrams": f"id NOT IN ({_MEMBERS})", "inputs": f"parent NOT IN ({_MEMBERS})"}
 """By table, the rows that belong to no family."""
+_ORPHAN = "lookup NOT IN (SELECT key FROM lookups)"
 _LACKS_AN_INPUT = f"""first_id IN (
     SELECT first_id FROM families JOIN inputs ON parent BETWEEN first_id AND first_id + size - 1
     WHERE child NOT IN ({_MEMBERS}))"""
@@ -140,19 +138,17 @@ def _family_problem(db: Database, entry: Json) -> str | None:
     return None
 
 
-def _damaged_families(db: Database, entries: list[Json], *, show_progress: bool) -> dict[int, str]:
+def _damaged_families(db: Database, entries: Iterable[Json]) -> dict[int, str]:
     """The problem of each, by its first id."""
     damaged = {}
-    with progress.bar("families", len(entries), show=show_progress) as advance:
-        for entry in entries:
-            try:
-                problem = _family_problem(db, entry)
-            except (ValueError, TypeError, AttributeError, IndexError):
-                problem = "some of its rows or edges are missing or unreadable"
-            if problem:
-                name = f"the family with leaves {entry['leaves']} and mixers {entry['mixers'] or 'none'}"
-                damaged[entry["first_id"]] = f"{name}: {problem}"
-            advance(1)
+    for entry in entries:
+        try:
+            problem = _family_problem(db, entry)
+        except (ValueError, TypeError, AttributeError, IndexError):
+            problem = "some of its rows or edges are missing or unreadable"
+        if problem:
+            name = f"the family with leaves {entry['leaves']} and mixers {entry['mixers'] or 'none'}"
+            damaged[entry["first_id"]] = f"{name}: {problem}"
     return damaged
 
 
@@ -162,22 +158,29 @@ def _stray_rows(db: Database) -> Iterator[str]:
             yield f"{count:,} rows of {table} belong to no complete family"
 
 
-def _lookup_problem(connection: sqlite3.Connection, key: str, text: str, evaluate: Evaluate | None) -> str | None:
+def _lookup_problem(db: Database, entry: Json, evaluate: Evaluate | None) -> str | None:
+    """A result of another revision has another key, so that no query finds it."""
+    key = entry["key"]
+    is_current = entry["revision"] == lookups.REVISION
     try:
-        request = lookups.Request.from_json(text)
-        stored = lookups.read(connection, key, request)
-        if request.key() != key:
+        request = lookups.Request.from_json(entry["request"])
+        if (request.key() == key) != is_current:
             return "its request is altered"
-    except (QhbError, ValueError, TypeError, KeyError):
-        return "it is altered"
-    if evaluate and evaluate(request) != stored:
+        stored = lookups.read(db.conn, key, request)
+    except (QhbError, ValueError, TypeError, KeyError, AttributeError):
+        return "it is altered" if is_current else None
+    described = lookups.descriptions(request)
+    for term in db.table("terms").rows_where("lookup = ?", [key]):
+        if wrong := [column for column, value in described.items() if term.get(column, value) != value]:
+            return f"the {wrong[0]} of its terms is altered"
+    if is_current and evaluate and evaluate(request) != stored:
         return "it differs from a fresh evaluation"
     return None
 
 
-def _damaged_lookups(db: Database, entries: list[Json], evaluate: Evaluate | None) -> dict[str, str]:
+def _damaged_lookups(db: Database, entries: Iterable[Json], evaluate: Evaluate | None) -> dict[str, str]:
     """The problem of each, by its key."""
-    problems = {entry["key"]: _lookup_problem(db.conn, entry["key"], entry["request"], evaluate) for entry in entries}
+    problems = {entry["key"]: _lookup_problem(db, entry, evaluate) for entry in entries}
     return {key: f"the stored result {key}: {problem}" for key, problem in problems.items() if problem}
 
 
@@ -193,14 +196,13 @@ def _remove(db: Database, first_ids: Iterable[int], keys: Iterable[str]) -> None
             db.table(table).delete_where(is_stray)
         for key in keys:
             db.table("lookups").delete_where("key = ?", [key])
-        db.table("terms").delete_where("lookup NOT IN (SELECT key FROM lookups)")
+        db.table("terms").delete_where(_ORPHAN)
 
 
 def _check_pages(db: Database, file: CatalogueFile) -> None:
     (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
-        reason = " ".join(verdict.split())
-        raise CatalogueError(f"{file.path} is corrupt ({reason}); delete it, and `qhb build` makes it again")
+        raise failures.corrupt(file.path, " ".join(verdict.split()))
 
 
 def audit(file: CatalogueFile, evaluate: Evaluate, *, repair: bool) -> Audit:
@@ -212,10 +214,14 @@ def audit(file: CatalogueFile, evaluate: Evaluate, *, repair: bool) -> Audit:
         diagrams = db.table("diagrams").count_where("kind != 'leaf'")
         # `rows_where` would take a missing table for an empty one, and `query` does not.
         families = list(db.query(_FAMILIES))
-        damaged_families = _damaged_families(db, families, show_progress=diagrams > MANY_DIAGRAMS)
+        with file.working("checking families", len(families)) as advance:
+            damaged_families = _damaged_families(db, progress.counted(families, advance))
         problems = [*damaged_families.values(), *_stray_rows(db)]
-        results = list(db.query("SELECT key, request FROM lookups WHERE revision = ?", [lookups.REVISION]))
-        damaged_results = _damaged_lookups(db, results, None if problems else evaluate)
+        results = list(db.query("SELECT key, request, revision FROM lookups"))
+        with file.working("checking stored results", len(results)) as advance:
+            damaged_results = _damaged_lookups(db, progress.counted(results, advance), None if problems else evaluate)
+        if orphans := db.execute(f"SELECT count(*) FROM terms WHERE {_ORPHAN}").fetchone()[0]:
+            problems.append(f"{orphans:,} rows of terms belong to no stored result")
         problems += damaged_results.values()
         if repaired := repair and bool(problems):
             _remove(db, damaged_families, damaged_results)

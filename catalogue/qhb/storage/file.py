@@ -1,7 +1,7 @@
 """A catalogue file, which grows when it is asked for diagrams that it lacks."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +14,13 @@ from qhb.storage.selection import Node, select
 from qhb.storage.sets import DiagramSet
 from qhb_builder import build, counting, store
 from qhb_builder.notation import Leaves
+from qhb_builder.remedies import spelt
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+BRIEF_WAIT = 2.0
+"""In seconds."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,18 @@ class CatalogueFile:
     quiet: bool = False
     read_only: bool = False
 
-    def connect(self, wait: float = store.WAIT_SECONDS) -> AbstractContextManager[sqlite3.Connection]:
-        return store.connect(self.path, wait=wait, read_only=self.read_only)
+    def connect(self, *, patient: bool = True) -> AbstractContextManager[sqlite3.Connection]:
+        """A read-only file is that of a web page, which cannot wait long for another process either."""
+        wait = store.WAIT_SECONDS if patient and not self.read_only else BRIEF_WAIT
+        return store.connect(self.path, wait=wait, read_only=self.read_only, say=self.say if patient else None)
 
     def say(self, notice: str) -> None:
         if not self.quiet:
-            progress.say(notice)
+            progress.say(spelt(notice))
+
+    def working(self, what: str, steps: int | None = None) -> AbstractContextManager[Callable[[int], None]]:
+        """Show the progress of some work, if it lasts."""
+        return progress.bar(what, steps, show=not self.quiet)
 
     def must_exist(self) -> None:
         if not self.path.exists():
@@ -57,7 +67,7 @@ class CatalogueFile:
             what = counted(total, "shape" if wanted.of_shapes else "coloured diagram")
             self.say(f"building {what} through order {wanted.order} in {self.path}")
         large = total >= build.BATCH
-        with progress.bar("diagrams", total, show=not self.quiet) as advance:
+        with self.working("building diagrams", total) as advance:
             return build.build(db, families, executor=self.executor if large else None, advance=advance)
 
     def build(self, sets: Iterable[DiagramSet]) -> int:
@@ -70,6 +80,6 @@ class CatalogueFile:
     def read(self, wanted: DiagramSet) -> tuple[dict[int, Node], dict[Leaves, list[int]]]:
         """The diagrams of a set by id, and their ids by leaves."""
         self.check(wanted)
-        with self.connect() as db:
+        with self.connect() as db, self.working("reading diagrams"):
             self.ensure(db, wanted)
             return select(db, wanted.contents(), wanted.allowed)

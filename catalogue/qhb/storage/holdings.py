@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from qhb import limits
+from qhb.errors import quoted
 from qhb.model.mixers import allowed_mixers
 from qhb.output.printing import Listing
 from qhb.storage import sets
 from qhb.storage.sets import DiagramSet
-from qhb_builder.counting import count
-from qhb_builder.families import families_with
+from qhb_builder.counting import count, family_size
+from qhb_builder.failures import damaged
+from qhb_builder.families import Family, families_with
 from qhb_builder.notation import Leaves, product_powers
 
 Stored = set[tuple[str, str]]
@@ -86,8 +88,22 @@ def _process(stored: Stored, leaves: Leaves) -> Holding | None:
     return None
 
 
+def sizes(db: sqlite3.Connection) -> dict[tuple[str, str], int]:
+    """The number of diagrams in each family, which has to be that of its generating function."""
+    found = {(leaves, mixers): size for leaves, mixers, size in db.execute("SELECT leaves, mixers, size FROM families")}
+    for texts, size in found.items():
+        try:
+            family = Family.from_texts(*texts)
+            is_sound = family.order == _order(family.leaves) <= limits.ORDER and size == family_size(family)
+        except (ValueError, TypeError, AttributeError, IndexError):
+            is_sound = False
+        if not is_sound:
+            raise damaged(f"the entry of the family with leaves {quoted(texts[0])} is altered")
+    return found
+
+
 def of(db: sqlite3.Connection) -> Listing[Holding]:
-    stored = set(map(tuple, db.execute("SELECT leaves, mixers FROM families")))
+    stored = set(sizes(db))
     contents = sorted({product_powers(text) for text, _ in stored}, key=lambda leaves: (_order(leaves), leaves))
     found = [*_whole_orders(stored, "shape", sets.shapes), *_whole_orders(stored, "coloured", sets.coloured)]
     found += [holding for leaves in contents if (holding := _process(stored, leaves))]

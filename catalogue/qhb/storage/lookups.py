@@ -15,7 +15,8 @@ from qhb.model.operators import Coefficients, Operator
 from qhb.model.oscillator import Oscillator, arguments_of, model_of, oscillator_of
 from qhb.model.series import Key, Series
 from qhb.model.symbols import Symbol, factor_named
-from qhb_builder.store import damaged, transaction
+from qhb_builder.failures import damaged
+from qhb_builder.store import transaction
 
 REVISION = 1
 """Raise this whenever a change alters any result. A test that pins a fingerprint of results enforces it."""
@@ -109,6 +110,13 @@ def find(db: sqlite3.Connection, request: Request) -> Coefficients | None:
     return None
 
 
+def descriptions(request: Request) -> dict[str, object]:
+    """The columns of `terms` that serve browsing. No query reads them."""
+    model = request.model
+    about = {"quantity": request.what, "frame": model.frame.text, "model": model.describe()}
+    return about | {"mixers": mixers_text(model.mixers), "order": request.order}
+
+
 def save(db: sqlite3.Connection, request: Request, result: Coefficients) -> None:
     model = request.model
     key = request.key()
@@ -117,7 +125,7 @@ def save(db: sqlite3.Connection, request: Request, result: Coefficients) -> None
         entry = (key, request.to_json(), REVISION, _checksum(key, rows))
         if db.execute("INSERT OR IGNORE INTO lookups VALUES (?, ?, ?, ?)", entry).rowcount:
             db.execute("DELETE FROM terms WHERE lookup = ?", (key,))
-            shared = (request.what, model.frame.text, model.describe(), mixers_text(model.mixers), request.order, key)
+            shared = (*descriptions(request).values(), key)
             db.executemany(
                 'INSERT INTO terms (operator, expression, series, quantity, frame, model, mixers, "order", lookup)'
                 " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -7,9 +7,9 @@ from math import factorial
 from typing import NamedTuple
 
 from qhb_builder.counting import count
+from qhb_builder.failures import damaged
 from qhb_builder.families import families_with
 from qhb_builder.notation import Leaves, digest, product_text, vertex
-from qhb_builder.store import damaged
 
 _ROWS = """
 SELECT id, d."order", notation, hash, counting_factor, child, times
@@ -94,7 +94,8 @@ def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int,
             derived != notation
             or digest(derived) != hash_
             or str(factor) != stored_factor
-            or bool(inputs) != bool(order)
+            or bool(inputs) != ("(" in derived)
+            or order != derived.count(",")
         ):
             raise damaged(f"diagram {hash_} does not match its edges")
         yield id_, Node(order, inputs, derived, hash_, factor)

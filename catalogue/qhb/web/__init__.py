@@ -1,5 +1,6 @@
 """The Datasette plugin. It touches only the databases that are qhb catalogues."""
 
+import re
 from typing import TYPE_CHECKING
 
 from datasette import hookimpl
@@ -9,7 +10,7 @@ from qhb.diagrams.diagram import Diagram
 from qhb.errors import InputError
 from qhb.output.printing import Json
 from qhb.web import pages, tables
-from qhb.web.site import Site
+from qhb.web.site import sites_of
 from qhb_builder.notation import canonical
 
 if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being imported
@@ -18,27 +19,36 @@ if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being import
 
 @hookimpl
 def register_routes(datasette: "Datasette") -> list[tuple[str, pages.View]]:
-    site = Site.of(datasette)
     routes = [("/?", pages.home), ("/term", pages.term), ("/diagram/(?P<name>[^/]*)", pages.diagram)]
-    return [(f"^{prefix}{pattern}$", view) for prefix in site.prefixes for pattern, view in routes]
+    return [
+        (f"^{re.escape(prefix)}{pattern}$", page(site))
+        for site in sites_of(datasette).values()
+        for prefix in site.prefixes
+        for pattern, page in routes
+    ]
 
 
 @hookimpl
-def menu_links(datasette: "Datasette") -> list[dict[str, str]]:
-    site = Site.of(datasette)
-    if not site.names:
-        return []
-    return [{"href": site.url("/"), "label": "qhb home"}, {"href": site.url("/term"), "label": "Find a term"}]
+async def menu_links(datasette: "Datasette", actor: Json | None) -> list[dict[str, str]]:
+    sites = [site for site in sites_of(datasette).values() if await site.allows(actor)]
+    if len(sites) == 1:
+        return [
+            {"href": sites[0].url("/"), "label": "qhb home"},
+            {"href": sites[0].url("/term"), "label": "Find a term"},
+        ]
+    return [{"href": site.url("/"), "label": f"qhb: {site.name}"} for site in sites]
 
 
 @hookimpl
 def get_metadata(datasette: "Datasette") -> Json:
-    return {"databases": {name: tables.metadata() for name in Site.of(datasette).names}}
+    return {"databases": {name: tables.metadata() for name in sites_of(datasette)}}
 
 
 @hookimpl
-def canned_queries(datasette: "Datasette", database: str) -> Json:
-    return tables.QUERIES if database in Site.of(datasette).names else {}
+async def canned_queries(datasette: "Datasette", database: str, actor: Json | None) -> Json:
+    """Datasette itself would run one on tables that are closed."""
+    site = sites_of(datasette).get(database)
+    return {name: one for name, one in tables.QUERIES.items() if site and await site.allows(actor, *tables.READS[name])}
 
 
 @hookimpl
@@ -48,14 +58,14 @@ def register_facet_classes() -> list[type]:
 
 @hookimpl
 def extra_css_urls(datasette: "Datasette", database: str | None, template: str) -> list[str]:
-    ours = database in Site.of(datasette).names or (template or "").startswith("qhb_")
+    ours = database in sites_of(datasette) or (template or "").startswith("qhb_")
     return [datasette.urls.static_plugins("qhb", "qhb.css")] if ours else []
 
 
 @hookimpl
 def render_cell(value: object, column: str, database: str, datasette: "Datasette") -> Markup | None:
-    site = Site.of(datasette)
-    if database not in site.names or not isinstance(value, str):
+    site = sites_of(datasette).get(database)
+    if site is None or not isinstance(value, str):
         return None
     if column == "notation":
         try:

@@ -1,7 +1,7 @@
 """What a page's form asks for, and the command and the script that ask for the same."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -86,6 +86,11 @@ def query_without_page(form: MultiParams) -> str:
 def frame_query(form: MultiParams, frame: str) -> str:
     """What carries the frame over to a diagram's page."""
     return urlencode({key: form.get(key) for key in ("keep", "modes", "tones") if form.get(key)} | {"frame": frame})
+
+
+def command(words: Iterable[str]) -> str:
+    """In double quotes, which cmd.exe and PowerShell take too. Checked names hold nothing that is special in them."""
+    return " ".join(["qhb", *(word if re.fullmatch(r"[\w:.=/-]+", word) else f'"{word}"' for word in words)])
 
 
 def script(oscillator: Oscillator, operator: str, order: int) -> str:

@@ -1,8 +1,10 @@
 """The home page, the page of a term, and the page of a diagram."""
 
-import shlex
+import sqlite3
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from http import HTTPStatus
+from pathlib import Path
 from sqlite3 import Row
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
@@ -13,14 +15,15 @@ from markupsafe import Markup
 
 from qhb import limits
 from qhb.diagrams.diagram import Diagram
-from qhb.errors import InputError, quoted
+from qhb.errors import InputError, QhbError, quoted
 from qhb.model import operators
 from qhb.model.oscillator import Oscillator, arguments_of, model_of
 from qhb.output.latex import Summand
 from qhb.output.printing import Json
 from qhb.storage import holdings, lookups
 from qhb.web import forms
-from qhb.web.site import Site
+from qhb.web.site import Site, sites_of
+from qhb_builder import failures
 from qhb_builder.notation import canonical
 
 if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being imported
@@ -30,14 +33,16 @@ Context = dict[str, object]
 Page = Callable[[Site, Request, Context], Awaitable[HTTPStatus]]
 View = Callable[["Datasette", Request], Awaitable[Response]]
 
-SHOWN_INPUTS = 99
 SHOWN_PARENTS = 12
 LAST_PAGE = 10**6
 DRAWN_EXPANSIONS = 5000
 """Bonds are drawn only for a diagram with at most this many expanded views, since that lists them all."""
 
-_TOTALS = "SELECT (SELECT coalesce(sum(size), 0) FROM families WHERE kind != 'leaf'), (SELECT count(*) FROM terms)"
-_INPUTS = "SELECT notation, times FROM inputs JOIN diagrams ON id = child WHERE parent = ? LIMIT ?"
+_STATUSES = {
+    InputError: HTTPStatus.BAD_REQUEST,
+    failures.UnwritableError: HTTPStatus.SERVICE_UNAVAILABLE,
+    QhbError: HTTPStatus.INTERNAL_SERVER_ERROR,
+}
 _PARENTS = "SELECT notation, times FROM inputs JOIN diagrams ON id = parent WHERE child = ? LIMIT ?"
 
 
@@ -56,23 +61,34 @@ def _sum(summands: Sequence[Summand]) -> Markup:
     return Markup(" ").join(map(_math, formulas))
 
 
-def _page(template: str) -> Callable[[Page], View]:
-    """A page fills its context and returns its status. Bad input keeps the page, with the reason on it."""
+def _page(template: str, *tables: str) -> Callable[[Page], Callable[[Site], View]]:
+    """A page fills its context and returns its status. A failure keeps the page, with the reason on it.
 
-    def decorate(fill: Page) -> View:
-        async def view(datasette: "Datasette", request: Request) -> Response:
-            site = Site.of(datasette)
-            await datasette.ensure_permissions(request.actor, [("view-database", site.names[0]), "view-instance"])
-            context: Context = {"site": site, "form": request.args, "math": _math, "sum": _sum, "Markup": Markup}
-            try:
-                status = await fill(site, request, context)
-            except InputError as error:
-                status = HTTPStatus.BAD_REQUEST
-                context["error"] = str(error).replace("--", "")
-            html = await datasette.render_template(template, context, request=request)
-            return Response.html(html, status=status.value)
+    Args:
+        tables: those that its reader must be allowed to see.
+    """
 
-        return view
+    async def respond(fill: Page, site: Site, datasette: "Datasette", request: Request) -> Response:
+        await site.require(request.actor, *tables)
+        context: Context = {"site": site, "form": request.args, "math": _math, "sum": _sum, "Markup": Markup}
+        context["sites"] = [one for one in sites_of(datasette).values() if await one.allows(request.actor)]
+        try:
+            status = await fill(site, request, context)
+        except (QhbError, sqlite3.Error) as failure:
+            error = failures.explained(failure, Path(site.name)) if isinstance(failure, sqlite3.Error) else failure
+            status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
+            context["error"] = error.args[0].replace("--", "")
+        html = await datasette.render_template(template, context, request=request)
+        return Response.html(html, status=status.value)
+
+    def decorate(fill: Page) -> Callable[[Site], View]:
+        def on(site: Site) -> View:
+            async def view(datasette: "Datasette", request: Request) -> Response:
+                return await respond(fill, site, datasette, request)
+
+            return view
+
+        return on
 
     return decorate
 
@@ -96,16 +112,16 @@ def _drives_from_above(process: str) -> bool:
 
 @_page("qhb_home.html")
 async def home(site: Site, request: Request, context: Context) -> HTTPStatus:
-    held = await site.db.execute_fn(holdings.of)
-    diagram_count, term_count = (await site.db.execute(_TOTALS)).first()
-    context |= {
-        "diagram_count": diagram_count,
-        "term_count": term_count,
-        "sets": [one for one in held if not one.process],
-        "processes": [one for one in held if one.process and _drives_from_above(one.process)],
-        "example": Diagram("g4(Ad,g3(Ad,xi),xi)").to_svg(Oscillator("3:2")),
-        "bonded": Diagram("g4(A,Ad,xi)").to_svg(bonds=1),
-    }
+    context["example"] = Diagram("g4(Ad,g3(Ad,xi),xi)").to_svg(Oscillator("3:2"))
+    context["bonded"] = Diagram("g4(A,Ad,xi)").to_svg(bonds=1)
+    if await site.allows(request.actor, "families"):
+        held = await site.db.execute_fn(holdings.of)
+        sizes = await site.db.execute_fn(holdings.sizes)
+        context["diagram_count"] = sum(size for (_, mixers), size in sizes.items() if mixers)
+        context["sets"] = [one for one in held if not one.process]
+        context["processes"] = [one for one in held if one.process and _drives_from_above(one.process)]
+    if await site.allows(request.actor, "terms"):
+        context["term_count"] = (await site.db.execute("SELECT count(*) FROM terms")).single_value()
     return HTTPStatus.OK
 
 
@@ -120,7 +136,7 @@ async def _breakdown(site: Site, answer: Json, page: int) -> Context:
     return {"diagrams": diagrams, "stored": {row["hash"] for row in stored}, "page": page}
 
 
-@_page("qhb_term.html")
+@_page("qhb_term.html", "diagrams", "terms", "lookups")
 async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
     form = request.args
     if not forms.text(form, "frame") and not forms.text(form, "operator"):
@@ -140,7 +156,7 @@ async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
         "oscillator": oscillator,
         "query": forms.query_without_page(form),
         "frame_query": forms.frame_query(form, oscillator.frame),
-        "command": shlex.join(["qhb", "term", name, *options, "--order", str(wanted.order), "--explain"]),
+        "command": forms.command(["term", name, *options, "--order", str(wanted.order), "--explain"]),
         "python": forms.script(oscillator, name, wanted.order),
     }
     return HTTPStatus.INTERNAL_SERVER_ERROR if "error" in answer else HTTPStatus.OK
@@ -163,22 +179,25 @@ def _facts(found: Diagram) -> Context:
     return {"diagram": found, "facts": found.to_dict(), "picture": found.to_svg(), "bonded": bonded}
 
 
-async def _neighbours(site: Site, id_: int) -> Context:
-    return {
-        "id": id_,
-        "inputs": _readable(await site.db.execute(_INPUTS, [id_, SHOWN_INPUTS])),
-        "parents": _readable(await site.db.execute(_PARENTS, [id_, SHOWN_PARENTS])),
-        "parent_count": (await site.db.execute("SELECT count(*) FROM inputs WHERE child = ?", [id_])).single_value(),
-    }
+async def _neighbours(site: Site, request: Request, found: Diagram, id_: int) -> Context:
+    """Its inputs follow from its notation. So do those of each diagram that is stored as taking it."""
+    context: Context = {"id": id_, "inputs": list(Counter(found.inputs).items()), "parents": [], "parent_count": 0}
+    if await site.allows(request.actor, "inputs"):
+        stored = _readable(await site.db.execute(_PARENTS, [id_, SHOWN_PARENTS]))
+        if any(parent.inputs.count(found) != times for parent, times in stored):
+            raise failures.damaged(f"an edge to diagram {found.hash} is altered")
+        count = await site.db.execute("SELECT count(*) FROM inputs WHERE child = ?", [id_])
+        context |= {"parents": stored, "parent_count": count.single_value()}
+    return context
 
 
 async def _value(site: Site, found: Diagram, asked: forms.Asked) -> Context:
     answer = await site.work({"model": arguments_of(asked.oscillator), "diagram": found.hash})
-    command = shlex.join(["qhb", "diagram", found.hash, "--view", "value", *asked.options])
-    return {"answer": answer, "error": answer.get("error"), "command": command}
+    command = forms.command(["diagram", found.hash, "--view", "value", *asked.options])
+    return {"answer": answer, "error": answer.get("error"), "is_damaged": answer.get("is_damaged"), "command": command}
 
 
-@_page("qhb_diagram.html")
+@_page("qhb_diagram.html", "diagrams")
 async def diagram(site: Site, request: Request, context: Context) -> HTTPStatus:
     name = unquote(request.url_vars["name"])
     rows = (await site.db.execute("SELECT notation, id FROM diagrams WHERE hash = ?", [name.lower()])).rows
@@ -190,9 +209,9 @@ async def diagram(site: Site, request: Request, context: Context) -> HTTPStatus:
     natural_frame, names = forms.natural_model(found)
     frame = forms.text(request.args, "frame") or natural_frame
     # All this stays on the page if the frame is refused.
-    context |= _facts(found) | await _neighbours(site, id_) | {"frame": frame}
+    context |= _facts(found) | await _neighbours(site, request, found, id_) | {"frame": frame}
     asked = forms.model(request.args, frame, {} if "=" in frame else names)  # a condition names its own modes and tones
     context["picture"] = found.to_svg(asked.oscillator)
     if found.order:
         context |= await _value(site, found, asked)
-    return HTTPStatus.OK
+    return HTTPStatus.INTERNAL_SERVER_ERROR if context.get("is_damaged") else HTTPStatus.OK

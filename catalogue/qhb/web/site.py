@@ -9,6 +9,9 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary, proxy
 
+from datasette import Forbidden
+from datasette.utils import tilde_encode
+
 from qhb.output.printing import Json
 from qhb_builder import store
 
@@ -16,40 +19,53 @@ if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being import
     from datasette.app import Datasette
     from datasette.database import Database
 
+PAGES = ("term", "diagram", "search", "glossary")
+"""A database with one of these names would hide the page at the root."""
 BUDGET_SECONDS = 10.0
 WORKERS = 2
 REMEMBERED = 128
 LONGEST_LINE = 2**23
 """The bytes in one part of a worker's answer. No page could show more."""
 
-_SITES: "WeakKeyDictionary[Datasette, Site]" = WeakKeyDictionary()
+_SITES: "WeakKeyDictionary[Datasette, dict[str, Site]]" = WeakKeyDictionary()
+
+
+def sites_of(datasette: "Datasette") -> dict[str, "Site"]:
+    """By the name of each database that is a catalogue.
+
+    Each is under /-/qhb/in/NAME. The first is under /-/qhb too, and at the root if nothing else is served.
+    """
+    if datasette not in _SITES:
+        files = {name: db.path for name, db in datasette.databases.items() if name != "_internal"}
+        names = [name for name, path in files.items() if path and store.is_catalogue(path)]
+        is_alone = len(files) == 1 and not set(PAGES) & set(files)
+        short = ["", "/-/qhb"] if is_alone else ["/-/qhb"]
+        slots = asyncio.Semaphore(WORKERS)
+        _SITES[datasette] = {
+            name: Site(datasette, name, [*short * (name == names[0]), f"/-/qhb/in/{tilde_encode(name)}"], slots)
+            for name in names
+        }
+    return _SITES[datasette]
+
+
+def forget(datasette: "Datasette") -> None:
+    """For when its databases have changed."""
+    _SITES.pop(datasette, None)
 
 
 class Site:
-    """The pages belong to the first catalogue.
+    """The pages of one catalogue. Their links use the first of its prefixes."""
 
-    They are at the root if nothing else is served, and always under /-/qhb.
-    """
-
-    def __init__(self, datasette: "Datasette") -> None:
+    def __init__(self, datasette: "Datasette", name: str, prefixes: list[str], slots: asyncio.Semaphore) -> None:
         self.datasette = proxy(datasette)  # so that the site goes when its Datasette does
-        files = {name: db.path for name, db in datasette.databases.items() if name != "_internal"}
-        self.names = [name for name, path in files.items() if path and store.is_catalogue(path)]
-        alone = len(files) == 1 and not {"term", "diagram"} & set(files)
-        prefixes = ["", "/-/qhb"] if alone else ["/-/qhb"]
-        self.prefixes = prefixes if self.names else []
-        self._slots = asyncio.Semaphore(WORKERS)
+        self.name = name
+        self.prefixes = prefixes
+        self._slots = slots
         self._answers: OrderedDict[str, Json] = OrderedDict()
-
-    @classmethod
-    def of(cls, datasette: "Datasette") -> "Site":
-        if datasette not in _SITES:
-            _SITES[datasette] = cls(datasette)
-        return _SITES[datasette]
 
     @property
     def db(self) -> "Database":
-        return self.datasette.get_database(self.names[0])
+        return self.datasette.get_database(self.name)
 
     @property
     def budget(self) -> float:
@@ -58,13 +74,26 @@ class Site:
     def url(self, path: str) -> str:
         return self.datasette.urls.path(self.prefixes[0] + path)
 
+    async def require(self, actor: Json | None, *tables: str) -> None:
+        """Refuse whoever may not see the catalogue, or one of these tables, by Datasette's own rules."""
+        whole = [("view-database", self.name), "view-instance"]
+        for own in [[("view-table", (self.name, table))] for table in tables] or [[]]:
+            await self.datasette.ensure_permissions(actor, [*own, *whole])
+
+    async def allows(self, actor: Json | None, *tables: str) -> bool:
+        try:
+            await self.require(actor, *tables)
+        except Forbidden:
+            return False
+        return True
+
     async def work(self, job: Json) -> Json:
         """What a worker process reports within the budget, waiting included. ``done`` is set if that is all of it."""
         key = json.dumps(job | {"path": str(self.db.path)})
         if key in self._answers:
             return self._answers[key]
         found: Json = {}
-        with suppress(TimeoutError), TemporaryDirectory() as scratch:
+        with suppress(TimeoutError), TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             async with asyncio.timeout(self.budget), self._slots:
                 await self._run(key, scratch, found)
         if found.get("done"):

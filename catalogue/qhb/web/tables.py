@@ -1,9 +1,12 @@
 """Descriptions, facets and canned queries for the catalogue's tables."""
 
+import re
+
 from datasette.facets import ColumnFacet
 from datasette.utils import path_with_added_args, path_with_removed_args
 
 from qhb.output.printing import Json
+from qhb.web.site import sites_of
 
 _SHARED = {
     "kind": "leaf; shape (its leaves x stand for every colour); or coloured",
@@ -111,6 +114,14 @@ SELECT {_COLUMNS} FROM above CROSS JOIN diagrams d USING (id) WHERE n = {_number
 FROM families WHERE kind != 'leaf' GROUP BY 1""",
     },
 }
+READS = {
+    "process": ("diagrams", "families"),
+    "internal_frequency": ("diagrams", "families", "inputs"),
+    "counts": ("families",),
+}
+"""The tables that each query needs."""
+_CHOOSES_NO_ROWS = re.compile(r"_(facet\w*|size|sort\w*|next|shape|(no)?col|labels?|no(count|facet|suggest)|timelimit)")
+"""Any other of Datasette's own parameters, such as _where or _through, is a filter."""
 
 
 class FamilyFacet(ColumnFacet):
@@ -125,14 +136,16 @@ class FamilyFacet(ColumnFacet):
         """The facets, and the names of those that timed out. A filter on any other column needs the diagrams."""
         columns = [entry["config"].get("simple") for entry in self.get_configs()]
         used = {*columns, *dict(self.filters())}
-        if columns and self.table == "diagrams" and used <= _SHARED.keys():
+        site = sites_of(self.ds).get(self.database)
+        is_quick = columns and self.table == "diagrams" and used <= _SHARED.keys()
+        if is_quick and site and await site.allows(self.request.actor, "families"):
             return [await self.from_families(column) for column in columns], []
         results, timed_out = await super().facet_results()
         return [result | {"type": "column"} for result in results], timed_out
 
     def filters(self) -> list[tuple[str, str]]:
         pairs = self.get_querystring_pairs()
-        return [(key.removesuffix("__exact"), value) for key, value in pairs if key[:1] != "_" or key == "_where"]
+        return [(key.removesuffix("__exact"), value) for key, value in pairs if not _CHOOSES_NO_ROWS.fullmatch(key)]
 
     async def from_families(self, column: str) -> Json:
         """The column, and every filter's, must be one of `_SHARED`: their names go into the SQL."""

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import matplotlib as mpl
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -52,7 +51,7 @@ class Strengths(NamedTuple):
 
 
 def _stack(levels: Sequence[int], height: str) -> tuple[Figure, list[Axes]]:
-    figure = plt.figure(figsize=(9.5, 0.6 + 3.4 * len(levels)), layout="constrained")
+    figure = style.figure((9.5, 0.6 + 3.4 * len(levels)))
     axes = list(figure.subplots(len(levels), sharex=True, squeeze=False)[:, 0])
     for ax, level in zip(axes, levels, strict=True):
         ax.set_ylabel(f"from level {level}\n{height}")

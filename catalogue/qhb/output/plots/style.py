@@ -1,6 +1,7 @@
 """What the figures share."""
 
-from typing import cast
+from functools import partial
+from typing import Literal, cast
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -23,9 +24,21 @@ def axis_label(name: str, unit: str = "") -> str:
     return f"{words} ({UNITS.get(unit, unit)})" if unit else words
 
 
+def _close_if_inline(shown: Figure, **_: object) -> None:
+    if "inline" in plt.get_backend():
+        plt.close(shown)
+
+
+def figure(size: tuple[float, float], layout: Literal["constrained", "compressed"] = "constrained") -> Figure:
+    """A notebook shows what a cell returns, and then every figure that is still open. This one closes once shown."""
+    made = plt.figure(figsize=size, layout=layout)
+    vars(made)["_repr_mimebundle_"] = partial(_close_if_inline, made)
+    return made
+
+
 def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
     """The caller's axes, or new ones."""
-    return ax or plt.subplots(figsize=size, layout="constrained")[1]
+    return ax or figure(size).subplots()
 
 
 def figure_of(ax: Axes) -> Figure:
@@ -33,5 +46,5 @@ def figure_of(ax: Axes) -> Figure:
 
 
 def panels(count: int, size: tuple[float, float], *, sharey: bool = False) -> tuple[Figure, list[Axes]]:
-    figure, grid = plt.subplots(1, count, figsize=size, layout="compressed", squeeze=False, sharey=sharey)
-    return figure, list(grid[0])
+    whole = figure(size, "compressed")
+    return whole, list(whole.subplots(1, count, squeeze=False, sharey=sharey)[0])

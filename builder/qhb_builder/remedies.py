@@ -1,0 +1,31 @@
+"""A message names its remedy as the command line takes it. In Python it names the argument instead."""
+
+import re
+from contextvars import ContextVar
+
+at_command_line = ContextVar("at_command_line", default=False)
+
+_IN_PYTHON = {
+    r'--(frame|keep) (".*?")': r"\1=\2",
+    r"--(modes|tones) (a,b|pump)\b": r'\1="\2"',
+    r"--sweep (\w+)=([0-9.]+):([0-9.]+):([0-9]+)": r"vary(\1=np.linspace(\2, \3, \4))",
+    r"--(floquet|constant|resum)\b": r"\1=True",
+    r"--db( PATH)?": "Catalogue(path)",
+    r"--(max)-(memory|diagrams)": r"Catalogue(\1_\2=...)",
+    "--even": 'mixers="even"',
+    "--set": "values=",
+    "--sweep": "vary()",
+    "--refine": "refined()",
+    "--explain": "explain()",
+    "--static-noise": "static_noise=",
+    r"--(modes|tones|photons|ohmic|process|order|leaves)\b": r"\1=",
+}
+
+
+def spelt(message: str) -> str:
+    """For whoever reads it now."""
+    if at_command_line.get():
+        return message
+    for option, argument in _IN_PYTHON.items():
+        message = re.sub(rf"(?<=[ (]){option}", argument, message)
+    return message
