@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-lowest lint benchmark
 
 demo: .venv/installed
 	@$(BIN)/qhb term 3:2
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto
+
+# In an environment of its own, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -nE 's/^( *|(qutip|scqubits|dask) = \[)"([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+).*/\3==\5/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv-lowest/lowest.txt --editable ".[test]"
+	.venv-lowest/bin/pytest -q -n auto $(FLAGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

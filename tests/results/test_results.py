@@ -28,7 +28,7 @@ def test_substitution(catalogue):
     assert pickle.loads(pickle.dumps(term)).coefficient == term.coefficient
     for bad, message in [
         ({"g33x": 1}, "not a symbol"),
-        ({"g3": "1"}, "write a finite number"),
+        ({"g3": "one"}, "write a finite number"),
         ({"g3": 1}, "g4, g5, omega_d"),
     ]:
         with pytest.raises(qhb.InputError, match=message):

@@ -24,7 +24,7 @@ from helpers import serving, sql
 from qhb.diagrams.diagram import Diagram
 
 DIAGRAM = "1d7ed6ee38bd205a"
-THROUGH = 'order=2&_through={"table":"inputs","column":"times","value":"3"}'
+THROUGH = 'order=2&_through={"table":"inputs","column":"times","value":"2"}'
 NASTY = "\"'><script>alert(1)</script>{{7*7}}"
 
 

@@ -182,7 +182,7 @@ def column(task: tuple[Solver, float, np.ndarray, Sequence[int]]) -> np.ndarray:
             if floor is not None:
                 weights = 1 / (1 + P / max(floor, float(np.median(P))))[:, None]
                 modes = vectors[every, :, nearest] * (overlap.conj() / abs(overlap))[:, None]
-                fitted = design @ np.linalg.lstsq(design * weights, modes * weights)[0]
+                fitted = design @ np.linalg.lstsq(design * weights, modes * weights, rcond=None)[0]
                 fitted /= np.linalg.norm(fitted, axis=1, keepdims=True)
         found.append(np.maximum(P[: len(powers)], 0))
     return np.array(found)

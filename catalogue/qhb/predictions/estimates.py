@@ -122,7 +122,7 @@ def difference(one: Estimate, other: Estimate) -> Estimate:
 
 def with_long_tail(estimate: Estimate) -> Estimate:
     """For a gap to a level of three quanta or more. Its terms keep one sign, and shrink ever more slowly."""
-    return replace(estimate, margin=estimate.margin + replace(estimate, margin=0.0).error)
+    return replace(estimate, margin=estimate.margin + truncation_error(estimate.partials))
 
 
 def unsigned(estimate: Estimate) -> Estimate:
