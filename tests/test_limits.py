@@ -47,7 +47,7 @@ TRANSMON = "data/systems/transmon.toml"
         f"spectrum {TRANSMON} --order 4 --sweep EJ=20:30:1000000000",
         f"spectrum {TRANSMON} --order 4 --sweep EJ=20:30:1000 --sweep EC=0.1:0.2:1000",
         f"spectrum {TRANSMON} --order 39",
-        "spectrum data/systems/snail.toml --order 6 --sweep flux=0:0.45:20000 --quanta 200 --sweep EJ=99:100:2",
+        f"spectrum {TRANSMON} --order 6 --sweep EJ=20:30:40000 --quanta 200",
         f"floquet {TRANSMON} --levels 100000",
         f"landscape {TRANSMON} --floquet --format json --grid 100000x100000",
         f"landscape {TRANSMON} --photons 1000",

@@ -111,7 +111,8 @@ def _values(name: str, given: object, units: Units | None, complex_: bool) -> tu
         raise TypeError
     each = entries.ravel().tolist()
     values = np.reshape([_number(name, entry, units, complex_) for entry in each], entries.shape)
-    is_bare = [not _has_unit(entry) and not isinstance(entry, Checked) for entry in each]
+    values = values * _scale(name, written, units)
+    is_bare = [not written and not _has_unit(entry) and not isinstance(entry, Checked) for entry in each]
     return values, values.real.ravel()[is_bare]
 
 

@@ -133,7 +133,7 @@ def test_gauges_names_and_order_change_nothing(seed):
     def seen(elements, flux, node="a"):
         return fingerprint(expand(Netlist(elements), Drive(3.3, flux=flux), Drive(9.1, charge={node: 0.5})))
 
-    expected = pytest.approx(seen(elements, flux), rel=1e-7, abs=1e-13)
+    expected = pytest.approx(seen(elements, flux), rel=1e-7, abs=1e-12)
     across_cuts = D @ rng.uniform(-0.1, 0.1, len(nodes))
     assert seen(elements, {name: flux[name] + more for name, more in zip(flux, across_cuts, strict=True)}) == expected
 

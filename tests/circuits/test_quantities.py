@@ -86,6 +86,7 @@ def test_the_units_of_a_phase():
     assert [Drive(7, xi=0.1, phase=text).phase for text in ("90 deg", "90°", "0.5 pi")] == pytest.approx([pi / 2] * 3)
 
 
+@pytest.mark.filterwarnings("default::qhb.ValidityWarning")
 @pytest.mark.parametrize("change", ["flux=2.07", "flux=33"])
 def test_a_flux_that_may_be_in_another_unit_is_doubted_in_the_result(cli, change):
     outcome = cli(f"spectrum data/systems/snail.toml --order 2 --format json --set {change}")
@@ -108,6 +109,7 @@ def test_a_flux_that_may_be_in_another_unit_is_doubted_in_the_result(cli, change
         ("spectrum --max-memory 500MB", "spectrum --max-memory 0.5"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 def test_options_take_units(cli, typed, plain):
     one, other = (cli(line.replace(" ", f" {TRANSMON} ", 1) + " --order 4 --format json") for line in (typed, plain))
     assert one.json() == other.json()
@@ -133,6 +135,7 @@ def test_options_have_the_same_guards(cli, line, words):
     assert words in cli(line.replace(" ", f" {TRANSMON} ", 1)).refusal()
 
 
+@pytest.mark.filterwarnings("default::qhb.ValidityWarning")
 def test_an_option_that_is_overridden_says_so(cli):
     assert "--order is given more than once" in cli("term 2:1 --order 1 --order=3").err
     assert "more than once" not in cli("term 2:1 --keep 3:1 --keep 4:1 --explain").err

@@ -11,6 +11,7 @@ from helpers import ROOT
 from qhb.cli import app
 from qhb_builder.remedies import spelt
 
+pytestmark = pytest.mark.filterwarnings("always::qhb.ValidityWarning")
 TRANSMON = (ROOT / "data/systems/transmon.toml").read_text()
 OPTION = r"(?<![\w-])--[a-z][a-z-]+"
 
@@ -54,7 +55,7 @@ def test_in_python_no_message_names_an_option():
         "term 'Ad_a A_b xi_pump^2' --frame 'a = b + pump'",
         "hamiltonian --order 2 --frame generic --set omega_o=1 --set omega_d=2",
         "hamiltonian --order 2 --frame generic data/systems/kerr_cat.toml",
-        "hamiltonian --order 2 --frame generic data/systems/transmon.toml --set drive_frequency=17.5",
+        "hamiltonian --order 2 --frame generic data/systems/transmon.toml --set drive_frequency=17.1",
         "hamiltonian --order 2 --frame undriven data/systems/transmon_cavity.toml --set cavity.frequency=6.84",
     ],
 )
