@@ -62,7 +62,7 @@ def test_in_python_no_message_names_an_option():
 def test_a_frame_or_a_kept_process_cures_what_it_is_offered_for(cli, line):
     (complaint, *_) = [said for said in cli(line).err.splitlines() if "--keep" in said]
     for option, value in re.findall(r'(--frame|--keep) "(.*?)"', complaint):
-        cured = cli(line, option, value)
+        cured = cli(line, option, value, *["--resum"] * (option == "--frame" and "--resum" in complaint))
         assert cured.status == 0, (option, value, cured.err)
         assert complaint not in cured.err
 

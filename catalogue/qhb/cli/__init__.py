@@ -1,5 +1,6 @@
 """The `qhb` command. It only parses and prints."""
 
+from functools import cache
 import io
 import os
 import sys
@@ -57,7 +58,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *details, **more: say(f"warning: {message}")
+            say_once = cache(say)
+            warnings.showwarning = lambda message, *details, **more: say_once(f"warning: {message}")
             warn_of_repeats(sys.argv[1:] if arguments is None else arguments)
             status = app(arguments, prog_name="qhb", standalone_mode=False) or 0
         sys.stdout.flush()

@@ -53,7 +53,7 @@ def exact_resonance(frame: Frame, label: Label) -> InputError:
     smallest = frame.process_text(lowest_terms(label))
     return InputError(
         f"the process {name} is exactly resonant at these frequencies, and the frame {frame.text} does not keep it;"
-        f' use --frame "{smallest}" (with --resum to keep the modes\' own frequencies) or --keep "{name}"'
+        f' use --frame "{smallest}" (with --resum, if the mode\'s own frequency is set) or --keep "{name}"'
     )
 
 
