@@ -11,7 +11,7 @@ SETTINGS = {
     "predictions/basis": "MOST_STATES MOST_ENTRIES",
     "predictions/choice": "SCOUTING_ORDER",
     "predictions/collisions": "PRINTED GRID",
-    "predictions/estimates": "ROUNDING",
+    "predictions/estimates": "SHOWN ROUNDING",
     "predictions/evaluation": "BATCH_BYTES MOST_IN_A_BATCH",
     "predictions/gates": "TURNS LOWEST SPLIT",
     "predictions/importance": "WORTH_REPEATING MOST_STATES",

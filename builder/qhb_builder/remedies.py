@@ -9,7 +9,7 @@ _IN_PYTHON = {
     r'--(frame|keep) (".*?")': r"\1=\2",
     r"--(modes|tones) (a,b|pump)\b": r'\1="\2"',
     r"--sweep (\w+)=([0-9.]+):([0-9.]+):([0-9]+)": r"vary(\1=np.linspace(\2, \3, \4))",
-    r"--(floquet|constant|resum)\b": r"\1=True",
+    r"--(floquet|constant|resum|rabi|rwa)\b": r"\1=True",
     r"--db( PATH)?": "Catalogue(path)",
     r"--(max)-(memory|diagrams)": r"Catalogue(\1_\2=...)",
     "--even": 'mixers="even"',

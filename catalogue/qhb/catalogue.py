@@ -13,7 +13,8 @@ from qhb import limits, progress, units
 from qhb.engine.answers import Source, shapes_for
 from qhb.errors import InputError
 from qhb.model.mixers import Mixers, allowed_mixers
-from qhb.model.oscillator import Oscillator, model_of
+from qhb.model.names import TERMS, NamedTerm
+from qhb.model.oscillator import Oscillator, model_of, natural_model
 from qhb.output.printing import Listing
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from qhb.diagrams.diagram import Diagram, Diagrams
     from qhb.diagrams.explanation import Explanation
     from qhb.diagrams.finding import Powers
+    from qhb.results.formulas import Formula
     from qhb.storage.audit import Audit
 
 Method = TypeVar("Method", bound=Callable[..., object])
@@ -63,6 +65,19 @@ def _asked(
         )
     request = Request.of(model_of(oscillator), order, term, lowest=lowest)
     return request, Setting(oscillator, request.model, request.order)
+
+
+def _with_model(oscillator: Oscillator | str, term: str | None) -> tuple[Oscillator, str]:
+    if isinstance(oscillator, str) and term is None and (model := natural_model(oscillator)):
+        return Oscillator(**model), oscillator  # type: ignore[arg-type]
+    if isinstance(oscillator, str) or term is None:
+        raise InputError('give a name such as "kerr" alone, or qhb.Oscillator(frame="3:2") or the like and an operator')
+    return oscillator, term
+
+
+def _asked_term(oscillator: Oscillator | str, term: str | None, order: int | None) -> tuple[Request, Setting]:
+    model, operator = _with_model(oscillator, term)
+    return _asked(model, order, operator)
 
 
 class Catalogue:
@@ -137,22 +152,71 @@ class Catalogue:
         source.answers(requests)
         return added
 
-    def term(self, oscillator: Oscillator, operator: str, *, order: int | None = None) -> Term:
+    def names(self) -> Listing[NamedTerm]:
+        """The terms that can be asked for by name, each with its frame and its operator.
+
+        >>> [term.name for term in qhb.Catalogue().names()][:3]
+        ['kerr', 'lamb', 'stark']
+        """
+        return Listing("names", "terms by name", NamedTerm._fields, TERMS)
+
+    def term(self, oscillator: Oscillator | str, operator: str | None = None, *, order: int | None = None) -> Term:
         """One term of the effective Hamiltonian K.
 
         Args:
-            oscillator: the model and its frame.
-            operator: such as ``"Ad^3 xi^2"``, or a process: ``"3:2"`` or ``"2 a = b + pump"``.
+            oscillator: the model and its frame. Or, alone, a name or a process, which brings its own.
+            operator: such as ``"Ad^3 xi^2"``; one of `names`; or a process: ``"3:2"`` or ``"2 a = b + pump"``.
             order: the last order to include; by default the term's leading one.
 
         >>> qhb.Catalogue().term(qhb.Oscillator("3:1", mixers="even"), "3:1").coefficient
         g4
+        >>> qhb.Catalogue().term("kerr").coefficient
+        -10*g3**2/(3*omega_o) + 3*g4/2
         """
-        request, setting = _asked(oscillator, order, operator)
+        request, setting = _asked_term(oscillator, operator, order)
         return Term(setting, request.operator or (), self._source.term(request))
 
+    def formula(
+        self,
+        oscillator: Oscillator | str,
+        operator: str | None = None,
+        *,
+        transmon: str = "f01",
+        order: int | None = None,
+        rabi: bool = False,
+        rwa: bool = False,
+    ) -> "Formula":
+        """A term of a transmon, in a lab's quantities and consistently through its order.
+
+        The first mode is the transmon, and any other is linear and couples to its charge with g. With several
+        junctions, so many modes are transmons.
+
+        Args:
+            oscillator: as for `term`. Its mixers are the even ones.
+            operator: as for `term`.
+            transmon: ``"f01"`` for that and the anharmonicity, or ``"EJ"`` for E_J and E_C.
+            order: the last order to include; by default the term's leading one.
+            rabi: write ξ out, in the Rabi frequency Ω of a charge drive.
+            rwa: take the rotating-wave limit, in which every detuning is small beside f01.
+
+        >>> qhb.Catalogue().formula("cross-kerr", order=4, rwa=True).by_order
+        {2: 2*alpha*g**2/Delta**2, 4: -2*alpha**2*g**2/Delta**3}
+        """
+        from qhb.results import formulas
+
+        oscillator, operator = _with_model(oscillator, operator)
+        is_any = isinstance(oscillator, Oscillator) and oscillator.mixers == "all"
+        request, _ = _asked(replace(oscillator, mixers="even") if is_any else oscillator, order, operator)
+        with self._source.file.working("expanding"):
+            return formulas.formula(self._source.answer, request, transmon, rabi=rabi, rwa=rwa)
+
     def explain(
-        self, oscillator: Oscillator, operator: str, *, order: int | None = None, without: str | Iterable[str] = ()
+        self,
+        oscillator: Oscillator | str,
+        operator: str | None = None,
+        *,
+        order: int | None = None,
+        without: str | Iterable[str] = (),
     ) -> "Explanation":
         """A term with each coloured diagram's contribution.
 
@@ -165,7 +229,7 @@ class Catalogue:
         >>> qhb.Catalogue().explain(qhb.Oscillator("3:1"), "3:1", without="g4(Ad,Ad,xi)").coefficient
         4*g3**2/omega_d
         """
-        request, setting = _asked(oscillator, order, operator)
+        request, setting = _asked_term(oscillator, operator, order)
         from qhb.diagrams import explanation
 
         return explanation.explain(self._source, setting, request, [without] if isinstance(without, str) else without)

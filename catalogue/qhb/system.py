@@ -10,7 +10,7 @@ import numpy as np
 
 from qhb import limits
 from qhb.catalogue import Catalogue, lasting, source_of
-from qhb.circuits import files
+from qhb.circuits import examples, files
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device
 from qhb.circuits.tones import Drive
@@ -114,6 +114,19 @@ class System:
         0.15
         """
         return cls(**files.load(path), catalogue=catalogue or Catalogue())
+
+    @classmethod
+    def from_example(cls, name: str, *, catalogue: Catalogue | None = None) -> Self:
+        """One of the systems that `qhb example` lists.
+
+        Args:
+            name: such as ``"transmon"`` or ``"tunable_coupler"``.
+            catalogue: where the diagrams come from.
+
+        >>> qhb.System.from_example("transmon").circuit.EJ
+        30.0
+        """
+        return cls.from_file(examples.path_of(name), catalogue=catalogue)
 
     @property
     def modes(self) -> tuple[Mode, ...]:
@@ -289,7 +302,7 @@ class System:
         found, stood_in = zeros.search(partial(at, order=order), ends, exactly if is_cheap else None)
         title = f"{vary} at which {name} vanishes, through order {order}"
         title += ", and by exact diagonalization where the series has no sign" * stood_in
-        return Listing("zeros", title, Zero._fields, tuple(found))
+        return Listing("zeros", title, Zero._fields, tuple(found), {"value": self.unit(vary)})
 
     @lasting
     def resonance(

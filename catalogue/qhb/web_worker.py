@@ -7,7 +7,8 @@ known. It stands outside `qhb.web` so that it need not import Datasette.
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from math import ceil
 from pathlib import Path
@@ -17,9 +18,11 @@ from qhb.diagrams import finding
 from qhb.engine.answers import Source
 from qhb.errors import CatalogueError, LimitError, QhbError
 from qhb.model import operators
+from qhb.model.operators import Coefficients
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.output import latex
 from qhb.output.printing import Json
+from qhb.output.readable import figure
 from qhb.results.entries import Entries, Entry
 from qhb.results.setting import Setting
 from qhb.storage.file import CatalogueFile
@@ -53,6 +56,27 @@ def _shown(entry: Entry) -> Json:
     return {"operator": operator, "summands": entry.series.latex_summands()}
 
 
+def _number(missing: Iterable[object], text: Callable[[], str]) -> Json:
+    names = sorted(map(str, missing))
+    return {"missing": names} if names else {"number": text()}
+
+
+def _of_transmon(job: Json, request: Request) -> Json:
+    """A field that this term has no use for is passed over."""
+    from qhb.results.formulas import formula, typeset
+
+    def answer(asked: Request) -> Coefficients:
+        return _ask(job, lambda source: source.answer(asked))
+
+    found = formula(answer, request, job["formula"]["transmon"], rabi="rabi" in job["formula"], rwa=False)
+    shown = {"text": str(found.coefficient), "latex": found.format("latex").partition("\n")[2]} | typeset(found)
+    known = {name.replace("E_", "E") for name in found.meanings} | found.meanings.keys()
+    with warnings.catch_warnings(action="ignore"):
+        found = found.subs({name: value for name, value in job["values"].items() if name in known})
+    number = _number(found.coefficient.free_symbols, lambda: figure(found.value, found.error)) if job["values"] else {}
+    return {"formula": shown, "doubts": found.warnings} | number
+
+
 def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:
     from qhb.engine.exact import queries
 
@@ -61,6 +85,12 @@ def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:
     entry = Entry(Setting(oscillator, request.model, request.order), request.operator or (), series)
     forms = {"text": series.text(), "latex": latex.equations([entry.row()]), "turning": entry.turning.latex_summands()}
     yield {"term": _shown(entry) | forms}
+    if job["formula"]:
+        yield _of_transmon(job, request)
+        return
+    if job["values"]:
+        setting = entry.setting.substituted(job["values"])
+        yield _number(series.symbols() - setting.values.keys(), lambda: figure(float(setting.number(series).real)))
     window = slice((job["page"] - 1) * PAGE, job["page"] * PAGE)
     parts, total = _ask(job, lambda source: source.breakdown(request, window))
     remainder = queries.difference(request.model, series, list(parts.values()))

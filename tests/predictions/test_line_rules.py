@@ -54,7 +54,7 @@ def test_a_line_on_top_of_another_is_traced_whole_and_smooth():
 def test_a_line_is_lost_where_its_upper_level_is_gone():
     line = line_of(system("snail"), "4:2", 0, photons=7, order=6)
     assert np.isnan(line.drive_frequency).any()
-    assert "the line is lost at some drive strengths" in line.doubts
+    assert "(4:2) is lost at some drive strengths" in line.doubts
 
 
 @needs(predictions__lines__RESOLVED=0.01)
@@ -100,7 +100,7 @@ def test_a_rough_place_brings_the_exact_one_unasked_and_first():
     found = driven(Transmon(24, 0.157), 0.45).resonance("4:2", order=12)
     exact, series = str(found).split("\n\n")
     assert exact.startswith("# exact Floquet")
-    assert f"{found.floquet.drive_frequency:.9g}" in exact
+    assert f"{found.floquet.drive_frequency:.7g} GHz" in exact
     assert series.startswith("# from the diagrams")
     assert found.to_dict()["floquet"]["rabi"] == found.floquet.rabi != found.to_dict()["rabi"]
 

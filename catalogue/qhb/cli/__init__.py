@@ -1,11 +1,11 @@
 """The `qhb` command. It only parses and prints."""
 
-from functools import cache
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -27,7 +27,7 @@ INTERRUPTED = 130
 def _top(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
 ) -> None:
-    """Effective Hamiltonians of driven nonlinear oscillators, from a catalogue of tree diagrams. Try: qhb term 3:2"""
+    """Effective Hamiltonians of driven nonlinear oscillators, from a catalogue of tree diagrams. Try: qhb term kerr"""
     if version or context.invoked_subcommand is None:
         print(f"qhb {qhb.__version__}" if version else context.get_help())
         raise typer.Exit

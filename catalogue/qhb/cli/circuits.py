@@ -1,8 +1,8 @@
-"""The command that shows how a system file was read."""
+"""The commands that give a system file, and show how one was read."""
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from qhb.cli.options import Output, Store, command
 from qhb.cli.systems import Changes, File
@@ -19,3 +19,16 @@ def circuit(
 ) -> None:
     """The circuit as it was understood: its parameters, modes, participations and zero-point phases."""
     output.show(Changes(set).load(system, store).circuit.describe())
+
+
+@command
+def example(
+    output: Output, name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to print.")] = None
+) -> None:
+    """List the example systems, or print one. Any command takes an example's name in place of a file."""
+    from qhb.circuits import examples
+
+    if name is None:
+        output.show(examples.listed())
+    else:
+        output.write(examples.path_of(name).read_text("utf-8").rstrip())

@@ -17,7 +17,8 @@ from qhb import limits, progress
 from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
 from qhb.errors import InputError, QhbError, announce, quoted
-from qhb.model.oscillator import Oscillator
+from qhb.model.names import named
+from qhb.model.oscillator import Oscillator, natural_model
 from qhb.output.printing import Result
 from qhb_builder.counting import DEFAULT_LIMIT
 
@@ -140,8 +141,14 @@ class Model(Mixing):
     delta_order: Annotated[int | None, Option(help="The order at which delta counts, 1 or 2. [default: 1]")] = None
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
-    def oscillator(self, default_frame: str | None = None) -> Oscillator:
-        frame = default_frame if self.frame is None else self.frame
+    def oscillator(self, term: str = "") -> Oscillator:
+        """A term's name or a process brings its own model, where no option says otherwise."""
+        natural = (
+            natural_model(term, self.modes, self.tones)
+            if term and (self.frame is None or (named(term) and "=" not in self.frame))
+            else {}
+        )
+        frame = natural.get("frame") if self.frame is None else self.frame
         if frame is None:
             raise InputError("no frame is given; add --frame Q:P, such as --frame 2:1, or --frame generic")
         if self.classical and self.hbar:
@@ -151,9 +158,9 @@ class Model(Mixing):
             mixers=self.chosen(),
             hbar="symbol" if self.hbar else int(not self.classical),
             keep=self.keep or (),
-            modes=self.modes,
+            modes=self.modes or natural.get("modes", ""),
             tones=self.tones,
-            junctions=self.junctions,
+            junctions=self.junctions or natural.get("junctions", ""),
             resum=self.resum,
             delta_order=1 if self.delta_order is None else self.delta_order,
             values=pairs("--set", self.set or ()),

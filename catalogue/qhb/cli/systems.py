@@ -17,7 +17,9 @@ from qhb.reading import DECIMAL, number
 if TYPE_CHECKING:
     from qhb.system import System
 
-File = Annotated[Path, Argument(metavar="SYSTEM.toml", help="A system file.", show_default=False)]
+File = Annotated[
+    Path, Argument(metavar="SYSTEM.toml", help="A system file, or the name of an example.", show_default=False)
+]
 MaybeFile = Annotated[
     Path | None, Argument(metavar="[SYSTEM.toml]", help="A system file. Without one, the result is symbolic.")
 ]
@@ -74,9 +76,10 @@ class Changes:
     keep: Annotated[list[str] | None, Option(metavar="Q:P", help="Keep this slow process too. Repeatable.")] = None
 
     def load(self, path: Path, store: Store, sweep: list[str] | None = None) -> "System":
+        from qhb.circuits import examples
         from qhb.system import System
 
-        system = System.from_file(path, catalogue=store.open())
+        system = System.from_file(examples.or_example(path), catalogue=store.open())
         swept = pairs("--sweep", sweep or ())
         changes: dict[str, Any] = pairs("--set", self.set or ())
         if both := swept.keys() & changes.keys():

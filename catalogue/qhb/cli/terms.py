@@ -1,14 +1,15 @@
 """Commands that give terms: of K, of the transformation, of the dissipators and of a matrix's eigenvalue."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from qhb.cli.options import Model, Order, Output, Store, command
+from qhb.catalogue import Catalogue
+from qhb.cli.options import Model, Order, Output, Store, command, pairs
 from qhb.cli.systems import MaybeFile, Sweep, system_of
 from qhb.errors import InputError
-from qhb.model import operators
 from qhb.progress import say
 from qhb.results.terms import Term
 
@@ -18,7 +19,8 @@ Poles = Annotated[bool, Option("--poles", help="List the processes at which the 
 @command
 def term(
     operator: Annotated[
-        str, Argument(help='Q:P, a condition such as "a = b + pump", or an operator such as "Ad^3 xi^2".')
+        str,
+        Argument(help='A name such as kerr (see qhb names), Q:P, a condition such as "a = b + pump", or "Ad^3 xi^2".'),
     ],
     model: Model,
     output: Output,
@@ -27,12 +29,25 @@ def term(
     explain: Annotated[bool, Option("--explain", help="List each coloured diagram's contribution.")] = False,
     without: Annotated[list[str] | None, Option(metavar="HASH", help="Leave this diagram out. Repeatable.")] = None,
     poles: Poles = False,
+    transmon: Annotated[
+        str | None,
+        Option(metavar="EJ|f01", help="For a transmon, in EJ and EC, or in f01 and alpha. --set takes them."),
+    ] = None,
+    rabi: Annotated[bool, Option("--rabi", help="With --transmon: write xi out in the Rabi frequency Omega.")] = False,
+    rwa: Annotated[bool, Option("--rwa", help="With --transmon f01: take the rotating-wave limit.")] = False,
 ) -> None:
     """One term of the effective Hamiltonian."""
     if poles and explain:
         raise InputError("--poles and --explain each replace the plain term; give one of them")
-    oscillator = model.oscillator(operator if operators.is_process(operator) or operator[:1].isdigit() else None)
     catalogue = store.open()
+    if transmon or rabi or rwa:
+        if explain or without or poles:
+            raise InputError("--explain, --without and --poles work in the mixers; leave --transmon out")
+        symbolic = replace(model, set=None).oscillator(operator)
+        formula = catalogue.formula(symbolic, operator, transmon=transmon or "f01", order=order, rabi=rabi, rwa=rwa)
+        output.show(formula.subs(pairs("--set", model.set or ())))
+        return
+    oscillator = model.oscillator(operator)
     found: Term
     if explain or without:
         found = catalogue.explain(oscillator, operator, order=order, without=without or ())
@@ -42,6 +57,12 @@ def term(
     if not found:
         say(f"{found.operator} is zero through order {found.order}")
     output.show(found.poles if poles else found)
+
+
+@command
+def names(output: Output) -> None:
+    """The terms that `qhb term` knows by name."""
+    output.show(Catalogue().names())
 
 
 @command

@@ -18,7 +18,7 @@ from qhb.results.terms import Term
 from qhb.storage.lookups import Request
 
 TYPESET_IN_A_NOTEBOOK = 100
-"""A breakdown of more diagrams shows there as its term alone."""
+"""The most diagrams of a breakdown that are shown there."""
 
 
 class Contribution(NamedTuple):
@@ -81,6 +81,26 @@ class Explanation(Term):
 
     def _repr_latex_(self) -> str:
         return f"$${self._equation() if len(self._parts) <= TYPESET_IN_A_NOTEBOOK else super()._equation()}$$"
+
+    def _repr_html_(self) -> str:
+        """The term, and its diagrams with what each contributes."""
+        from qhb.output.mathml import math
+
+        def part(series: Series) -> str:
+            return math(
+                " ".join(Entry(self._setting, self._operator, series).latex_lines(phase=False)).removeprefix("+")
+            )
+
+        drawn = self._parts[:TYPESET_IN_A_NOTEBOOK]
+        cards = [f"{d.to_svg(self.oscillator)}<br>{part(series)}<br><code>{d.hash}</code>" for d, series in drawn]
+        card = '<div style="border:1px solid #ccc;border-radius:8px;padding:8px;background:#fff;color:#000">{}</div>'
+        gallery = "".join(map(card.format, cards))
+        more = f" The first {len(drawn)} are drawn." * (len(drawn) < len(self._parts))
+        return (
+            f"<p>{part(self._series)}</p><p>{counted(len(self._parts), 'diagram')}; {self._title()}.{more}</p>"
+            f'<div style="display:flex;flex-wrap:wrap;gap:8px;text-align:center">{gallery}</div>'
+            f"<p>Remainder: {part(self._remainder)}</p>"
+        )
 
     def to_dict(self) -> Json:
         header, rows = self._table()

@@ -16,6 +16,7 @@ from qhb.exact.sambe import Sambe
 from qhb.exact.solver import CLEAR_LABEL, acts_on_one_mode, converged, wrapped
 from qhb.exact.solver import TOLERANCE as DRIVEN_TOLERANCE
 from qhb.model.transition import Quanta
+from qhb.output import readable
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
 
@@ -68,10 +69,14 @@ class Quasienergies(Result):
     warnings: tuple[str, ...]
 
     def _title(self) -> str:
-        return f"exact Floquet, in GHz; {self.basis} levels, converged to {self.error:.1g}"
+        return f"exact Floquet; {self.basis} levels, converged to {readable.rough(self.error)}"
 
     def _table(self) -> Table:
         return Level._fields, self.levels
+
+    def _readable(self) -> Table:
+        with_errors = (*Level._fields, "energy_error"), [(*row, self.error * any(row.state)) for row in self.levels]
+        return readable.by_column(with_errors, {"energy": "GHz", "quasienergy": "GHz", "weight": ""})
 
     def to_dict(self) -> Json:
         data = {"unit": "GHz", "basis": self.basis, "error": self.error}

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 from qhb import limits
 from qhb.errors import InputError, quoted
-from qhb.model import spelling
+from qhb.model import names, spelling
 from qhb.model.frames import Frame, Label
+from qhb.model.names import NamedTerm
 from qhb.model.processes import ratio
 from qhb.model.series import Series
 from qhb.model.symbols import suffix
@@ -27,7 +28,7 @@ _LATEX = {"Ad": ("A", r"\dagger"), "A": ("A", ""), "xis": (r"\xi", "*"), "xi": (
 def _slots(frame: Frame) -> list[tuple[str, int, str]]:
     """The kind of each factor, and the index and name of its mode or tone."""
     owners = (frame.modes, frame.modes, frame.tones, frame.tones)
-    return [(kind, index, name) for kind, names in zip(KINDS, owners, strict=True) for index, name in enumerate(names)]
+    return [(kind, index, name) for kind, some in zip(KINDS, owners, strict=True) for index, name in enumerate(some)]
 
 
 def factor_names(frame: Frame) -> list[str]:
@@ -109,28 +110,45 @@ def _spellings(frame: Frame) -> dict[str, str]:
 def _unreadable(frame: Frame, factor: str, written: str) -> InputError:
     if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
         return InputError(f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump")
-    names = factor_names(frame)
+    if near := names.closest(written):
+        return InputError(f"there is no term {quoted(written)}; did you mean {' or '.join(near[:3])}?")
+    known = factor_names(frame)
     return InputError(
         f"cannot read {quoted(factor)} in the operator {quoted(written)};"
-        f' write Q:P, or powers of {", ".join(names)} such as "{names[0]}^3 {names[-1]}^2"'
+        f' write a name such as kerr, Q:P, or powers of {", ".join(known)} such as "{known[0]}^3 {known[-1]}^2"'
     )
 
 
 def _typed(frame: Frame, written: str) -> Iterator[tuple[int, int]]:
     """The place and the power of each factor."""
-    names = factor_names(frame)
+    known = factor_names(frame)
     words = _spellings(frame)
-    adjoint = conjugate(frame, tuple(range(len(names))))
+    adjoint = conjugate(frame, tuple(range(len(known))))
     for word, is_starred, power in spelling.factors(written):
         if word not in words:
             raise _unreadable(frame, word, written)
-        place = names.index(words[word])
+        place = known.index(words[word])
         yield adjoint[place] if is_starred else place, power
 
 
+def _of_name(frame: Frame, term: NamedTerm) -> Operator:
+    """On the first modes and the first tone of any frame."""
+    own = Frame.parse(term.frame, term.modes.split(",") if term.modes else (), (), (), resum=False)
+    if len(own.modes) > len(frame.modes) or len(own.tones) > len(frame.tones):
+        needs = (
+            "two modes" * bool(own.modes[1:]) + " and " * bool(own.modes[1:] and own.tones) + "a tone" * len(own.tones)
+        )
+        raise InputError(f'{term.name} needs {needs}; leave the frame out, or use --frame "{term.frame}"')
+    sizes = [len(owners) for owners in (frame.modes, frame.modes, frame.tones, frame.tones)]
+    groups = parts(own, parse(own, term.operator))
+    return tuple(n for group, size in zip(groups, sizes, strict=True) for n in (*group, *[0] * (size - len(group))))
+
+
 def parse(frame: Frame, written: str) -> Operator:
-    """Read an operator, or the coupling of a process written as Q:P or as a resonance condition."""
+    """Read an operator, a term's name, or the coupling of a process written as Q:P or as a resonance condition."""
     written = limits.short("the operator", written)
+    if (term := names.named(written)) and written not in _spellings(frame):
+        return _of_name(frame, term)
     if is_process(written):
         return of_label(frame, frame.label_of(written))
     powers = [0] * len(factor_names(frame))

@@ -1,5 +1,6 @@
 """The symbolic model as scripts write it, and the way to and from the `Model` that the engine reads."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import Any
 
 from qhb import limits, reading, units
 from qhb.errors import InputError, quoted
+from qhb.model import names, operators
 from qhb.model.frames import Frame, check_names
 from qhb.model.mixers import Mixers, read_mixers
 from qhb.model.model import Model
@@ -90,6 +92,23 @@ class Oscillator:
         'frame 5:3, even mixers'
         """
         return model_of(self).describe()
+
+
+def natural_model(term: str, modes: str = "", tones: str = "") -> dict[str, str]:
+    """The frame, modes and junctions that a term's name or a process brings with it. An operator brings none.
+
+    `modes` and `tones` are the user's names for them, if any.
+    """
+    if found := names.named(term):
+        renamed = dict(zip("ab", read_names("modes", modes), strict=False))
+        renamed |= dict(zip(["pump"], read_names("tones", tones), strict=False))
+        frame = re.sub(r"\b(a|b|pump)\b", lambda name: renamed.get(name[0], name[0]), found.frame)
+        return {"frame": frame, "modes": modes or found.modes, "junctions": found.junctions}
+    if operators.is_process(term) or term[:1].isdigit():
+        return {"frame": term}
+    if near := names.closest(limits.short("the term", term)):
+        raise InputError(f"there is no term {quoted(term)}; did you mean {' or '.join(near[:3])}?")
+    return {}
 
 
 def arguments_of(oscillator: Oscillator) -> dict[str, Any]:

@@ -20,13 +20,13 @@ def subscript(name: str) -> str:
     return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
-def product_lines(summands: list[Summand], operator: str) -> list[str]:
+def product_lines(summands: list[Summand], operator: str, width: int = SUMMANDS_PER_LINE) -> list[str]:
     """A coefficient times its operator, with a leading sign, in lines short enough for a page."""
     if len(summands) == 1:
         negative, body = summands[0]
         return [f"{'-' if negative else '+'} {'' if body == '1' and operator else body} {operator}"]
-    starts = range(0, len(summands), SUMMANDS_PER_LINE)
-    lines = [signed_sum(summands[start : start + SUMMANDS_PER_LINE]) for start in starts] or ["0"]
+    starts = range(0, len(summands), width)
+    lines = [signed_sum(summands[start : start + width]) for start in starts] or ["0"]
     lines[1:] = [r"\qquad " + ("{}" + line if line.startswith("-") else "{}+ " + line) for line in lines[1:]]
     lines[0] = r"+ \Bigl(" + lines[0]
     lines[-1] += r"\Bigr) " + operator

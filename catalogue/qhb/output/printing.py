@@ -2,12 +2,12 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from qhb.errors import InputError, quoted
-from qhb.output import tables
+from qhb.output import readable, tables
 from qhb.output.tables import Table
 
 Json = dict[str, Any]
@@ -31,11 +31,18 @@ class Result(ABC):
     @abstractmethod
     def _title(self) -> str: ...
 
+    def _readable(self) -> Table:
+        """The table for a reader, where it is not that for a program."""
+        return self._table()
+
     def _text(self) -> str:
-        return f"# {self._title()}\n{tables.aligned(self._table())}"
+        return f"# {self._title()}\n{tables.aligned(self._readable())}"
+
+    def _text_with_doubts(self) -> str:
+        return "\n".join([self._text(), *(f"# doubt: {reason}" for reason in getattr(self, "warnings", ()))])
 
     def _latex(self) -> str:
-        return tables.tabular(self._table())
+        return tables.tabular(self._readable())
 
     def format(self, form: str = "text") -> str:
         """The result as a string.
@@ -49,7 +56,7 @@ class Result(ABC):
         """
         match form:
             case "text":
-                return self._text()
+                return self._text_with_doubts()
             case "json":
                 return json.dumps(self.to_dict(), indent=2)
             case "latex":
@@ -59,7 +66,7 @@ class Result(ABC):
         raise InputError(f"there is no format {quoted(form)}; choose text, json, latex or csv")
 
     def __repr__(self) -> str:
-        return self._text()
+        return self._text_with_doubts()
 
 
 class Typeset(Result):
@@ -91,6 +98,7 @@ class Listing(Result, Generic[Row]):
     _description: str
     _columns: tuple[str, ...]
     _rows: tuple[Row, ...]
+    _units: Mapping[str, str] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)
@@ -106,6 +114,9 @@ class Listing(Result, Generic[Row]):
 
     def _table(self) -> Table:
         return self._columns, self._rows
+
+    def _readable(self) -> Table:
+        return readable.by_column(self._table(), self._units, {"value": "error"}) if self._units else self._table()
 
     def _text(self) -> str:
         return super()._text() if self._rows else f"# {self._title()}\nnone"

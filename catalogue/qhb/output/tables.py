@@ -7,7 +7,10 @@ from collections.abc import Sequence
 Table = tuple[Sequence[str], Sequence[Sequence[object]]]
 """Column names and rows."""
 
-_LATEX_SPECIALS = str.maketrans({c: "\\" + c for c in "_%&#${}"} | {"^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$"})
+_LATEX_SPECIALS = str.maketrans(
+    {c: "\\" + c for c in "_%&#${}"}
+    | {"^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "Φ": r"$\Phi$", "₀": "$_0$"}
+)
 
 
 def _cell(column: str, value: object) -> str:

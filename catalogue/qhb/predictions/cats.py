@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from qhb import limits
 from qhb.errors import InputError, announce
+from qhb.output import readable
 from qhb.output.matrices import displacement
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
@@ -134,7 +135,7 @@ class Cats(Result):
 
     def _title(self) -> str:
         whose = f" of {self.mode}" if self.mode else ""
-        return f"{self.legs}-legged cats{whose} in GHz; frame {self.frame}, through order {self.order}"
+        return f"{self.legs}-legged cats{whose}; frame {self.frame}, through order {self.order}"
 
     def _table(self) -> Table:
         rows: list[tuple[object, ...]] = [("alpha_squared", abs(self.alpha) ** 2, None)]
@@ -142,6 +143,9 @@ class Cats(Result):
             (name, float(e.value), float(e.error)) for name, e in (("splitting", self.splitting), ("gap", self.gap))
         ]
         return ("quantity", "value", "error"), rows
+
+    def _readable(self) -> Table:
+        return readable.by_row(self._table(), {"alpha_squared": ""})
 
     def to_dict(self) -> Json:
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "legs": self.legs, "alpha": plain(self.alpha)}

@@ -34,13 +34,6 @@ def _spelt(level: int | dict[str, int]) -> str:
     return ",".join(f"{name}={n}" for name, n in level.items() if n) or "0" if isinstance(level, dict) else str(level)
 
 
-def _rounded(column: str, cell: object) -> object:
-    """A frequency to a kHz, and any other figure to three digits."""
-    if not isinstance(cell, float):
-        return cell
-    return round(cell, 6) if column.endswith("frequency") else float(f"{cell:.3g}")
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Collisions(Result):
     """The landscape of any circuit, in GHz. Its lines are ranked by their strength under the full drive.
@@ -111,19 +104,19 @@ class Collisions(Result):
     def _text(self) -> str:
         header, rows = self._table()
         shown = [row for n, row in enumerate(rows) if n < PRINTED or not self.lines[n].doubts]
-        rounded = [tuple(map(_rounded, header, row)) for row in shown]
         more = f"\n# and {len(rows) - len(shown)} weaker ones, which CSV and JSON list" * (len(rows) > len(shown))
         scope = "of up to {photons} photons and {quanta} quanta".format(**self.searched)
         scope += f", and {self.searched['together']} together" * bool(self.searched["together"])
         parts = [
-            f"# {self._title()}\n{aligned((header, rounded)) if rows else 'none'}{more}",
+            f"# {self._title()}\n{aligned(stretches.readable_lines((header, shown))) if rows else 'none'}{more}",
             stretches.listed(f"free of collisions above {1e3 * self.threshold:g} MHz, {scope}", self.windows),
         ]
         if self.resonant:
             parts.append(stretches.listed("resonant by exact Floquet", self.resonant))
         if self.unknown:
             parts.append(stretches.listed("unknown: a collision that is only estimated may lie here", self.unknown))
-        return "\n\n".join(parts)
+        traced = [line for line in self.lines[:PRINTED] if line.method == DIAGRAMS]
+        return "\n\n".join([*parts, *stretches.reasons(doubt for line in traced for doubt in line.doubts)])
 
     def to_dict(self) -> Json:
         lines = [
@@ -187,8 +180,7 @@ def compute(
     reasons = list(wells.doubts(expansion))
     if doubtful := sum(bool(line.doubts) for line in lines):
         reasons.append(
-            f"{doubtful} of the {len(lines)} lines are doubtful or only estimated (JSON gives the reasons);"
-            " the windows allow for that"
+            f"{doubtful} of the {len(lines)} lines are doubtful or only estimated; the windows allow for that"
         )
     wrong = list(_shifts_the_other_way(survey))
     resonant: tuple[Range, ...] = ()

@@ -15,6 +15,7 @@ from qhb.errors import InputError, announce
 from qhb.exact import anticrossing
 from qhb.exact.solver import check_one_drive
 from qhb.model.transition import Transition
+from qhb.output import readable
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
@@ -79,10 +80,10 @@ class Design(Result):
         return resonances.design(self.process, curve, [zero.value for zero in self.zeros], label, ax)
 
     def _title(self) -> str:
-        found = ", ".join(f"{zero.value:.4f} ± {zero.error:.2g}" for zero in self.zeros) or "none"
+        found = ", ".join(readable.figure(*zero, self._unit) for zero in self.zeros) or "none"
         if self.floquet_zeros is not None:
             found += f" (Floquet: {', '.join(f'{zero:.4f}' for zero in self.floquet_zeros) or 'none'})"
-        return f"({self.process}) against {self.parameter}, in GHz; zeros: {found}"
+        return f"({self.process}) against {self.parameter}; zeros: {found}"
 
     def _columns(self) -> dict[str, np.ndarray]:
         figures = {
@@ -95,6 +96,10 @@ class Design(Result):
 
     def _table(self) -> Table:
         return table_of(self._columns())
+
+    def _readable(self) -> Table:
+        units = dict.fromkeys(self._columns().keys() - {"rabi_error"}, "GHz") | {self.parameter: self._unit}
+        return readable.by_column(self._table(), units)
 
     def to_dict(self) -> Json:
         data: Json = {"unit": "GHz", "process": self.process}

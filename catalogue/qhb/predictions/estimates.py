@@ -1,16 +1,20 @@
 """A value with an error estimate from its last orders."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from qhb.circuits.expansion import Sweep
 from qhb.errors import InputError
+from qhb.output import readable
 from qhb.output.numbers import plain, table_of
-from qhb.output.printing import Json
+from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.quantities import Real
+from qhb.units import FREQUENCY, factor
 
 if TYPE_CHECKING:
     from qhb.output.plots.spectra import Curve
@@ -21,6 +25,8 @@ SLOWING = 2
 """The ratio of a level's successive changes is taken to grow by up to this factor, as in an asymptotic series."""
 FASTEST_DECAY = 0.2
 """Nor is that ratio taken to be less than this, since the last change may be small by accident."""
+SHOWN = 3
+"""The points at either end of a sweep that an estimate prints."""
 ROUNDING = 2e-13
 """A change below this part of a mode's frequency is rounding."""
 NOTICEABLE = 1e-3
@@ -74,12 +80,15 @@ def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
-    """A quantity through each of `orders`, in the unit of its result. Its figures have the shape of the sweep.
+class Estimate(Result):
+    """A quantity through each of `orders`, whose figures have the shape of the sweep.
+
+    It prints with a unit, and can be formatted, converted with `to`, scaled and added.
 
     Attributes:
         partials: one row for each order.
         margin: what is known to be missing besides higher orders. It is part of the error.
+        unit: that of its figures, or ``""`` for a pure number.
         decays: whether the next change is expected to be smaller than the last, as it is for a level. In a Kerr
             coefficient or a shift the first orders cancel, so that their ratio tells nothing.
 
@@ -92,6 +101,10 @@ class Estimate:
     partials: np.ndarray
     margin: Real = 0.0
     decays: bool = False
+    unit: str = "GHz"
+    _is_converted: bool = False
+
+    __array_priority__ = 100  # so that an array times an estimate is an estimate
 
     @property
     def value(self) -> Real:
@@ -109,11 +122,96 @@ class Estimate:
         share = decay(self.partials) if self.decays else 1
         return (share * truncation_error(self.partials) + self.margin)[()]
 
+    def to(self, unit: str) -> "Estimate":
+        """The same in another unit of frequency, in which it then also prints.
+
+        Args:
+            unit: such as ``"MHz"``.
+
+        >>> round(qhb.System(qhb.circuits.Transmon(30, 0.15)).spectrum(order=8).anharmonicity().to("MHz").value, 1)
+        np.float64(-159.5)
+        """
+        if self.unit not in FREQUENCY.factors:
+            raise InputError(f"this figure is no frequency, so it has no value in {unit}; multiply it instead")
+        size = factor("the estimate", unit, FREQUENCY)
+        name = next(name for name, one in FREQUENCY.factors.items() if one == size)
+        return replace(self * (FREQUENCY.factors[self.unit] / size), unit=name, _is_converted=True)
+
+    def __mul__(self, number: Real) -> "Estimate":
+        """A plain factor may change the unit, as 1000 or 2π does, so the product has none."""
+        if isinstance(number, Estimate):
+            return NotImplemented
+        partials = np.array([partial * np.asarray(number) for partial in self.partials])
+        return Estimate(self.orders, partials, self.margin * np.abs(number), self.decays, unit="")
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, number: Real) -> "Estimate":
+        return NotImplemented if isinstance(number, Estimate) else self * (1 / np.asarray(number))
+
+    def __neg__(self) -> "Estimate":
+        return replace(self, partials=-self.partials)
+
+    def __abs__(self) -> "Estimate":
+        return unsigned(self)
+
+    def __add__(self, other: "Estimate | Real") -> "Estimate":
+        """A plain number is in the same unit. The errors of two estimates add."""
+        if not isinstance(other, Estimate):
+            return replace(self, partials=np.array([partial + np.asarray(other) for partial in self.partials]))
+        alike = other if other.unit == self.unit or not (self.unit and other.unit) else other.to(self.unit)
+        return replace(self + alike.value, margin=self.margin + alike.error, unit=alike.unit and self.unit)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: "Estimate | Real") -> "Estimate":
+        return self + -other
+
+    def __rsub__(self, other: Real) -> "Estimate":
+        return -self + other
+
     def __float__(self) -> float:
         return float(self.value)
 
-    def __repr__(self) -> str:
-        return f"{self.value} ± {self.error}" if np.ndim(self.value) else f"{self.value:.9g} ± {self.error:.2g}"
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.value, dtype=dtype)
+
+    def __format__(self, spec: str) -> str:
+        """With a format such as ``.3f``, the value and the error are in the estimate's own unit."""
+        if not spec or np.ndim(self.value):
+            return str(self)
+        return f"{self.value:{spec}} ± {self.error:{spec}} {self.unit}".rstrip()
+
+    def _cells(self, values: np.ndarray, errors: np.ndarray) -> list[str]:
+        scale = self.unit if self._is_converted else readable.scale_of(np.nanmax([*abs(values), *errors, 0]))
+        pairs = zip(values.tolist(), errors.tolist(), strict=True)
+        return [readable.figure(value, error, self.unit, scale=scale) for value, error in pairs]
+
+    def _title(self) -> str:
+        return f"through order {self.orders[-1]}"
+
+    def _table(self) -> Table:
+        return table_of({"value": self.value, "error": self.error})
+
+    def _text(self) -> str:
+        values, errors = (one.ravel() for one in np.broadcast_arrays(self.value, self.error))
+        if not np.ndim(self.value):
+            return self._cells(values, errors)[0]
+        if len(values) <= 2 * SHOWN:
+            return f"[{', '.join(self._cells(values, errors))}]"
+        ends = np.r_[:SHOWN, -SHOWN:0]
+        cells = self._cells(values[ends], errors[ends])
+        return f"[{', '.join([*cells[:SHOWN], '...', *cells[SHOWN:]])}] of shape {np.shape(self.value)}"
+
+    def _latex(self) -> str:
+        return "$" + re.sub(r" ([A-Za-z]+)", r"\\,\\mathrm{\1}", self._text()).replace("±", r"\pm") + "$"
+
+    def to_dict(self) -> Json:
+        by_order = {str(n): plain(value) for n, value in self.by_order.items()}
+        return as_data(self) | {"unit": self.unit, "by_order": by_order}
 
 
 def difference(one: Estimate, other: Estimate) -> Estimate:
@@ -147,6 +245,15 @@ def as_table(sweep: Sweep, figures: dict[str, Estimate]) -> Table:
     for name, estimate in figures.items():
         columns |= {name: estimate.value, f"{name}_error": estimate.error}
     return table_of(columns)
+
+
+def as_readable(sweep: Sweep, figures: dict[str, Estimate]) -> Table:
+    """`as_table`, with units."""
+    units = {name: estimate.unit for name, estimate in figures.items()}
+    if not sweep.shape:
+        return readable.by_row(as_table(sweep, figures), units)
+    real = {name: one.unit for name, one in sweep.parameters.items() if not np.iscomplexobj(one.value)}
+    return readable.by_column(as_table(sweep, figures), real | units)
 
 
 def sweep_data(sweep: Sweep) -> Json:

@@ -16,6 +16,7 @@ from qhb.model.operators import Operator
 from qhb.model.oscillator import oscillator_of
 from qhb.model.series import Key, Monomial, Number, Numeric, Series
 from qhb.model.symbols import Kind, Symbol
+from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned, tabular
@@ -111,10 +112,10 @@ class SystemHamiltonian(Hamiltonian):
         return f"K in GHz: {self._setting.title}{drives}{start}"
 
     def _text(self) -> str:
-        return f"# {self._title()}\n{aligned(self._table())}" if self._sweep.shape else super()._text()
+        return f"# {self._title()}\n{aligned(self._readable())}"
 
     def _latex(self) -> str:
-        return tabular(self._table()) if self._sweep.shape else super()._latex()
+        return tabular(self._readable()) if self._sweep.shape else super()._latex()
 
     def _repr_latex_(self) -> str:
         return "" if self._sweep.shape else super()._repr_latex_()
@@ -129,6 +130,14 @@ class SystemHamiltonian(Hamiltonian):
         return ("operator", "coefficient", "error", "frequency"), [
             (*row, f) for row, f in zip(rows, turning, strict=True)
         ]
+
+    def _readable(self) -> Table:
+        """A coefficient is exact at its order, so it keeps its digits beside the estimate of the orders above."""
+        if self._sweep.shape:
+            return estimates.as_readable(self._sweep, self._figures())
+        header, rows = self._table()
+        shown = (readable.figure, readable.rough, readable.figure)
+        return header, [(name, *(show(x) for show, x in zip(shown, numbers, strict=False))) for name, *numbers in rows]  # type: ignore[operator]
 
     def to_dict(self) -> Json:
         figures = self._figures()

@@ -199,9 +199,12 @@ class Landscape(Result):
         ]
         return ("q", "p", "level", *figures, "coexisting", "doubtful"), rows
 
+    def _readable(self) -> Table:
+        return stretches.readable_lines(self._table())
+
     def _text(self) -> str:
         header = ["from", "to"]
-        rows: list[tuple[float | None, ...]] = [(round(low, 4), round(high, 4)) for low, high in self.windows]
+        rows: list[tuple[object, ...]] = [(f"{low:.4f} GHz", f"{high:.4f} GHz") for low, high in self.windows]
         if self.exact:
             header.append("largest_exact_P")
             rows = [(*row, peak) for row, peak in zip(rows, self._peaks(self.exact), strict=True)]
@@ -210,7 +213,7 @@ class Landscape(Result):
         parts[-1] += f"\n{aligned((header, rows)) if rows else 'none'}"
         closed = {"resonant by exact Floquet, beside the lines": self.resonant, "unknown": self.unknown}
         parts += [stretches.listed(title, each) for title, each in closed.items() if each]
-        return "\n\n".join(parts)
+        return "\n\n".join([*parts, *stretches.reasons(doubt for line in self.lines for doubt in line.doubts)])
 
     def to_dict(self) -> Json:
         lines = [
@@ -292,9 +295,10 @@ def _traced(planner: Planner, line: Line, window: Range) -> ResonanceLine | None
     place = np.where(crossing.found, crossing.frequency.value, np.nan)
     if not crossing.found.any() or np.nanmin(place) >= window[1] or np.nanmax(place) <= window[0]:
         return None
-    lost = [] if crossing.found.all() else ["the line is lost at some drive strengths"]
+    name = Process.of(line.transition.label).name
+    lost = [] if crossing.found.all() else [f"({name}) is lost at some drive strengths"]
     return ResonanceLine(
-        process=Process.of(line.transition.label).name,
+        process=name,
         level=line.transition.start[0],
         drive_frequency=place,
         error=np.asarray(crossing.frequency.error),
@@ -315,7 +319,7 @@ def compute(
     reasons = list(wells.doubts(planner.expansion.at(np.array([0]))))
     if doubtful := sum(bool(line.doubts) for line in lines):
         reasons.append(
-            f"{doubtful} of the {len(lines)} lines are doubtful at full drive (JSON gives the reasons)"
+            f"{doubtful} of the {len(lines)} lines are doubtful at full drive"
             + "; leave out --photons to have the windows checked" * (photons is not None)
         )
     if search.has_any_above_the_well():

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from qhb import roots
 from qhb.errors import announce
+from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
@@ -212,10 +213,13 @@ class Metapotential(Result):
         return wells.metapotential(growth, axis, self(axis + 1j * axis[:, None]), marks)
 
     def _title(self) -> str:
-        return f"metapotential in GHz; frame {self.frame}, through order {self.order}; domain: {self.domain}"
+        return f"metapotential; frame {self.frame}, through order {self.order}; domain: {self.domain}"
 
     def _table(self) -> Table:
         return Extremum._fields, [one._replace(alpha=plain(np.round(one.alpha, 6))) for one in self.extrema]
+
+    def _readable(self) -> Table:
+        return readable.by_column(self._table(), {"energy": "GHz"})
 
     def to_dict(self) -> Json:
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "domain": self.domain}

@@ -10,6 +10,7 @@ from qhb import limits
 from qhb.errors import InputError, LimitError, ValidityWarning, announce
 from qhb.model.frames import legs
 from qhb.model.mixers import are_even
+from qhb.output.readable import rough
 from qhb.predictions import evaluation, nearby, omitted, sweeps
 from qhb.predictions.problem import Problem
 from qhb.quantities import Quantity, Real, single
@@ -38,11 +39,6 @@ class Attempt(NamedTuple):
 
     errors: Mapping[str, Real]
     warnings: tuple[str, ...]
-
-
-def _in_hertz(value: float) -> str:
-    scale, unit = next((pair for pair in ((1, "GHz"), (1e-3, "MHz"), (1e-6, "kHz")) if value >= pair[0]), (1e-9, "Hz"))
-    return f"{float(f'{value / scale:.2g}'):g} {unit}"
 
 
 def _largest(attempt: Attempt) -> float:
@@ -110,8 +106,8 @@ def _search(
     best = judge(found)
 
     def short_of_it(why: str) -> str:
-        largest = _in_hertz(_largest(best))
-        return f"{why}; the largest error is {largest}, above the tolerance of {_in_hertz(tolerance)}"
+        largest = rough(_largest(best))
+        return f"{why}; the largest error is {largest}, above the tolerance of {rough(tolerance)}"
 
     tried = order
     while _largest(best) > tolerance:
@@ -128,4 +124,4 @@ def _search(
         latest = judge(following)
         if _ratio(best, latest, tolerance) < IMPROVING or _largest(latest) <= tolerance:
             found, best, order = following, latest, tried
-    return found, f"order {order} meets the tolerance of {_in_hertz(tolerance)}"
+    return found, f"order {order} meets the tolerance of {rough(tolerance)}"

@@ -1,7 +1,7 @@
 """One resonance, as a result."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from qhb import limits
 from qhb.circuits.expansion import Expansion, Sweep
 from qhb.errors import InputError, announce
 from qhb.exact.anticrossing import Anticrossing
+from qhb.output import readable
 from qhb.output.numbers import plain, somewhere
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
@@ -82,7 +83,7 @@ class Resonance(Result):
     def gate_time(self) -> Estimate:
         """That of a full transfer at constant amplitude, 1 / (4 × rabi), in ns. It is NaN where there is none."""
         rabi = np.where(self.rabi.value == 0, np.nan, self.rabi.value)
-        return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2))
+        return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2), unit="ns")
 
     def plot(self, quantity: str = "rabi", *, ax: "Axes | None" = None) -> "Figure":
         """Draw a figure along a sweep of one parameter, and return the matplotlib figure.
@@ -110,13 +111,10 @@ class Resonance(Result):
         if not self.levels:
             first = self.level if isinstance(self.level, dict) else {"level": self.level}
             filled = ", ".join(f"{name}={n}" for name, n in first.items() if n) or "the ground state"
-            return f"{self.process} from {filled}, in GHz, through order {self.order}"
+            return f"{self.process} from {filled}, through order {self.order}"
         kept = f"; coexisting with {', '.join(self.coexisting)}" if self.coexisting else ""
         kept += f"; near {', '.join(self.nearby)}, which the errors allow for" if self.nearby else ""
-        return (
-            f"({self.process}) from level {self.level}, in GHz, through order {self.order}{kept};"
-            f" levels {list(self.levels)}"
-        )
+        return f"({self.process}) from level {self.level}, through order {self.order}{kept}; levels {list(self.levels)}"
 
     def _table(self) -> Table:
         header, rows = estimates.as_table(self._sweep, self._figures())
@@ -126,14 +124,20 @@ class Resonance(Result):
             (*row, getattr(self.floquet, str(row[0])) if row[0] in _FIGURES else None) for row in rows
         ]
 
+    def _readable(self) -> Table:
+        if not self.floquet:
+            return estimates.as_readable(self._sweep, self._figures())
+        return readable.by_row(self._table(), {name: one.unit for name, one in self._figures().items()})
+
     def _text(self) -> str:
         """Exact figures come first where the series is in doubt."""
         if not self.floquet or not self._is_doubtful:
             return super()._text()
-        exact = aligned((("quantity", "value"), [(name, getattr(self.floquet, name)) for name in _FIGURES]))
-        series = aligned(estimates.as_table(self._sweep, self._figures()))
+        rows = [(name, getattr(self.floquet, name), None) for name in _FIGURES]
+        exact = aligned(readable.by_row((("quantity", "value", "error"), rows), {"xi_squared": ""}))
+        series = aligned(estimates.as_readable(self._sweep, self._figures()))
         return (
-            f"# exact Floquet, in GHz, since the diagrams' figures below are rough\n{exact}\n\n"
+            f"# exact Floquet, since the diagrams' figures below are rough\n{exact}\n\n"
             f"# from the diagrams: {self._title()}\n{series}"
         )
 
@@ -238,7 +242,7 @@ def _of_gate(problem: Problem, gate: Gate, process: str, floquet: bool, in_frequ
         level=dict(zip(problem.generic.modes, first, strict=True)) if first[1:] else first[0],
         order=gate.order,
         drive_frequency=gate.frequency,
-        xi_squared=gate.power,
+        xi_squared=replace(gate.power, unit=""),
         rabi=estimates.unsigned(gate.coupling),
         coexisting=(),
         nearby=(),
@@ -276,7 +280,7 @@ def _of_line(
         level=level,
         order=line.tunable.order,
         drive_frequency=crossing.frequency,
-        xi_squared=crossing.power,
+        xi_squared=replace(crossing.power, unit=""),
         rabi=estimates.unsigned(crossing.coupling),
         coexisting=coexisting(line),
         nearby=tuple(dict.fromkeys(Process.of(label).name for label in near)),

@@ -313,22 +313,26 @@ class Spectrum(Result):
     def _title(self) -> str:
         taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
         if self.method != "series":
-            return f"lab frame, in GHz; by {self.method}, and no series{taken}"
+            return f"lab frame; by {self.method}, and no series{taken}"
         model = evaluation.model_in(self._listed, self._expansion)
         why = f"; {self.convergence}" if self.convergence else ""
-        return f"lab frame, in GHz; {model.describe()}, through order {self.order}{taken}{why}"
+        return f"lab frame; {model.describe()}, through order {self.order}{taken}{why}"
+
+    def _every_figure(self) -> dict[str, Estimate]:
+        return {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()} | self.figures
 
     def _table(self) -> Table:
-        levels = {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()}
-        return estimates.as_table(self._expansion.sweep, levels | self.figures)
+        return estimates.as_table(self._expansion.sweep, self._every_figure())
+
+    def _readable(self) -> Table:
+        return estimates.as_readable(self._expansion.sweep, self._every_figure())
 
     def _text(self) -> str:
         if self.exact is not None:
-            doubts = "".join(f"\n# note: {doubt}" for doubt in self.exact.warnings)
-            return f"{self.exact}{doubts}\n\n# by the series, which is in doubt here\n{super()._text()}"
+            return f"{self.exact}\n\n# by the series, which is in doubt here\n{super()._text()}"
         rows = [super()._text()]
         for (n,), lines in groupby(self.lines, lambda line: line.state):
-            *first, last = (f"{line.frequency:.4f} (weight {line.weight:.0%})" for line in lines)
+            *first, last = (f"{line.frequency:.4f} GHz (weight {line.weight:.0%})" for line in lines)
             rows.append(f"# the drive splits f0{n} into {', '.join(first)} and {last}")
         return "\n".join(rows)
 

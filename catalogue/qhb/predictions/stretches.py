@@ -8,7 +8,9 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.errors import InputError
 from qhb.exact import windows
-from qhb.output.tables import aligned
+from qhb.output import readable
+from qhb.output.tables import Table, aligned
+from qhb_builder.remedies import spelt
 
 Range = tuple[float, float]
 
@@ -60,5 +62,23 @@ def scanned(
 
 
 def listed(title: str, each: Iterable[Range]) -> str:
-    rows = [(round(low, 5), round(high, 5)) for low, high in each]
+    rows = [(f"{low:.5f} GHz", f"{high:.5f} GHz") for low, high in each]
     return f"# {title}\n{aligned((('from', 'to'), rows)) if rows else 'none'}"
+
+
+def readable_lines(table: Table) -> Table:
+    """The lines of a landscape, whose `error` is that of the place at full drive."""
+    header, rows = table
+    digits = {"weak_drive_frequency": 6, "rabi": 3, "xi_squared": 3}
+    rounded = [
+        [float(f"{x:.{digits[n]}g}") if x and n in digits else x for n, x in zip(header, row, strict=True)]
+        for row in rows
+    ]
+    units = dict.fromkeys(("weak_drive_frequency", "drive_frequency", "rabi"), "GHz")
+    return readable.by_column((header, rounded), units, {"drive_frequency": "error"})
+
+
+def reasons(doubts: Iterable[str]) -> list[str]:
+    """A block of text, if any line is in doubt."""
+    lines = [f"# {spelt(doubt)}" for doubt in dict.fromkeys(doubts)]
+    return ["\n".join(["# why lines are doubtful", *lines])] if lines else []

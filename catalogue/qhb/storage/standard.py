@@ -1,5 +1,11 @@
 """What plain `qhb build` stores."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+
+from qhb.errors import InputError
+from qhb.model import names
 from qhb.model.mixers import Mixers, allowed_mixers
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.storage import sets
@@ -29,6 +35,16 @@ def _diagram_sets() -> list[sets.DiagramSet]:
     ]
 
 
+def _named_terms() -> Iterator[Request]:
+    """Each through its first correction, unless that runs to pages. It answers for the leading order too."""
+    for term, mixers in product(names.TERMS, ("all", "even")):
+        model = model_of(Oscillator(term.frame, mixers=mixers, modes=term.modes, junctions=term.junctions))
+        with suppress(InputError):  # parity forbids some with even mixers
+            leading = Request.of(model, None, term.operator)
+            is_long = term.modes and mixers == "all"
+            yield leading if is_long else leading._replace(order=leading.order + 2)
+
+
 def _requests() -> list[Request]:
     def request(frame: str, mixers: str, order: int | None, term: str | None = None) -> Request:
         return Request.of(model_of(Oscillator(frame, mixers=mixers)), order, term)
@@ -39,4 +55,5 @@ def _requests() -> list[Request]:
         request("generic", "all", 4),
         request("generic", "even", 6),
         *(request(name, mixers, None, name) for name, mixers in PROCESSES.items()),
+        *_named_terms(),
     ]

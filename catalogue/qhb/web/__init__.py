@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # Datasette loads its plugins while it is itself being import
 @hookimpl
 def register_routes(datasette: "Datasette") -> list[tuple[str, pages.View]]:
     routes = [("/?", pages.home), ("/term", pages.term), ("/diagram/(?P<name>[^/]*)", pages.diagram)]
+    routes += [("/search", pages.search), ("/glossary", pages.glossary)]
     return [
         (f"^{re.escape(prefix)}{pattern}$", page(site))
         for site in sites_of(datasette).values()
@@ -48,7 +49,9 @@ def get_metadata(datasette: "Datasette") -> Json:
 async def canned_queries(datasette: "Datasette", database: str, actor: Json | None) -> Json:
     """Datasette itself would run one on tables that are closed."""
     site = sites_of(datasette).get(database)
-    return {name: one for name, one in tables.QUERIES.items() if site and await site.allows(actor, *tables.READS[name])}
+    return {
+        name: one for name, one in tables.queries().items() if site and await site.allows(actor, *tables.READS[name])
+    }
 
 
 @hookimpl

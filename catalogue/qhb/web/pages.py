@@ -1,27 +1,34 @@
 """The home page, the page of a term, and the page of a diagram."""
 
+import re
 import sqlite3
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from http import HTTPStatus
 from pathlib import Path
 from sqlite3 import Row
 from typing import TYPE_CHECKING
-from urllib.parse import unquote
+from urllib.parse import quote, unquote, urlencode
 
 from datasette import Request, Response
-from latex2mathml.converter import convert
 from markupsafe import Markup
 
+import qhb
 from qhb import limits
+from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram
 from qhb.errors import InputError, QhbError, quoted
-from qhb.model import operators
+from qhb.model import names, operators
+from qhb.model.mixers import mixers_text
 from qhb.model.oscillator import Oscillator, arguments_of, model_of
+from qhb.output import mathml
 from qhb.output.latex import Summand
 from qhb.output.printing import Json
 from qhb.storage import holdings, lookups
 from qhb.web import forms
+from qhb.web.glossary import GLOSSARY
 from qhb.web.site import Site, sites_of
 from qhb_builder import failures
 from qhb_builder.notation import canonical
@@ -34,6 +41,8 @@ Page = Callable[[Site, Request, Context], Awaitable[HTTPStatus]]
 View = Callable[["Datasette", Request], Awaitable[Response]]
 
 SHOWN_PARENTS = 12
+CORRECTIONS = {False: 8, True: 4}
+"""The orders past the leading one for a transmon with numbers: alone, and with another mode or a drive."""
 LAST_PAGE = 10**6
 DRAWN_EXPANSIONS = 5000
 """Bonds are drawn only for a diagram with at most this many expanded views, since that lists them all."""
@@ -47,8 +56,7 @@ _PARENTS = "SELECT notation, times FROM inputs JOIN diagrams ON id = parent WHER
 
 
 def _math(latex: str) -> Markup:
-    """MathML, which browsers typeset on their own. The LaTeX is always qhb's, made from checked names."""
-    return Markup(convert(latex).replace('display="inline"', 'displaystyle="true"'))
+    return Markup(mathml.math(latex))
 
 
 def _sum(summands: Sequence[Summand]) -> Markup:
@@ -71,6 +79,8 @@ def _page(template: str, *tables: str) -> Callable[[Page], Callable[[Site], View
     async def respond(fill: Page, site: Site, datasette: "Datasette", request: Request) -> Response:
         await site.require(request.actor, *tables)
         context: Context = {"site": site, "form": request.args, "math": _math, "sum": _sum, "Markup": Markup}
+        context |= {"glossary": GLOSSARY, "names": names.TERMS, "version": qhb.__version__}
+        context["filled"] = lambda keys: any(forms.text(request.args, key) for key in keys)
         context["sites"] = [one for one in sites_of(datasette).values() if await one.allows(request.actor)]
         try:
             status = await fill(site, request, context)
@@ -110,8 +120,14 @@ def _drives_from_above(process: str) -> bool:
     return p < q
 
 
+def _operator_of(term: names.NamedTerm) -> str:
+    model = model_of(Oscillator(term.frame, modes=term.modes))
+    return operators.latex(model.frame, model.term(term.operator))
+
+
 @_page("qhb_home.html")
 async def home(site: Site, request: Request, context: Context) -> HTTPStatus:
+    context["operator_of"] = _operator_of
     context["example"] = Diagram("g4(Ad,g3(Ad,xi),xi)").to_svg(Oscillator("3:2"))
     context["bonded"] = Diagram("g4(A,Ad,xi)").to_svg(bonds=1)
     if await site.allows(request.actor, "families"):
@@ -141,25 +157,60 @@ async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
     form = request.args
     if not forms.text(form, "frame") and not forms.text(form, "operator"):
         return HTTPStatus.OK
-    frame, operator = forms.frame_and_operator(form)
-    oscillator, options = forms.model(form, frame, {})
-    wanted = lookups.Request.of(model_of(oscillator), forms.whole(form, "order", limits.ORDER), operator)
-    name = operators.text(wanted.model.frame, wanted.operator or ())
+    (oscillator, options), operator = forms.term(form)
+    model = model_of(oscillator)
+    transmon, values = forms.numbers(form, model.frame)
+    if transmon and oscillator.mixers == "all":
+        oscillator = replace(oscillator, mixers="even")
+    wanted = lookups.Request.of(model_of(oscillator), order := forms.whole(form, "order", limits.ORDER), operator)
+    if transmon and values and order is None:
+        wanted = wanted._replace(order=wanted.order + CORRECTIONS[model.frame.size > 1])
+    name = operators.text(model.frame, wanted.operator or ())
+    formula = ({"transmon": transmon} | dict.fromkeys(["rabi"] * ("Omega" in values), True)) if transmon else {}
     page = forms.whole(form, "page", LAST_PAGE) or 1
-    answer = await site.work({"model": arguments_of(oscillator), "operator": name, "order": wanted.order, "page": page})
+    job = {"model": arguments_of(oscillator), "operator": name, "order": wanted.order, "page": page}
+    answer = await site.work(job | {"formula": formula, "values": values})
+    options += ["--order", str(wanted.order), *(["--transmon", transmon] if transmon else ["--explain"])]
+    options += ["--rabi"] * ("rabi" in formula) + [w for key in values for w in ("--set", f"{key}={values[key]}")]
     context |= await _breakdown(site, answer, page)
     context |= {
         "answer": answer,
         "error": answer.get("error"),
         "name": name,
+        "named": names.named(operator)
+        or next((t for t in names.TERMS if (t.frame, t.operator) == (oscillator.frame, name)), None),
         "order": wanted.order,
         "oscillator": oscillator,
+        "mixers": mixers_text(model_of(oscillator).mixers, in_words=True),
         "query": forms.query_without_page(form),
-        "frame_query": forms.frame_query(form, oscillator.frame),
-        "command": forms.command(["term", name, *options, "--order", str(wanted.order), "--explain"]),
-        "python": forms.script(oscillator, name, wanted.order),
+        "frame_query": forms.frame_query(oscillator),
+        "command": forms.command(["term", name, *options]),
+        "python": forms.script(oscillator, name, wanted.order, formula, values),
     }
-    return HTTPStatus.INTERNAL_SERVER_ERROR if "error" in answer else HTTPStatus.OK
+    failure = HTTPStatus.INTERNAL_SERVER_ERROR if answer.get("is_damaged") else HTTPStatus.BAD_REQUEST
+    return failure if "error" in answer else HTTPStatus.OK
+
+
+@_page("qhb_glossary.html")
+async def glossary(site: Site, request: Request, context: Context) -> HTTPStatus:
+    return HTTPStatus.OK
+
+
+def search(site: Site) -> View:
+    """One box for a name, an operator, a process, a hash or a notation, or a word of the glossary."""
+
+    async def view(datasette: "Datasette", request: Request) -> Response:
+        await site.require(request.actor)
+        typed = forms.text(request.args, "q")[: limits.TEXT]
+        if word := next((word for word in GLOSSARY if word.lower() == typed.lower()), None):
+            return Response.redirect(site.url(f"/glossary#{quote(word.replace(' ', '-'))}"))
+        if re.fullmatch(r"[0-9a-fA-F]{12,}|g[0-9]+\(.*", typed):
+            with suppress(InputError):
+                typed = finding.hash_of(typed)
+            return Response.redirect(site.url(f"/diagram/{quote(typed, safe='')}"))
+        return Response.redirect(site.url(f"/term?{urlencode({'operator': typed})}"))
+
+    return view
 
 
 def _not_found(name: str, *, has_a_row: bool) -> str:
@@ -206,11 +257,13 @@ async def diagram(site: Site, request: Request, context: Context) -> HTTPStatus:
         context["error"] = _not_found(name, has_a_row=bool(rows))
         return HTTPStatus.NOT_FOUND
     found, id_ = matching[0]
-    natural_frame, names = forms.natural_model(found)
+    natural_frame, owners = forms.natural_model(found)
     frame = forms.text(request.args, "frame") or natural_frame
     # All this stays on the page if the frame is refused.
     context |= _facts(found) | await _neighbours(site, request, found, id_) | {"frame": frame}
-    asked = forms.model(request.args, frame, {} if "=" in frame else names)  # a condition names its own modes and tones
+    asked = forms.model(
+        request.args, frame, {} if "=" in frame else owners
+    )  # a condition names its own modes and tones
     context["picture"] = found.to_svg(asked.oscillator)
     if found.order:
         context |= await _value(site, found, asked)

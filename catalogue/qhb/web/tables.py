@@ -1,12 +1,19 @@
 """Descriptions, facets and canned queries for the catalogue's tables."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
+from functools import cache
 
 from datasette.facets import ColumnFacet
 from datasette.utils import path_with_added_args, path_with_removed_args
 
+from qhb.model.mixers import allowed_mixers
 from qhb.output.printing import Json
+from qhb.storage import sets
+from qhb.storage.sets import DiagramSet
 from qhb.web.site import sites_of
+from qhb_builder.counting import count
 
 _SHARED = {
     "kind": "leaf; shape (its leaves x stand for every colour); or coloured",
@@ -76,10 +83,10 @@ _RATIO = (
     " / iif(instr(:frequency, '/'), cast(substr(:frequency, instr(:frequency, '/') + 1) AS real), 1)"
 )
 
-QUERIES = {
+_QUERIES = {
     "process": {
         "title": "The diagrams of a process",
-        "description": "The stored leading diagrams of the (q:p) coupling; (3:2) unless you say otherwise.",
+        "description": "The leading diagrams of (q:p), by default (3:2), with the mixers that the home page lists.",
         "hide_sql": True,
         "params": ["q", "p"],
         "sql": f"""SELECT {_COLUMNS}
@@ -107,13 +114,42 @@ LIMIT 200""",
 )
 SELECT {_COLUMNS} FROM above CROSS JOIN diagrams d USING (id) WHERE n = {_number("order", 3)} LIMIT 200""",
     },
-    "counts": {
-        "title": "Counts by order",
-        "description": "How many diagrams are stored. The home page says which orders are complete.",
-        "sql": """SELECT "order", sum(size * (kind = 'shape')) AS shapes, sum(size * (kind = 'coloured')) AS coloured
-FROM families WHERE kind != 'leaf' GROUP BY 1""",
-    },
 }
+
+
+def _whole_orders(through: Callable[[int, tuple[int, ...]], DiagramSet], mixers: str, last: int) -> str:
+    """As SQL, the number of diagrams of one mode and one tone at a family's order."""
+    allowed = allowed_mixers(mixers, last)
+    sizes: Counter[int] = Counter()
+    for leaves in through(last, allowed).contents():
+        sizes[sum(n for _, n in leaves) - 1] += count(leaves, allowed)
+    return " ".join(['CASE "order"', *(f"WHEN {n} THEN {size}" for n, size in sizes.items()), "END"])
+
+
+def _covered(kind: str, every: str, even: str) -> str:
+    own = f"size * (kind = '{kind}' AND leaves NOT GLOB '*[dAsi][2-9]*')"
+    has_odd = "(mixers GLOB '*g[3579]*' OR mixers GLOB '*g[12][13579]*')"
+    any_odd = f"max(kind = '{kind}' AND {has_odd})"
+    return f"""CASE WHEN sum(size * (kind = '{kind}')) = 0 THEN '' WHEN sum({own}) = {every} THEN 'all'
+  WHEN sum({own} * (NOT {has_odd})) = {even} THEN 'even' || iif({any_odd}, ', and some odd', '')
+  ELSE iif({any_odd}, 'some', 'even, for some leaves') END"""
+
+
+@cache
+def queries() -> Json:
+    shapes = _covered("shape", _whole_orders(sets.shapes, "all", 16), _whole_orders(sets.shapes, "even", 20))
+    coloured = _covered("coloured", _whole_orders(sets.coloured, "all", 8), _whole_orders(sets.coloured, "even", 10))
+    counts = {
+        "title": "Counts by order",
+        "description": "How many diagrams are stored, and for which mixers that order is complete.",
+        "hide_sql": True,
+        "sql": f"""SELECT "order", sum(size * (kind = 'shape')) AS shapes, sum(size * (kind = 'coloured')) AS coloured,
+{shapes} AS mixers_of_shapes, {coloured} AS mixers_of_coloured
+FROM families WHERE kind != 'leaf' GROUP BY 1""",
+    }
+    return _QUERIES | {"counts": counts}
+
+
 READS = {
     "process": ("diagrams", "families"),
     "internal_frequency": ("diagrams", "families", "inputs"),
@@ -154,11 +190,11 @@ class FamilyFacet(ColumnFacet):
         conditions = " AND ".join([f'"{column}" NOT NULL', *(f'"{key}" = ?' for key, _ in filters)])
         sql = f'SELECT "{column}", sum(size) FROM families WHERE {conditions} GROUP BY 1 ORDER BY min("order"), 1'
         rows = (await self.ds.execute(self.database, f"{sql} LIMIT ?", [*(v for _, v in filters), size + 1])).rows
-        choices = [self.choice(column, value, count) for value, count in rows[:size]]
+        choices = [self.choice(column, value, number) for value, number in rows[:size]]
         return {"name": column, "type": "column", "hideable": False, "results": choices, "truncated": len(rows) > size}
 
-    def choice(self, column: str, value: object, count: int) -> Json:
+    def choice(self, column: str, value: object, number: int) -> Json:
         selected = (column, str(value)) in self.get_querystring_pairs()
         toggled = path_with_removed_args if selected else path_with_added_args
         url = self.ds.urls.path(toggled(self.request, {column: str(value)}))
-        return {"value": value, "label": value, "count": count, "selected": selected, "toggle_url": url}
+        return {"value": value, "label": value, "count": number, "selected": selected, "toggle_url": url}

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from qhb.output import readable
 from qhb.output.plots import style
 
 DECADES = 300
@@ -22,10 +23,6 @@ class Curve(NamedTuple):
     orders: Sequence[int]
     partials: np.ndarray
     error: np.ndarray
-
-
-def _unit(largest: float) -> tuple[float, str]:
-    return next((pair for pair in ((1.0, "GHz"), (1e-3, "MHz")) if largest >= pair[0]), (1e-6, "kHz"))
 
 
 def _orders(ax: Axes, x: np.ndarray, curve: Curve) -> None:
@@ -61,7 +58,8 @@ def by_order(x: np.ndarray, curves: Mapping[str, Curve], xlabel: str, quantity: 
     """Curves in GHz, each with its error as a band."""
     ax = style.axes(ax)
     values = np.array([curve.partials[-1] for curve in curves.values()])
-    scale, unit = _unit(abs(values).max())
+    unit = readable.scale_of(abs(values).max())
+    scale = readable.SCALES[unit]
     for name, (orders, partials, error) in curves.items():
         last = partials[-1] / scale
         if len(curves) == 1:
