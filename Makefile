@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint benchmark
+.PHONY: demo test test-lowest lint docs benchmark
 
 demo: .venv/installed
 	@$(BIN)/qhb term 3:2
@@ -20,6 +20,9 @@ lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --quiet
 
 benchmark: .venv/installed-benchmark
 	for name in evaluation building networks accuracy floquet classical browsing; do $(BIN)/python benchmarks/$$name.py $(FLAGS) || exit 1; done

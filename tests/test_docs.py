@@ -12,6 +12,7 @@ import qhb
 from helpers import ROOT
 from qhb import limits
 from qhb.cli import app
+from qhb.web.glossary import GLOSSARY
 from qhb_builder.counting import DEFAULT_LIMIT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -22,7 +23,6 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch)
     text, names = page.read_text(), {}
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
-    (tmp_path / "data").symlink_to(ROOT / "data")
     monkeypatch.chdir(tmp_path)
     with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
         for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL):
@@ -33,6 +33,18 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch)
                     outcome = cli(shlex.join(shlex.split(line, comments=True)[1:]))
                     assert outcome.status == 0, (line, outcome.err)
     plt.close("all")
+
+
+def test_each_question_has_a_command_that_runs(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"`qhb ([^`]+)`", (ROOT / "docs/questions.md").read_text())
+    with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
+        assert {line: cli(line).status for line in lines} == dict.fromkeys(lines, 0)
+
+
+def test_the_glossary_is_that_of_the_web_pages():
+    text = (ROOT / "docs/glossary.md").read_text().replace("\\|", "|")
+    assert [word for word, meaning in GLOSSARY.items() if f"| {word} | {meaning} |" not in text] == []
 
 
 def test_every_command_and_option_is_documented():

@@ -72,9 +72,9 @@ def _of_transmon(job: Json, request: Request) -> Json:
     shown = {"text": str(found.coefficient), "latex": found.format("latex").partition("\n")[2]} | typeset(found)
     known = {name.replace("E_", "E") for name in found.meanings} | found.meanings.keys()
     with warnings.catch_warnings(action="ignore"):
-        found = found.subs({name: value for name, value in job["values"].items() if name in known})
+        found = found.subs(used := {name: value for name, value in job["values"].items() if name in known})
     number = _number(found.coefficient.free_symbols, lambda: figure(found.value, found.error)) if job["values"] else {}
-    return {"formula": shown, "doubts": found.warnings} | number
+    return {"formula": shown, "doubts": found.warnings, "values": used} | number
 
 
 def _term(job: Json, oscillator: Oscillator) -> Iterator[Json]:

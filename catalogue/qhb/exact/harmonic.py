@@ -20,7 +20,7 @@ QUADRATURE = 12
 TURNS = 6
 """Towards self-consistency. Each gains a digit in a transmon, and no answer depends on the rest."""
 LADDER = 1.5
-"""A tone within so many times nK of a mode lies among the transitions of its first n levels."""
+"""A tone within so many times n anharmonicities of a mode lies among the transitions of its first n levels."""
 
 
 class Forcing(NamedTuple):
@@ -124,8 +124,8 @@ class Harmonic:
     def _displacement(self, force: np.ndarray, detuning: np.ndarray) -> np.ndarray:
         """α = F / Δ, but for a mode that does not respond as a harmonic one. That keeps its force.
 
-        Either its Kerr shift K |α|² would pass Δ, or the tone lies among its transitions, where level n responds with
-        1 / (Δ + nK). A level that is displaced the wrong way would give its name to its neighbour.
+        Either its Kerr shift would pass Δ, or the tone lies among its transitions, where level n responds with
+        1 / (Δ + n kerr). A level that is displaced the wrong way would give its name to its neighbour.
         """
         width = np.maximum(np.cbrt(self.kerr * abs(force) ** 2), self.ladders)
         return force * detuning**3 / (detuning**4 + width**4 + np.finfo(float).tiny)

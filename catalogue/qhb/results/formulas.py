@@ -23,6 +23,10 @@ USUAL_FREQUENCY = 2000
 """A bare number above this, in GHz, may have been meant in another unit."""
 SLOW = 0.5
 """A formula whose last order is above this part of the one before draws a warning."""
+NEXT_POWER = 4
+"""The next power of g changes a dispersive shift by up to about so many times (g / Δ)²."""
+STRONG = 0.2
+"""From this g / Δ the lowest power of g is no approximation."""
 _SPELLINGS = {"EJ": "E_J", "EC": "E_C", "anharmonicity": "alpha"}
 
 
@@ -58,6 +62,7 @@ class Formula(Typeset):
     meanings: Mapping[str, str]
     _model: str
     _operator_latex: str
+    _angles: tuple[Expr, ...]
     _values: Mapping[str, float] = field(default_factory=dict)
 
     def _written_out(self, expression: Expr) -> Expr:
@@ -106,6 +111,11 @@ class Formula(Typeset):
             raise InputError("these values put a zero in a denominator, so a process is resonant; move off it")
         return list(map(float, parts))
 
+    def _mixing(self) -> float:
+        """The largest g / Δ that has a number."""
+        angles = [self._written_out(angle) for angle in self._angles]
+        return max((abs(float(angle)) for angle in angles if angle.is_number and angle.is_finite), default=0.0)
+
     @property
     def value(self) -> float:
         """The coefficient in GHz, once `subs` has given every symbol a number."""
@@ -115,15 +125,17 @@ class Formula(Typeset):
 
     @property
     def error(self) -> float:
-        """The size of the last order in GHz. It leaves out higher powers of g."""
+        """The size of the last order in GHz, and an allowance for the higher powers of g."""
         sizes = self._sizes() or [self.value]
-        return abs(sizes[-1]) if max(self.by_order, default=0) >= self.order - 1 else 0.0
+        last = abs(sizes[-1]) if max(self.by_order, default=0) >= self.order - 1 else 0.0
+        return last + NEXT_POWER * self._mixing() ** 2 * abs(sum(sizes))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The reasons to doubt its value."""
         *earlier, last = self._sizes() or [0]
-        if earlier and abs(last) > SLOW * abs(earlier[-1]) and abs(last) > SLOW**4 * abs(sum(earlier)):
+        is_slow = earlier and abs(last) > max(SLOW * abs(earlier[-1]), SLOW**4 * abs(sum(earlier)))
+        if is_slow or self._mixing() > STRONG:
             return ("the series converges slowly or not at all for these values; give them to a System instead",)
         return ()
 
@@ -261,4 +273,5 @@ def formula(answer: Answer, request: Request, given: str, *, rabi: bool, rwa: bo
         meanings={name: _meaning(name, lab) for name in names},
         _model=f"{what}; {model.describe()}" + "; rotating-wave limit" * rwa,
         _operator_latex=operators.latex(frame, operator),
+        _angles=tuple(angle for angle in lab.mixing_angles() if angle.free_symbols <= used),
     )

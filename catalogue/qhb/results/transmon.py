@@ -91,6 +91,12 @@ class Lab:
         pair = sorted((j, k))[len(self.owners) == 1 :]
         return sympy.Symbol("g" + "".join(suffix(modes[n]) for n in pair) * (len(modes) > 2))
 
+    def mixing_angles(self) -> list[Expr]:
+        """g / Δ of each transmon with each later mode."""
+        f = self.frequencies
+        pairs = [(j, k) for j in range(len(self.owners)) for k in range(j + 1, len(self.model.frame.modes))]
+        return [self.g(j, k) / (f[j] - f[k]) for j, k in pairs]
+
     def rabi(self, l: int) -> sympy.Symbol:
         return sympy.Symbol("Omega" + suffix(self.model.frame.tones[l]))
 

@@ -170,6 +170,7 @@ async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
     page = forms.whole(form, "page", LAST_PAGE) or 1
     job = {"model": arguments_of(oscillator), "operator": name, "order": wanted.order, "page": page}
     answer = await site.work(job | {"formula": formula, "values": values})
+    values = answer.get("values", values)
     options += ["--order", str(wanted.order), *(["--transmon", transmon] if transmon else ["--explain"])]
     options += ["--rabi"] * ("rabi" in formula) + [w for key in values for w in ("--set", f"{key}={values[key]}")]
     context |= await _breakdown(site, answer, page)
