@@ -1,15 +1,14 @@
 """The manual's examples run, and it covers the product."""
 
 import re
-import shlex
 import warnings
 
-import matplotlib.pyplot as plt
 import pytest
 import typer
 
 import qhb
 from helpers import ROOT
+from manual import follow
 from qhb import limits
 from qhb.cli import app
 from qhb.web.glossary import GLOSSARY
@@ -20,19 +19,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
-    text, names = page.read_text(), {}
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
     monkeypatch.chdir(tmp_path)
-    with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
-        for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL):
-            if language == "python":
-                exec(compile(code, page.name, "exec"), names)
-            for line in code.splitlines() if language == "sh" else ():
-                if line.startswith("qhb ") and not line.startswith("qhb serve"):
-                    outcome = cli(shlex.join(shlex.split(line, comments=True)[1:]))
-                    assert outcome.status == 0, (line, outcome.err)
-    plt.close("all")
+    follow(page, lambda arguments: cli("", *arguments))
 
 
 def test_each_question_has_a_command_that_runs(cli, tmp_path, monkeypatch):

@@ -46,8 +46,8 @@ def test_the_exact_figures_come_first_and_the_series_keeps_its_names(cli, tmp_pa
     spectrum = on_resonance().spectrum(order=6)
     exact, series = cli("spectrum --order 6", path).out.split("by the series")
     assert "by exact Floquet" in exact
-    assert "splits f01 into 5.3294 (weight 51%) and 5.3449" in exact
-    assert f"{spectrum.frequency().value:.9g}" in series
+    assert "splits f01 into 5.3294 GHz (weight 51%) and 5.3449" in exact
+    assert str(spectrum.frequency()) in series
     assert repr(spectrum).startswith(exact)
     data = cli("spectrum --order 6 --format json", path).json()
     assert next(iter(data)) == "exact"

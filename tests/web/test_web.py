@@ -22,6 +22,7 @@ from datasette.app import Datasette
 import qhb
 from helpers import serving, sql
 from qhb.diagrams.diagram import Diagram
+from qhb.web.glossary import GLOSSARY
 
 DIAGRAM = "1d7ed6ee38bd205a"
 THROUGH = 'order=2&_through={"table":"inputs","column":"times","value":"2"}'
@@ -65,7 +66,8 @@ def test_canned_queries_and_exports(served, catalogue):
 
     rows = served.get("/qhb/internal_frequency.json?frequency=1/3&q=3&p=2&order=3&_shape=array").json()
     assert {row["hash"] for row in rows} == {d.hash for d in catalogue.diagrams(order=3) if has_edge(d)} != set()
-    assert served.get("/qhb/counts.json?_shape=array").json()[3] == {"order": 4, "shapes": 12, "coloured": 3396}
+    counts = {"order": 4, "shapes": 12, "coloured": 3396, "mixers_of_shapes": "all", "mixers_of_coloured": "all"}
+    assert served.get("/qhb/counts.json?_shape=array").json()[3] == counts
 
 
 @pytest.mark.parametrize("filters", ["kind=coloured&order=3", "order=3&counting_factor_real__gt=5", THROUGH])
@@ -95,8 +97,36 @@ def test_statuses(served, path, status, words):
     assert (page.status_code, words in page.text) == (status, True)
 
 
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ("Kerr", "half the anharmonicity"),
+        ("χ", "dispersive shift"),
+        ("Ad^2 xi", "squeezing: the coefficient"),
+        ("3:2", "12 diagrams, with all mixers"),
+        ("2 a = b + pump", "4 diagrams"),
+        (DIAGRAM, "g4(Ad,g3(Ad,xi),xi)"),
+        ("g4(xi,Ad,g3(xi,Ad))", DIAGRAM),
+        ("quantum bond", "Glossary"),
+    ],
+)
+def test_one_box_finds_everything(served, typed, words):
+    page = served.get("/search", params={"q": typed}, follow_redirects=True)
+    assert (page.status_code, words in page.text) == (200, True)
+
+
+def test_a_page_offers_code_that_gives_its_number(served, cli):
+    page = html.unescape(served.get("/term?operator=chi&f01=5&alpha=-220+MHz&other=7&g=80+MHz").text)
+    number = re.search(r'class="number">([^<]+)', page)[1]
+    _, python, _, command = re.findall(r"<pre>(.*?)</pre>", page, flags=re.DOTALL)
+    *lines, last = python.splitlines()
+    exec("\n".join(lines), names := {})
+    assert number in cli(command.removeprefix("qhb ")).out
+    assert float(eval(last, names)) == pytest.approx(-868e-6, rel=0.01)  # by diagonalization
+
+
 def test_text_is_escaped(served):
-    fields = ("frame", "operator", "order", "mixers", "keep", "modes", "tones", "page", "hbar")
+    fields = ("frame", "operator", "order", "mixers", "keep", "modes", "tones", "page", "hbar", "f01", "values")
     pages = [
         served.get(path, params={"frame": "3:2", field: NASTY})
         for field in fields
@@ -172,7 +202,19 @@ def test_in_a_browser(served, width):
                 page.locator(selector).first.click()
 
         page.goto(str(served.base_url))
+        follow(".names .card:has-text('kerr')")
+        page.click("text=Your transmon")
+        page.fill("[name=EJ]", "30")
+        page.fill("[name=EC]", "150 MHz")
         follow("text=Evaluate")
+        assert page.inner_text(".number").startswith("-79.7")  # half the anharmonicity of the published series
+        assert "arXiv:2304.13656" in page.inner_text("#cite")
+        page.click(".result a.knowl:text-is('frame')")
+        assert page.inner_text(".explained") == GLOSSARY["frame"]
+
+        page.goto(str(served.base_url))
+        page.fill("[name=q]", "a†³ ξ²")
+        follow("button:text('Search')")
         assert page.locator(".card svg").count() == 12
         assert page.locator(".result mfrac").count() == 2
         page.locator(".copy button").first.click()
