@@ -116,6 +116,18 @@ def test_a_drive_near_the_mode_stays_in_K():
     assert misses(driven(Snail, (75.7414, 0.182189, 0.11948, 0.160839), 6.57649, 0.14028), 6).max() < 2e-4
 
 
+@pytest.mark.parametrize(
+    "device",
+    [
+        (ShuntedTransmon, (13.159233, 0.147898, 23.438029), 6.519515, 0.056546),
+        (Transmon, (19.426474, 0.194644), 5.283501, 0.011978),
+        (Snail, (87.031208, 0.156279, 0.103423, 0.174957), 6.498015, 0.002467),
+    ],
+)
+def test_a_strong_drive_beside_a_transition_swaps_no_names(device):
+    assert misses(driven(*device), 8).max() < 1e-4
+
+
 def test_a_displaced_cavity_keeps_its_names():
     circuit = Junction.from_participations(15, [5.3, 7.2], [0.99, 0.004], names=["qubit", "cavity"])
     quiet = qhb.System(circuit).spectrum(order=4)

@@ -48,3 +48,22 @@ def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -
     wins = np.bincount(assign(shares.swapaxes(1, 2)).ravel(), minlength=len(nodes))
     chosen = np.sort(np.argsort(-wins, kind="stable")[: shares.shape[2]])
     return chosen, np.argsort(assign(shares[:, chosen].swapaxes(1, 2)), axis=1)
+
+
+def displacing_angles(first_order: np.ndarray, detunings: np.ndarray) -> np.ndarray:
+    """The angles by which a drive turns levels into each other, from their first order θ = V / Δ.
+
+    That holds at any size on a harmonic ladder. But a transition under half as detuned as those beside it is a
+    two-level system, and turns by arctan(2θ) / 2. Turned past π/4, its levels would swap their names.
+
+    Args:
+        first_order: between the levels on the last two axes; zero where the drive does not join them.
+        detunings: the |Δ| of each such pair.
+    """
+    if first_order.shape[-1] < 2:
+        return first_order
+    detunings = np.where(first_order != 0, detunings, np.inf)
+    beside = np.partition(detunings, 1, axis=-1)[..., 1]
+    is_alone = 2 * detunings < np.minimum(beside[..., :, None], beside[..., None, :])
+    size = np.where(is_alone, 2 * abs(first_order), 1)
+    return first_order * np.where(is_alone, np.arctan(size) / size, 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qhb import limits
 from qhb.circuits.expansion import Expansion
+from qhb.circuits.naming import displacing_angles
 from qhb.circuits.tones import Coupling, Measure
 from qhb.errors import InputError
 from qhb.exact.diagonalization import eigenbasis
@@ -104,6 +105,8 @@ class Solver:
         first = abs(link[0]).argmax()
         width = min(WIDTH * frequency, NARROWER * abs(basis.energies[first] - frequency)) + RESOLVED * frequency
         generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
+        strongest = np.max(np.abs(amplitude)) or 1
+        generator = displacing_angles(strongest * generator, abs(abs(gaps) - frequency)) / strongest
         angles, vectors = np.linalg.eigh(1j * generator)
         return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.naming import assign
+from qhb.circuits.naming import assign, displacing_angles
 from qhb.engine.floating import monomials
 from qhb.memo import Memo, memoised
 from qhb.model.frames import less, negated
@@ -242,7 +242,8 @@ class Levels(Memo):
         energies, vectors = np.linalg.eigh(H)
         weights = self._likeness(dressed, H, vectors)
         chosen = weights[..., 0, :].argmax(axis=-1)
-        if (unclear := weights[..., 0, :].max(axis=-1) <= 1 / 2).any():  # a majority is unique
+        claims = np.take_along_axis(weights, chosen[..., None, None], axis=-1)[..., 0]
+        if (unclear := (claims[..., 0] <= 1 / 2) | (claims.argmax(axis=-1) > 0)).any():
             chosen[unclear] = assign(weights[unclear])[..., 0]  # so that no two Fock states name the same level
         every = np.arange(self.K.expansion.points)
         partials = np.take_along_axis(energies, chosen[..., None], axis=-1)[..., 0]
@@ -262,7 +263,8 @@ class Levels(Memo):
         levels = np.diagonal(H, axis1=-2, axis2=-1).real
         gaps = levels[..., None, :] - levels[..., :, None]
         width = DEGENERATE * self.K.expansion.frequencies.max()
-        angles, turns = np.linalg.eigh(1j * H * (raises | raises.T) * gaps / (gaps**2 + width**2))
+        first_order = H * (raises | raises.T) * gaps / (gaps**2 + width**2)
+        angles, turns = np.linalg.eigh(1j * displacing_angles(first_order, abs(gaps)))
         displaced = abs((turns * np.exp(1j * angles)[..., None, :]) @ turns.conj().swapaxes(-1, -2) @ vectors) ** 2
-        clearer = displaced[..., 0, :].max(axis=-1) > np.maximum(plain[..., 0, :].max(axis=-1), DISPLACED)
-        return np.where(clearer[..., None, None], displaced, plain)
+        clearer = displaced.max(axis=-1) > np.maximum(plain.max(axis=-1), DISPLACED)
+        return np.where(clearer[..., None], displaced, plain)

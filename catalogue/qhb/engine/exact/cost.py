@@ -77,11 +77,6 @@ def gigabytes(model: Model, order: int, operator: Operator | None = None, *, onl
     return _GB_PER_MONOMIAL_WITH_POLES * size * length
 
 
-def affordable(model: Model, order: int) -> bool:
-    """Whether the whole Hamiltonian takes seconds at most."""
-    return gigabytes(model, order) <= AFFORDABLE
-
-
 def advice(model: Model) -> str:
     numbers = ", or give the frequencies values (--set)" * _has_symbolic_poles(model)
     return f"lower the order or restrict the mixers{numbers}"
