@@ -1,5 +1,6 @@
 """The errors that qhb raises on purpose, and the warning that a result lies outside the method's range."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 from importlib import import_module
@@ -29,11 +30,19 @@ class ValidityWarning(UserWarning):
     """
 
 
+def _depth_of_the_caller() -> int:
+    """Of the first frame outside qhb, as `warnings.warn` counts from the function that asks."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("qhb", "functools"):
+        frame, depth = frame.f_back, depth + 1
+    return depth
+
+
 def announce(reasons: Iterable[str]) -> tuple[str, ...]:
     """Warn once of each reason, and return them for the result to carry."""
     distinct = tuple(dict.fromkeys(map(spelt, reasons)))
     for reason in distinct:
-        warnings.warn(reason, ValidityWarning, stacklevel=4)
+        warnings.warn(reason, ValidityWarning, stacklevel=_depth_of_the_caller())
     return distinct
 
 

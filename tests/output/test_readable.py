@@ -36,7 +36,8 @@ def test_an_estimate_converts_formats_and_scales(anharmonicity):
     assert in_khz.to("GHz").value == pytest.approx(value)
     angular = -2 * np.pi * anharmonicity
     assert (angular.value, angular.error) == pytest.approx((-2 * np.pi * value, 2 * np.pi * error))
-    assert "Hz" not in str(angular)
+    assert "Hz" not in f"{angular} {1e3 * anharmonicity} {anharmonicity / 1e-6}"
+    assert str(anharmonicity / 2) == figure(value / 2, error / 2)
     assert (np.array([1, 2]) * anharmonicity).error == pytest.approx([error, 2 * error])
     with pytest.raises(qhb.InputError, match="no frequency"):
         angular.to("MHz")
@@ -51,6 +52,13 @@ def test_text_has_units_and_json_has_ghz_in_full(cli, anharmonicity):
     assert str(anharmonicity) in cli("spectrum transmon --order 8").out
     assert repr(float(anharmonicity.value)) in cli("spectrum transmon --order 8 --format json").out
     assert repr(float(anharmonicity.value)) in cli("spectrum transmon --order 8 --format csv").out
+
+
+def test_a_warning_points_at_the_users_line_and_names_the_points():
+    with pytest.warns(qhb.ValidityWarning) as caught:
+        system("transmon").vary(EJ=[30, 30, 2], xi_squared=0).spectrum(order=2)
+    assert {one.filename for one in caught} == {__file__}
+    assert "1 of 3 points, number 3" in str(caught[0].message)
 
 
 @pytest.fixture

@@ -30,6 +30,14 @@ def test_no_anticrossing_lies_in_a_window(seed):
     assert found.strongest < 1
 
 
+@needs(predictions__tracing__BARS=1)
+def test_a_line_that_misses_by_more_than_its_error_lies_in_no_window():
+    """Its upper level is split by a second process, which leaves 190 kHz at 8.3706 GHz."""
+    pair, found = landscape_of(31006)
+    (strong,) = [one for one in crossings(pair, np.linspace(8.36, 8.38, 3)) if one.rabi > 1e-4]
+    assert not holds(found.windows, strong.frequency)
+
+
 @needs(predictions__reach__SLACK=0)
 def test_every_strong_anticrossing_is_a_line_within_its_errors():
     pair, found = landscape_of(101, part=1, order=6)

@@ -123,3 +123,4 @@ def test_a_formula_for_a_paper(cli):
     written = cli("term stark --transmon f01 --rabi --format latex").out
     assert r"\frac{2 \Omega^{2} \alpha \omega_{d}^{2}}{\Delta^{2} \Sigma^{2}}" in written
     assert r"f_{01} - \omega_{d}" in written
+    assert r"-110\,\mathrm{MHz}" in cli("term kerr --transmon f01 --set alpha=-220MHz --set f01=5 --format latex").out

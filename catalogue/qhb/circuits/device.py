@@ -130,7 +130,7 @@ class Device:
         if any(drive.pattern for drive in self.drives):
             known += self._drive_parameters()
         if len(known) > LISTED:
-            known = [*difflib.get_close_matches(name[: limits.TEXT], known, n=LISTED, cutoff=0), "more"]
+            known = [*difflib.get_close_matches(name[: limits.TEXT], known, n=LISTED, cutoff=0), "..."]
         return InputError(
             f"this system has no parameter {quoted(name)}; it has {', '.join(known)},"
             f" and for a drive drive_frequency, {', '.join(Measure)}"

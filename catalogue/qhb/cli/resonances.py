@@ -117,7 +117,8 @@ def landscape(
     if floquet:
         if not isinstance(found, Landscape):
             raise InputError(
-                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with `resonance`"
+                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with `resonance`."
+                " For one mode, the windows are exact already"
             )
         exact = device.floquet_map(
             frequencies=frequencies, xi_squared=xi_squared, levels=found.levels, grid=shape, save=save

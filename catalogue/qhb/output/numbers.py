@@ -24,5 +24,9 @@ def table_of(columns: Mapping[str, ArrayLike]) -> Table:
 
 
 def somewhere(mask: ArrayLike) -> str:
-    """How much of a sweep a message is about."""
-    return f" (at {np.count_nonzero(mask):,} of {np.size(mask):,} points)" if np.size(mask) > 1 else ""
+    """How much of a sweep a message is about, and along one parameter which points, counted from 1."""
+    places = np.flatnonzero(mask) + 1
+    which = ""
+    if np.ndim(mask) == 1 and 0 < len(places) < np.size(mask):
+        which = f", number {places[0]:,}" if len(places) == 1 else f", within numbers {places[0]:,} to {places[-1]:,}"
+    return f" (at {len(places):,} of {np.size(mask):,} points{which})" if np.size(mask) > 1 else ""

@@ -1,5 +1,6 @@
 """Figures for a reader: a unit beside each, in a fitting scale, with the digits that its error supports."""
 
+import re
 from collections.abc import Mapping
 from math import floor, isfinite, log10
 
@@ -42,6 +43,11 @@ def figure(value: float | None, error: float | None = None, unit: str = "GHz", *
         unit = scale or scale_of(max(abs(value), error or 0))
         value, error = value / SCALES[unit], error and error / SCALES[unit]
     return f"{_with_error(value, error)} {unit}".rstrip()
+
+
+def as_latex(figures: str) -> str:
+    """For math mode."""
+    return re.sub(r" ([A-Za-z]+)", r"\\,\\mathrm{\1}", figures).replace("±", r"\pm")
 
 
 def rough(frequency: float) -> str:

@@ -64,6 +64,7 @@ class Collisions(Result):
     resonant: tuple[Range, ...]
     searched: dict[str, int | None]
     warnings: tuple[str, ...]
+    _has_offset_charge: bool
 
     def plot(self, *, against: str = "xi_squared") -> "Figure":
         """Draw each line's strength against its frequency as the drive rises, and return the figure.
@@ -115,6 +116,8 @@ class Collisions(Result):
             parts.append(stretches.listed("resonant by exact Floquet", self.resonant))
         if self.unknown:
             parts.append(stretches.listed("unknown: a collision that is only estimated may lie here", self.unknown))
+        if self._has_offset_charge:
+            parts.append("# all at one offset charge, ng = 0 unless it is given; levels above a well move with it")
         traced = [line for line in self.lines[:PRINTED] if line.method == DIAGRAMS]
         return "\n\n".join([*parts, *stretches.reasons(doubt for line in traced for doubt in line.doubts)])
 
@@ -210,4 +213,5 @@ def compute(
         unknown=stretches.joined(unknown, window),
         searched={"photons": survey.photons, "quanta": survey.quanta, "together": photons},
         warnings=announce(reasons),
+        _has_offset_charge=any(wells.islands(expansion, wells.energy_shares(expansion))),
     )

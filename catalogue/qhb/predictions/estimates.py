@@ -1,6 +1,5 @@
 """A value with an error estimate from its last orders."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -79,6 +78,13 @@ def diverges(partials: np.ndarray, scale: Real) -> np.ndarray:
     return (second > 0) & (last >= np.maximum(second, third)) & matters
 
 
+def _may_convert(number: Real) -> bool:
+    """Whether a factor is a power of 1000, or of 2π, or a product of the two."""
+    prefixes, turns = 1000.0 ** np.arange(-4, 5), (2 * np.pi) ** np.arange(-1, 2)
+    is_one = np.isclose(np.abs(number), 1).all()
+    return not np.ndim(number) and not is_one and bool(np.isclose(abs(number) / np.outer(prefixes, turns), 1).any())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """A quantity through each of `orders`, whose figures have the shape of the sweep.
@@ -138,11 +144,12 @@ class Estimate(Result):
         return replace(self * (FREQUENCY.factors[self.unit] / size), unit=name, _is_converted=True)
 
     def __mul__(self, number: Real) -> "Estimate":
-        """A plain factor may change the unit, as 1000 or 2π does, so the product has none."""
+        """The product keeps the unit, unless the factor may be meant to change it."""
         if isinstance(number, Estimate):
             return NotImplemented
         partials = np.array([partial * np.asarray(number) for partial in self.partials])
-        return Estimate(self.orders, partials, self.margin * np.abs(number), self.decays, unit="")
+        product = replace(self, partials=partials, margin=self.margin * np.abs(number))
+        return replace(product, unit="", _is_converted=False) if _may_convert(number) else product
 
     __rmul__ = __mul__
 
@@ -207,7 +214,7 @@ class Estimate(Result):
         return f"[{', '.join([*cells[:SHOWN], '...', *cells[SHOWN:]])}] of shape {np.shape(self.value)}"
 
     def _latex(self) -> str:
-        return "$" + re.sub(r" ([A-Za-z]+)", r"\\,\\mathrm{\1}", self._text()).replace("±", r"\pm") + "$"
+        return f"${readable.as_latex(self._text())}$"
 
     def to_dict(self) -> Json:
         by_order = {str(n): plain(value) for n, value in self.by_order.items()}

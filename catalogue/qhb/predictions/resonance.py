@@ -133,7 +133,7 @@ class Resonance(Result):
         """Exact figures come first where the series is in doubt."""
         if not self.floquet or not self._is_doubtful:
             return super()._text()
-        rows = [(name, getattr(self.floquet, name), None) for name in _FIGURES]
+        rows = [(name, getattr(self.floquet, name), self.floquet.error * (name == "rabi")) for name in _FIGURES]
         exact = aligned(readable.by_row((("quantity", "value", "error"), rows), {"xi_squared": ""}))
         series = aligned(estimates.as_readable(self._sweep, self._figures()))
         return (

@@ -29,6 +29,8 @@ HIGHEST_EVEN_ORDER = 12
 """With even mixers alone. Higher ones would first have to be built."""
 FALLS = 10
 """The processes past those that were searched are taken to be weaker than the last by this factor."""
+BARS = 3
+"""A line closes the windows over so many times the error of its place. A result without a warning can miss by that."""
 DIAGRAMS, ESTIMATE = "diagrams", "exact levels"
 
 
@@ -79,7 +81,7 @@ def _reached(line: CollisionLine, width: np.ndarray, threshold: float) -> list[R
     """A line counts as strong from the last point where it is weak."""
     strong = line.rabi + line.rabi_error > threshold
     strong[:-1] |= strong[1:]
-    place, half = line.drive_frequency[strong], (line.error + width)[strong]
+    place, half = line.drive_frequency[strong], (BARS * line.error + width)[strong]
     return [(float((place - half).min()), float((place + half).max()))] if strong.any() else []
 
 

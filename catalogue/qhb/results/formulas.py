@@ -156,6 +156,8 @@ class Formula(Typeset):
         rows = [
             (rf"K^{{(\le {self.order})}} \ni", latex.product_lines(_summands(self, _latex), self._operator_latex, 2))
         ]
+        if self._sizes():
+            rows.append((r"\text{coefficient} =", [readable.as_latex(self._number())]))
         return latex.equations(rows + [(f"{_latex(s)} =", [_latex(one)]) for s, one in self.definitions.items()])
 
     def _table(self) -> Table:
