@@ -134,8 +134,8 @@ class Estimate(Result):
         Args:
             unit: such as ``"MHz"``.
 
-        >>> round(qhb.System(qhb.circuits.Transmon(30, 0.15)).spectrum(order=8).anharmonicity().to("MHz").value, 1)
-        np.float64(-159.5)
+        >>> round(qhb.System(qhb.circuits.Transmon(30, 0.15)).spectrum(order=8).anharmonicity().to("MHz"), 1)
+        -159.5
         """
         if self.unit not in FREQUENCY.factors:
             raise InputError(f"this figure is no frequency, so it has no value in {unit}; multiply it instead")
