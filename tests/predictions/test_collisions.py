@@ -26,7 +26,7 @@ def holds(stretches, frequency):
 @pytest.mark.parametrize("seed", [100, 113])
 def test_no_anticrossing_lies_in_a_window(seed):
     found = in_windows(*landscape_of(seed, order=4), parts=(1,))
-    assert found.free > 0.4
+    assert found.free > 0.3
     assert found.strongest < 1
 
 

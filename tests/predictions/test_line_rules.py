@@ -183,3 +183,12 @@ def test_a_zero_is_refined_between_the_points_of_a_design():
     device = system("shunted_transmon").vary(xi_squared=0.5)
     coarse, fine = (device.design("4:2", vary="ratio", between=(1, 4), points=n, order=8).zeros[0] for n in (2, 12))
     assert coarse.value == pytest.approx(fine.value, abs=2e-5)
+
+
+def test_a_neighbour_that_may_be_resonant_calls_for_the_exact_figure():
+    """The level 9 lies within 6 MHz of the level 5 and two photons, which the series cannot know."""
+    device = qhb.System(Transmon(27.306344, 0.138475), Drive(9, xi_squared=0.0199))
+    with pytest.warns(qhb.ValidityWarning, match="miss the exact resonance|disagree"):
+        found = device.resonance("5:3")
+    assert abs(found.floquet.drive_frequency - found.drive_frequency.value) > 5 * found.drive_frequency.error
+    assert str(found).startswith("# exact Floquet")

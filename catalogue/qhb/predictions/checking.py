@@ -16,7 +16,7 @@ GOOD_PLACE = 2e-4
 GOOD_STRENGTH = 0.05
 """A resonance is rough if its errors pass these parts of the mode's frequency (1 MHz in 5 GHz), and of its strength."""
 AGREEING = 3
-UNNOTICED = 1e-3
+UNNOTICED = 2e-5
 """The diagrams disagree with an exact figure if they miss it by so many errors and this part of it together."""
 
 CHECK = "; check it with --floquet"
@@ -48,11 +48,22 @@ def _against_exact(crossing: Crossing | Gate, exact: Anticrossing) -> list[str]:
 
 
 def checked(
-    expansion: Expansion, found: Crossing | Gate, way: Transition, reasons: list[str], asked: bool, in_frequency: bool
+    expansion: Expansion,
+    found: Crossing | Gate,
+    way: Transition,
+    reasons: list[str],
+    asked: bool,
+    in_frequency: bool,
+    *,
+    is_suspect: bool = False,
 ) -> tuple[Anticrossing | None, list[str]]:
-    """The exact anticrossing, if it was asked for or is needed and cheap; and the doubts that then remain."""
+    """The exact anticrossing, if it was asked for or is needed and cheap; and the doubts that then remain.
+
+    Args:
+        is_suspect: whether it is needed even for small errors and no doubts.
+    """
     is_cheap = len(expansion.modes) == 1 and acts_on_one_mode(expansion) and not expansion.sweep.shape
-    if not asked and not (is_cheap and (reasons or roughness(expansion, found) > 1)):
+    if not asked and not (is_cheap and (reasons or is_suspect or roughness(expansion, found) > 1)):
         return None, reasons
     check_one_drive(expansion)
     start = as_predicted(expansion, float(found.frequency), float(found.power), in_frequency=in_frequency)

@@ -36,12 +36,17 @@ SLOPE_STEP = 0.01
 
 
 class Neighbour(NamedTuple):
-    """A process near resonance that K does not keep, with its matrix element at |ξ| = 1."""
+    """A process near resonance that K does not keep, with its matrix element at |ξ| = 1.
+
+    Attributes:
+        may_be_resonant: whether the series cannot tell its detuning from zero. `detuning` is then the uncertainty.
+    """
 
     label: Label
     photons: int
     element: float
     detuning: float
+    may_be_resonant: bool
 
     def size(self, power: Real) -> Real:
         return self.element * power ** (self.photons / 2)

@@ -217,7 +217,7 @@ class Planner(Memo):
                 continue
             uncertainty = self._uncertainty(low, high, power)
             element = self._coupling(one) * sqrt(perm(high, one.q))
-            neighbour = Neighbour(one.label, one.p, element, max(detuning, uncertainty))
+            neighbour = Neighbour(one.label, one.p, element, max(detuning, uncertainty), detuning < uncertainty)
             can_be_placed = max(detuning, neighbour.size(power)) > uncertainty and high <= self.top
             if can_be_placed and neighbour.mixing_angle(power) > STRONG_MIXING:
                 kept.add(one.label)

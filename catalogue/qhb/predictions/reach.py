@@ -14,8 +14,8 @@ from qhb.exact.survey import Collision, Range, Survey, is_linear
 from qhb.model.frames import lowest_terms
 from qhb.predictions import start
 
-SLACK = 1.0
-"""An estimated Stark shift is uncertain by so many times its `Collision.unsure`."""
+SLACK = 1.25
+"""An estimated Stark shift is uncertain by so many times its `Collision.unsure`. It may even have the other sign."""
 WIDTH = 3
 """A line is so many of its Rabi strengths wide on either side. Beyond that, less than a tenth of a state leaves."""
 UNDERRATED = 3

@@ -273,7 +273,10 @@ def _of_line(
     planner = Planner(problem.source, expansion, problem.generic.slow, order)
     line, crossing = _at_its_best(planner, process, level, in_frequency)
     reasons = [*wells.doubts(expansion), *doubts(planner, line, crossing)]
-    exact, reasons = checked(expansion, crossing, line.transition, reasons, floquet, in_frequency)
+    is_suspect = any(one.may_be_resonant for one in line.neighbours)
+    exact, reasons = checked(
+        expansion, crossing, line.transition, reasons, floquet, in_frequency, is_suspect=is_suspect
+    )
     near = [one.label for one in line.neighbours if np.any(one.mixing_angle(crossing.power.value) > NEARBY)]
     return Resonance(
         process=Process.of(line.transition.label).name,
