@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -93,10 +94,13 @@ class Solver:
         retuned = self._on_charge.with_tone(0, self._on_charge.tones[0].retuned(frequency))
         return np.sqrt(power) * abs(retuned.amplitude(0)[0])
 
-    def displaced(self, frequency: float, amplitude: Real) -> np.ndarray:
+    def displaced(self, frequency: float, amplitude: Real, *, is_bounded: bool = False) -> np.ndarray:
         """Each undriven level, as a column, displaced by its one-photon response. These name the modes.
 
         They hold no multiphoton mixing, so a name stays with a level's character, and does not follow an anticrossing.
+
+        Args:
+            is_bounded: see `displacing_angles`; for one amplitude. Otherwise the angles are linear, as a ramp needs.
         """
         basis = self.propagator.basis
         states = np.array(basis.states)
@@ -105,8 +109,8 @@ class Solver:
         first = abs(link[0]).argmax()
         width = min(WIDTH * frequency, NARROWER * abs(basis.energies[first] - frequency)) + RESOLVED * frequency
         generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
-        strongest = np.max(np.abs(amplitude)) or 1
-        generator = displacing_angles(strongest * generator, abs(abs(gaps) - frequency)) / strongest
+        if is_bounded and amplitude:
+            generator = displacing_angles(amplitude * generator, abs(abs(gaps) - frequency)) / amplitude
         angles, vectors = np.linalg.eigh(1j * generator)
         return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
 
@@ -129,7 +133,7 @@ class Solver:
         amplitude = float(self.amplitude(frequency, power))
         energies, vectors = self.propagator.modes(frequency, np.array([amplitude]))
         is_slow = self._is_lone_well and frequency < SLOW * self.propagator.basis.energies[1]
-        named = self.carried if is_slow else self.displaced
+        named = self.carried if is_slow else partial(self.displaced, is_bounded=True)
         return Modes(energies[0], vectors[0], named(frequency, amplitude))
 
     def labelled(self, frequency: float, power: float, watched: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
