@@ -7,7 +7,9 @@ from pathlib import Path
 import griffe
 
 ROOT = Path(__file__).parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests"))  # MkDocs restores the path once this file is loaded
+
+from public import everything_public  # noqa: E402
 
 
 def on_page_markdown(markdown, page, **_):
@@ -15,8 +17,6 @@ def on_page_markdown(markdown, page, **_):
         readme = (ROOT / "README.md").read_text(encoding="utf-8")
         return readme.replace("](docs/", "](").replace("[MIT licence](LICENSE)", "MIT licence")
     if page.file.src_uri == "reference.md":
-        from public import everything_public
-
         return markdown + "".join(f"\n::: {thing.__module__}.{thing.__name__}\n" for thing in everything_public())
     return markdown
 
