@@ -119,6 +119,11 @@ class Survey:
             return np.sqrt(abs(tone.strength) / (abs(self.stark_slope(l, tuned)) + 1e-30))
         return abs(tone.phasor) / (self.xi_for_unit_amplitude(l, tuned) + 1e-30)
 
+    def xi_squared(self, frequency: float) -> float:
+        """Of the first tone, at its full strength."""
+        at = np.array([frequency])
+        return float((self.amplitude(0, at) * self.xi_for_unit_amplitude(0, at))[0] ** 2)
+
     def _photons(self) -> Iterator[Photons]:
         each = range(-self.photons, self.photons + 1)
         found: list[Photons] = [(n,) for n in each if n]

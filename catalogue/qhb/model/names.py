@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from qhb.errors import InputError, quoted
+
 
 class NamedTerm(NamedTuple):
     """A term of K with a name.
@@ -70,10 +72,11 @@ def named(text: object) -> NamedTerm | None:
     return _BY_NAME.get(_plain(text)) if isinstance(text, str) else None
 
 
-def closest(text: str) -> list[str]:
-    """The names that a mistyped or partial one may mean."""
+def refuse_mistyped(text: str) -> None:
+    """If it is near some names, or part of them, offer those."""
     from difflib import get_close_matches
 
     typed = _plain(text)
     near = [*(name for name in _BY_NAME if len(typed) > 2 and typed in name), *get_close_matches(typed, _BY_NAME)]
-    return list(dict.fromkeys(_BY_NAME[name].name for name in near))
+    if meant := list(dict.fromkeys(_BY_NAME[name].name for name in near)):
+        raise InputError(f"there is no term {quoted(text)}; did you mean {' or '.join(meant[:3])}?")

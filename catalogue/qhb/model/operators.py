@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NoReturn
 
 from qhb import limits
 from qhb.errors import InputError, quoted
@@ -107,13 +108,12 @@ def _spellings(frame: Frame) -> dict[str, str]:
     return found | {name: name for name in factor_names(frame)}
 
 
-def _unreadable(frame: Frame, factor: str, written: str) -> InputError:
+def _refuse(frame: Frame, factor: str, written: str) -> NoReturn:
     if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
-        return InputError(f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump")
-    if near := names.closest(written):
-        return InputError(f"there is no term {quoted(written)}; did you mean {' or '.join(near[:3])}?")
+        raise InputError(f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump")
+    names.refuse_mistyped(written)
     known = factor_names(frame)
-    return InputError(
+    raise InputError(
         f"cannot read {quoted(factor)} in the operator {quoted(written)};"
         f' write a name such as kerr, Q:P, or powers of {", ".join(known)} such as "{known[0]}^3 {known[-1]}^2"'
     )
@@ -126,7 +126,7 @@ def _typed(frame: Frame, written: str) -> Iterator[tuple[int, int]]:
     adjoint = conjugate(frame, tuple(range(len(known))))
     for word, is_starred, power in spelling.factors(written):
         if word not in words:
-            raise _unreadable(frame, word, written)
+            _refuse(frame, word, written)
         place = known.index(words[word])
         yield adjoint[place] if is_starred else place, power
 

@@ -106,8 +106,7 @@ def natural_model(term: str, modes: str = "", tones: str = "") -> dict[str, str]
         return {"frame": frame, "modes": modes or found.modes, "junctions": found.junctions}
     if operators.is_process(term) or term[:1].isdigit():
         return {"frame": term}
-    if near := names.closest(limits.short("the term", term)):
-        raise InputError(f"there is no term {quoted(term)}; did you mean {' or '.join(near[:3])}?")
+    names.refuse_mistyped(limits.short("the term", term))
     return {}
 
 

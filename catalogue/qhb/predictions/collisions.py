@@ -150,17 +150,12 @@ def _by_exact_ramps(
     scan: Scan, survey: Survey, closed: list[Range], unknown: list[Range], threshold: float
 ) -> stretches.Scanned:
     """For one mode, they settle all that is not closed, but for the band around its own frequency."""
-
-    def power(frequency: float) -> float:
-        at = np.array([frequency])
-        return float((survey.amplitude(0, at) * survey.xi_for_unit_amplitude(0, at))[0] ** 2)
-
     f01 = survey.response.energies[survey.places[1,]] - survey.response.energies[0]
     band = (1 - OWN_BAND) * f01, (1 + OWN_BAND) * f01
     candidates = stretches.between([*closed, band], scan.window)
     levels = [n for (n,) in survey.starts]
     found = stretches.scanned(
-        survey.expansion, candidates, power, levels, threshold, quiet=scan.problem.source.file.quiet
+        survey.expansion, candidates, survey.xi_squared, levels, threshold, quiet=scan.problem.source.file.quiet
     )
     return found._replace(unknown=(*found.unknown, *stretches.joined(unknown, band)))
 

@@ -68,13 +68,14 @@ class Process(NamedTuple):
         return Transition(self.label, (level,))
 
 
+def is_lone(expansion: Expansion) -> bool:
+    """Whether it has one mode, and one junction with λ = 1."""
+    return expansion.participations.shape[:2] == (1, 1) and bool(np.all(abs(expansion.participations) == 1))
+
+
 def is_of_one_mode(expansion: Expansion) -> bool:
-    """Whether it has one mode, one junction with λ = 1 and one tone."""
-    return (
-        expansion.participations.shape[:2] == (1, 1)
-        and len(expansion.tones) == 1
-        and bool(np.all(abs(expansion.participations) == 1))
-    )
+    """Whether it is lone, and has one tone."""
+    return is_lone(expansion) and len(expansion.tones) == 1
 
 
 def _circuit_varies(expansion: Expansion) -> bool:

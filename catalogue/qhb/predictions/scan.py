@@ -32,8 +32,7 @@ def is_needed(expansion: Expansion, given: Mapping[str, object]) -> bool:
     """Whether this is more than Q:P of one mode at a fixed |ξ|², which has a landscape of its own."""
     if len(given) > 1:
         raise InputError(f"the drive has both {' and '.join(given)}; give one of them")
-    is_lone = expansion.participations.shape[:2] == (1, 1) and bool(np.all(abs(expansion.participations) == 1))
-    return not (planning.is_of_one_mode(expansion) if expansion.tones else is_lone) or bool(set(given) - {"xi_squared"})
+    return not planning.is_lone(expansion) or len(expansion.tones) > 1 or bool(set(given) - {"xi_squared"})
 
 
 def _resonator(frame: Frame, readout: object) -> tuple[int, float]:

@@ -90,7 +90,6 @@ def _estimated(survey: Survey, collision: Collision) -> CollisionLine:
     label, start = collision.transition
     own, *others = collision.shifts
     rabi = min(collision.rabi, collision.weak) * POWERS ** (abs(collision.transition.photons[0]) / 2)
-    at = np.clip([collision.weak], *survey.window)
     return CollisionLine(
         process=name_of(frame, label),
         level=dict(zip(frame.modes, start, strict=True)) if start[1:] else start[0],
@@ -98,7 +97,7 @@ def _estimated(survey: Survey, collision: Collision) -> CollisionLine:
         error=collision.misplacement + SLACK * (collision.unsure[0] * POWERS + collision.unsure[1:].sum()),
         rabi=rabi,
         rabi_error=(UNDERRATED - 1) * rabi,
-        xi_squared=POWERS * (survey.amplitude(0, at) * survey.xi_for_unit_amplitude(0, at)) ** 2,
+        xi_squared=POWERS * survey.xi_squared(np.clip(collision.weak, *survey.window)),
         method=ESTIMATE,
         order=None,
         doubts=("it is estimated from the exact undriven levels, at the lowest order in the drive",),

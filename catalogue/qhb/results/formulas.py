@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import sympy
@@ -102,6 +103,7 @@ class Formula(Typeset):
         announce(found.warnings)
         return found
 
+    @cached_property
     def _sizes(self) -> list[float]:
         """Of the orders; none while a symbol lacks its number."""
         parts = [self._written_out(part) for part in self.by_order.values()]
@@ -121,19 +123,19 @@ class Formula(Typeset):
         """The coefficient in GHz, once `subs` has given every symbol a number."""
         if missing := sorted(map(str, self.coefficient.free_symbols)):
             raise InputError(f"a number is needed for {', '.join(missing)}; give it with .subs({missing[0]}=...)")
-        return sum(self._sizes())
+        return sum(self._sizes)
 
     @property
     def error(self) -> float:
         """The size of the last order in GHz, and an allowance for the higher powers of g."""
-        sizes = self._sizes() or [self.value]
+        sizes = self._sizes or [self.value]
         last = abs(sizes[-1]) if max(self.by_order, default=0) >= self.order - 1 else 0.0
         return last + NEXT_POWER * self._mixing() ** 2 * abs(sum(sizes))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The reasons to doubt its value."""
-        *earlier, last = self._sizes() or [0]
+        *earlier, last = self._sizes or [0]
         is_slow = earlier and abs(last) > max(SLOW * abs(earlier[-1]), SLOW**4 * abs(sum(earlier)))
         if is_slow or self._mixing() > STRONG:
             return ("the series converges slowly or not at all for these values; give them to a System instead",)
@@ -148,7 +150,7 @@ class Formula(Typeset):
 
     def _text(self) -> str:
         lines = [f"# {self._title()}", f"{self.operator}: {latex.signed_sum(_summands(self, str))}"]
-        lines += [f"  = {self._number()}"] if self._sizes() else []
+        lines += [f"  = {self._number()}"] if self._sizes else []
         lines += [f"# {symbol} = {meaning}" for symbol, meaning in self.definitions.items()]
         return "\n".join(lines + [f"# {name}: {meaning}" for name, meaning in self.meanings.items()])
 
@@ -156,7 +158,7 @@ class Formula(Typeset):
         rows = [
             (rf"K^{{(\le {self.order})}} \ni", latex.product_lines(_summands(self, _latex), self._operator_latex, 2))
         ]
-        if self._sizes():
+        if self._sizes:
             rows.append((r"\text{coefficient} =", [readable.as_latex(self._number())]))
         return latex.equations(rows + [(f"{_latex(s)} =", [_latex(one)]) for s, one in self.definitions.items()])
 
@@ -168,7 +170,7 @@ class Formula(Typeset):
         data["by_order"] = {str(n): str(part) for n, part in self.by_order.items()}
         data["definitions"] = {str(symbol): str(meaning) for symbol, meaning in self.definitions.items()}
         data["symbols"] = dict(self.meanings)
-        numbers = {"unit": "GHz", "value": self.value, "error": self.error} if self._sizes() else {}
+        numbers = {"unit": "GHz", "value": self.value, "error": self.error} if self._sizes else {}
         return data | numbers | {"warnings": list(self.warnings)}
 
 
