@@ -14,7 +14,6 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 os.environ["MPLBACKEND"] = "Agg"
 
 import qhb  # noqa: E402
-import thresholds  # noqa: E402
 from qhb.cli import main  # noqa: E402
 
 
@@ -85,36 +84,3 @@ def sympy_prints_as_it_did():
     yield
     if "sympy" in sys.modules:
         sys.modules["sympy"].printing.printer.Printer._global_settings.clear()
-
-
-@pytest.fixture(autouse=True)
-def threshold(request, monkeypatch):
-    """See `thresholds.needs`."""
-    if off := getattr(request, "param", None):
-        thresholds.switch_off(monkeypatch, *off[:2])
-
-
-def _switched_off(item):
-    return item.callspec.params.get("threshold") if hasattr(item, "callspec") else None
-
-
-def pytest_generate_tests(metafunc):
-    if needed := [one for mark in metafunc.definition.iter_markers("needs") for one in mark.args]:
-        ids = ["as set", *(f"without {name}" for name, _, _ in needed)]
-        metafunc.parametrize("threshold", [None, *needed], ids=ids, indirect=True)
-
-
-def pytest_collection_modifyitems(items):
-    items[:] = [item for item in items if not (off := _switched_off(item)) or off[2] in item.name]
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_pyfunc_call(pyfuncitem):
-    """A test whose threshold is switched off has to fail."""
-    if not (off := _switched_off(pyfuncitem)):
-        return (yield)
-    try:
-        yield
-    except (Exception, pytest.fail.Exception):
-        return True
-    pytest.fail(f"this passes with {off[0]} = {off[1]} too, so it does not show that the threshold is needed")

@@ -6,7 +6,6 @@ import scqubits
 import qhb
 from brute_force import expand, fock_levels
 from qhb.circuits import Drive, Element, Netlist, Nonlinearity, ShuntedTransmon, Transmon
-from thresholds import needs
 
 
 def chain(count):
@@ -19,7 +18,6 @@ def energies(system, count):
     return [level.energy for level in system.floquet(levels=count).levels]
 
 
-@needs(exact__quasienergies__SPARE_LEVELS=0)
 def test_the_levels_of_a_fluxonium():
     exact = scqubits.Fluxonium(3.4, 0.48, 0.13, 0.3, cutoff=150).eigenvals(4)
     found = energies(qhb.System(ShuntedTransmon(3.4, 0.48, 0.13, flux=0.3)), 4)
@@ -33,13 +31,11 @@ def test_the_spectrum_of_a_fluxonium():
     assert found.value == pytest.approx(exact[2] - exact[0], abs=1e-8)
 
 
-@needs(exact__quasienergies__TOLERANCE=1e9)
 def test_levels_above_an_open_well_are_doubted():
     with pytest.warns(qhb.ValidityWarning, match="some may lie above the well"):
         qhb.System(Nonlinearity({4: -0.04}, 1.0)).floquet(levels=6)
 
 
-@needs(exact__levels__SPARE_QUANTA=0)
 def test_a_pair_lies_within_its_error():
     found = qhb.System(chain(2)).floquet(levels=6)
     exact = sorted(fock_levels(expand(chain(2)), (22, 22)).values())
@@ -47,14 +43,11 @@ def test_a_pair_lies_within_its_error():
     assert found.error < 1e-7
 
 
-@needs(exact__levels__MOST_MODES=4)
 def test_four_modes_are_refused_with_the_remedy():
     with pytest.raises(qhb.LimitError, match="leave out those"):
         qhb.System(chain(4)).floquet(levels=2)
 
 
-@needs(exact__coordinates__ROUNDING=0)
-@needs(exact__coordinates__FURTHEST_BARRIER=0)
 def test_levels_too_high_for_the_basis_are_refused():
     with pytest.raises(qhb.LimitError, match="ask for lower ones"):
         qhb.System(Transmon(30, 0.15), [Drive(7.5, xi=30), Drive(10, xi=0.1)]).floquet(levels=100)

@@ -15,7 +15,6 @@ from qhb.circuits.tones import Measure
 from qhb.exact import anticrossing, gaps, levels, refinement, sambe
 from qhb.exact.solver import wrapped
 from qhb.model.transition import Transition
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("error::qhb.ValidityWarning")
 
@@ -46,7 +45,6 @@ def energies(found):
 
 
 @pytest.mark.parametrize("known", NETWORKS["resonances"], ids=lambda known: known["file"])
-@needs("ats_cat", exact__anticrossing__ALIKE=0)
 def test_the_gate_table(known):
     found = anticrossing.find(*gate(known))
     assert found.drive_frequency == pytest.approx(known["drive_frequency"], abs=2e-6)
@@ -73,8 +71,6 @@ def test_one_mode_with_a_flux_drive_round_its_loop():
 
 
 @pytest.mark.parametrize("seed", range(4))
-@needs("[0-", exact__gaps__CENTRED=1e9)
-@needs("[0-", exact__propagator__SYMMETRIC=1e9)
 def test_the_two_methods_agree_within_their_errors(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     circuit = Transmon(rng.uniform(15, 35), 0.18, ng=rng.uniform(0, 0.5))
@@ -99,7 +95,6 @@ def test_the_narrowest_gap_of_a_strong_slow_drive():
     assert (found.rabi, found.doubts) == (pytest.approx(0.0394, rel=0.01), [])
 
 
-@needs(exact__gaps__MOST_WIDTHS=0)
 def test_the_narrowest_gap_does_not_depend_on_the_names():
     """States turned by 34° have δ = 0 some widths away from the narrowest gap, which is 2 MHz at 5 GHz."""
     cos, sin = np.cos(1.2), np.sin(1.2)
@@ -204,7 +199,6 @@ def test_a_loop_of_junctions_has_no_island():
     assert energies(qhb.System(circuit).floquet()) == pytest.approx(known, abs=1e-6)
 
 
-@needs(exact__anticrossing__STEADY_GAP=1e9)
 def test_too_small_a_basis_is_doubted_and_the_error_covers_it(monkeypatch):
     monkeypatch.setattr(levels, "SPARE_QUANTA", 3)
     monkeypatch.setattr(levels, "MOST_STATES", 70)
@@ -214,7 +208,6 @@ def test_too_small_a_basis_is_doubted_and_the_error_covers_it(monkeypatch):
     assert 1e-5 < abs(found.drive_frequency - SPURIOUS["drive_frequency"]) < found.error
 
 
-@needs(exact__harmonic__LADDER=0)
 def test_a_full_matrix_is_doubted(monkeypatch):
     monkeypatch.setattr(sambe, "MOST_KEPT", 12)
     found = anticrossing.find(*gate(CROSS_RESONANCE))
@@ -222,7 +215,6 @@ def test_a_full_matrix_is_doubted(monkeypatch):
     assert abs(found.drive_frequency - CROSS_RESONANCE["drive_frequency"]) < found.error
 
 
-@needs(exact__sambe__USABLE=1)
 def test_too_few_times_in_a_period_are_noticed(monkeypatch):
     monkeypatch.setattr(refinement, "SAMPLES", 4)
     assert anticrossing.find(*gate(ATS)).rabi == pytest.approx(ATS["rabi"], rel=1e-4)
@@ -274,7 +266,6 @@ def tones(*frequencies):
         (lambda: system("cross_resonance").floquet_map(grid=(2, 2)), "a drive on one mode"),
     ],
 )
-@needs("no common period", exact__refinement__COMMENSURATE=1)
 def test_refusals(asked, words):
     with pytest.raises(qhb.InputError, match=words):
         asked()

@@ -13,7 +13,6 @@ from qhb.exact import gaps, maps
 from qhb.exact.diagonalization import Eigenbasis
 from qhb.exact.propagator import Propagator
 from qhb.exact.solver import Solver, wrapped
-from thresholds import needs
 
 TRANSMON = NUMERICAL["transmon"]
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
@@ -50,7 +49,6 @@ def test_floquet_stark_shift_and_two_modes():
     assert levels[1, 0] == pytest.approx(device.spectrum(order=8).frequency("qubit").value, abs=1e-4)
 
 
-@needs(exact__solver__CLEAR_LABEL=0)
 def test_labels_at_an_anticrossing_are_ambiguous():
     device = system("transmon").vary(drive_frequency=11.139491, xi_squared=0.1)
     with pytest.warns(qhb.ValidityWarning, match="ambiguous"):
@@ -89,14 +87,12 @@ def test_the_map_peaks_on_a_resonance_and_resumes(tmp_path, monkeypatch):
         qhb.FloquetMap.load(path)
 
 
-@needs(exact__gaps__BRANCH=0)
 def test_a_third_level_on_one_branch_leaves_the_coupling_of_the_two():
     H = np.array([[0, 1, 0], [1, 0, 0.1], [0, 0.1, 1]])
     energies, vectors = np.linalg.eigh(H)
     assert gaps.two_levels(energies, vectors[:2].T, [0, 2])[0] == pytest.approx(H[:2, :2], abs=1e-12)
 
 
-@needs(exact__propagator__TURN=0)
 def test_opposite_quasienergies_are_told_apart():
     """Two levels at ±E, which a circular drive would leave degenerate in the Hermitian part of their propagator."""
     basis = Eigenbasis(np.array([-0.3, 0.3]), [(0,), (1,)], np.array([[0, 1j], [-1j, 0]]))

@@ -1,6 +1,5 @@
 """A window that is called free is free, by exact gaps that are minimized one by one."""
 
-import numpy as np
 import pytest
 
 import qhb
@@ -8,7 +7,6 @@ from brute_force import ramps_in_windows, strongest_on_ramp
 from helpers import system
 from qhb.circuits import Drive, Transmon
 from qhb.exact import windows
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 SHALLOW = qhb.System(Transmon(18, 0.2), Drive(7, xi=0))
@@ -28,20 +26,17 @@ def test_no_ramp_in_a_window_of_a_random_transmon_meets_an_anticrossing(catalogu
     assert max(found) < 1e-5
 
 
-@needs(exact__windows__STEP_IN_FREQUENCY=1, exact__windows__SAME_MODE=1)
 def test_resonant_and_free_frequencies_are_told_apart():
     found = resonant(SHALLOW, (7, 8.95), 0.4)
     for frequency in (7.1, 7.3, 7.7, 8.06, 8.3, 8.9):
         assert holds(found, frequency) == (strongest_on_ramp(SHALLOW, frequency, 0.4, points=40) > 1e-5)
 
 
-@needs(exact__windows__DIVISIONS=0, exact__windows__STEADY=np.inf, exact__windows__PARTS=1)
 def test_a_slow_drive_feigns_no_anticrossing():
     assert strongest_on_ramp(SHALLOW, 1.5, 0.05, points=40) < 1e-6
     assert not resonant(SHALLOW, (1.499, 1.501), 0.05)
 
 
-@needs(exact__windows__CAUTION=1)
 def test_an_anticrossing_about_as_strong_as_the_threshold_closes_its_frequency():
     for frequency in (7.3, 7.7, 8.0):
         rabi = strongest_on_ramp(SHALLOW, frequency, 0.4, points=40)
@@ -49,7 +44,6 @@ def test_an_anticrossing_about_as_strong_as_the_threshold_closes_its_frequency()
         assert not resonant(SHALLOW, (frequency, frequency + 1e-6), 0.4, threshold=3 * rabi)
 
 
-@needs(exact__windows__CLEAR=0)
 def test_a_wide_anticrossing_that_the_ramp_does_not_get_across_closes_its_frequency():
     assert strongest_on_ramp(SHALLOW, 8.8, 0.4, points=40) > 0.01
     assert resonant(SHALLOW, (8.8, 8.8001), 0.4, threshold=0.01)

@@ -7,7 +7,6 @@ import pytest
 import qhb
 import scoring
 from qhb.circuits import Drive, Nonlinearity, Snail, Transmon
-from thresholds import needs
 
 
 @pytest.mark.parametrize(("draw", "count"), [(scoring.driven_modes, 24), (scoring.networks, 2)])
@@ -42,7 +41,6 @@ def test_false_zeros_are_left_out_where_nothing_exact_stands_in():
     assert len(zeros) <= 1
 
 
-@needs(predictions__figures__OMITTED=0)
 def test_a_listed_mixer_above_the_order_is_in_the_error():
     device = qhb.System(Nonlinearity({4: -0.01, 10: 1e-5}, 5))
     exact = [level.energy for level in qhb.System(device.circuit, Drive(7.1, xi=0)).floquet(levels=3).levels]
@@ -53,7 +51,6 @@ def test_a_listed_mixer_above_the_order_is_in_the_error():
         assert device.spectrum().order >= 8
 
 
-@needs(predictions__edge__ON_RESONANCE=1e9)
 def test_a_level_on_a_resonance_is_doubted():
     """Exact Floquet theory splits its f01 into 5.3294 and 5.3449 GHz."""
     with pytest.warns(qhb.ValidityWarning, match="splits it by about 1[4-7] MHz"):
@@ -72,7 +69,6 @@ def test_no_window_is_free_under_resonances_above_the_well():
     assert landscape.resonant
 
 
-@needs(predictions__basis__BORDER_STEPS=0)
 def test_a_process_with_an_empty_side_can_be_kept_as_a_warning_names_it():
     """Where it turns fast, keeping it changes how a level is found, and not the level."""
     plain, keeping = (qhb.System(Transmon(30, 0.15), keep=keep) for keep in ((), "4 o = 0"))

@@ -10,7 +10,6 @@ import qhb
 from brute_force import one_period
 from helpers import expansion_of, system
 from qhb.circuits import Drive, Mode, Nonlinearity
-from thresholds import needs
 
 
 def in_steps(device, cats, sizes, steps):
@@ -74,8 +73,6 @@ def test_the_frame_is_named_once(cli):
         (lambda: beside(1.37, 0.1, frame="generic"), "2 MODE = TONE"),
     ],
 )
-@needs("only through loss", predictions__choice__WORTH_A_FRAME=1e9)
-@needs("is resonant and fills them", predictions__phase_space__FILLING=1e9)
 def test_refusals(device, words):
     with pytest.raises(qhb.InputError, match=words):
         device().cats(order=4)
@@ -90,21 +87,14 @@ def test_refusals(device, words):
         (lambda: system("kerr_cat").vary(amplitude=0.4), 4, "has not converged"),
     ],
 )
-@needs("has not converged", predictions__cats__ROUGH_GAP=1e9)
-@needs("too shallow", predictions__cats__LEAST_LIKENESS=0)
-@needs("has not converged", predictions__levels__MOST_QUANTA=1)
-@needs("has not converged", predictions__levels__ROUGH_SPACING=1e9)
-@needs("has not converged", predictions__plane__ANGULAR_TOLERANCE=0)
 def test_doubts(device, order, words):
     assert words in " ".join(device().cats(order=order).warnings)
 
 
-@needs(predictions__cats__SPARE_STATES=0)
 def test_a_small_cat_has_room():
     assert not system("kerr_cat").vary(amplitude=0.01).cats(order=2).warnings
 
 
-@needs(predictions__cats__AT_THE_CUTOFF=1)
 def test_a_cat_that_reaches_its_cutoff_is_doubted(monkeypatch):
     monkeypatch.setattr("qhb.predictions.cats.SPREADS", 1)
     monkeypatch.setattr("qhb.predictions.cats.SPARE_STATES", 1)
@@ -112,7 +102,6 @@ def test_a_cat_that_reaches_its_cutoff_is_doubted(monkeypatch):
         system("kerr_cat").cats(order=2)
 
 
-@needs(predictions__metapotential__FAR=1e9)
 @pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 def test_the_far_extrema_of_a_truncated_polynomial_are_left_out():
     found = system("kerr_cat").vary(amplitude=0.01, drive_frequency=2).metapotential(order=4)

@@ -8,7 +8,6 @@ from brute_force import NETWORKS, strongest_on_ramp
 from crossings import Pair, crossings, in_windows
 from helpers import system
 from qhb.circuits import Drive, Element, Netlist, Transmon
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -30,7 +29,6 @@ def test_no_anticrossing_lies_in_a_window(seed):
     assert found.strongest < 1
 
 
-@needs(predictions__tracing__BARS=1)
 def test_a_line_that_misses_by_more_than_its_error_lies_in_no_window():
     """Its upper level is split by a second process, which leaves 190 kHz at 8.3706 GHz."""
     pair, found = landscape_of(31006)
@@ -38,7 +36,6 @@ def test_a_line_that_misses_by_more_than_its_error_lies_in_no_window():
     assert not holds(found.windows, strong.frequency)
 
 
-@needs(predictions__reach__SLACK=0)
 def test_every_strong_anticrossing_is_a_line_within_its_errors():
     pair, found = landscape_of(101, part=1, order=6)
     strong = [one for one in crossings(pair, np.linspace(*pair.window, 40)) if one.rabi > 2e-4]
@@ -87,7 +84,6 @@ def test_readout_photons_shift_the_qubit_as_a_fock_state_does():
     assert "20 photons in readout" in str(found)
 
 
-@needs(exact__response__SATURATED=0)
 def test_one_mode_at_a_fixed_stark_shift_has_its_windows_checked():
     device = system("transmon")
     found = device.landscape(stark_shift="-50 MHz", frequencies=(9.7, 10.2), order=6)
@@ -103,8 +99,6 @@ def test_a_shift_of_the_wrong_sign_is_unknown():
     assert "the other way" in found.warnings[-1]
 
 
-@needs(predictions__tracing__FALLS=1e9)
-@needs(exact__survey__LAST=0)
 def test_a_search_that_ends_among_strong_lines_offers_no_window():
     _, found = landscape_of(107, part=1, order=2)
     assert not found.windows
@@ -156,13 +150,11 @@ def test_a_second_tone_makes_collisions_with_the_first():
     assert line.drive_frequency[0] == pytest.approx(levels[4].energy - 7.3, abs=0.1)
 
 
-@needs(exact__survey__REACH=0)
 def test_a_line_that_only_the_full_drive_brings_into_the_window_is_found():
     found = system("transmon").landscape(stark_shift=-0.05, frequencies=(11.05, 11.15), levels=[0], photons=6, order=6)
     assert [line.process for line in found.lines] == ["4:2"]
 
 
-@needs(predictions__reach__WIDTH=0)
 def test_a_line_closes_its_own_width():
     """One Rabi strength off resonance, four fifths of a state still leave."""
     found = system("parametric_gate").landscape(frequencies=(0.4, 0.41), levels=[{"q2": 1}], photons=3, order=4)
@@ -170,7 +162,6 @@ def test_a_line_closes_its_own_width():
     assert not holds(found.windows, line.drive_frequency[-1] - 1.5 * line.rabi[-1])
 
 
-@needs(predictions__reach__UNDERRATED=1)
 def test_an_estimate_just_below_the_threshold_closes_its_frequency():
     pair, found = landscape_of(101, part=1, order=1, levels=[{"c": 1}], photons=8, threshold=8e-5)
     exact = max(crossings(pair, np.linspace(8.26, 8.29, 4)), key=lambda one: one.rabi)
@@ -178,7 +169,6 @@ def test_an_estimate_just_below_the_threshold_closes_its_frequency():
     assert not holds(found.windows, exact.frequency)
 
 
-@needs(exact__response__SMEARED=0)
 def test_a_process_is_not_taken_to_repeat_itself():
     found = in_windows(*landscape_of(104, part=1, order=1, threshold=1e-4), parts=(1,))
     assert found.strongest < 1

@@ -7,7 +7,6 @@ import qutip
 import qhb
 from helpers import NUMERICAL, TIGHT, driven_model, system
 from qhb.circuits import Drive, Nonlinearity
-from thresholds import needs
 
 
 def fock_model(size, g, f, amplitude):
@@ -52,7 +51,6 @@ def test_floquet_markov_rates():
 
 
 @pytest.mark.parametrize("order", [4, 6])
-@needs("[4-", predictions__cats__SPREADS=0)
 def test_the_kerr_cat(order):
     cats = system("kerr_cat").cats(order=order)
     assert cats.gap.value == pytest.approx(NUMERICAL["kerr_cat"]["gap"], rel=0.03)

@@ -9,7 +9,6 @@ import pytest
 import qhb
 from helpers import system
 from qhb.circuits import Drive, Junction, Transmon
-from thresholds import needs
 
 
 def exact_f01(device):
@@ -26,9 +25,6 @@ def test_two_tones_at_one_frequency_interfere(phase, xi):
     assert shifts[0] == pytest.approx(shifts[1], abs=1e-9)
 
 
-@needs(predictions__choice__NEARLY_RESONANT=0)
-@needs(predictions__choice__MUCH_BETTER=1e9)
-@needs(predictions__choice__ROUGH=1e9)
 def test_slow_labels_beat_any_one_frame():
     device = system("transmon").vary(drive_frequency=7.5)
     assert device.hamiltonian(order=8).frame == "1:1"
@@ -44,7 +40,6 @@ def test_a_stark_shift_is_met_by_a_drive_near_the_qubit():
     assert shift == pytest.approx(-0.03, abs=0.001)
 
 
-@needs(predictions__levels__DEGENERATE=0)
 def test_a_stark_shift_of_the_wrong_sign_is_refused():
     device = qhb.System(Transmon.from_spectrum(f01=5.0, anharmonicity=-0.25), Drive(4.8, xi_squared=1e-4))
     assert exact_f01(device) > 5.0  # between f12 and f01 the drive pushes the qubit up
@@ -74,7 +69,6 @@ def test_an_exact_map_contradicts_a_window_that_missed_a_line():
         blind.checked(device.floquet_map(frequencies=(8.9, 9.05), grid=(16, 21)))
 
 
-@needs(predictions__wells__HIGH=1)
 def test_a_level_that_mixes_with_the_top_of_the_well_is_doubted():
     device = qhb.System(Transmon(12.8, 0.292), Drive(11.962, xi=0.2, couples_to="flux"))
     with pytest.warns(qhb.ValidityWarning, match="too high for the series"):

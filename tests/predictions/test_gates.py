@@ -10,13 +10,11 @@ import qhb
 from brute_force import NETWORKS, expand, floquet_gap
 from helpers import system
 from qhb.circuits import Drive, Element, Mode, Netlist, Nonlinearity, Transmon
-from thresholds import needs
 
 SWAP = "q1 = q2 + pump"
 
 
 @pytest.mark.parametrize("case", NETWORKS["resonances"], ids=lambda case: case["file"])
-@needs("ats_cat", predictions__gates__NEAR_ENOUGH=1)
 def test_the_table_of_gates(case):
     found = system(case["file"]).resonance(case["process"], level=case["level"], order=8)
     assert abs(found.drive_frequency.value - case["drive_frequency"]) < min(0.4e-3, found.drive_frequency.error + 5e-6)
@@ -35,7 +33,6 @@ def test_the_conditional_rates_of_cross_resonance(cli):
     assert abs(data["cross_kerr_control_target"] - zz) < min(zz / 5, data["errors"]["cross_kerr_control_target"])
 
 
-@needs(predictions__gates__FOR_A_SHIFT=1e9)
 def test_the_stark_shifts_account_for_the_move_of_the_resonance():
     device = system("squid_beam_splitter")
     found = device.resonance("bob = alice + 2 pump", order=6)
@@ -64,7 +61,6 @@ def test_a_random_sideband_has_the_exact_gap(seed):
     assert floquet_gap(expansion, sizes, first, steps=1500) / 2 == pytest.approx(found.rabi.value, rel=0.03)
 
 
-@needs(predictions__gates__FOUND=0)
 def test_two_tones_make_a_beam_splitter():
     """At leading order it is 6 g_4 λ_a λ_b ξ_1 ξ_2."""
     circuit = Nonlinearity({4: -0.01}, [Mode(4.1, 0.1, "a"), Mode(5.3, 0.15, "b"), Mode(6.9, 1, "q")])
@@ -81,7 +77,6 @@ def test_a_gate_of_one_mode_is_its_line():
     assert gate.rabi.value == pytest.approx(line.rabi.value, rel=0.01)
 
 
-@needs(predictions__gates__ROUNDING=0)
 def test_a_curve_of_amplitudes_and_its_plot():
     device = system("parametric_gate")
     curve = device.vary({"pump.flux": np.array([0, 0.01, 0.04])}).resonance(SWAP, order=4)
@@ -136,8 +131,6 @@ def test_an_even_potential_cannot_mix_three_waves():
         (lambda: qhb.System(Transmon(8, 0.25), Drive(9, xi=0.3, name="pump")), "5 o = pump", 6, "leaves the well"),
     ],
 )
-@needs("rough size", predictions__pumping__ROUGH_STRENGTH=1e9)
-@needs("has not converged", predictions__subspace__CENTRED=1e9)
 def test_doubts(device, process, order, words):
     with pytest.warns(qhb.ValidityWarning) as caught:
         device().resonance(process, order=order)
@@ -155,7 +148,6 @@ def test_a_mode_on_both_sides_starts_with_its_quanta(cli):
     assert typed.json()["rabi"] == pytest.approx(cz.rabi.value)
 
 
-@needs(predictions__pump__MET=1)
 def test_a_gate_is_reached_by_its_strength_or_its_stark_shift():
     device = system("parametric_gate")
     known = device.resonance(SWAP, order=4)
@@ -168,7 +160,6 @@ def test_a_gate_is_reached_by_its_strength_or_its_stark_shift():
         assert found.rabi.value == pytest.approx(known.rabi.value, rel=1e-3)
 
 
-@needs(predictions__pumping__ROUGH_POWER=1e9)
 def test_a_strength_that_is_found_only_roughly_is_doubted():
     with pytest.warns(qhb.ValidityWarning) as caught:
         system("parametric_gate").vary(drive_frequency=0.4062).resonance(SWAP, order=2, vary="strength")
@@ -195,7 +186,6 @@ def test_a_subharmonic_line_that_other_levels_cross_has_its_narrowest_gap():
     assert (exact.drive_frequency, exact.rabi) == pytest.approx((1.7166, 0.0394), abs=2e-4)
 
 
-@needs(predictions__pumping__LOW=99)
 @pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 def test_a_gate_to_a_high_level_allows_for_its_long_tail():
     found = qhb.System(Transmon(24, 0.16), Drive(9, xi_squared=0.3, name="pump")).resonance(
@@ -204,7 +194,6 @@ def test_a_gate_to_a_high_level_allows_for_its_long_tail():
     assert abs(found.drive_frequency.value - found.floquet.drive_frequency) < found.drive_frequency.error / 2
 
 
-@needs(predictions__gates__TOGETHER=-1)
 def test_a_level_that_the_gate_splits_counts_at_its_centre(monkeypatch):
     monkeypatch.setattr("qhb.predictions.gates.SPLIT", -1)
     found = system("parametric_gate").resonance(SWAP, order=4)
@@ -214,7 +203,6 @@ def test_a_level_that_the_gate_splits_counts_at_its_centre(monkeypatch):
     assert detuning + shifts == pytest.approx(found.drive_frequency.value, abs=found.rabi.value / 5)
 
 
-@needs(predictions__subspace__MIXED=1)
 def test_a_drive_that_climbs_on_to_a_third_level_is_doubted():
     with pytest.warns(qhb.ValidityWarning, match="rivals the distance to a third level"):
         system("cross_resonance").resonance("control = pump", level={"control": 1}, order=4)

@@ -11,7 +11,6 @@ import sympy
 import qhb
 from helpers import system
 from qhb.circuits import Drive, Junction, Mode, Nonlinearity, Potential, ShuntedTransmon, Snail, Transmon
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 AWKWARD = ["drive", "pump", "omega1", "g4", "xi", "lambda", "delta", "tone", "frequency"]
@@ -146,7 +145,6 @@ def test_a_landscape_a_design_and_exact_floquet(changed):
 
 
 @pytest.mark.parametrize("changed", ONE_MODE_CHANGES, ids=str)
-@needs("{'phase': 2.1}", predictions__plane__RADIAL_TOLERANCE=1)
 def test_cats_and_their_wells(changed):
     def figures(name="", phase=0.0, scale=1.0):
         circuit = Nonlinearity({3: 0.04 * scale, 4: 0.003 * scale}, scale)

@@ -14,7 +14,6 @@ from brute_force import expand, fock_levels
 from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
 from qhb.predictions.estimates import truncation_error
 from qhb.predictions.figures import Figures
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 exact_levels = cache(scoring.exact_levels)
@@ -48,34 +47,27 @@ def doubts(system, order):
     return " ".join(system.spectrum(order=order).warnings)
 
 
-@needs(predictions__ladder__UNCANCELLED=0)
 def test_powers_of_the_drive_that_cancel_in_the_last_order():
     assert worst_miss(driven(ShuntedTransmon, (10.993, 0.152446, 23.3878), 13.1145, 0.39451), 8) < 1
 
 
-@needs(predictions__estimates__FASTEST_DECAY=0)
 def test_a_last_change_that_is_small_by_accident():
     assert worst_miss(driven(ShuntedTransmon, (13.7635, 0.167538, 16.8416), 9.69584, 0.0010789), 8) < 1
 
 
-@needs(predictions__estimates__SLOWING=0)
 def test_a_series_that_has_begun_to_slow():
     assert worst_miss(driven(Transmon, (24.9535, 0.151532), 11.04, 0.039291), 8) < 1
 
 
-@needs(predictions__estimates__SLOWEST_DECAY=0)
 def test_the_tail_of_a_slow_geometric_series():
     partials = np.cumsum(0.7 ** np.arange(5))
     assert truncation_error(partials) == pytest.approx(1 / (1 - 0.7) - partials[-1])
 
 
-@needs(predictions__edge__TAIL=0)
 def test_a_high_level_that_may_be_resonant():
     assert worst_miss(driven(Transmon, (29.0242, 0.130279), 10.0014, 0.13693), 8) < 1
 
 
-@needs(predictions__edge__MAY_CROSS=0)
-@needs(exact__solver__SLOW=0)
 def test_a_state_above_the_well_may_be_resonant():
     assert worst_miss(driven(Transmon, (18.0928, 0.208992), 1.81114, 0.39124), 8) < 1
 
@@ -84,34 +76,27 @@ def test_the_push_of_a_level_high_in_the_well_is_uncertain_as_a_whole():
     assert worst_miss(driven(Transmon, (16.744, 0.225827), 9.11705, 0.19354), 8) < 1
 
 
-@needs(predictions__edge__SECOND_ORDER=0)
 def test_the_border_of_the_basis_limits_a_high_order():
     system = driven(ShuntedTransmon, (5.89937, 0.123196, 23.3912), 6.8732, 0.0636)
     level, exact = system.spectrum(order=16).energy(2), exact_levels(system)
     assert abs(level.value - exact.energies[2,]) < level.error + exact.error
 
 
-@needs(predictions__edge__NEAR=1e9, predictions__edge__UNLUCKY=0)
 def test_levels_that_are_not_split_draw_no_warning():
     assert worst_miss(driven(Snail, (146.705, 0.188871, 0.155037, 0.123363), 20.2495, 0.34169), 6) < 1
     assert worst_miss(driven(Transmon, (27.6327, 0.13684), 3.13717, 0.23354), 6) < 1
 
 
-@needs(predictions__figures__FELT=1e9)
 def test_a_level_that_is_far_off_for_its_high_neighbours_is_doubted():
     system = driven(Transmon, (15.5, 0.245), 11.7, 0.44)
     assert misses(system, 6)[1] > 5e-3
     assert "too high for the series to place" in doubts(system, 6)
 
 
-@needs(predictions__slow__DRIVEN_CUT=1 / 3, predictions__importance__SMALL=1e9)
 def test_slow_processes_under_a_drive_are_diagonalized():
     assert misses(driven(Transmon, (27.6327, 0.13684), 3.13717, 0.23354), 6)[1] < 0.8e-3
 
 
-@needs(predictions__slow__RESONANT=0, predictions__levels__DISPLACED=0)
-@needs(exact__solver__WIDTH=0)
-@needs(exact__solver__NARROWER=1e9)
 def test_a_drive_near_the_mode_stays_in_K():
     assert misses(driven(Snail, (75.7414, 0.182189, 0.11948, 0.160839), 6.57649, 0.14028), 6).max() < 2e-4
 
@@ -145,7 +130,6 @@ def qubit_and_cavity(EL, between):
     return Netlist([*elements, Element(("q", "c"), C=between)])
 
 
-@needs(predictions__slow__CUT=0)
 def test_near_modes_are_diagonalized():
     circuit = qubit_and_cavity(21, 2)
     levels = qhb.System(circuit).spectrum(order=6).levels
@@ -160,7 +144,6 @@ def test_a_full_cavity_can_take_one_more_photon():
     assert shifts[1] == pytest.approx(shifts[0], rel=0.02)
 
 
-@needs(predictions__slow__MOST_PHOTONS=2)
 def test_a_tone_and_its_third_harmonic_interfere():
     def at(phase):
         return qhb.System(Transmon(30, 0.1), [Drive(6.7, xi=0.3), Drive(20.1, xi=0.2, phase=phase)])
@@ -170,22 +153,18 @@ def test_a_tone_and_its_third_harmonic_interfere():
     assert found == pytest.approx(exact, rel=0.1)
 
 
-@needs(predictions__start__NEAREST=-1e9)
 def test_a_start_that_the_drive_pulls_into_resonance_is_not_taken():
     assert misses(driven(Transmon, (30, 0.15), 5.0, 0.5), 6).max() < 5
 
 
-@needs(predictions__start__SOFTEST=0)
 def test_a_start_that_has_left_the_well_is_not_taken():
     assert misses(driven(Transmon, (30, 0.15), 34.3, 13), 6)[0] < 0.4
 
 
-@needs(predictions__estimates__NOTICEABLE=0)
 def test_terms_that_grow_far_below_the_value_draw_no_warning():
     assert worst_miss(driven(Transmon, (15.43847, 0.244924), 7.0201, 0.024661), 12) < 1
 
 
-@needs(predictions__estimates__MEASURABLE=0, predictions__estimates__UNMISTAKABLE=0)
 def test_rounding_is_not_taken_for_divergence():
     apart = qhb.System(qubit_and_cavity(35, 1e-6))
     assert doubts(apart, 4) == doubts(apart, 6) == ""
@@ -196,7 +175,6 @@ def test_a_linear_oscillator_has_no_relative_error_to_divide():
         assert qhb.System(Nonlinearity({4: 0}, 5.0), Drive(5.4, xi=0.1)).hamiltonian(order=2).frame
 
 
-@needs(predictions__wells__LARGE_SPREAD=1e9)
 def test_a_cooper_pair_box_is_doubted():
     assert "phi_zps is 0.67" in doubts(qhb.System(Transmon(10, 1)), 2)
 
@@ -206,20 +184,12 @@ def test_a_shunted_junction_has_no_charge_dispersion():
     assert qhb.System(Netlist(elements)).spectrum(order=8).energy(2).error < 1e-4
 
 
-@needs(
-    predictions__nearby__WINDOW=0,
-    predictions__nearby__WORTH_A_WARNING=1e9,
-    predictions__nearby__NAMED_IN_WARNINGS=0,
-    predictions__nearby__SMALL_SYSTEM_ORDER=0,
-    predictions__wells__LEG_WEIGHTS=(0, 0),
-)
 def test_a_resonance_above_the_order_is_named():
     system = driven(Transmon, (20, 0.2), 9.956717, 0.3)
     f = system.resonance("4:2", order=4).drive_frequency.value
     assert re.search(r"the process 4:2 .* raise the order to 4", doubts(system.vary(drive_frequency=f), 2))
 
 
-@needs(predictions__wells__ISLAND=0)
 def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_dispersion():
     """The junction has 60% of the mode's energy."""
     circuit = Junction.from_participations(6, [4.0], [0.6])

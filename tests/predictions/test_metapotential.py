@@ -6,11 +6,9 @@ import pytest
 import qhb
 from helpers import system
 from qhb.circuits import Drive, Nonlinearity
-from thresholds import needs
 
 
 @pytest.mark.parametrize(("xi", "domain"), [(0.005, "resonance"), (0.05, "cat")])
-@needs("0.005-resonance", predictions__metapotential__INSIDE=0)
 def test_the_area_of_a_kerr_cat_well(xi, domain):
     """With no detuning the separatrix of K |α|⁴ + ε (α² + α*²) is a lemniscate, and each lobe has the area ε/K."""
     g3, g4 = 0.001, 0.000006

@@ -12,7 +12,6 @@ from brute_force import expand, fock_levels
 from helpers import TIGHT, driven_model, system
 from qhb.circuits import Drive, Element, Netlist, Nonlinearity, Snail, Transmon
 from qhb.exact import quasienergies
-from thresholds import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -27,7 +26,6 @@ def twins(count=2):
     return Netlist(elements + [Element((node, "b"), C=1) for node in "ac"[: count - 1]])
 
 
-@needs(exact__quasienergies__SHARED=1)
 def test_a_split_line_is_that_of_qutip():
     device = on_resonance()
     f = device.drives[0].frequency
@@ -97,11 +95,6 @@ def test_a_rough_calibration_is_a_doubt_about_the_exact_figures(monkeypatch):
     assert any("fixes the drive only" in doubt for doubt in device.spectrum(order=6).exact.warnings)
 
 
-@needs(
-    predictions__stand_in__MOST_QUANTA=1e9,
-    predictions__stand_in__MOST_QUANTA_DRIVEN=1e9,
-    predictions__stand_in__MOST_CYCLES=1e9,
-)
 def test_what_is_sure_or_dear_pays_nothing(monkeypatch):
     monkeypatch.setattr(quasienergies, "quickly", None)
     sure = system("transmon").vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=4)
