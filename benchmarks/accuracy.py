@@ -15,8 +15,8 @@ from timing import header, row
 
 # isort: split
 import scoring
-from brute_force import ramps_in_windows
 from crossings import Pair, in_windows
+from independent_numerics import ramps_in_windows
 
 
 def show(name, scores):

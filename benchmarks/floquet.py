@@ -10,8 +10,8 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import qhb
+from qhb.brute_force.solver import Solver, wrapped
 from qhb.cli.workers import Workers
-from qhb.exact.solver import Solver, wrapped
 from timing import compare, header, in_turns, row, timed
 
 from helpers import expansion_of  # isort: skip

@@ -18,7 +18,7 @@ import scqubits
 import peers
 import qhb
 from qhb.circuits import Element, Netlist
-from qhb.predictions.evaluation import size_of
+from qhb.effective.evaluation import size_of
 from timing import command, compare, header, in_turns, process, row, timed
 
 from helpers import expansion_of  # isort: skip

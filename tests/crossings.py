@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brute_force import CHARGING, INDUCTIVE
+from independent_numerics import CHARGING, INDUCTIVE
+from qhb.brute_force.diagonalization import Eigenbasis
+from qhb.brute_force.propagator import Propagator
 from qhb.circuits import Drive, Element, Netlist
-from qhb.exact.diagonalization import Eigenbasis
-from qhb.exact.propagator import Propagator
 
 
 class Pair(NamedTuple):

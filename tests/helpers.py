@@ -15,8 +15,8 @@ import numpy as np
 import sympy
 
 import qhb
+from qhb.brute_force.diagonalization import eigenbasis
 from qhb.circuits.device import Device
-from qhb.exact.diagonalization import eigenbasis
 from qhb.model.oscillator import model_of
 
 ROOT = Path(__file__).parent.parent

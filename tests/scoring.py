@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 import qhb
+from qhb.brute_force.solver import wrapped
 from qhb.circuits import Drive, Element, Netlist, ShuntedTransmon, Snail, Transmon
-from qhb.exact.solver import wrapped
 
 FLOOR = 2e-8
 """In GHz: about the error of the exact numerics."""

@@ -9,8 +9,8 @@ import typer
 import qhb
 from helpers import ROOT
 from manual import follow
-from qhb import limits
 from qhb.cli import app
+from qhb.support import limits
 from qhb.web.glossary import GLOSSARY
 from qhb_builder.counting import DEFAULT_LIMIT
 

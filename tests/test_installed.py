@@ -62,7 +62,7 @@ def test_a_git_url_installs_the_same_files(tmp_path):
     def files(folder):
         return {one.relative_to(folder) for one in folder.rglob("*.*") if "__pycache__" not in one.parts}
 
-    examples = {"circuits/example_files" / one for one in files(ROOT / "data/systems")}
+    examples = {"circuits/formats/example_files" / one for one in files(ROOT / "data/systems")}
     assert files(package) == files(ROOT / "catalogue/qhb") | examples
     follow(python, [ROOT / "docs/tutorials/formula.md"], tmp_path)
 

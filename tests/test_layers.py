@@ -1,33 +1,40 @@
 """Imports flow one way, late ones and those for types included."""
 
 import ast
+from collections import Counter
 
 from helpers import ROOT
 
 ROOMS = [
-    ["qhb_builder"],
-    ["errors"],
-    ["limits", "progress", "memo", "roots", "threads"],
-    ["output", "reading"],
-    ["units", "sheets"],
-    ["quantities"],
-    ["model"],
-    ["storage"],
-    ["engine"],
-    ["results"],
-    ["diagrams"],
-    ["circuits"],
-    ["exact"],
-    ["predictions"],
-    ["classical"],
-    ["catalogue"],
-    ["system", "duffing", "web_worker"],
-    ["__init__"],
-    ["web"],
-    ["cli"],
-    ["__main__"],
+    "qhb_builder",
+    "qhb.support",
+    "qhb.reading",
+    "qhb.output",
+    "qhb.model",
+    "qhb.storage",
+    "qhb.engine",
+    "qhb.results",
+    "qhb.diagrams",
+    "qhb.classical",
+    "qhb.circuits",
+    "qhb.circuits.network",
+    "qhb.brute_force",
+    "qhb.circuits.kinds",
+    "qhb.circuits.formats",
+    "qhb.circuits.__init__",
+    "qhb.effective",
+    "qhb.dressed",
+    "qhb.uncertainty",
+    "qhb.predictions",
+    "qhb.catalogue",
+    "qhb.system",
+    "qhb.duffing",
+    "qhb.web_worker",
+    "qhb.__init__",
+    "qhb.web",
+    "qhb.cli",
+    "qhb.__main__",
 ]
-FLOOR = {name: place for place, floor in enumerate(ROOMS) for name in floor}
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts[1:]).removesuffix(".__init__"): path
     for path in [*ROOT.glob("catalogue/**/*.py"), *ROOT.glob("builder/**/*.py")]
@@ -35,8 +42,9 @@ SOURCES = {
 
 
 def room(module):
-    first, second, *_ = [*module.split("."), "__init__"]
-    return first if first == "qhb_builder" else second
+    """The innermost one that holds a module."""
+    file = f"{module}.__init__" if SOURCES[module].name == "__init__.py" else module
+    return max((name for name in ROOMS if f"{file}.".startswith(f"{name}.")), key=len)
 
 
 def imports(module):
@@ -54,7 +62,7 @@ def imports(module):
 def test_a_room_imports_only_from_those_before_it():
     pairs = {(module, used) for module in SOURCES for used in imports(module) if room(used) != room(module)}
     assert len(pairs) > 100
-    assert {(module, used) for module, used in pairs if FLOOR[room(used)] >= FLOOR[room(module)]} == set()
+    assert {(module, used) for module, used in pairs if ROOMS.index(room(used)) > ROOMS.index(room(module))} == set()
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -64,11 +72,20 @@ def test_no_modules_import_each_other_in_a_circle():
     assert list(nx.simple_cycles(graph)) == []
 
 
-def test_the_exact_checks_use_no_diagram():
-    used = {room(name) for module in SOURCES if room(module) == "exact" for name in imports(module)}
-    assert not used & {"storage", "engine", "results", "diagrams"}
+def test_brute_force_uses_no_diagram():
+    used = {room(name) for module in SOURCES if room(module) == "qhb.brute_force" for name in imports(module)}
+    assert not used & {"qhb.storage", "qhb.engine", "qhb.results", "qhb.diagrams"}
 
 
 def test_the_tests_mirror_the_rooms():
     rooms = {path.parent.name for path in ROOT.glob("catalogue/qhb/*/__init__.py")}
     assert rooms <= {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
+
+
+def test_no_two_classes_share_a_name():
+    trees = [ast.parse(path.read_text()) for path in SOURCES.values()]
+    names = Counter(
+        node.name.lstrip("_") for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
+    )
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []

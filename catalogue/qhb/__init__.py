@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from qhb.catalogue import Catalogue
-from qhb.errors import CatalogueError, InputError, LimitError, QhbError, ValidityWarning
 from qhb.model.oscillator import Oscillator
+from qhb.support.errors import CatalogueError, InputError, LimitError, QhbError, ValidityWarning
 
 if TYPE_CHECKING:
     from qhb import circuits
+    from qhb.brute_force.maps import FloquetMap
     from qhb.duffing import Duffing
-    from qhb.exact.maps import FloquetMap
     from qhb.results.paths import matrix_paths
     from qhb.system import System
 
@@ -35,7 +35,7 @@ _LATE = {
     "matrix_paths": "qhb.results.paths",
     "Duffing": "qhb.duffing",
     "System": "qhb.system",
-    "FloquetMap": "qhb.exact.maps",
+    "FloquetMap": "qhb.brute_force.maps",
 }
 
 

@@ -9,13 +9,12 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from qhb import limits, progress, units
 from qhb.engine.answers import Source, shapes_for
-from qhb.errors import InputError
 from qhb.model.mixers import Mixers, allowed_mixers
 from qhb.model.names import TERMS, NamedTerm
 from qhb.model.oscillator import Oscillator, model_of, natural_model
 from qhb.output.printing import Listing
+from qhb.reading import units
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
 from qhb.results.setting import Setting
@@ -26,6 +25,8 @@ from qhb.storage import holdings, sets, standard
 from qhb.storage.file import CatalogueFile
 from qhb.storage.holdings import Holding
 from qhb.storage.lookups import Request
+from qhb.support import limits, progress
+from qhb.support.errors import InputError
 from qhb_builder.counting import DEFAULT_LIMIT
 
 if TYPE_CHECKING:

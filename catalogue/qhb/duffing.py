@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from qhb import limits
 from qhb.catalogue import Catalogue, lasting, source_of
 from qhb.circuits.fields import settle
 from qhb.classical import branches, domains, states
@@ -14,8 +13,9 @@ from qhb.classical.branches import Branches
 from qhb.classical.domains import Domains
 from qhb.classical.equation import Equation
 from qhb.classical.states import SteadyStates
-from qhb.errors import InputError
-from qhb.quantities import Quantity, Range, read, span
+from qhb.reading.quantities import Quantity, Range, read, span
+from qhb.support import limits
+from qhb.support.errors import InputError
 
 LARGEST = 1e6
 """The series takes high powers of every parameter, which must not overflow."""

@@ -8,49 +8,42 @@ from typing import Self
 
 import numpy as np
 
-from qhb import limits
+from qhb.brute_force import maps, quasienergies
+from qhb.brute_force.maps import FloquetMap
+from qhb.brute_force.quasienergies import Quasienergies
+from qhb.brute_force.solver import check_one_drive
 from qhb.catalogue import Catalogue, lasting, source_of
-from qhb.circuits import examples, files
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device
+from qhb.circuits.formats import examples, files
 from qhb.circuits.tones import Drive
-from qhb.errors import InputError
-from qhb.exact import maps, quasienergies
-from qhb.exact.maps import FloquetMap
-from qhb.exact.quasienergies import Quasienergies
-from qhb.exact.solver import check_one_drive
+from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing
-from qhb.predictions import (
-    cats,
-    collisions,
-    design,
-    hamiltonian,
-    landscape,
-    metapotential,
-    resonance,
-    scan,
-    spectrum,
-    zeros,
-)
-from qhb.predictions.cats import Cats
-from qhb.predictions.collisions import Collisions
-from qhb.predictions.design import Design
-from qhb.predictions.estimates import Estimate
+from qhb.predictions import hamiltonian
+from qhb.predictions.cats import cats, metapotential
+from qhb.predictions.cats.cats import Cats
+from qhb.predictions.cats.metapotential import Metapotential
 from qhb.predictions.hamiltonian import SystemHamiltonian
-from qhb.predictions.landscape import Landscape
-from qhb.predictions.metapotential import Metapotential
-from qhb.predictions.orders import SMALL
-from qhb.predictions.planning import Planner
-from qhb.predictions.problem import Problem
-from qhb.predictions.pumping import Level
-from qhb.predictions.resonance import Resonance
-from qhb.predictions.spectrum import Photons, Spectrum
-from qhb.predictions.zeros import Zero
-from qhb.quantities import Quantity, Range, checked, single
+from qhb.predictions.landscape import collisions, landscape, scan
+from qhb.predictions.landscape.collisions import Collisions
+from qhb.predictions.landscape.landscape import Landscape
+from qhb.predictions.resonance import design, resonance
+from qhb.predictions.resonance.design import Design
+from qhb.predictions.resonance.planning import Planner
+from qhb.predictions.resonance.pumping import Level
+from qhb.predictions.resonance.resonance import Resonance
+from qhb.predictions.spectrum import spectrum, zeros
+from qhb.predictions.spectrum.spectrum import Photons, Spectrum
+from qhb.predictions.spectrum.zeros import Zero
+from qhb.reading.quantities import Quantity, Range, checked, single
+from qhb.reading.units import FREQUENCY
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
-from qhb.units import FREQUENCY
+from qhb.support import limits
+from qhb.support.errors import InputError
+from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.order_choice import SMALL
 
 USUAL_WINDOW = (1.15, 2.17)
 """The drive frequencies of a landscape, over the bare frequency of the mode."""

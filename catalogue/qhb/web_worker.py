@@ -16,7 +16,6 @@ from typing import TypeVar
 
 from qhb.diagrams import finding
 from qhb.engine.answers import Source
-from qhb.errors import CatalogueError, LimitError, QhbError
 from qhb.model import operators
 from qhb.model.operators import Coefficients
 from qhb.model.oscillator import Oscillator, model_of
@@ -27,6 +26,7 @@ from qhb.results.entries import Entries, Entry
 from qhb.results.setting import Setting
 from qhb.storage.file import CatalogueFile
 from qhb.storage.lookups import Request
+from qhb.support.errors import CatalogueError, LimitError, QhbError
 from qhb_builder.failures import UnwritableError
 
 T = TypeVar("T")

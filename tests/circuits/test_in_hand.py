@@ -8,8 +8,8 @@ import pytest
 import sympy
 
 import qhb
-from brute_force import NETWORKS, fock_levels
 from helpers import exact_levels, system
+from independent_numerics import NETWORKS, fock_levels
 from qhb.circuits import Element, Measured, Netlist, Polynomial, Transmon, TunableTransmon
 
 QUBIT = {"name": "qubit", "f01": 5, "anharmonicity": -0.22}

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import root
 
 import qhb
-from brute_force import CHARGING, expand, incidence, minima, potential
 from helpers import exact_levels
+from independent_numerics import CHARGING, expand, incidence, minima, potential
 from qhb.circuits import Drive, Element, Netlist, Snail, Transmon
 
 PAD = Element(("q", "ground"), C=200, name="pad")

@@ -9,7 +9,8 @@ import pytest
 import sympy
 
 import qhb
-from brute_force import (
+from helpers import expansion_of, system
+from independent_numerics import (
     CHARGING,
     NETWORKS,
     expand,
@@ -20,7 +21,6 @@ from brute_force import (
     potential,
     random_netlist,
 )
-from helpers import expansion_of, system
 from qhb.circuits import (
     ArrayShuntedTransmon,
     Drive,

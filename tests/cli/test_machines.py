@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 import pytest
 
 import qhb
-from qhb import progress
 from qhb.cli import workers
+from qhb.support import progress
 from qhb_builder import failures, store
 
 QHB = [sys.executable, "-m", "qhb"]

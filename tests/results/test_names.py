@@ -5,8 +5,8 @@ import pytest
 import sympy
 
 import qhb
-from brute_force import fock_levels
 from helpers import SERIES, same, sql
+from independent_numerics import fock_levels
 from qhb.circuits import Measured
 from qhb.model.names import TERMS
 

@@ -3,19 +3,23 @@
 Energies and frequencies are f = E/h: a number in GHz, text with a unit, or an array to sweep.
 """
 
-from qhb.circuits.base import Mode
-from qhb.circuits.elements import Element
-from qhb.circuits.junction import Junction
-from qhb.circuits.maxwell import Maxwell
-from qhb.circuits.measured import Measured
-from qhb.circuits.modes import Nonlinearity
-from qhb.circuits.netlist import Netlist
-from qhb.circuits.participations import Participations
-from qhb.circuits.polynomial import Polynomial
-from qhb.circuits.potential import Potential
-from qhb.circuits.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
-from qhb.circuits.tones import Drive
-from qhb.circuits.transmon import Transmon, TunableTransmon
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qhb.circuits.base import Mode
+    from qhb.circuits.kinds.junction import Junction
+    from qhb.circuits.kinds.measured import Measured
+    from qhb.circuits.kinds.modes import Nonlinearity
+    from qhb.circuits.kinds.participations import Participations
+    from qhb.circuits.kinds.polynomial import Polynomial
+    from qhb.circuits.kinds.potential import Potential
+    from qhb.circuits.kinds.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
+    from qhb.circuits.kinds.transmon import Transmon, TunableTransmon
+    from qhb.circuits.network.elements import Element
+    from qhb.circuits.network.maxwell import Maxwell
+    from qhb.circuits.network.netlist import Netlist
+    from qhb.circuits.tones import Drive
 
 __all__ = [
     "ArrayShuntedTransmon",
@@ -35,3 +39,33 @@ __all__ = [
     "Transmon",
     "TunableTransmon",
 ]
+
+# Each is imported when it is first used, so that a module that needs only `Expansion` does not load every kind.
+_HOMES = {
+    "ArrayShuntedTransmon": "qhb.circuits.kinds.single",
+    "Drive": "qhb.circuits.tones",
+    "Element": "qhb.circuits.network.elements",
+    "Junction": "qhb.circuits.kinds.junction",
+    "Maxwell": "qhb.circuits.network.maxwell",
+    "Measured": "qhb.circuits.kinds.measured",
+    "Mode": "qhb.circuits.base",
+    "Netlist": "qhb.circuits.network.netlist",
+    "Nonlinearity": "qhb.circuits.kinds.modes",
+    "Participations": "qhb.circuits.kinds.participations",
+    "Polynomial": "qhb.circuits.kinds.polynomial",
+    "Potential": "qhb.circuits.kinds.potential",
+    "ShuntedTransmon": "qhb.circuits.kinds.single",
+    "Snail": "qhb.circuits.kinds.single",
+    "Transmon": "qhb.circuits.kinds.transmon",
+    "TunableTransmon": "qhb.circuits.kinds.transmon",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qhb.circuits' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,13 +9,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qhb import limits
 from qhb.circuits.base import Circuit, common_shape, doubts_about
 from qhb.circuits.expansion import Expansion, Parameter, Sweep
 from qhb.circuits.tones import Drive, Measure, Tone, measure_of, strength_of, with_entry
-from qhb.errors import InputError, quoted
-from qhb.quantities import Quantity, checked, ends_of, span
-from qhb.units import OF_PARAMETER
+from qhb.reading.quantities import Quantity, checked, ends_of, span
+from qhb.reading.units import OF_PARAMETER
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 _DRIVE_UNITS = {
     "frequency": "GHz",

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.constants import e, h
 
 from qhb.circuits.fields import Reader, frequency
-from qhb.errors import InputError
-from qhb.quantities import Quantity, Real, checked, read
-from qhb.units import CAPACITANCE, CURRENT, INDUCTANCE, Units
+from qhb.reading.quantities import Quantity, Real, checked, read
+from qhb.reading.units import CAPACITANCE, CURRENT, INDUCTANCE, Units
+from qhb.support.errors import InputError
 
 GHZ_NANOHENRY = h / (4 * pi * e) ** 2
 """E_J L_J = E_L L = (Φ₀/2π)² / h, in GHz nH."""

@@ -15,12 +15,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qhb.circuits.tones import Measure, Tone
-from qhb.errors import InputError
-from qhb.memo import Memo, memoised
 from qhb.model import drives
 from qhb.model.frames import Frame
 from qhb.model.mixers import Ranks, union
-from qhb.quantities import Real
+from qhb.reading.quantities import Real
+from qhb.support.errors import InputError
+from qhb.support.memo import Memo, memoised
 
 NEAR_WELL = 3
 """Another well matters if its bottom lies within so many quanta of this one's: its levels are then among the lowest."""

@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from qhb import limits, units
-from qhb.errors import InputError, quoted
 from qhb.model.processes import NAME
-from qhb.quantities import Quantity, read
+from qhb.reading import units
+from qhb.reading.quantities import Quantity, read
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 Reader = Callable[[str, Quantity], Quantity]
 """From a field's name and what was given for it, to what the field holds."""

@@ -8,11 +8,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qhb import limits
 from qhb.circuits.fields import Reader, frequency, name_of, read_flux, read_phase, settle
-from qhb.errors import InputError, quoted
 from qhb.model import drives
-from qhb.quantities import Quantity, Real, checked, read
+from qhb.reading.quantities import Quantity, Real, checked, read
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 
 class Measure(StrEnum):

@@ -8,15 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from qhb import limits
 from qhb.classical.bare import BareSum, exponents, harmonics
 from qhb.classical.equation import DRIVE_RANGE, Equation, Real, nonzero
 from qhb.engine.forest import Group
-from qhb.errors import InputError
 from qhb.model.processes import process
 from qhb.storage import sets
 from qhb.storage.file import CatalogueFile
 from qhb.storage.selection import Nodes
+from qhb.support import limits
+from qhb.support.errors import InputError
 
 DEFAULT_ORDER = 10
 BLOCK = 2_000_000

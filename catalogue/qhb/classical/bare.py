@@ -13,8 +13,8 @@ from scipy import sparse
 
 from qhb.classical.equation import Real, nonzero
 from qhb.engine.forest import Forest, Group, TreeSum, Words
-from qhb.memo import memoised
 from qhb.storage.selection import Nodes
+from qhb.support.memo import memoised
 from qhb_builder.families import portions
 
 RADIX = 64

@@ -9,10 +9,10 @@ import numpy as np
 from qhb.classical import solutions
 from qhb.classical.balance import Balance
 from qhb.classical.equation import Equation
-from qhb.errors import announce
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
+from qhb.support.errors import announce
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

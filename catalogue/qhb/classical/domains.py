@@ -11,12 +11,12 @@ from qhb.classical import solutions
 from qhb.classical.balance import Balance
 from qhb.classical.equation import DRIVE_RANGE, Equation
 from qhb.classical.solutions import Solutions
-from qhb.errors import announce
 from qhb.model.processes import process
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
-from qhb.progress import counted
+from qhb.support.errors import announce
+from qhb.support.progress import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from qhb.classical.equation import Equation, Real
 from qhb.classical.shooting import shoot
-from qhb.errors import QhbError
+from qhb.support.errors import QhbError
 
 LARGEST_STABLE = 1 + 1e-8
 """Without damping, a stable orbit's multipliers lie on the unit circle, up to the integrator's error."""

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb import limits
-from qhb.errors import InputError, announce
-from qhb.predictions.plane import Field
+from qhb.support import limits
+from qhb.support.complex_plane import Field
+from qhb.support.errors import InputError, announce
 
 WORK = 12_000_000
 """The most steps, summed over the grid."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from qhb.classical.equation import RANGE
-from qhb.predictions.plane import Field, distinct, scattered
+from qhb.support.complex_plane import Field, distinct, scattered
 
 FARTHEST = 1e6
 """Where the search ends for a linear oscillator, whose range has no end."""

@@ -13,11 +13,11 @@ from qhb.classical.balance import Balance, Motion
 from qhb.classical.equation import RANGE, Equation
 from qhb.classical.orbit import SteadyState
 from qhb.classical.solutions import Solutions
-from qhb.errors import announce
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.plane import Field
+from qhb.support.complex_plane import Field
+from qhb.support.errors import announce
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

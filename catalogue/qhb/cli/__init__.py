@@ -13,8 +13,8 @@ import typer
 import qhb
 from qhb.cli import catalogue, circuits, classical, resonances, terms, workers
 from qhb.cli.options import app, warn_of_repeats
-from qhb.errors import InputError, QhbError
-from qhb.progress import say
+from qhb.support.errors import InputError, QhbError
+from qhb.support.progress import say
 from qhb_builder.remedies import at_command_line
 
 __all__ = ["app", "catalogue", "circuits", "classical", "main", "resonances", "terms"]

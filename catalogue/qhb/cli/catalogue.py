@@ -9,8 +9,8 @@ import typer
 from typer import Argument, Option
 
 from qhb.cli.options import Destination, Mixing, Model, Output, Store, command
-from qhb.errors import InputError
-from qhb.progress import say
+from qhb.support.errors import InputError
+from qhb.support.progress import say
 
 GraphML = Annotated[bool, Option("--graphml", help="Print the graph as GraphML instead.")]
 Name = Annotated[str, Argument(metavar="HASH|NOTATION", help='A diagram, such as "g3(Ad,g3(Ad,xi))".')]

@@ -26,7 +26,7 @@ def example(
     output: Output, name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to print.")] = None
 ) -> None:
     """List the example systems, or print one. Any command takes an example's name in place of a file."""
-    from qhb.circuits import examples
+    from qhb.circuits.formats import examples
 
     if name is None:
         output.show(examples.listed())

@@ -7,9 +7,9 @@ from typer import Option
 from qhb.cli.options import Order, Output, Store, command
 from qhb.cli.resonances import Process
 from qhb.cli.systems import Changes, File, Picture, sides
-from qhb.errors import InputError
 from qhb.output.printing import Result
-from qhb.progress import say
+from qhb.support.errors import InputError
+from qhb.support.progress import say
 
 Range = tuple[str, str] | None
 

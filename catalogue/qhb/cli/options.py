@@ -13,13 +13,13 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from qhb import limits, progress
 from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
-from qhb.errors import InputError, QhbError, announce, quoted
 from qhb.model.names import named
 from qhb.model.oscillator import Oscillator, natural_model
 from qhb.output.printing import Result
+from qhb.support import limits, progress
+from qhb.support.errors import InputError, QhbError, announce, quoted
 from qhb_builder.counting import DEFAULT_LIMIT
 
 app = typer.Typer(

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from qhb.cli.options import Format, Output, Store, command, pairs
 from qhb.cli.systems import Between, Changes, File, Picture, Sweep, sides, whole_numbers
-from qhb.errors import InputError
+from qhb.support.errors import InputError
 
 Process = Annotated[
     str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
@@ -98,7 +98,7 @@ def landscape(
     shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
-    from qhb.predictions.landscape import Landscape
+    from qhb.predictions.landscape.landscape import Landscape
 
     device = changes.load(system, store)
     found = device.landscape(

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from qhb import limits, units
 from qhb.cli.options import Model, Output, Store, command, pairs
-from qhb.errors import InputError, quoted
-from qhb.progress import say
-from qhb.reading import DECIMAL, number
+from qhb.reading import units
+from qhb.reading.user_text import DECIMAL, number
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
+from qhb.support.progress import say
 
 if TYPE_CHECKING:
     from qhb.system import System
@@ -37,7 +38,7 @@ def grid(name: str, text: str, unit: str) -> Any:
     """Bare numbers stay unread, so that the parameter's own guards see them."""
     import numpy as np
 
-    from qhb.quantities import checked, single
+    from qhb.reading.quantities import checked, single
 
     *ends, points = text.split(":")
     if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
@@ -76,7 +77,7 @@ class Changes:
     keep: Annotated[list[str] | None, Option(metavar="Q:P", help="Keep this slow process too. Repeatable.")] = None
 
     def load(self, path: Path, store: Store, sweep: list[str] | None = None) -> "System":
-        from qhb.circuits import examples
+        from qhb.circuits.formats import examples
         from qhb.system import System
 
         system = System.from_file(examples.or_example(path), catalogue=store.open())

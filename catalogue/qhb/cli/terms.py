@@ -9,9 +9,9 @@ from typer import Argument, Option
 from qhb.catalogue import Catalogue
 from qhb.cli.options import Model, Order, Output, Store, command, pairs
 from qhb.cli.systems import MaybeFile, Sweep, system_of
-from qhb.errors import InputError
-from qhb.progress import say
 from qhb.results.terms import Term
+from qhb.support.errors import InputError
+from qhb.support.progress import say
 
 Poles = Annotated[bool, Option("--poles", help="List the processes at which the result diverges instead.")]
 
@@ -139,7 +139,7 @@ def paths(
     level: Annotated[int, Option(help="The diagonal entry to start from.")] = 0,
 ) -> None:
     """Perturbation theory for a matrix: the paths that make up an eigenvalue and its eigenvector."""
+    from qhb.reading.sheets import read_matrix
     from qhb.results.paths import matrix_paths
-    from qhb.sheets import read_matrix
 
     output.show(matrix_paths(read_matrix(matrix), level=level, order=order))

@@ -12,8 +12,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 from weakref import WeakSet
 
-from qhb import limits, threads
-from qhb.errors import QhbError, optional
+from qhb.support import limits, threads
+from qhb.support.errors import QhbError, optional
 
 if TYPE_CHECKING:
     from multiprocessing.process import BaseProcess

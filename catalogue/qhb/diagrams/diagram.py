@@ -6,12 +6,12 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, overload
 
-from qhb import limits
 from qhb.diagrams import drawing, rendering, views
-from qhb.errors import InputError, quoted
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.output.printing import Json, Listing, Result
 from qhb.output.tables import Table, counted
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 from qhb_builder import bonds
 from qhb_builder.families import Family, label_of
 from qhb_builder.notation import digest, inputs_of, is_shape, leaves_of, mixers_of, product_text

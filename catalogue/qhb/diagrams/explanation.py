@@ -7,7 +7,6 @@ from typing import NamedTuple
 from qhb.diagrams.diagram import Diagram
 from qhb.diagrams.finding import hash_of
 from qhb.engine.answers import Source
-from qhb.errors import InputError
 from qhb.model.series import Series
 from qhb.output import latex
 from qhb.output.printing import Json
@@ -16,6 +15,7 @@ from qhb.results.entries import Entry
 from qhb.results.setting import Setting
 from qhb.results.terms import Term
 from qhb.storage.lookups import Request
+from qhb.support.errors import InputError
 
 TYPESET_IN_A_NOTEBOOK = 100
 """The most diagrams of a breakdown that are shown there."""

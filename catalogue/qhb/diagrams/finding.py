@@ -3,15 +3,15 @@
 import re
 from collections.abc import Mapping
 
-from qhb import limits
 from qhb.diagrams.diagram import Diagrams
-from qhb.errors import InputError, quoted
 from qhb.model.mixers import Mixers, allowed_mixers, mixers_text, read_mixers
 from qhb.model.oscillator import Oscillator
 from qhb.storage import selection, sets
 from qhb.storage.file import CatalogueFile
 from qhb.storage.selection import Node, reading_order
 from qhb.storage.sets import DiagramSet
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 from qhb_builder.families import label_of
 from qhb_builder.notation import ANY, Leaves, canonical, digest, leaves_of, mixers_of, product_text, tally
 

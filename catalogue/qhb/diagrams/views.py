@@ -14,11 +14,11 @@ from itertools import combinations_with_replacement, product
 from math import comb, prod
 from typing import NamedTuple
 
-from qhb import limits
-from qhb.errors import InputError, LimitError, quoted
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, less, negated
 from qhb.model.oscillator import Oscillator, model_of
+from qhb.support import limits
+from qhb.support.errors import InputError, LimitError, quoted
 from qhb_builder import bonds
 from qhb_builder.notation import ANY, canonical, inputs_of, is_shape, leaves_of
 

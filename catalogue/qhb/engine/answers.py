@@ -9,11 +9,11 @@ from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Series
-from qhb.progress import counted
 from qhb.storage import lookups, sets
 from qhb.storage.file import CatalogueFile
 from qhb.storage.lookups import Request
 from qhb.storage.selection import Nodes, reading_order
+from qhb.support.progress import counted
 from qhb_builder import tasks
 from qhb_builder.failures import UnwritableError
 from qhb_builder.notation import is_shape

@@ -10,8 +10,8 @@ from functools import partial
 
 from qhb.engine.arithmetic import Arithmetic, Value
 from qhb.engine.forest import Forest, Group, TreeSum, Words, lazy_pair
-from qhb.memo import memoised
 from qhb.storage.selection import Nodes
+from qhb.support.memo import memoised
 from qhb_builder.notation import ANY, is_shape, leaf_parts
 
 

@@ -14,8 +14,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Generic
 
 from qhb.engine.arithmetic import Value
-from qhb.memo import Memo, memoised
 from qhb.storage.selection import Nodes
+from qhb.support.memo import Memo, memoised
 
 Inputs = tuple[int, ...]
 """The ids of a vertex's inputs, ascending and with repeats."""

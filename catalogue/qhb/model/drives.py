@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from qhb.errors import InputError, quoted
 from qhb.model.series import Numeric
+from qhb.support.errors import InputError, quoted
 
 if TYPE_CHECKING:
     import numpy as np

@@ -9,10 +9,10 @@ from math import gcd, lcm
 from operator import mul
 from typing import NamedTuple, Self
 
-from qhb import limits
-from qhb.errors import InputError, LimitError, quoted
 from qhb.model.processes import NAME, condition, ratio
 from qhb.model.symbols import Kind, Symbol
+from qhb.support import limits
+from qhb.support.errors import InputError, LimitError, quoted
 
 Label = tuple[int, ...]
 """For each mode and then each tone: the power of A (or ξ) minus that of its conjugate."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 
-from qhb.errors import InputError
 from qhb.model.frames import Frame, Label, lowest_terms
 from qhb.model.symbols import Factor
+from qhb.support.errors import InputError
 from qhb_builder.families import mixer_multisets, portions
 
 EXACT = 1e-12

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from qhb import limits
-from qhb.errors import InputError, quoted
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 Mixers = str | Iterable[int] | None
 """As they are typed: ``"all"``, ``"even"``, ``"3,4"``, or the ranks."""

@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from qhb import limits
-from qhb.errors import InputError, quoted
 from qhb.model import operators
 from qhb.model.frames import Frame, Label
 from qhb.model.mixers import Ranks, allowed_mixers, mixers_text
 from qhb.model.operators import Operator
 from qhb.model.series import Number, Series
 from qhb.model.symbols import HBAR, IMAGINARY_UNIT, Kind, Symbol, mixer
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 NAMED_RANKS = range(3, 100)
 """The mixers that can be given a value, whether or not a result holds them."""

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from qhb.errors import InputError, quoted
+from qhb.support.errors import InputError, quoted
 
 
 class NamedTerm(NamedTuple):

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NoReturn
 
-from qhb import limits
-from qhb.errors import InputError, quoted
 from qhb.model import names, spelling
 from qhb.model.frames import Frame, Label
 from qhb.model.names import NamedTerm
@@ -14,6 +12,8 @@ from qhb.model.processes import ratio
 from qhb.model.series import Series
 from qhb.model.symbols import suffix
 from qhb.output.latex import subscript
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 from qhb_builder.notation import KINDS, Leaves, leaf_name, product_text, tally
 
 Operator = tuple[int, ...]

@@ -9,14 +9,15 @@ from numbers import Complex, Rational, Real
 from types import MappingProxyType
 from typing import Any
 
-from qhb import limits, reading, units
-from qhb.errors import InputError, quoted
 from qhb.model import names, operators
 from qhb.model.frames import Frame, check_names
 from qhb.model.mixers import Mixers, read_mixers
 from qhb.model.model import Model
 from qhb.model.series import Number
 from qhb.model.symbols import Kind, Symbol, suffix
+from qhb.reading import units, user_text
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 Names = str | Iterable[str]
 
@@ -184,7 +185,7 @@ def from_text(symbol: Symbol, value: Any) -> Any:
         return value
     if (symbol.is_frequency or symbol.is_rate) and units.split(value)[1] not in ("", *"ijIJ"):
         return units.from_text(symbol.name, value, units.FREQUENCY)
-    return reading.complex_number(symbol.name, value)
+    return user_text.complex_number(symbol.name, value)
 
 
 def _real(symbol: Symbol, value: object) -> Number:

@@ -2,8 +2,8 @@
 
 import re
 
-from qhb import limits
-from qhb.errors import InputError, quoted
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,31}"
 _RATIO = re.compile(r"\(?\s*([0-9]{1,9})\s*:\s*([0-9]{1,9})\s*\)?")

@@ -7,9 +7,9 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import TYPE_CHECKING, TypeAlias
 
-from qhb.errors import InputError
 from qhb.model.symbols import IMAGINARY_UNIT, Combination, Factor, Symbol
 from qhb.output.latex import Summand, signed_sum
+from qhb.support.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np

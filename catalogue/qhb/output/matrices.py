@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb import limits
-from qhb.errors import InputError, optional
+from qhb.support import limits
+from qhb.support.errors import InputError, optional
 
 if TYPE_CHECKING:
     from qutip import Qobj, QobjEvo

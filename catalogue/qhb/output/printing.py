@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from qhb.errors import InputError, quoted
 from qhb.output import readable, tables
 from qhb.output.tables import Table
+from qhb.support.errors import InputError, quoted
 
 Json = dict[str, Any]
 """Plain data, nested to any depth."""

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qhb import limits
 from qhb.circuits.expansion import Sweep, resonant_modes
+from qhb.dressed import drive_calibration
+from qhb.dressed.levels import Levels, in_mode
+from qhb.effective import evaluation
+from qhb.effective.problem import Problem
+from qhb.effective.terms import Effective
 from qhb.engine.answers import Source
-from qhb.errors import InputError, announce
 from qhb.model import operators
 from qhb.model.drives import Displacement
 from qhb.model.model import Model
@@ -20,19 +23,18 @@ from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned, tabular
-from qhb.predictions import estimates, evaluation, nearby, strengths
-from qhb.predictions.effective import Effective
-from qhb.predictions.estimates import Estimate
-from qhb.predictions.figures import Figures
-from qhb.predictions.levels import Levels, in_mode
-from qhb.predictions.problem import Problem
-from qhb.quantities import Real
+from qhb.reading.quantities import Real
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
 from qhb.results.setting import Setting
 from qhb.results.sums import Hamiltonian
 from qhb.results.transformation import Transformation
 from qhb.storage.lookups import Request
+from qhb.support import limits
+from qhb.support.errors import InputError, announce
+from qhb.uncertainty import estimates, near_processes
+from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.figures import Figures
 
 
 class _Numbers(Series):
@@ -170,7 +172,7 @@ def _constant(source: Source, K: Effective) -> dict[Operator, Series]:
 
 def _displacements(K: Effective) -> tuple[Displacement, ...]:
     """How each tone displaces the modes, at the first point."""
-    expansion = strengths.with_amplitudes(K)
+    expansion = drive_calibration.with_amplitudes(K)
     found = []
     for l in range(len(expansion.tones)):
         plus, minus = expansion.mode_response(l, resonant_modes(K.frame, l))
@@ -204,7 +206,7 @@ def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant
             name: sweep.shaped(f)[()] for name, f in zip(K.frame.modes, K.frame_frequencies, strict=False)
         },
         self_consistent=self_consistent,
-        warnings=announce([*nearby.doubts(canonical), *figures.doubts.values()]),
+        warnings=announce([*near_processes.doubts(canonical), *figures.doubts.values()]),
     )
 
 
@@ -220,7 +222,7 @@ def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, S
     """K, which fixes the frame and the drives, and the setting of a series through `order` in that frame."""
     order = limits.whole("the order", order, lowest, limits.ORDER)
     canonical = problem.effective(max(order, 2))
-    announce(nearby.doubts(canonical))
+    announce(near_processes.doubts(canonical))
     K = problem.effective_as_listed(canonical)
     values = evaluation.values_of(K.model, K.expansion, K.order)
     model = _with_values(K.model, values)

@@ -8,7 +8,6 @@ from numbers import Real
 from operator import mul, sub
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from qhb.errors import InputError, quoted
 from qhb.model import drives, operators
 from qhb.model.frames import lowest_terms, negated
 from qhb.model.labels import EXACT
@@ -17,10 +16,11 @@ from qhb.model.series import Series
 from qhb.output import latex
 from qhb.output.printing import Json, Listing
 from qhb.output.tables import Table
+from qhb.reading.units import FREQUENCY, RATE, TEMPERATURE, Units, split
 from qhb.results.entries import Entries
 from qhb.results.setting import Setting, Symbolic
 from qhb.results.sums import Cutoff, OperatorSum, operator_sum
-from qhb.units import FREQUENCY, RATE, TEMPERATURE, Units, split
+from qhb.support.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from qutip import Qobj
@@ -47,7 +47,7 @@ class Rate(NamedTuple):
 
 
 def _read(name: str, given: object, unit: Units, **how: Any) -> float:
-    from qhb.quantities import single
+    from qhb.reading.quantities import single
 
     return float(single(name, given, units=unit, **{"sign": "not negative"} | how))
 

@@ -10,7 +10,6 @@ from functools import cached_property
 from math import prod
 from typing import TYPE_CHECKING
 
-from qhb.errors import InputError
 from qhb.model import fractions, operators
 from qhb.model.frames import Form, Label, legs, negated, oriented
 from qhb.model.operators import Coefficients, Operator
@@ -19,6 +18,7 @@ from qhb.model.symbols import suffix
 from qhb.output import latex
 from qhb.output.printing import Json
 from qhb.results.setting import Setting
+from qhb.support.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from qhb import limits
-from qhb.errors import InputError, quoted
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 Envelope = Callable[[float], complex]
 

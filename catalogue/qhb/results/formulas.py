@@ -8,17 +8,17 @@ from typing import Any, Self
 import sympy
 from sympy import Expr
 
-from qhb import quantities, units
-from qhb.errors import InputError, announce, quoted
 from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.series import Series
 from qhb.output import latex, readable
 from qhb.output.printing import Json, Typeset
 from qhb.output.tables import Table
+from qhb.reading import quantities, units
 from qhb.results import transmon
 from qhb.results.transmon import Answer, Expansion, Lab
 from qhb.storage.lookups import Request
+from qhb.support.errors import InputError, announce, quoted
 
 USUAL_FREQUENCY = 2000
 """A bare number above this, in GHz, may have been meant in another unit."""

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb import limits, progress, roots
-from qhb.errors import InputError, announce
 from qhb.output import latex
 from qhb.output.printing import Json, Typeset
 from qhb.output.tables import Table, aligned, records
 from qhb.results import walks
 from qhb.results.walks import Matrix, Path, Scalar
+from qhb.support import limits, progress, roots
+from qhb.support.errors import InputError, announce
 
 if TYPE_CHECKING:
     from sympy import Eq, Symbol

@@ -10,15 +10,15 @@ from math import pi, prod
 from numbers import Number
 from typing import TYPE_CHECKING, Any, Self
 
-from qhb import limits
-from qhb.errors import InputError, quoted
 from qhb.model.labels import EXACT, exact_resonance, label_of_pole
 from qhb.model.model import Model
 from qhb.model.oscillator import Oscillator, from_text
 from qhb.model.series import Numeric, Series, value_of
 from qhb.model.symbols import HBAR, Combination, Factor, Kind, Symbol
 from qhb.output.printing import Typeset
-from qhb.units import FREQUENCY
+from qhb.reading.units import FREQUENCY
+from qhb.support import limits
+from qhb.support.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -42,7 +42,7 @@ def _read(symbol: Symbol, value: Value) -> Value:
         return from_text(symbol, value)
     import numpy as np
 
-    from qhb import quantities
+    from qhb.reading import quantities
 
     if type(value) is np.ndarray and value.dtype.kind in "iufc":
         return value

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, replace
 from math import pi
 from typing import TYPE_CHECKING, Self
 
-from qhb import limits
-from qhb.errors import InputError, announce
 from qhb.model import operators
 from qhb.model.drives import Displacement
 from qhb.model.operators import Operator
@@ -17,6 +15,8 @@ from qhb.output.tables import Table
 from qhb.results.entries import Entries
 from qhb.results.setting import Symbolic
 from qhb.results.terms import Pole, Term, poles_of
+from qhb.support import limits
+from qhb.support.errors import InputError, announce
 
 if TYPE_CHECKING:
     import numpy as np

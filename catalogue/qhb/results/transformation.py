@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING, TypeVar
 
-from qhb.errors import InputError
 from qhb.model import drives
 from qhb.model.operators import Coefficients
 from qhb.model.series import Numeric, Series
@@ -15,6 +14,7 @@ from qhb.output.tables import Table
 from qhb.results.entries import Entries
 from qhb.results.setting import Symbolic
 from qhb.results.sums import Cutoff, OperatorSum, operator_sum
+from qhb.support.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np

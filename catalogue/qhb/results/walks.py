@@ -15,8 +15,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb import limits
-from qhb.errors import InputError, LimitError
+from qhb.support import limits
+from qhb.support.errors import InputError, LimitError
 
 if TYPE_CHECKING:
     from sympy import Expr, MatrixBase

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 from sqlite_utils import Database
 
-from qhb import progress
-from qhb.errors import QhbError
 from qhb.model.operators import Coefficients
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, counted
 from qhb.storage import lookups
 from qhb.storage.file import CatalogueFile
+from qhb.support import progress
+from qhb.support.errors import QhbError
 from qhb_builder import bonds, failures, store
 from qhb_builder.build import family_columns
 from qhb_builder.counting import family_size

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qhb import progress
-from qhb.errors import InputError
 from qhb.output.tables import counted
 from qhb.storage.selection import Node, select
 from qhb.storage.sets import DiagramSet
+from qhb.support import progress
+from qhb.support.errors import InputError
 from qhb_builder import build, counting, store
 from qhb_builder.notation import Leaves
 from qhb_builder.remedies import spelt

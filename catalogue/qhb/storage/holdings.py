@@ -4,12 +4,12 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from qhb import limits
-from qhb.errors import quoted
 from qhb.model.mixers import allowed_mixers
 from qhb.output.printing import Listing
 from qhb.storage import sets
 from qhb.storage.sets import DiagramSet
+from qhb.support import limits
+from qhb.support.errors import quoted
 from qhb_builder.counting import count, family_size
 from qhb_builder.failures import damaged
 from qhb_builder.families import Family, families_with

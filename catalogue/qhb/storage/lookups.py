@@ -7,7 +7,6 @@ from functools import cache, lru_cache, partial
 from hashlib import sha256
 from typing import NamedTuple, Self
 
-from qhb import limits
 from qhb.model import operators
 from qhb.model.mixers import mixers_text
 from qhb.model.model import Model
@@ -15,6 +14,7 @@ from qhb.model.operators import Coefficients, Operator
 from qhb.model.oscillator import Oscillator, arguments_of, model_of, oscillator_of
 from qhb.model.series import Key, Series
 from qhb.model.symbols import Symbol, factor_named
+from qhb.support import limits
 from qhb_builder.failures import damaged
 from qhb_builder.store import transaction
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from qhb.errors import InputError
 from qhb.model.mixers import Mixers, allowed_mixers
 from qhb.model.processes import process
+from qhb.support.errors import InputError
 from qhb_builder import counting
 from qhb_builder.notation import ANY, KINDS, Leaves, tally
 

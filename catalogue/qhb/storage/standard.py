@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
-from qhb.errors import InputError
 from qhb.model import names
 from qhb.model.mixers import Mixers, allowed_mixers
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.storage import sets
 from qhb.storage.lookups import Request
+from qhb.support.errors import InputError
 
 PROCESSES = {"2:1": "all", "3:2": "all"} | dict.fromkeys(
     ["4:2", "5:3", "6:4", "7:3", "7:5", "8:4", "9:5", "10:4", "10:6", "11:5"], "even"

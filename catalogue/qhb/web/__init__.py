@@ -7,8 +7,8 @@ from datasette import hookimpl
 from markupsafe import Markup
 
 from qhb.diagrams.diagram import Diagram
-from qhb.errors import InputError
 from qhb.output.printing import Json
+from qhb.support.errors import InputError
 from qhb.web import pages, tables
 from qhb.web.site import sites_of
 from qhb_builder.notation import canonical

@@ -7,13 +7,13 @@ from urllib.parse import urlencode
 
 from datasette.utils import MultiParams
 
-from qhb import limits
 from qhb.diagrams.diagram import Diagram
-from qhb.errors import InputError
 from qhb.model import names, operators
 from qhb.model.frames import Frame
 from qhb.model.oscillator import Oscillator, arguments_of, model_of
 from qhb.model.oscillator import natural_model as model_for
+from qhb.support import limits
+from qhb.support.errors import InputError
 from qhb_builder.notation import leaf_parts
 
 _HBAR: dict[str, tuple[int | str, str]] = {"0": (0, "--classical"), "symbol": ("symbol", "--hbar")}

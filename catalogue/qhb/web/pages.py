@@ -16,10 +16,8 @@ from datasette import Request, Response
 from markupsafe import Markup
 
 import qhb
-from qhb import limits
 from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram
-from qhb.errors import InputError, QhbError, quoted
 from qhb.model import names, operators
 from qhb.model.mixers import mixers_text
 from qhb.model.oscillator import Oscillator, arguments_of, model_of
@@ -27,6 +25,8 @@ from qhb.output import mathml
 from qhb.output.latex import Summand
 from qhb.output.printing import Json
 from qhb.storage import holdings, lookups
+from qhb.support import limits
+from qhb.support.errors import InputError, QhbError, quoted
 from qhb.web import forms
 from qhb.web.glossary import GLOSSARY
 from qhb.web.site import Site, sites_of

@@ -10,9 +10,9 @@ import uvicorn
 from datasette.app import Datasette
 from datasette.database import Database
 
-from qhb import limits, progress
 from qhb.catalogue import Catalogue
-from qhb.errors import InputError
+from qhb.support import limits, progress
+from qhb.support.errors import InputError
 from qhb.web.site import forget
 from qhb_builder import store
 

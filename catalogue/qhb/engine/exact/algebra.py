@@ -12,10 +12,10 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from qhb.memo import Memo, memoised
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, negated
 from qhb.model.symbols import HBAR, IMAGINARY_UNIT
+from qhb.support.memo import Memo, memoised
 
 Raw: TypeAlias = fmpq_mpoly
 """A flint polynomial; a plain rational serves as a factor too."""

@@ -10,7 +10,7 @@ from functools import partial
 
 from qhb.engine.evaluator import Evaluator
 from qhb.engine.exact.arithmetic import Exact, Vector
-from qhb.memo import Memo, memoised
+from qhb.support.memo import Memo, memoised
 
 
 class Constant(Memo):

@@ -6,10 +6,10 @@ It counts the monomials of the largest polynomial. The memory per monomial is fi
 from math import comb, prod
 
 from qhb.engine.exact import reach
-from qhb.errors import LimitError
 from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.operators import Operator
+from qhb.support.errors import LimitError
 from qhb_builder.families import mixer_multisets
 
 AFFORDABLE = 0.4

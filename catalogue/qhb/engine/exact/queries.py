@@ -10,12 +10,12 @@ from qhb.engine.exact.constant import Constant
 from qhb.engine.exact.reach import Reach
 from qhb.engine.exact.ring import Ring
 from qhb.engine.forest import Forest
-from qhb.errors import InputError
 from qhb.model import fractions, operators
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Series
 from qhb.storage.selection import Nodes
+from qhb.support.errors import InputError
 from qhb_builder.notation import ANY, leaves_of, mixers_of
 
 FREQUENCY = 1

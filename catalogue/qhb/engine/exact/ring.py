@@ -17,14 +17,14 @@ from flint import fmpq
 
 from qhb.engine.exact.algebra import Algebra, Poly, Raw
 from qhb.engine.exact.reach import Reach
-from qhb.errors import InputError
-from qhb.memo import Memo, memoised
 from qhb.model import fractions, labels
 from qhb.model.frames import Form, Label, less, negated
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Key, Monomial, Number, Series, monomial_of
 from qhb.model.symbols import HBAR, IMAGINARY_UNIT, Factor, Kind, Symbol
+from qhb.support.errors import InputError
+from qhb.support.memo import Memo, memoised
 
 
 class Inverse(NamedTuple):

@@ -14,9 +14,9 @@ from qhb.engine.arithmetic import Arithmetic
 from qhb.engine.floating import kernels, monomials
 from qhb.engine.floating.model import NumericModel, kept_by_frame
 from qhb.engine.floating.monomials import Extent, Layout, most_factors
-from qhb.memo import Memo, memoised
 from qhb.model import labels
 from qhb.model.frames import less
+from qhb.support.memo import Memo, memoised
 
 Share = tuple[int, int]
 Spread = Callable[[Callable[[Share], None], float], None]

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb import threads
 from qhb.engine.evaluator import Evaluator
 from qhb.engine.floating import kernels, monomials
 from qhb.engine.floating.arithmetic import Floating, Share
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.forest import Forest
 from qhb.model.frames import Frame
+from qhb.support import threads
 
 WORTH_A_THREAD = 1e6
 """Products of floats."""

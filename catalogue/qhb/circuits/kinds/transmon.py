@@ -1,0 +1,226 @@
+"""Transmons, from whichever two figures are in hand."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from math import pi
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from qhb.brute_force import charge_basis
+from qhb.brute_force.charge_basis import READERS
+from qhb.circuits import electrical
+from qhb.circuits.base import common_shape
+from qhb.circuits.expansion import ExpandedJunction, Parameter
+from qhb.circuits.fields import read_flux, settle
+from qhb.circuits.kinds.single_mode import SingleMode
+from qhb.circuits.network.wells import Window, cosine
+from qhb.reading.quantities import Quantity, Real, checked, read
+from qhb.support.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    import scqubits
+
+
+def parameters_of(values: Mapping[str, Real]) -> dict[str, Parameter]:
+    """With their units. Whatever is no capacitance, inductance or current is in GHz."""
+    return {key: Parameter(value, electrical.UNITS.get(key, "GHz")) for key, value in values.items()}
+
+
+class _Cosine(SingleMode):
+    """U = −E_J cos φ, on an island."""
+
+    EJ: Quantity
+    ng: Quantity
+
+    def derivative(self, m: int, phi: Real) -> Real:
+        return cosine(m, self.EJ, phi)
+
+    def window(self) -> Window:
+        return Window(0.0, pi, periodic=True, samples=5)
+
+    def unit(self, name: str) -> str:
+        return electrical.UNITS.get(name) or super().unit(name)
+
+    def derived(self) -> dict[str, Parameter]:
+        return parameters_of({"EJ": self.EJ, "EC": self.EC})
+
+    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
+        return replace(super()._with_well(junction), EJ=self.EJ, offset_charge=self.ng)
+
+
+@dataclass(frozen=True, eq=False)
+class Transmon(_Cosine):
+    """U = −E_J cos φ. The offset charge `ng` matters to exact Floquet only: no order of the series sees it.
+
+    Args:
+        EJ: in GHz, or text with a unit.
+        EC: likewise.
+        ng: in Cooper pairs.
+
+    >>> float(qhb.circuits.Transmon(EJ=30, EC="150 MHz").frequency)
+    6.0
+    """
+
+    UNITS: ClassVar = {"EJ": "GHz", "EC": "GHz", "ng": ""}
+
+    EJ: Quantity
+    EC: Quantity
+    _: KW_ONLY
+    ng: Quantity = 0.0
+    _made_from: Mapping[str, Real] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        settle(self, EJ=READERS["EJ"], EC=READERS["EC"], ng=read)
+
+    @classmethod
+    def from_values(
+        cls,
+        *,
+        EJ: Quantity | None = None,
+        LJ: Quantity | None = None,
+        Ic: Quantity | None = None,
+        EC: Quantity | None = None,
+        C: Quantity | None = None,
+        f01: Quantity | None = None,
+        f12: Quantity | None = None,
+        anharmonicity: Quantity | None = None,
+        ng: Quantity = 0.0,
+    ) -> Self:
+        """The transmon that any two of these fix, by exact diagonalization. When one is varied, the other holds.
+
+        Args:
+            EJ: in GHz. Like all the others, it may be text with a unit, or an array.
+            LJ: the junction's inductance, in nH.
+            Ic: its critical current, in nA.
+            EC: in GHz.
+            C: the whole capacitance, in fF.
+            f01: in GHz.
+            f12: in GHz.
+            anharmonicity: f12 − f01, in GHz. It is negative.
+            ng: the offset charge at which they were measured, in Cooper pairs.
+
+        >>> round(qhb.circuits.Transmon.from_values(f01=6.5, EC="308 MHz").EJ, 4)
+        18.8983
+        """
+        given = {"EJ": EJ, "LJ": LJ, "Ic": Ic, "EC": EC, "C": C, "f01": f01, "f12": f12, "anharmonicity": anharmonicity}
+        pair = charge_basis.read_pair(given)
+        ng = read("ng", ng)
+        common_shape(parameters_of(pair | {"ng": ng}))
+        transmon = cls(*charge_basis.fit(pair, ng), ng=ng)
+        object.__setattr__(transmon, "_made_from", pair)
+        return transmon
+
+    @classmethod
+    def from_spectrum(cls, f01: Quantity, anharmonicity: Quantity, *, ng: Quantity = 0.0) -> Self:
+        """The transmon with a measured f01 and a (negative) anharmonicity f12 − f01, by exact diagonalization.
+
+        Args:
+            f01: in GHz, or text with a unit.
+            anharmonicity: likewise.
+            ng: the offset charge at which they were measured.
+
+        >>> round(qhb.circuits.Transmon.from_spectrum(5.845979, "-159.546 MHz").EJ, 3)
+        30.0
+        """
+        return cls.from_values(f01=f01, anharmonicity=anharmonicity, ng=ng)
+
+    @classmethod
+    def from_scqubits(cls, qubit: "scqubits.Transmon") -> "Self | TunableTransmon":
+        """From a `scqubits.Transmon`, in whichever units scqubits is set to. A tunable one gives a `TunableTransmon`.
+
+        Args:
+            qubit: the scqubits object.
+
+        >>> import scqubits
+        >>> qhb.circuits.Transmon.from_scqubits(scqubits.Transmon(EJ=22.0, EC=0.21, ng=0, ncut=30)).EC
+        0.21
+        """
+        if not any(kind.__name__ == "Transmon" for kind in type(qubit).__mro__) or not hasattr(qubit, "ncut"):
+            raise InputError(f"expected a scqubits Transmon; got {type(qubit).__name__}")
+        from scqubits import get_units
+
+        def with_unit(energy: float) -> str:
+            return f"{float(energy)!r} {get_units()}"
+
+        if hasattr(qubit, "EJmax"):
+            return TunableTransmon(with_unit(qubit.EJmax), with_unit(qubit.EC), qubit.d, qubit.flux, ng=qubit.ng)
+        return cls(with_unit(qubit.EJ), with_unit(qubit.EC), ng=qubit.ng)
+
+    def figure(self, key: str) -> Real:
+        """Its exact EJ, EC, f01, f12 or anharmonicity, in GHz. This is no part of the interface for scripts."""
+        if key in self.UNITS:
+            return getattr(self, key)
+        ratio, ng = np.broadcast_arrays(self.EJ / self.EC, self.ng)
+        return checked(self.EC * charge_basis.figures(ratio.ravel(), ng.ravel())[key].reshape(ratio.shape))
+
+    @property
+    def _pair(self) -> Mapping[str, Real]:
+        return self._made_from or {"EJ": self.EJ, "EC": self.EC}
+
+    def adjustable(self) -> dict[str, Parameter]:
+        return parameters_of(self._pair) | {"ng": Parameter(self.ng, "")}
+
+    def accepts(self, name: str) -> bool:
+        return name in READERS or name == "ng"
+
+    def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
+        """An offset charge alone leaves E_J and E_C as they are."""
+        ng = changes.get("ng", self.ng)
+        values = {key: value for key, value in changes.items() if key != "ng"}
+        if not values:
+            return replace(self, ng=ng)
+        return self.from_values(**charge_basis.revised_pair(self._pair, values, self.figure), ng=ng)
+
+
+def _asymmetry(name: str, given: Quantity) -> Real:
+    d = read(name, given)
+    if np.any(np.abs(d) > 1):
+        raise InputError(f"d is {quoted(given)}; it is (E_J1 − E_J2) / (E_J1 + E_J2), so give it from −1 to 1")
+    return d
+
+
+@dataclass(frozen=True, eq=False)
+class TunableTransmon(_Cosine):
+    """A transmon whose SQUID has E_J = E_Jmax √(cos² π flux + d² sin² π flux), as in scqubits.
+
+    To modulate the flux, write the two junctions as a `Netlist`.
+
+    Args:
+        EJmax: the sum of both junctions' E_J, in GHz, or text with a unit.
+        EC: likewise.
+        d: the junctions' difference over their sum.
+        flux: in flux quanta.
+        ng: in Cooper pairs.
+
+    >>> round(qhb.circuits.TunableTransmon(EJmax=58, EC=0.38, d=0.1, flux=0.5).EJ, 9)
+    5.8
+    """
+
+    UNITS: ClassVar = {"EJmax": "GHz", "EC": "GHz", "d": "", "flux": "Φ₀", "ng": ""}
+
+    EJmax: Quantity
+    EC: Quantity
+    d: Quantity = 0.0
+    flux: Quantity = 0.0
+    _: KW_ONLY
+    ng: Quantity = 0.0
+
+    def __post_init__(self) -> None:
+        settle(self, EJmax=READERS["EJ"], EC=READERS["EC"], d=_asymmetry, flux=read_flux, ng=read)
+        common_shape(self.adjustable())
+        EJ = self.EJmax * np.hypot(np.cos(pi * self.flux), self.d * np.sin(pi * self.flux))
+        if np.any(1e-9 * self.EJmax > EJ):
+            raise InputError("a symmetric SQUID has no E_J at half a flux quantum; give d, or another flux")
+        object.__setattr__(self, "EJ", checked(EJ))
+
+    def accepts(self, name: str) -> bool:
+        return name == "EJ" or super().accepts(name)
+
+    def adjusted(self, changes: Mapping[str, Quantity]) -> "Self | Transmon":  # type: ignore[override]
+        """Once E_J itself is set, it is a plain transmon."""
+        if "EJ" not in changes:
+            return replace(self, **changes)
+        if fixed := {"EJmax", "d", "flux"} & set(changes):
+            raise InputError(f"EJ follows from {min(fixed)}; set only one of them")
+        return Transmon(self.EJ, self.EC, ng=self.ng).adjusted(changes)

@@ -1,0 +1,1 @@
+"""A netlist, the minimum of its potential, and its normal modes."""

@@ -1,0 +1,1 @@
+"""From a circuit's `Expansion` to its effective Hamiltonian K, as numbers."""

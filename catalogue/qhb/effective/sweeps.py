@@ -1,0 +1,173 @@
+"""Some levels at every point of a sweep. It is taken in parts, so that only the answer grows with its length."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from qhb.circuits.expansion import Expansion
+from qhb.dressed import drive_calibration
+from qhb.dressed.levels import Levels, Shift
+from qhb.effective import evaluation, slow_labels, start
+from qhb.effective.evaluation import Shapes
+from qhb.effective.problem import Problem
+from qhb.effective.terms import Effective
+from qhb.model.frames import Frame
+from qhb.model.transition import Quanta
+from qhb.support import threads
+from qhb.uncertainty import near_processes, wells
+from qhb.uncertainty.near_processes import Missed
+from qhb_builder import tasks
+
+T = TypeVar("T")
+Key = TypeVar("Key")
+Arrays = TypeVar("Arrays", bound=tuple)
+Parts = list[tuple[np.ndarray, T]]
+"""The results of a job, each with those of its points that it is for."""
+
+MOST_WHEN_DRIVEN = 32
+"""Points that share one dressed basis. It has to hold the states that matter to any of them."""
+SECONDS_PER_GIGABYTE = 4
+SECONDS_PER_DRIVEN_LEVEL = 2e-4
+"""About the time of one point: for the memory of its evaluation, and for each level that has a basis of its own."""
+WORTH_WORKERS = 30
+"""Seconds. Below that, threads are faster than starting processes."""
+
+
+class Found(NamedTuple):
+    """The shifts of the levels that were asked for, with the drives and without them.
+
+    Attributes:
+        shares, own_weights: the start's `wells.energy_shares`, and each of its modes' weight on the node that names it.
+    """
+
+    driven: dict[Quanta, Shift]
+    undriven: dict[Quanta, Shift]
+    missed: list[Missed]
+    shares: np.ndarray
+    own_weights: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What is asked of each part of a sweep.
+
+    Attributes:
+        frame: the one that the user gave, or else the generic one.
+        keeps_slow: whether K is to keep every slow label too.
+        quanta: the most in any of the states.
+    """
+
+    shapes: Shapes
+    frame: Frame
+    keeps_slow: bool
+    quanta: int
+    driven: Sequence[Quanta]
+    undriven: Sequence[Quanta]
+
+    def _effective(self, expansion: Expansion) -> Iterator[tuple[np.ndarray, Effective]]:
+        still = start.undriven(expansion)
+        if not self.keeps_slow:
+            quanta = None if slow_labels.changes_quanta(self.frame) else self.quanta
+            yield np.arange(expansion.points), drive_calibration.self_consistent(self.shapes, still, self.frame, quanta)
+            return
+        for index, frame, quanta in slow_labels.plans(still.expansion, self.frame, self.shapes.order, self.quanta):
+            part = still if len(index) == expansion.points else still.at(index)
+            yield index, drive_calibration.self_consistent(self.shapes, part, frame, quanta, keeps_slow=True)
+
+    def _found(self, K: Effective) -> Found:
+        modes = len(K.frame.modes)
+        if all(modes + l in K.frame.turning.free for l in range(len(K.frame.tones))):
+            K = K.with_xi(abs(K.xi))  # the phases of independent tones move no level, and real matrices are faster
+        driven = Levels(K)
+        undriven = Levels(K.undriven()) if K.frame.tones else driven
+        return Found(
+            {state: driven.shift(state)._replace(by_power=driven.by_power(state)) for state in self.driven},
+            {state: undriven.shift(state) for state in self.undriven},
+            near_processes.missed(K),
+            wells.energy_shares(K.expansion),
+            start.own_weights(K.expansion),
+        )
+
+    def __call__(self, expansion: Expansion) -> Parts[Found]:
+        return [(index, self._found(K)) for index, K in self._effective(expansion)]
+
+
+def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
+    """About how long the sweep takes on one core."""
+    size = evaluation.size_of(
+        expansion, order, slow_labels.spare_quanta(expansion, order, quanta) if expansion.tones else quanta
+    )
+    evaluating = SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
+    return expansion.points * (evaluating + SECONDS_PER_DRIVEN_LEVEL * levels * bool(expansion.tones))
+
+
+class Cost(NamedTuple):
+    """Of each point: the order, the quanta and the number of the levels, and how often K is formed."""
+
+    order: int
+    quanta: int
+    levels: int
+    evaluations: int = 1
+
+
+def _unpacked(job: Callable[..., Parts[T]], arguments: tuple[object, ...]) -> Parts[T]:
+    return job(*arguments)
+
+
+def run(
+    problem: Problem, expansion: Expansion, cost: Cost, job: Callable[..., Parts[T]], *arrays: np.ndarray
+) -> Iterator[tuple[np.ndarray, T]]:
+    """The results of a job with their points. It is given each part of the expansion, and of the arrays."""
+    size = evaluation.size_of(expansion, cost.order, cost.quanta)
+    at_once = min(evaluation.batch(size), MOST_WHEN_DRIVEN if expansion.tones else expansion.points)
+    parts = np.split(np.arange(expansion.points), range(at_once, expansion.points, at_once))
+    if len(parts) == 1:
+        yield from job(expansion, *arrays)
+        return
+
+    def arguments(index: np.ndarray, *, to_send: bool = False) -> tuple[object, ...]:
+        part = expansion.at(index)
+        return part.tabulated(max(cost.order + 2, start.LAST_RANK)) if to_send else part, *(
+            one[index] for one in arrays
+        )
+
+    file = problem.source.file
+    work = cost.evaluations * seconds(expansion, cost.order, cost.quanta, cost.levels)
+    if file.executor is not None and work > WORTH_WORKERS:
+        sent = (arguments(index, to_send=True) for index in parts)
+        results = tasks.run(partial(threads.alone, partial(_unpacked, job)), sent, file.executor)
+    elif 2 * size.gigabytes() * threads.cores() < problem.source.max_memory:
+        results = threads.each(lambda index: job(*arguments(index)), parts)
+    else:
+        results = (job(*arguments(index)) for index in parts)
+    with file.working("points", expansion.points) as advance:
+        for index, groups in zip(parts, results, strict=True):
+            yield from ((index[within], found) for within, found in groups)
+            advance(len(index))
+
+
+def put(whole: dict[Key, Arrays], part: dict[Key, Arrays], index: np.ndarray, points: int) -> None:
+    """Named tuples of arrays at some points, into those at all."""
+    for key, arrays in part.items():
+        if key not in whole:
+            whole[key] = type(arrays)(*(np.empty((*array.shape[:-1], points), array.dtype) for array in arrays))
+        for target, array in zip(whole[key], arrays, strict=True):
+            target[..., index] = array
+
+
+def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
+    """Of states with at most so many quanta, which list the modes in their canonical order."""
+    expansion = start.with_amplitudes(problem.canonical)
+    frame = problem.in_canonical_order(problem.frame or problem.generic)
+    job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
+    whole = Found({}, {}, [], np.empty(expansion.participations.shape), np.empty(expansion.frequencies.shape))
+    for index, found in run(problem, expansion, Cost(order, quanta, len(driven)), job):
+        put(whole.driven, found.driven, index, expansion.points)
+        put(whole.undriven, found.undriven, index, expansion.points)
+        whole.shares[..., index] = found.shares
+        whole.own_weights[..., index] = found.own_weights
+        whole.missed.extend(found.missed)
+    return whole

@@ -1,0 +1,1 @@
+"""Cat states, and the wells in phase space that hold them."""

@@ -1,0 +1,1 @@
+"""Where one process is resonant, and how strongly."""

@@ -1,0 +1,1 @@
+"""Levels, shifts and Kerr coefficients."""

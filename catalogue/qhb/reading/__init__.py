@@ -1,0 +1,1 @@
+"""Units, quantities, tables and text encodings, as people write them."""

@@ -1,0 +1,1 @@
+"""Errors, limits, progress, threads and root finders. Nothing here knows any physics."""

@@ -1,0 +1,174 @@
+"""The rules by which Q:P of one mode is traced, judged and doubted, each against exact Floquet theory."""
+
+import numpy as np
+import pytest
+
+import qhb
+from helpers import system
+from qhb.brute_force import anticrossing
+from qhb.circuits import Drive, ShuntedTransmon, Snail, Transmon
+
+pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+SHALLOW = Transmon(16, 0.2)
+
+
+def driven(circuit, power):
+    return qhb.System(circuit, Drive(9, xi_squared=power))
+
+
+def miss(found):
+    return abs(found.drive_frequency.value - found.floquet.drive_frequency)
+
+
+def line_of(device, process, level, **options):
+    lines = device.landscape(xi_squared=1, levels=[level], **options).lines
+    return next(line for line in lines if line.process == process)
+
+
+def test_a_misplaced_upper_level_is_in_the_error_of_the_strength():
+    found = driven(Transmon(20, 0.2, ng=0.25), 0.3).resonance("4:2", order=12, floquet=True)
+    assert 0.04 * found.floquet.rabi < abs(found.rabi.value - found.floquet.rabi) < found.rabi.error
+
+
+def test_a_first_correction_that_is_small_by_accident_is_not_believed():
+    found = driven(Snail(124.934, 0.14304, 0.09654, 0.27004), 0.4458).resonance("4:3", order=8, floquet=True)
+    assert 0.04 * found.floquet.rabi < abs(found.rabi.value - found.floquet.rabi) < found.rabi.error
+
+
+def test_the_error_of_the_place_holds_for_any_offset_charge():
+    for ng in (0, 0.25, 0.5):
+        found = driven(Transmon(19, 0.2, ng=ng), 0.03).resonance("5:3", order=12, floquet=True)
+        assert miss(found) < found.drive_frequency.error
+
+
+def test_a_line_on_top_of_another_is_traced_whole_and_smooth():
+    line = line_of(system("transmon"), "9:5", 0, frequencies=(8.9, 9.2), photons=14, order=8)
+    assert abs(np.diff(line.drive_frequency, 2)).max() < 0.01
+
+
+def test_a_line_is_lost_where_its_upper_level_is_gone():
+    line = line_of(system("snail"), "4:2", 0, photons=7, order=6)
+    assert np.isnan(line.drive_frequency).any()
+    assert "(4:2) is lost at some drive strengths" in line.doubts
+
+
+def test_a_search_in_strength_and_one_in_frequency_agree():
+    power = system("transmon").resonance("5:3", vary="strength", order=8).xi_squared.value
+    found = system("transmon").vary(xi_squared=power).resonance("5:3", order=8)
+    assert found.drive_frequency.value == pytest.approx(8.97, abs=1e-7)
+
+
+def test_a_distant_process_does_not_swell_the_error():
+    found = driven(system("transmon").circuit, 1).resonance("4:2", level=1, order=12, floquet=True)
+    assert miss(found) < found.drive_frequency.error < 0.03
+
+
+def test_a_process_that_mixes_the_upper_level_is_kept():
+    found = driven(system("transmon").circuit, 0.1).resonance("7:3", order=12, floquet=True)
+    assert found.coexisting == ("3:1",)
+    assert found.rabi.value == pytest.approx(found.floquet.rabi, rel=0.04)
+
+
+def test_one_that_is_only_near_is_named():
+    assert driven(Transmon(26, 0.146), 0.44).resonance("5:3", order=12).nearby == ("4:2",)
+
+
+def test_a_deep_well_is_not_searched_to_its_top():
+    assert max(driven(ShuntedTransmon(6, 0.15, 20), 0.3).resonance("3:1", order=8).levels) <= 15
+
+
+def test_a_rough_strength_raises_the_order():
+    shunted = qhb.System(ShuntedTransmon([6, 6.1], 0.15, 20), Drive(9, xi_squared=0.3))
+    found, exact = shunted.resonance("6:4"), shunted.vary(EJ=6).resonance("6:4", floquet=True).floquet
+    assert found.order == 16
+    assert found.rabi.value[0] == pytest.approx(exact.rabi, rel=0.01)
+
+
+def test_a_rough_place_brings_the_exact_one_unasked_and_first():
+    found = driven(Transmon(24, 0.157), 0.45).resonance("4:2", order=12)
+    exact, series = str(found).split("\n\n")
+    assert exact.startswith("# exact Floquet")
+    assert f"{found.floquet.drive_frequency:.7g} GHz" in exact
+    assert series.startswith("# from the diagrams")
+    assert found.to_dict()["floquet"]["rabi"] == found.floquet.rabi != found.to_dict()["rabi"]
+
+
+def test_a_good_result_or_a_sweep_pays_for_nothing_exact():
+    assert driven(ShuntedTransmon(6, 0.15, 20), 0.3).resonance("4:2").floquet is None
+    assert driven(SHALLOW, [0.3, 0.4]).resonance("6:4", order=8).floquet is None
+
+
+def test_an_exact_search_that_fails_unasked_loses_nothing(monkeypatch):
+    def refuse(*arguments):
+        raise qhb.InputError("nothing here")
+
+    monkeypatch.setattr(anticrossing, "find", refuse)
+    found = driven(SHALLOW, 0.3).resonance("6:4", order=8)
+    assert (found.floquet, found.warnings[-1]) == (None, "no exact check: nothing here")
+
+
+def warned(circuit, power, process, words, **options):
+    found = driven(circuit, power).resonance(process, **{"order": 12} | options)
+    assert any(words in reason for reason in found.warnings), found.warnings
+    return found
+
+
+def test_a_place_that_has_not_converged_is_doubted():
+    assert miss(warned(SHALLOW, 0.4, "6:4", "has not converged")) > 0.003
+
+
+def test_an_upper_state_on_high_levels_is_doubted():
+    assert miss(warned(system("transmon").circuit, 0.3, "7:3", "too high for the series")) > 0.03
+
+
+def test_a_miss_far_beyond_the_error_is_said():
+    found = warned(system("transmon").circuit, 0.5, "9:5", "the diagrams ")
+    assert miss(found) > 3 * found.drive_frequency.error
+
+
+@pytest.mark.parametrize(
+    ("circuit", "process", "words"),
+    [
+        (SHALLOW, "8:4", "leaves the well"),
+        (SHALLOW, "6:4", "lies high in the well"),
+        (SHALLOW, "6:4", "rough size of its strength"),
+        (system("snail").circuit, "4:2", "rivals the distance to a third level"),
+        (system("snail").circuit, "4:2", "the name is ambiguous"),
+    ],
+)
+def test_other_doubts(circuit, process, words):
+    warned(circuit, 0.1, process, words, order=10 if circuit is SHALLOW else 6)
+
+
+def test_a_line_that_only_the_full_drive_brings_into_the_window_is_found():
+    assert line_of(system("transmon"), "4:2", 0, frequencies=(10.7, 10.9), photons=6, order=8).drive_frequency[0] > 11
+
+
+def test_no_window_is_offered_beside_the_mode():
+    f01 = system("transmon").vary(xi=0).spectrum(order=6).frequency().value
+    found = system("transmon").landscape(frequencies=(1.05 * f01, 1.09 * f01), xi_squared=0.01, photons=6, order=6)
+    assert not found.windows
+    assert any("the mode's own frequency" in reason for reason in found.warnings)
+
+
+def test_an_exact_map_cuts_a_window_that_it_contradicts():
+    device, window = system("transmon"), {"frequencies": (10.9, 11.1), "xi_squared": 0.5, "levels": [0]}
+    found = device.landscape(**window, photons=4, order=6)
+    checked = found.checked(device.floquet_map(**window, grid=(3, 30)))
+    assert "so it is not free there" in checked.warnings[-1]
+    assert (found.windows, checked.windows) == ([(10.9, 11.1)], [])
+
+
+def test_a_zero_is_refined_between_the_points_of_a_design():
+    device = system("shunted_transmon").vary(xi_squared=0.5)
+    coarse, fine = (device.design("4:2", vary="ratio", between=(1, 4), points=n, order=8).zeros[0] for n in (2, 12))
+    assert coarse.value == pytest.approx(fine.value, abs=2e-5)
+
+
+def test_a_neighbour_that_may_be_resonant_calls_for_the_exact_figure():
+    """The level 9 lies within 6 MHz of the level 5 and two photons, which the series cannot know."""
+    device = qhb.System(Transmon(27.306344, 0.138475), Drive(9, xi_squared=0.0199))
+    with pytest.warns(qhb.ValidityWarning, match="miss the exact resonance|disagree"):
+        found = device.resonance("5:3")
+    assert abs(found.floquet.drive_frequency - found.drive_frequency.value) > 5 * found.drive_frequency.error
+    assert str(found).startswith("# exact Floquet")
