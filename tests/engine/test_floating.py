@@ -10,7 +10,7 @@ import qhb
 from lie_series import LieSeries
 from qhb.catalogue import source_of
 from qhb.engine.floating import queries
-from qhb.engine.floating.model import Cut, NumericModel
+from qhb.engine.floating.model import Cut, Exceptions, NumericModel
 from qhb.engine.forest import Forest
 from qhb.model import operators
 from qhb.model.frames import Frame
@@ -113,7 +113,7 @@ def test_against_the_exact_arithmetic(catalogue, seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_cut_and_another_start_against_a_lie_series(catalogue, seed):
-    """Each point of the sweep keeps its own slow labels, and g_2 and a linear drive have order 2."""
+    """Each point of the sweep has its own slow labels and exceptions. g_2 and a linear drive have order 2."""
     rng = random.Random(seed)
     modes, tones, order = 1 + seed % 2, seed // 2 % 2 or 1 - seed % 2, 4 + 2 * (seed % 2 == 0)
     ranks = [2, 4, 6] if seed < 4 else [2, 3, 4]
@@ -126,21 +126,27 @@ def test_a_cut_and_another_start_against_a_lie_series(catalogue, seed):
     g = {m: numbers(2, 3) for m in ranks}
     cut, widening = Fraction(1, 3), numbers(modes, 3, low=0, high=3) + Fraction(1, 1009)
     epsilon *= abs(frequencies[:modes, None] - frequencies[modes:]) < cut
+    excepted = np.array([[-u, *[0] * (modes - 1), *[p] * tones] for u, p in ((2, 2), (3, 1), (4, 2))])
+    verdicts = np.array([[rng.choice(["keep", "drop", "neither"]) for _ in range(3)] for _ in excepted])
+    exceptions = Exceptions(excepted, verdicts == "keep", verdicts == "drop") if seed % 3 else None
     model = NumericModel(
         Frame.generic(list("ab"[:modes]), list("p"[:tones])),
         *(array.astype(float) for array in (frequencies, shares, eta)),
         {m: value.astype(float) for m, value in g.items()},
         epsilon=epsilon.astype(float),
         epsilon_order=2,
-        cut=Cut(np.full(widening.shape, float(cut)), widening.astype(float)),
+        cut=Cut(np.full(widening.shape, float(cut)), widening.astype(float), exceptions),
     )
     quanta = rng.choice([2, 99])
 
-    def is_slow(label, own, widening):
+    def is_slow(label, point):
         u = label[:modes]
         fewer, more = sorted([u[u > 0].sum(), -u[u < 0].sum()])
-        width = cut + widening @ (abs(u) * (abs(u) + 2 * max(0, 2 - fewer)))
-        return abs(own @ label) < width and not fewer <= quanta < more
+        width = cut + widening[:, point] @ (abs(u) * (abs(u) + 2 * max(0, 2 - fewer)))
+        said = verdicts[(excepted == label).all(axis=1) | (excepted == -label).all(axis=1), point].tolist()
+        by_cut = abs(frequencies[:, point] @ label) < width
+        is_kept = by_cut if exceptions is None or said in ([], ["neither"]) else said == ["keep"]
+        return is_kept and not fewer <= quanta < more
 
     found = floating(catalogue, model, order, quanta)
     for point in range(3):
@@ -148,7 +154,7 @@ def test_a_cut_and_another_start_against_a_lie_series(catalogue, seed):
         lie = LieSeries(
             own,
             modes,
-            lambda label, own=own, w=widening[:, point]: is_slow(np.array(label), own, w),
+            lambda label, point=point: is_slow(np.array(label), point),
             None,
             [0] * modes,
             junctions=[({m: g[m][j, point] for m in g}, shares[j, :, point], eta[j, :, point]) for j in range(2)],

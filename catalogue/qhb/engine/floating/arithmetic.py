@@ -237,7 +237,12 @@ class Floating(Arithmetic[Dense], Memo):
         model = self.model
         signed = direction * layout.labels
         kept = kept_by_frame(model.frame, signed)[..., None]
-        return kept if model.cut is None else kept | kernels.slow(signed, model.frequencies, *model.cut, self.quanta)
+        if model.cut is None:
+            return kept
+        is_slow = kernels.slow(signed, model.frequencies, model.cut.frequency, model.cut.widening, self.quanta)
+        if model.cut.exceptions:
+            is_slow = model.cut.exceptions.applied(is_slow, signed, self.quanta)
+        return kept | is_slow
 
     def resonant(self, value: Dense) -> Dense:
         return self._times(value, self._resonance(value.layout, 1)) if value else value

@@ -8,19 +8,67 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qhb.engine.arithmetic import Orders
-from qhb.engine.floating.monomials import codes_of
+from qhb.engine.floating.monomials import Finder, codes_of
 from qhb.model.frames import Frame
 
 
-class Cut(NamedTuple):
-    """A label of u_k quanta is kept if it turns more slowly than min_k frequency_k + Σ_k widening_k |u_k| (|u_k| + 2n).
+class Exceptions(NamedTuple):
+    """Labels that K keeps or drops whatever a `Cut` says of them. Each label stands for its reverse too.
 
-    The minimum is over the modes that it changes, or over all if it changes none. Of a state of two quanta, n are not
-    used up by the process. With half the anharmonicity as its widening, the sum is about the shift of the process.
+    Attributes:
+        labels: one in each row.
+        kept, dropped: whether a label is kept, and whether it is dropped, by label and point. Where it is neither, the
+            cut decides.
+    """
+
+    labels: np.ndarray
+    kept: np.ndarray
+    dropped: np.ndarray
+
+    def at(self, index: np.ndarray) -> "Exceptions":
+        """The exceptions at some of the points."""
+        return Exceptions(self.labels, self.kept[:, index], self.dropped[:, index])
+
+    def applied(self, is_slow: np.ndarray, labels: np.ndarray, quanta: int) -> np.ndarray:
+        """A cut's verdicts on each label less that of A_k, by label, k and point, with the exceptions made.
+
+        No label is kept that leads from at most `quanta` quanta to more, since K is not formed that far.
+        """
+        modes = is_slow.shape[1]
+        taken = np.maximum(self.labels[:, :modes], 0).sum(axis=1)
+        given = np.maximum(-self.labels[:, :modes], 0).sum(axis=1)
+        stays_in_reach = (taken > quanta) == (given > quanta)
+
+        codes = codes_of(self.labels)
+        places = Finder(np.concatenate([codes, -codes]))(_codes_less_each_mode(labels, modes))
+        is_exception = places >= 0
+        rows = places[is_exception] % len(codes)
+
+        kept = self.kept[rows] & stays_in_reach[rows, None]
+        verdicts = is_slow.copy()
+        verdicts[is_exception] = (is_slow[is_exception] & ~self.dropped[rows]) | kept
+        return verdicts
+
+
+class Cut(NamedTuple):
+    """The rule by which K keeps slow labels. A label that changes mode k by u_k quanta and turns at ν is kept if
+
+        |ν| < min_k frequency_k + Σ_k widening_k |u_k| (|u_k| + 2n)
+
+    The minimum is over the modes that the label changes, or over all modes if it changes none. Of a state of two
+    quanta, n are not used up by the process. With half the anharmonicity as the widening, the sum is about how far the
+    nonlinearity shifts the process.
     """
 
     frequency: np.ndarray
     widening: np.ndarray
+    exceptions: Exceptions | None = None
+
+    def at(self, index: np.ndarray) -> "Cut":
+        """The cut at some of the points."""
+        frequency = np.take(self.frequency, index, axis=-1)
+        widening = np.take(self.widening, index, axis=-1)
+        return Cut(frequency, widening, self.exceptions and self.exceptions.at(index))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,27 +138,34 @@ class NumericModel:
             g={m: taken(g) for m, g in self.g.items()},
             delta=None if self.delta is None else taken(self.delta),
             epsilon=None if self.epsilon is None else taken(self.epsilon),
-            cut=None if self.cut is None else Cut(*map(taken, self.cut)),
+            cut=None if self.cut is None else self.cut.at(index),
         )
 
     def distinct(self) -> tuple[np.ndarray, np.ndarray]:
         """The points that differ, and the place of every point among them."""
         arrays = [self.frequencies, self.participations, self.eta, *self.g.values(), self.delta, self.epsilon]
+        if self.cut and self.cut.exceptions:
+            arrays += [self.cut.exceptions.kept, self.cut.exceptions.dropped]
         table = np.vstack([array.reshape(-1, self.points) for array in arrays if array is not None])
         columns = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}").ravel()
         _, first, places = np.unique(columns, return_index=True, return_inverse=True)
         return first, places
 
 
+def _codes_less_each_mode(labels: np.ndarray, modes: int) -> np.ndarray:
+    """The code of each label less that of A_k, by label and k."""
+    units = np.eye(labels.shape[1], dtype=np.int64)[:modes]
+    return codes_of(labels)[:, None] - codes_of(units)
+
+
 def kept_by_frame(frame: Frame, labels: np.ndarray) -> np.ndarray:
     """Whether the frame keeps each label less that of A_k, by label and k."""
     modes = len(frame.modes)
-    units = np.eye(frame.size, dtype=np.int64)
     forms = frame.solution.forms
     scale = lcm(*(x.denominator for form in forms for x in form))
     residues = codes_of(np.array([[int(x * scale) for x in form] for form in forms]))
     kept = (labels @ residues)[:, None] == residues[:modes]
     if frame.slow:
         slow = codes_of(np.array(frame.slow))
-        kept |= np.isin(codes_of(labels)[:, None] - codes_of(units)[:modes], [*slow, *-slow])
+        kept |= np.isin(_codes_less_each_mode(labels, modes), [*slow, *-slow])
     return kept
