@@ -44,7 +44,7 @@ def test_any_start_gives_the_same_levels(catalogue, seed):
     found = []
     for one in starts:
         levels = Levels(shapes(catalogue, expansion, 8).K(one, frame, quanta=2))
-        found.append([levels.shift(state).partials[-1, 0] for state in ((0, 0), (1, 0), (0, 1), (1, 1))])
+        found.append([levels.level(state).partials[-1, 0] for state in ((0, 0), (1, 0), (0, 1), (1, 1))])
     assert np.ptp(found, axis=0).max() < 1e-7 < 1e-3 < np.abs(found[0][1:]).min()
 
 

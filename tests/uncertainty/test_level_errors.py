@@ -12,8 +12,8 @@ import qhb
 import scoring
 from independent_numerics import expand, fock_levels
 from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
-from qhb.uncertainty.estimates import truncation_error
-from qhb.uncertainty.figures import Figures
+from qhb.uncertainty import series_tail
+from qhb.uncertainty.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 exact_levels = cache(scoring.exact_levels)
@@ -61,7 +61,7 @@ def test_a_series_that_has_begun_to_slow():
 
 def test_the_tail_of_a_slow_geometric_series():
     partials = np.cumsum(0.7 ** np.arange(5))
-    assert truncation_error(partials) == pytest.approx(1 / (1 - 0.7) - partials[-1])
+    assert series_tail.size(partials) == pytest.approx(1 / (1 - 0.7) - partials[-1])
 
 
 def test_a_high_level_that_may_be_resonant():
@@ -193,5 +193,5 @@ def test_a_resonance_above_the_order_is_named():
 def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_dispersion():
     """The junction has 60% of the mode's energy."""
     circuit = Junction.from_participations(6, [4.0], [0.6])
-    figures = Figures(expand(circuit), 8)
+    figures = Budget(expand(circuit), 8)
     assert figures.dispersion({(4,): 1, (0,): -1}) == 0

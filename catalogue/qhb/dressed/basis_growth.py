@@ -1,7 +1,8 @@
-"""The states that matter to one level, when K keeps every slow label and so joins it to a great many.
+"""The growth of a dressed basis from its *seeds*, the states whose levels are wanted.
 
-A state joins the basis if it has an amplitude in the level, at some point of the sweep. The others move the level in
-second order (Epstein and Nesbet).
+K joins a seed to a great many states, and a truncated K has spurious states at high photon numbers. So a state joins
+the basis only if the series can place it, and if it has an amplitude in a wanted level at some point of the sweep.
+The states that K links to a level from outside are its *border*. They move it in second order (Epstein and Nesbet).
 """
 
 from collections.abc import Sequence
@@ -10,102 +11,182 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qhb.dressed import basis
+from qhb.dressed import basis, eigenstates
 from qhb.dressed.basis import DressedBasis, Links, State
+from qhb.dressed.eigenstates import Eigensystem, Rule
 from qhb.effective.terms import Effective
-from qhb.engine.floating.monomials import Finder, codes_of
+from qhb.engine.floating.monomials import codes_of
 
 SMALL = 3e-4
 """The amplitude from which a state joins. Below it second order is good to its square, 10⁻⁷ of the shift."""
 WORTH_REPEATING = 3
-"""A level is diagonalized again only for a state with so many times that amplitude."""
+"""A basis is diagonalized again only for a state with so many times that amplitude."""
+ROUNDS = 4
+"""The most times that a basis is diagonalized while it grows. What it still lacks then stays in the border."""
 MOST_STATES = 200
-"""For each level. A matrix of this size takes some milliseconds at each point and stage."""
+"""The most states for each seed. A matrix of this size takes some milliseconds at each point and stage."""
+TINY = 1e-300
+"""Keeps the amplitude finite of a state that has neither a gap nor a link."""
 
 
 class Border(NamedTuple):
-    """The states that K joins to a level from outside its basis. Each array runs over them and the points.
+    """The states that K links to a level from outside its basis.
 
     Attributes:
-        links: ⟨state| H |level⟩.
-        gaps: the level's energy less the state's.
-        allowed: whether the series can place the state.
+        states: their table.
+        links: ⟨state| H |level⟩, by state and point.
+        gaps: the level's energy less the state's, by state and point.
+        placed: whether the series can place each state.
     """
 
     states: np.ndarray
     links: np.ndarray
     gaps: np.ndarray
-    allowed: np.ndarray
+    placed: np.ndarray
 
     @property
     def amplitudes(self) -> np.ndarray:
-        """In first order, but at most 1."""
-        return self.links / np.copysign(np.maximum(abs(self.gaps), abs(self.links)) + 1e-300, self.gaps)
+        """The amplitude link / gap of each state in the level, by state and point. Its size is capped at 1."""
+        denominators = np.maximum(abs(self.gaps), abs(self.links)) + TINY
+        return self.links / np.copysign(denominators, self.gaps)
 
     def second_order(self, other: "Border") -> np.ndarray:
-        """What the states that can be placed add to H between this level and another with the same border."""
-        return self.allowed @ (self.amplitudes.conj() * other.links).real
+        """What the placed states add to ⟨this level| H |the other⟩, by point. Both levels are of one basis."""
+        return self.placed @ (self.amplitudes.conj() * other.links)
+
+    @property
+    def shift(self) -> np.ndarray:
+        """How far the placed states move the level, by point."""
+        return self.second_order(self).real
+
+    def where(self, chosen: np.ndarray) -> "Border":
+        """Those of the states that a mask chooses."""
+        return Border(self.states[chosen], self.links[chosen], self.gaps[chosen], self.placed[chosen])
 
 
-class Growth:
-    """The basis of the levels that some `seeds` name. `couplings` are those of K through its last order."""
+class DressedState(NamedTuple):
+    """An eigenstate of H at the last order.
+
+    Attributes:
+        energy: its eigenvalue by point, without the border's shift.
+        vector: its amplitudes, by state of the basis and point.
+        seeds: how many of the basis' first states are seeds.
+    """
+
+    energy: np.ndarray
+    vector: np.ndarray
+    basis: DressedBasis
+    border: Border
+    seeds: int
+
+
+class Grown(NamedTuple):
+    """A basis that has stopped growing, its eigensystem at the last order, and the eigenstates that were picked."""
+
+    basis: DressedBasis
+    eigensystem: Eigensystem
+    states: tuple[DressedState, ...]
+
+
+class BasisGrowth:
+    """The basis of the levels that belong to some seeds, while it grows.
+
+    Args:
+        couplings: those of K through its last order, by coupling and point.
+        limits: the most quanta in each mode of a state that the series can place.
+        small: the amplitude from which a state joins.
+    """
 
     def __init__(
-        self,
-        K: Effective,
-        couplings: np.ndarray,
-        seeds: Sequence[State],
-        highest: Sequence[int],
-        small: float | None = None,
+        self, K: Effective, couplings: np.ndarray, seeds: Sequence[State], limits: Sequence[int], small: float = SMALL
     ) -> None:
-        self.K = K
-        self.small = SMALL if small is None else small
-        self.couplings = couplings
-        self.highest = np.array(highest)
-        self.table = np.array(seeds)
-        self._most = MOST_STATES * len(seeds)
+        self._K = K
+        self._couplings = couplings
+        self._limits = np.array(limits)
+        self._small = small
+        self._seeds = np.array(seeds)
+        self._table = self._seeds
 
-    def energies(self, states: np.ndarray) -> np.ndarray:
-        """The diagonal of H."""
-        shifts = basis.diagonals(self.K.monomials, self.couplings, states[:, : len(self.highest)])
-        return shifts + basis.harmonic(self.K, states - self.table[0])
-
-    def border(self, links: Links, vector: np.ndarray, energy: np.ndarray) -> Border:
-        """Of a level with these amplitudes, by state and point, on the states from which the links start."""
-        codes = codes_of(links.end)
-        new = Finder(codes_of(self.table))(codes) < 0
-        column, coupling, end, element = (part[new] for part in links)
-        _, first, row = np.unique(codes[new], return_index=True, return_inverse=True)
-        gather = sparse.csr_array((element, (row, np.arange(len(row)))), shape=(len(first), len(row)))
-        states = end[first]
-        allowed = np.asarray((states[:, : len(self.highest)] <= self.highest).all(axis=1))
-        return Border(
-            states, gather @ (self.couplings[coupling] * vector[column]), energy - self.energies(states), allowed
-        )
-
-    def extend(self, border: Border, energy: np.ndarray, *, again: bool = False) -> bool:
-        """Take in the border's states that matter, then theirs, and so on. Says whether any joined.
+    def grow(self, rule: Rule, table: np.ndarray | None = None) -> Grown:
+        """Diagonalize, find the borders of the picked levels, take in the states that matter, and repeat.
 
         Args:
-            again: the level has been diagonalized already, which is not worth repeating for a borderline state.
+            rule: picks one eigenstate for each seed.
+            table: a basis that starts with the seeds and has served a similar K. It saves the first guess.
         """
-        least = WORTH_REPEATING * self.small if again else self.small
-        before = len(self.table)
+        if table is None:
+            self._guess()
+        else:
+            self._table = table
+
+        grown = self._diagonalized(rule)
+        for _ in range(ROUNDS - 1):
+            for state in grown.states:
+                self._extend(state.border, state.energy, WORTH_REPEATING * self._small)
+            if len(self._table) == len(grown.basis.table):
+                break
+            grown = self._diagonalized(rule)
+        return grown
+
+    def _guess(self) -> None:
+        """Take in the states that matter to each seed by perturbation theory alone."""
+        for seed, energy in zip(self._seeds, self._diagonal(self._seeds), strict=True):
+            links = Links.of(self._K.monomials, seed[None])
+            wholly_on_seed = np.ones((1, len(energy)))
+            self._extend(self._border(links, wholly_on_seed, energy), energy, self._small)
+
+    def _diagonalized(self, rule: Rule) -> Grown:
+        """The basis as it stands, with its picked eigenstates and their borders."""
+        dressed = DressedBasis(self._K.monomials, self._table)
+        eigensystem = eigenstates.diagonalize(self._K, dressed, self._couplings[:, None], rule)
+        (energies,), (vectors,) = eigensystem.energies, eigensystem.vectors
+        leaving = dressed.leaving
+        states = []
+        for energy, vector in zip(energies.T, vectors.T, strict=True):
+            border = self._border(leaving, vector, energy)
+            states.append(DressedState(energy, vector, dressed, border, len(self._seeds)))
+        return Grown(dressed, eigensystem, tuple(states))
+
+    def _diagonal(self, states: np.ndarray) -> np.ndarray:
+        """⟨state| H |state⟩ less the harmonic energy of the first seed, by state and point."""
+        quanta = states[:, : len(self._limits)]
+        shifts = basis.diagonals(self._K.monomials, self._couplings, quanta)
+        return shifts + basis.harmonic(self._K, states - self._seeds[0])
+
+    def _is_new(self, states: np.ndarray) -> np.ndarray:
+        """Which of some states the basis does not hold yet."""
+        return basis.places_in(self._table, states) < 0
+
+    def _border(self, links: Links, vector: np.ndarray, energy: np.ndarray) -> Border:
+        """The border of a level that has the amplitudes `vector` on the states from which the links start."""
+        links = links.where(self._is_new(links.end))
+        _, first_link, state_of_link = np.unique(codes_of(links.end), return_index=True, return_inverse=True)
+        states = links.end[first_link]
+
+        # ⟨state| H |level⟩ = Σ element × coefficient × amplitude, over the links that end on the state.
+        count = len(links.end)
+        add_up = sparse.csr_array((links.element, (state_of_link, np.arange(count))), shape=(len(states), count))
+        to_level = add_up @ (self._couplings[links.coupling] * vector[links.column])
+
+        quanta = states[:, : len(self._limits)]
+        placed = np.asarray((quanta <= self._limits).all(axis=1))
+        return Border(states, to_level, energy - self._diagonal(states), placed)
+
+    def _extend(self, border: Border, energy: np.ndarray, threshold: float) -> None:
+        """Take in the border's states whose amplitude passes a threshold, then their neighbours that matter, and so on.
+
+        The largest amplitudes join first, in case the basis fills up.
+        """
+        border = border.where(self._is_new(border.states))
         while True:
             amplitudes = border.amplitudes
-            sizes = abs(amplitudes).max(axis=1, initial=0) * border.allowed
-            joining = np.argsort(-sizes, kind="stable")[: min(np.sum(sizes > least), self._most - len(self.table))]
-            if not len(joining):
-                return len(self.table) > before
-            self.table = np.concatenate([self.table, border.states[joining]])
-            border = self.border(Links.of(self.K.monomials, border.states[joining]), amplitudes[joining], energy)
-            least = self.small
-
-    def first_guess(self) -> DressedBasis:
-        for seed, energy in zip(self.table, self.energies(self.table), strict=True):
-            alone = np.ones((1, len(energy)))
-            self.extend(self.border(Links.of(self.K.monomials, seed[None]), alone, energy), energy)
-        return self.basis()
-
-    def basis(self) -> DressedBasis:
-        return DressedBasis(self.K.monomials, self.table)
+            sizes = abs(amplitudes).max(axis=1, initial=0) * border.placed
+            room = MOST_STATES * len(self._seeds) - len(self._table)
+            count = min(int(np.count_nonzero(sizes > threshold)), room)
+            if count <= 0:
+                return
+            joining = np.argsort(-sizes, kind="stable")[:count]
+            newcomers = border.states[joining]
+            self._table = np.concatenate([self._table, newcomers])
+            border = self._border(Links.of(self._K.monomials, newcomers), amplitudes[joining], energy)
+            threshold = self._small

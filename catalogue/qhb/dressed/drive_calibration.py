@@ -17,7 +17,6 @@ from qhb.effective.evaluation import Shapes
 from qhb.effective.start import Start
 from qhb.effective.terms import Effective
 from qhb.model.frames import Frame
-from qhb.model.transition import Transition
 from qhb.output.numbers import somewhere
 from qhb.support import roots
 from qhb.support.errors import InputError
@@ -36,16 +35,14 @@ ROUGHLY_STRONGEST = 10
 """The largest that a rough guess gives."""
 
 
-def stark_shift(
-    K: Effective, l: int, *, apart: Transition | None = None, highest: Sequence[int] | None = None
-) -> Callable[[np.ndarray], np.ndarray]:
-    """The function from the |ξ|² of one tone to its Stark shift. `Levels` describes the options."""
+def stark_shift(K: Effective, l: int) -> Callable[[np.ndarray], np.ndarray]:
+    """The function from the |ξ|² of one tone to its Stark shift."""
     mode = K.expansion.modes.index(K.expansion.tones[l].shifted_mode)
     alone = np.arange(len(K.xi))[:, None] == l
 
     def f01(power: np.ndarray) -> np.ndarray:
         """Less the bare frequency, which would cost digits."""
-        levels = Levels(K.with_xi(alone * np.sqrt(power)), apart=apart, highest=highest)
+        levels = Levels(K.with_xi(alone * np.sqrt(power)))
         return levels.energy(in_mode(levels.modes, mode, 1)) - levels.energy(in_mode(levels.modes, mode, 0))
 
     undriven = f01(np.zeros(K.expansion.points))

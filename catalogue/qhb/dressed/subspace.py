@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.dressed import basis_growth
-from qhb.dressed.basis import State
-from qhb.dressed.basis_growth import Growth
-from qhb.dressed.levels import ROUNDS, Levels
-from qhb.uncertainty import truncation_error
+from qhb.dressed import basis_growth, eigenstates
+from qhb.dressed.basis import DressedBasis, State
+from qhb.dressed.eigenstates import Picked
+from qhb.dressed.levels import Levels
+from qhb.effective.terms import Effective
 
 
 class Folded(NamedTuple):
@@ -28,14 +28,6 @@ class Folded(NamedTuple):
     H: np.ndarray
     photons: np.ndarray
     purity: np.ndarray
-
-
-class Surroundings(NamedTuple):
-    """The `edge.Effect` of the other states on the chosen ones; and the distance to the nearest that they mix with."""
-
-    margin: np.ndarray
-    at_edge: np.ndarray
-    nearest: np.ndarray
 
 
 MIXED = 1e-3
@@ -54,6 +46,9 @@ class Subspace:
     Args:
         table: a basis that starts with these states, and has served a K much like this one.
         small: the amplitude from which a state joins the basis.
+
+    Attributes:
+        states: the eigenstates that lie most on the chosen states, each with its border.
     """
 
     def __init__(
@@ -62,39 +57,28 @@ class Subspace:
         self.levels = levels
         self.K = levels.K
         self.size = len(seeds)
-        limits = np.max([levels.limits(seed[: levels.modes]) for seed in seeds], axis=0).tolist()
-        growth = Growth(self.K, levels.couplings[:, -1], seeds, limits, small)
-        if table is not None:
-            growth.table = table
-        self.dressed = growth.first_guess() if table is None else growth.basis()
-        for left in reversed(range(ROUNDS)):
-            self._spectrum = np.linalg.eigh(self.dressed.matrix(self.K, levels.couplings[:, -1:]))
-            self._energies, self._vectors = self._chosen(*self._spectrum)
-            own = list(zip(self._energies[0].T, self._vectors[0].transpose(2, 1, 0), strict=True))
-            self._borders = [growth.border(self.dressed.leaving, vector, energy) for energy, vector in own]
-            wider = (growth.extend(one, own[n][0], again=True) for n, one in enumerate(self._borders))
-            if not left or not any(wider):
-                break
-            self.dressed = growth.basis()
+        self.dressed, self._eigensystem, self.states = levels.grown(seeds, self._pick, table, small)
 
     def _weights(self, vectors: np.ndarray) -> np.ndarray:
         return np.square(abs(vectors[..., : self.size, :])).sum(axis=-2)
 
-    def _likeness(self, vectors: np.ndarray) -> np.ndarray:
+    def _likeness(self, dressed: DressedBasis, vectors: np.ndarray) -> np.ndarray:
         """The weight on the chosen states and their sidebands. A copy that is centred on a sideband has none.
 
         A slow drive can spread a level so widely that such a copy holds more of the chosen state than the level does.
         """
-        seeds, modes = self.dressed.table[: self.size], self.levels.modes
-        rows, seed = np.nonzero((self.dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1))
+        seeds, modes = dressed.table[: self.size], self.levels.modes
+        rows, seed = np.nonzero((dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1))
         weights = np.square(abs(vectors[..., rows, :]))
-        sidebands = (self.dressed.table[rows] - seeds[seed])[:, modes:].T
+        sidebands = (dressed.table[rows] - seeds[seed])[:, modes:].T
         total = weights.sum(axis=-2)
         return total * (abs(sidebands @ weights).max(axis=-2) < CENTRED * total)
 
-    def _chosen(self, energies: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        best = np.argsort(-self._likeness(vectors), axis=-1)[..., : self.size]
-        return np.take_along_axis(energies, best, -1), np.take_along_axis(vectors, best[..., None, :], -1)
+    def _pick(self, K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> Picked:
+        """The `eigenstates.Rule` that takes the eigenstates most like the chosen states, the likest first."""
+        likeness = self._likeness(dressed, vectors)
+        columns = np.argsort(-likeness, axis=-1)[..., : self.size]
+        return Picked(columns, np.take_along_axis(likeness, columns, axis=-1))
 
     def _turned(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         left, overlaps, right = np.linalg.svd(vectors[..., : self.size, :])
@@ -102,34 +86,26 @@ class Subspace:
 
     def folded(self, tone: int, *, every_stage: bool = True) -> Folded:
         """At each stage, or at the last alone."""
-        energies, vectors = self._energies, self._vectors
+        energies, vectors = self._eigensystem.energies, self._eigensystem.vectors
         if every_stage:
-            earlier = self._chosen(*np.linalg.eigh(self.dressed.matrix(self.K, self.levels.couplings[:, :-1])))
-            energies, vectors = np.concatenate([earlier[0], energies]), np.concatenate([earlier[1], vectors])
+            earlier = eigenstates.diagonalize(self.K, self.dressed, self.levels.couplings[:, :-1], self._pick)
+            energies, vectors = np.concatenate([earlier.energies, energies]), np.concatenate([earlier.vectors, vectors])
         turn, purity = self._turned(vectors)
         back = _adjoint(turn)
-        rows = [
-            [one.allowed @ (one.amplitudes.conj() * other.links) for other in self._borders] for one in self._borders
-        ]
+        rows = [[one.border.second_order(other.border) for other in self.states] for one in self.states]
         second = np.moveaxis(np.array(rows), -1, 0)
         from_border = turn[-1] @ (second + _adjoint(second)) / 2 @ back[-1]
         photons = self.K.monomials.photon * self.dressed.table[:, self.levels.modes + tone, None]
         counted = _adjoint(vectors) @ (photons * vectors)
         return Folded(turn * energies[..., None, :] @ back + from_border, turn @ counted @ back, purity)
 
-    def surroundings(self) -> Surroundings:
-        effects = [
-            truncation_error.effect(self.K, self.levels.couplings, self.dressed, vector, energy, border, self.size)
-            for energy, vector, border in zip(
-                self._energies[0].T, self._vectors[0].transpose(2, 1, 0), self._borders, strict=True
-            )
-        ]
-        energies, vectors = (part[0] for part in self._spectrum)
-        likeness = self._likeness(vectors)
+    def nearest(self) -> np.ndarray:
+        """The distance from the chosen levels' centre to the nearest other level that they mix with, by point."""
+        (energies,), (vectors,), _ = self._eigensystem
+        centre = self._eigensystem.energies[0].mean(axis=-1, keepdims=True)
+        likeness = self._likeness(self.dressed, vectors)
         others = (likeness < np.sort(likeness)[:, [-self.size]]) & (self._weights(vectors) > MIXED)
-        distances = np.where(others, abs(energies - self._energies[0].mean(axis=-1, keepdims=True)), np.inf)
-        margin, at_edge, _ = np.sum(effects, axis=0)
-        return Surroundings(margin, at_edge, distances.min(axis=-1))
+        return np.where(others, abs(energies - centre), np.inf).min(axis=-1)
 
 
 class NarrowestGap(NamedTuple):

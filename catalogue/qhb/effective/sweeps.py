@@ -1,24 +1,15 @@
-"""Some levels at every point of a sweep. It is taken in parts, so that only the answer grows with its length."""
+"""A job at every point of a sweep. The sweep is taken in parts, so that only the answer grows with its length."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
-from qhb.dressed import drive_calibration
-from qhb.dressed.levels import Levels, Shift
 from qhb.effective import evaluation, slow_labels, start
-from qhb.effective.evaluation import Shapes
 from qhb.effective.problem import Problem
-from qhb.effective.terms import Effective
-from qhb.model.frames import Frame
-from qhb.model.transition import Quanta
 from qhb.support import threads
-from qhb.uncertainty import near_processes, wells
-from qhb.uncertainty.near_processes import Missed
 from qhb_builder import tasks
 
 T = TypeVar("T")
@@ -34,65 +25,6 @@ SECONDS_PER_DRIVEN_LEVEL = 2e-4
 """About the time of one point: for the memory of its evaluation, and for each level that has a basis of its own."""
 WORTH_WORKERS = 30
 """Seconds. Below that, threads are faster than starting processes."""
-
-
-class Found(NamedTuple):
-    """The shifts of the levels that were asked for, with the drives and without them.
-
-    Attributes:
-        shares, own_weights: the start's `wells.energy_shares`, and each of its modes' weight on the node that names it.
-    """
-
-    driven: dict[Quanta, Shift]
-    undriven: dict[Quanta, Shift]
-    missed: list[Missed]
-    shares: np.ndarray
-    own_weights: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """What is asked of each part of a sweep.
-
-    Attributes:
-        frame: the one that the user gave, or else the generic one.
-        keeps_slow: whether K is to keep every slow label too.
-        quanta: the most in any of the states.
-    """
-
-    shapes: Shapes
-    frame: Frame
-    keeps_slow: bool
-    quanta: int
-    driven: Sequence[Quanta]
-    undriven: Sequence[Quanta]
-
-    def _effective(self, expansion: Expansion) -> Iterator[tuple[np.ndarray, Effective]]:
-        still = start.undriven(expansion)
-        if not self.keeps_slow:
-            quanta = None if slow_labels.changes_quanta(self.frame) else self.quanta
-            yield np.arange(expansion.points), drive_calibration.self_consistent(self.shapes, still, self.frame, quanta)
-            return
-        for index, frame, quanta in slow_labels.plans(still.expansion, self.frame, self.shapes.order, self.quanta):
-            part = still if len(index) == expansion.points else still.at(index)
-            yield index, drive_calibration.self_consistent(self.shapes, part, frame, quanta, keeps_slow=True)
-
-    def _found(self, K: Effective) -> Found:
-        modes = len(K.frame.modes)
-        if all(modes + l in K.frame.turning.free for l in range(len(K.frame.tones))):
-            K = K.with_xi(abs(K.xi))  # the phases of independent tones move no level, and real matrices are faster
-        driven = Levels(K)
-        undriven = Levels(K.undriven()) if K.frame.tones else driven
-        return Found(
-            {state: driven.shift(state)._replace(by_power=driven.by_power(state)) for state in self.driven},
-            {state: undriven.shift(state) for state in self.undriven},
-            near_processes.missed(K),
-            wells.energy_shares(K.expansion),
-            start.own_weights(K.expansion),
-        )
-
-    def __call__(self, expansion: Expansion) -> Parts[Found]:
-        return [(index, self._found(K)) for index, K in self._effective(expansion)]
 
 
 def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
@@ -156,18 +88,3 @@ def put(whole: dict[Key, Arrays], part: dict[Key, Arrays], index: np.ndarray, po
             whole[key] = type(arrays)(*(np.empty((*array.shape[:-1], points), array.dtype) for array in arrays))
         for target, array in zip(whole[key], arrays, strict=True):
             target[..., index] = array
-
-
-def levels(problem: Problem, order: int, quanta: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> Found:
-    """Of states with at most so many quanta, which list the modes in their canonical order."""
-    expansion = start.with_amplitudes(problem.canonical)
-    frame = problem.in_canonical_order(problem.frame or problem.generic)
-    job = Job(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
-    whole = Found({}, {}, [], np.empty(expansion.participations.shape), np.empty(expansion.frequencies.shape))
-    for index, found in run(problem, expansion, Cost(order, quanta, len(driven)), job):
-        put(whole.driven, found.driven, index, expansion.points)
-        put(whole.undriven, found.undriven, index, expansion.points)
-        whole.shares[..., index] = found.shares
-        whole.own_weights[..., index] = found.own_weights
-        whole.missed.extend(found.missed)
-    return whole

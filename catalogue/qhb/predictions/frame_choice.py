@@ -8,7 +8,7 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import drive_calibration
-from qhb.effective import evaluation, start
+from qhb.effective import evaluation, start, well
 from qhb.effective.evaluation import Shapes
 from qhb.effective.terms import Effective
 from qhb.engine.answers import Source
@@ -16,8 +16,8 @@ from qhb.model.frames import Frame, Label, legs, less, oriented
 from qhb.model.labels import EXACT
 from qhb.reading.quantities import Real
 from qhb.support.errors import InputError
-from qhb.uncertainty import estimates, figures, wells
-from qhb.uncertainty.near_processes import WORTH_A_WARNING, Survey
+from qhb.uncertainty import figures, series_tail
+from qhb.uncertainty.near_processes import WORTH_A_WARNING, ProcessSurvey
 
 WORTH_A_FRAME = 0.01
 """The mixing angle of a process."""
@@ -28,7 +28,7 @@ ROUGH = 0.05
 MUCH_BETTER = 3
 """The factor by which another frame must lower that error."""
 OWN_SHIFT = 1.5
-"""The nonlinearity moves a mode by about this times the square of its `wells.smallness`, as a part of its frequency."""
+"""The nonlinearity moves a mode by about this times the square of its `well.smallness`, as a part of its frequency."""
 SCOUTING_ORDER = 6
 """The highest order of the K from whose levels the frame is chosen."""
 
@@ -47,11 +47,13 @@ def _of_one_mode(labels: list[Label], count: int) -> list[Label]:
 def _roughness(K: Effective) -> float:
     """The largest relative error of the first mode's Stark shift."""
     shift = figures.stark_shift(K)
-    return float(np.max(shift.error) / (np.abs(shift.value).max() + estimates.ROUNDING * K.expansion.frequencies.max()))
+    return float(
+        np.max(shift.error) / (np.abs(shift.value).max() + series_tail.ROUNDING * K.expansion.frequencies.max())
+    )
 
 
 def _misses_nothing(K: Effective) -> bool:
-    dropped = [near for near in Survey.of(K).strongest_first() if not K.frame.keeps(near.label)]
+    dropped = [near for near in ProcessSurvey.of(K).strongest_first() if not K.frame.keeps(near.label)]
     return all(near.angle.max() < WORTH_A_WARNING for near in dropped)
 
 
@@ -101,7 +103,9 @@ class Choice:
 
     def _strong_processes(self, displacements: np.ndarray, K: Effective | None) -> list[Label]:
         """Those that are near at every point of the sweep, and that the order can hold."""
-        survey = Survey(self.expansion, self.generic, self.order, self.expansion.own_frequencies, displacements, K)
+        survey = ProcessSurvey(
+            self.expansion, self.generic, self.order, self.expansion.own_frequencies, displacements, K
+        )
         near = [one.label for one in survey.strongest_first() if one.angle.max() > WORTH_A_FRAME and one.angle.all()]
         modes = len(self.expansion.modes)
         return [label for label in near if legs(label) <= self.order + 2 and not _is_drive_of_mode(label, modes)]
@@ -109,7 +113,7 @@ class Choice:
     def _own_shifts(self) -> np.ndarray:
         """About how far the nonlinearity moves each mode, as a part of its frequency."""
         each = [
-            wells.smallness(self.expansion, j) * j.participations / (wells.spread(j) + 1e-300)
+            well.smallness(self.expansion, j) * j.participations / (well.spread(j) + 1e-300)
             for j in self.expansion.junctions
         ]
         return OWN_SHIFT * np.square(each).max(axis=0)

@@ -10,6 +10,7 @@ from qhb.dressed import drive_calibration
 from qhb.dressed.levels import Levels, in_mode
 from qhb.effective import evaluation
 from qhb.effective.problem import Problem
+from qhb.effective.stages import stages
 from qhb.effective.terms import Effective
 from qhb.engine.answers import Source
 from qhb.model import operators
@@ -32,7 +33,7 @@ from qhb.results.transformation import Transformation
 from qhb.storage.lookups import Request
 from qhb.support import limits
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import estimates, near_processes
+from qhb.uncertainty import estimate_output, near_processes
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.figures import Figures
 
@@ -93,9 +94,9 @@ class SystemHamiltonian(Hamiltonian):
         (-0.0797, True)
         """
         series = self._entries.entry(self._setting.model.term(operator)).series
-        stages = estimates.stages(self.order)
-        partials = [np.zeros(self._sweep.shape) + self._setting.number(series.through(n)) for n in stages]
-        return Estimate(tuple(stages), np.array(partials))
+        orders = stages(self.order)
+        partials = [np.zeros(self._sweep.shape) + self._setting.number(series.through(n)) for n in orders]
+        return Estimate(tuple(orders), np.array(partials))
 
     def _check_scalable(self) -> None:
         if self.self_consistent:
@@ -123,7 +124,7 @@ class SystemHamiltonian(Hamiltonian):
         return "" if self._sweep.shape else super()._repr_latex_()
 
     def _table(self) -> Table:
-        header, rows = estimates.as_table(self._sweep, self._figures())
+        header, rows = estimate_output.as_table(self._sweep, self._figures())
         if self._sweep.shape:
             return header, rows
         turning = [float(self._setting.number(entry.turning).real) for entry in self._entries.listed()]
@@ -136,7 +137,7 @@ class SystemHamiltonian(Hamiltonian):
     def _readable(self) -> Table:
         """A coefficient is exact at its order, so it keeps its digits beside the estimate of the orders above."""
         if self._sweep.shape:
-            return estimates.as_readable(self._sweep, self._figures())
+            return estimate_output.as_readable(self._sweep, self._figures())
         header, rows = self._table()
         shown = (readable.figure, readable.rough, readable.figure)
         return header, [(name, *(show(x) for show, x in zip(shown, numbers, strict=False))) for name, *numbers in rows]  # type: ignore[operator]
@@ -145,7 +146,7 @@ class SystemHamiltonian(Hamiltonian):
         figures = self._figures()
         if self._sweep.shape:
             data = {"order": self.order, "terms": {name: plain(e.value) for name, e in figures.items()}}
-            data |= estimates.sweep_data(self._sweep)
+            data |= estimate_output.sweep_data(self._sweep)
         else:
             data = super().to_dict()
         data |= {"unit": "GHz", "frame": self.frame, "errors": {name: plain(e.error) for name, e in figures.items()}}

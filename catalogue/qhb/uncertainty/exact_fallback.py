@@ -13,7 +13,7 @@ from qhb.effective.problem import Problem
 from qhb.model.transition import Quanta
 from qhb.support.errors import InputError, ValidityWarning
 from qhb.uncertainty import tunnelling
-from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
 from qhb.uncertainty.figures import Figures
 
 FLOQUET = "exact Floquet"
@@ -79,7 +79,7 @@ class StandIn:
         energies = {tuple(level.state): level.energy for level in found.levels}
         value = sum(weight * energies[state] for state, weight in weights.items())
         margin = error * sum(abs(weight) for state, weight in weights.items() if any(state))
-        return Estimate((0,), np.array([[value]]), np.array([margin]))
+        return Estimate((0,), np.array([[value]]), {EXACT_NUMERICS: np.array([margin])})
 
     def lines(self) -> list[Line]:
         """Of each transition from the ground state that has several."""

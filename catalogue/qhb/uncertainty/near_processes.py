@@ -1,10 +1,10 @@
-"""Which processes lie near a circuit's frequencies, and the reasons to doubt a result.
+"""The search for the processes that lie near resonance for some levels, and the warnings about those that K misses.
 
 A coupling's size is estimated here to its order of magnitude only, to decide what to keep and what to warn of.
-No value that qhb reports rests on it.
+No value that qhb reports rests on it. A *label* lists the quanta that a process takes from each mode and each tone.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,51 +12,97 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import basis
-from qhb.effective import slow_labels
+from qhb.effective import slow_labels, well
 from qhb.effective.terms import Effective
 from qhb.engine.floating import monomials
 from qhb.model.frames import Frame, Label, legs
 from qhb.model.labels import EXACT, reachable_labels
 from qhb.model.mixers import allowed_mixers
+from qhb.model.transition import Quanta
 from qhb.uncertainty import wells
 
 WINDOW = 0.1
-"""A process is near if it is detuned by less than this part of the slowest mode."""
+"""A process is near if it is detuned by less than this part of the slowest mode's frequency."""
 WORTH_A_WARNING = 0.05
-"""The mixing angle of a process that K leaves out."""
-SAMPLE = 400
-MOST_ENTRIES = 10_000_000
-"""The most points of a sweep to survey, and the most pairs of a point and a label."""
+"""The mixing angle from which a process that K leaves out draws a warning."""
 NAMED_IN_WARNINGS = 3
+"""The most processes that the warnings of one result name."""
+LOW = 2
+"""Unless other states are given, a survey starts from every Fock state of at most so many quanta."""
+SAMPLE = 400
+"""The most points of a sweep to survey."""
+MOST_ENTRIES = 10_000_000
+"""The most pairs of a point and a label. It bounds the memory."""
 SMALL_SYSTEM_ORDER = 6
-"""With two modes and tones at most, the processes through this order are surveyed, whatever the order of K."""
+"""With at most two modes and tones in all, the processes through this order are surveyed, whatever the order of K."""
+ON_RESONANCE = 1e-30
+"""Stands for a detuning of zero, in GHz, so that a mixing angle stays finite."""
 
 
 class Near(NamedTuple):
-    """A process, with its detuning and its mixing angle (coupling over detuning) at some points of the sweep."""
+    """A process near resonance, for the starting state that it mixes most.
+
+    Attributes:
+        detuning: in GHz, at each surveyed point of the sweep.
+        angle: the coupling over that detuning, or zero at a point where the process is not near.
+    """
 
     label: Label
     detuning: np.ndarray
     angle: np.ndarray
 
 
+class _Steps(NamedTuple):
+    """Each way in which some labels act on the starting states, forwards or backwards. Each array runs over the ways.
+
+    Attributes:
+        which: the place of the label among those that were given.
+        label: that label, with the sign of the way.
+    """
+
+    which: np.ndarray
+    label: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+
+
 def surveyed_order(frame: Frame, order: int) -> int:
+    """The order through which processes are surveyed. A small system has so few that a higher one costs nothing."""
     return max(order, SMALL_SYSTEM_ORDER) if frame.size <= 2 else order
 
 
 @lru_cache(maxsize=8)
-def _labels(frame: Frame, order: int, allowed: tuple[int, ...]) -> np.ndarray:
-    return np.fromiter(reachable_labels(frame, order, allowed), dtype=np.dtype((np.int8, (frame.size,))))
+def _labels(frame: Frame, order: int, mixers: tuple[int, ...]) -> np.ndarray:
+    """Every label that these mixers reach through an order, one in each row, and with one of its two signs."""
+    row = np.dtype((np.int8, (frame.size,)))
+    return np.fromiter(reachable_labels(frame, order, mixers), dtype=row)
 
 
-class Survey:
-    """The processes that are near for a state of at most two quanta.
+def _legs(labels: np.ndarray) -> np.ndarray:
+    """The fewest legs of each process. It first acts at the order legs − 2."""
+    return abs(labels).sum(axis=1)
 
-    A detuning counts in the frame, where it is a denominator of the series, and between the levels of K.
+
+def _boson_factors(steps: _Steps) -> np.ndarray:
+    """The matrix element Π_k √(higher_k! / lower_k!) of the fewest A† and A that make each step."""
+    higher = np.maximum(steps.start, steps.end)
+    lower = np.minimum(steps.start, steps.end)
+    log_factorials = np.cumsum(np.log([1, *range(1, higher.max(initial=0) + 1)]))
+    log_ratios = log_factorials[higher] - log_factorials[lower]
+    return np.exp(log_ratios.sum(axis=1) / 2)
+
+
+class ProcessSurvey:
+    """The processes that are near resonance for some starting states, at a sample of the sweep's points.
+
+    A process has two detunings, and the smaller counts. One is between the levels of K, where the process mixes them.
+    The other is in the frame, where it is a denominator of the series.
 
     Args:
-        turning: the frame's frequencies.
-        displacements: |η ξ|, by junction and tone.
+        turning: the frame's frequencies, by mode or tone and by point.
+        displacements: |η ξ|, by junction, tone and point.
+        K: None if there is none yet. Only the frame's detunings count then.
+        starts: the Fock states; by default all of at most two quanta.
     """
 
     def __init__(
@@ -67,105 +113,146 @@ class Survey:
         turning: np.ndarray,
         displacements: np.ndarray,
         K: Effective | None,
+        starts: Sequence[Quanta] | None = None,
     ) -> None:
+        self._frame = frame
+        self._modes = len(frame.modes)
+        self._order = order
+        self._K = K
+        self._starts = monomials.ranking(self._modes, LOW).powers if starts is None else np.array(starts)
+
         top = surveyed_order(frame, order)
-        self.labels = _labels(expansion.generic_frame, top, allowed_mixers(expansion.mixers, top))
-        count = min(expansion.points, SAMPLE, 1 + MOST_ENTRIES // (1 + len(self.labels)))
-        self.picked = np.unique(np.linspace(0, expansion.points - 1, count).astype(int))
-        sample = expansion.at(self.picked)
-        self.frame = frame
-        self.modes = len(frame.modes)
-        self.order = order
-        self.own = sample.own_frequencies
-        self.turning = turning[:, self.picked]
-        self.width = WINDOW * sample.frequencies.min(axis=0)
-        self.K = K
-        self.scales = np.array([wells.mean_frequency(sample, junction) for junction in sample.junctions])
-        self.smallness = np.array([wells.smallness(sample, junction) for junction in sample.junctions])
-        spreads = np.array([wells.spread(junction) for junction in sample.junctions])[:, None] + 1e-300
-        self.legs = np.concatenate([abs(sample.participations), displacements[..., self.picked]], axis=1) / spreads
+        self._labels = _labels(expansion.generic_frame, top, allowed_mixers(expansion.mixers, top))
+        count = min(expansion.points, SAMPLE, 1 + MOST_ENTRIES // (1 + len(self._labels)))
+        self._points = np.unique(np.linspace(0, expansion.points - 1, count).astype(int))
+
+        sample = expansion.at(self._points)
+        self._own_frequencies = sample.own_frequencies
+        self._turning = turning[:, self._points]
+        self._window = WINDOW * sample.frequencies.min(axis=0)
+
+        # By junction: its frequency, its small parameter, and the size of a leg of each mode and tone in its spread.
+        self._scales = np.array([well.mean_frequency(sample, junction) for junction in sample.junctions])
+        self._smallness = np.array([well.smallness(sample, junction) for junction in sample.junctions])
+        spreads = np.array([well.spread(junction) for junction in sample.junctions])
+        legs_sizes = np.concatenate([abs(sample.participations), displacements[..., self._points]], axis=1)
+        self._leg_shares = legs_sizes / (spreads[:, None] + well.TINY)
 
     @classmethod
-    def of(cls, K: Effective) -> "Survey":
-        return cls(K.expansion, K.frame, K.order, K.frame_frequencies, K.displacements, K)
-
-    def _is_kept(self, labels: np.ndarray) -> np.ndarray:
-        """Of labels that are near, and so slow."""
-        kept = np.array([self.frame.keeps(label) for label in map(tuple, labels.tolist())], dtype=bool)
-        if self.K is None or not self.K.keeps_slow:
-            return kept
-        taken, given = (np.maximum(sign * labels[:, : self.modes], 0).sum(axis=1) for sign in (1, -1))
-        return kept | ((taken > self.K.quanta) == (given > self.K.quanta))
-
-    def _candidates(self) -> np.ndarray:
-        """The labels that may be near: those that are exactly resonant, and those that can act on two quanta."""
-        labels = self.labels
-        shifts = abs(labels).sum(axis=1)[:, None] ** 2 * (self.smallness**2 * self.scales).max(axis=0)
-        in_frame = abs(labels @ self.turning)
-        near = (in_frame < self.width) | (abs(labels @ self.own) < self.width + shifts)
-        fewer = np.minimum(*(np.maximum(sign * labels[:, : self.modes], 0).sum(axis=1) for sign in (1, -1)))
-        return labels[(near.any(axis=1) & (fewer <= 2)) | (in_frame <= EXACT * self.own.max(axis=0)).any(axis=1)]
+    def of(cls, K: Effective, starts: Sequence[Quanta] | None = None) -> "ProcessSurvey":
+        """The survey between the levels of K."""
+        return cls(K.expansion, K.frame, K.order, K.frame_frequencies, K.displacements, K, starts)
 
     def strongest_first(self, *, missed: bool = False) -> list[Near]:
-        """Each from the state that it mixes most. With `missed`, only those that K does not hold."""
+        """The near processes by falling mixing angle. With `missed`, only those that K does not hold."""
         labels = self._candidates()
-        size = abs(labels).sum(axis=1)
-        dropped = ~self._is_kept(labels)
         if missed:
-            labels, size, dropped = (part[dropped | (size > self.order + 2)] for part in (labels, size, dropped))
-        gaps = abs(labels @ self.turning)
-        exact = (gaps <= EXACT * self.own.max(axis=0)) & ((size <= self.order + 2) & dropped)[:, None]
-        # The square of a coupling enters the series, with the frame's detuning under it.
-        denominators = np.where((dropped & (2 * size - 4 <= self.order))[:, None], gaps, np.inf)
-        which, starts, ends, ways = self._transitions(labels)
-        detunings = np.minimum(self._detunings(starts, ends, ways), denominators[which])
-        elements = self._couplings(labels)[which] * _bosons(starts, ends)[:, None]
-        angles = (detunings < self.width) * elements / (detunings + 1e-30)
-        largest = np.where(exact, np.inf, 0.0)
-        np.maximum.at(largest, which, angles)
-        pairs, points = np.nonzero((angles == largest[which]) & (angles > 0))
-        gaps[which[pairs], points] = detunings[pairs, points]
-        found = [Near(tuple(labels[n].tolist()), gaps[n], largest[n]) for n in np.flatnonzero(largest.max(axis=1))]
-        return sorted(found, key=lambda near: -near.angle.max())
+            is_above_order = _legs(labels) - 2 > self._order
+            labels = labels[is_above_order | ~self._is_kept(labels)]
+        is_dropped = ~self._is_kept(labels)
+        in_frame = abs(labels @ self._turning)
+        leading_order = _legs(labels) - 2
 
-    def _transitions(self, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Each way from a state of at most two quanta: the label's place, both states, and the label with its sign."""
-        ways = np.concatenate([labels, -labels])
-        states = monomials.ranking(self.modes, 2).powers
-        taken = ways[:, : self.modes]
-        way, state = np.nonzero((states >= taken[:, None]).all(axis=-1) & taken.any(axis=1, keepdims=True))
-        return way % max(1, len(labels)), states[state], states[state] - taken[way], ways[way]
+        # A dropped coupling enters the series squared, with the frame's detuning under it.
+        is_denominator = is_dropped & (2 * leading_order <= self._order)
+        denominators = np.where(is_denominator[:, None], in_frame, np.inf)
+        steps = self._steps(labels)
+        detunings = np.minimum(self._between_levels(steps), denominators[steps.which])
+        couplings = self._couplings(labels)[steps.which] * _boson_factors(steps)[:, None]
+        angles = np.where(detunings < self._window, couplings / (detunings + ON_RESONANCE), 0)
+
+        # Each label is represented by its strongest step. One that is dropped at exact resonance is a pole of K.
+        is_pole = self._is_exact(in_frame) & (is_dropped & (leading_order <= self._order))[:, None]
+        largest = np.where(is_pole, np.inf, 0.0)
+        np.maximum.at(largest, steps.which, angles)
+        step, point = np.nonzero((angles == largest[steps.which]) & (angles > 0))
+        reported = in_frame.copy()
+        reported[steps.which[step], point] = detunings[step, point]
+
+        near = np.flatnonzero(largest.max(axis=1))
+        found = [Near(tuple(labels[n].tolist()), reported[n], largest[n]) for n in near]
+        return sorted(found, key=lambda process: -process.angle.max())
+
+    def _is_exact(self, detunings: np.ndarray) -> np.ndarray:
+        """Which detunings, by label and point, are zero but for rounding."""
+        return detunings <= EXACT * self._own_frequencies.max(axis=0)
+
+    def _taken_and_given(self, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How many quanta each process takes from the modes, and how many it gives to them."""
+        of_modes = labels[:, : self._modes]
+        return np.maximum(of_modes, 0).sum(axis=1), np.maximum(-of_modes, 0).sum(axis=1)
+
+    def _candidates(self) -> np.ndarray:
+        """The labels that may be near for a starting state, and those that are exactly resonant in the frame."""
+        labels = self._labels
+        most_quanta = self._starts.sum(axis=1).max()
+        in_frame = abs(labels @ self._turning)
+        harmonic = abs(labels @ self._own_frequencies)
+
+        # A Kerr term moves a step of s quanta from the level n by about s (s + 2n) anharmonicities.
+        anharmonicity = (self._smallness**2 * self._scales).max(axis=0)
+        size = _legs(labels)[:, None]
+        kerr_shifts = size * (size + 2 * max(0, most_quanta - LOW)) * anharmonicity
+
+        may_be_near = (in_frame < self._window) | (harmonic < self._window + kerr_shifts)
+        may_act = np.minimum(*self._taken_and_given(labels)) <= most_quanta
+        return labels[(may_be_near.any(axis=1) & may_act) | self._is_exact(in_frame).any(axis=1)]
+
+    def _is_kept(self, labels: np.ndarray) -> np.ndarray:
+        """Whether K keeps each of some labels, which are near and so are slow."""
+        kept = np.array([self._frame.keeps(tuple(label)) for label in labels.tolist()], dtype=bool)
+        if self._K is None or not self._K.keeps_slow:
+            return kept
+        # K keeps every slow label, but lacks those that lead from the quanta for which it was formed to more.
+        taken, given = self._taken_and_given(labels)
+        leads_out = (taken > self._K.quanta) != (given > self._K.quanta)
+        return kept | ~leads_out
+
+    def _steps(self, labels: np.ndarray) -> _Steps:
+        """The steps of these labels that change the quanta of a starting state."""
+        both_ways = np.concatenate([labels, -labels])
+        which = np.tile(np.arange(len(labels)), 2)
+        taken = both_ways[:, : self._modes]
+        has_enough = (self._starts >= taken[:, None]).all(axis=-1)
+        way, state = np.nonzero(has_enough & taken.any(axis=1, keepdims=True))
+        start = self._starts[state]
+        return _Steps(which[way], both_ways[way], start, start - taken[way])
 
     def _couplings(self, labels: np.ndarray) -> np.ndarray:
-        """At the junction where each is strongest."""
-        size = abs(labels).sum(axis=1)[:, None]
-        steps = np.where(size > 2, size - 2, 4 - size)
-        found = np.zeros((len(labels), len(self.picked)))
-        for scale, smallness, shares in zip(self.scales, self.smallness, self.legs, strict=True):
-            product = np.exp(abs(labels) @ np.log(shares + 1e-300))
-            found = np.maximum(found, scale * smallness**steps * product)
-        return found
+        """The rough coefficient of each process at the junction where it is strongest, by label and point.
 
-    def _detunings(self, starts: np.ndarray, ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """Between the levels of K; infinite if there is none yet, or if the end lies outside the well."""
-        if self.K is None or not len(labels):
-            return np.full((len(labels), len(self.picked)), np.inf)
-        states = np.concatenate([starts, ends])
+        It is the junction's frequency, times its smallness to the power of the order, times the share of each leg.
+        A process of one or two legs comes from a term with a pair of legs more.
+        """
+        size = _legs(labels)[:, None]
+        order = np.where(size > 2, size - 2, 4 - size)
+        strongest = np.zeros((len(labels), len(self._points)))
+        for scale, smallness, shares in zip(self._scales, self._smallness, self._leg_shares, strict=True):
+            product_of_shares = np.exp(abs(labels) @ np.log(shares + well.TINY))
+            strongest = np.maximum(strongest, scale * smallness**order * product_of_shares)
+        return strongest
+
+    def _between_levels(self, steps: _Steps) -> np.ndarray:
+        """The detuning of each step between K's diagonal terms, by step and point.
+
+        It is infinite if there is no K yet, or if the step ends outside the well.
+        """
+        K = self._K
+        if K is None or not len(steps.which):
+            return np.full((len(steps.which), len(self._points)), np.inf)
+        states = np.concatenate([steps.start, steps.end])
         _, first, places = np.unique(monomials.codes_of(states), return_index=True, return_inverse=True)
-        couplings = self.K.through([self.K.order])[:, 0, self.picked]
-        before, after = np.split(basis.diagonals(self.K.monomials, couplings, states[first])[places], 2)
-        outside = wells.leaves_well(self.K.bare.at(self.picked), states[first])[places[len(starts) :]]
-        return np.where(outside, np.inf, abs(after - before - labels @ self.own))
+        distinct = states[first]
+        start, end = np.split(places, 2)
 
-
-def _bosons(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """The matrix element of the fewest A† and A that make each transition."""
-    factorials = np.cumprod(np.maximum(1.0, np.arange(ends.max(initial=2) + 3)))
-    return np.sqrt((factorials[np.maximum(starts, ends)] / factorials[np.minimum(starts, ends)]).prod(axis=1))
+        shifts = basis.diagonals(K.monomials, K.through([K.order])[:, 0, self._points], distinct)
+        detunings = abs(shifts[end] - shifts[start] - steps.label @ self._own_frequencies)
+        is_outside = well.leaves_well(K.bare.at(self._points), distinct)
+        return np.where(is_outside[end], np.inf, detunings)
 
 
 class Missed(NamedTuple):
-    """A process that mixes some level and that K leaves out, where it mixes most."""
+    """A process that mixes some level and that K leaves out, at the point where it mixes most."""
 
     angle: float
     detuning: float
@@ -173,34 +260,54 @@ class Missed(NamedTuple):
     remedy: str
 
 
-def missed(K: Effective) -> list[Missed]:
-    """The strongest few."""
-    holds_all = K.quanta >= K.order + 2 or not slow_labels.may_gain_quanta(K.expansion, 2).any()
-    if K.frame.size == 1 or (K.keeps_slow and holds_all and surveyed_order(K.frame, K.order) == K.order):
+def _misses_none(K: Effective) -> bool:
+    """Whether K is sure to hold every process that a survey from the low states could find."""
+    if K.frame.size == 1:
+        return True
+    if not K.keeps_slow or surveyed_order(K.frame, K.order) > K.order:
+        return False
+    has_every_term = K.quanta >= K.order + 2
+    return has_every_term or not slow_labels.may_gain_quanta(K.expansion, LOW).any()
+
+
+def _remedy(K: Effective, label: Label, name: str) -> str:
+    """How to make K hold a process."""
+    leading_order = legs(label) - 2
+    is_above_order = leading_order > K.order
+    if K.keeps_slow:
+        return f"raise the order to {leading_order} or more" if is_above_order else f'use --keep "{name}"'
+    remedy = f'use --frame "{name}" or --keep "{name}"'
+    return f"{remedy}, at order {leading_order} or more" if is_above_order else remedy
+
+
+def missed(K: Effective, starts: Sequence[Quanta] | None = None) -> list[Missed]:
+    """The strongest few processes that K leaves out and that deserve a warning. `ProcessSurvey` explains `starts`."""
+    if starts is None and _misses_none(K):
         return []
     found = []
-    for near in Survey.of(K).strongest_first(missed=True)[:NAMED_IN_WARNINGS]:
-        name = K.frame.process_text(near.label, by_name=True)
-        lowest = legs(near.label) - 2
-        remedy = f'use --frame "{name}" or --keep "{name}"' + f", at order {lowest} or more" * (lowest > K.order)
-        if K.keeps_slow:
-            remedy = f"raise the order to {lowest} or more" if lowest > K.order else f'use --keep "{name}"'
-        found.append(Missed(near.angle.max(), near.detuning[near.angle.argmax()], name, remedy))
-    return [one for one in found if one.angle > WORTH_A_WARNING]
+    for near in ProcessSurvey.of(K, starts).strongest_first(missed=True)[:NAMED_IN_WARNINGS]:
+        point = near.angle.argmax()
+        if near.angle[point] > WORTH_A_WARNING:
+            name = K.frame.process_text(near.label, by_name=True)
+            found.append(Missed(near.angle[point], near.detuning[point], name, _remedy(K, near.label, name)))
+    return found
 
 
 def doubts_about(expansion: Expansion, processes: Iterable[Missed]) -> Iterator[str]:
-    """What is amiss with a bare expansion, and the processes that were missed in the parts of its sweep."""
+    """The warnings about a bare expansion, and about the processes that were missed in the parts of its sweep."""
     yield from wells.doubts(expansion)
-    where = "somewhere in the sweep, " * bool(expansion.sweep.shape)
-    strongest = {one.name: one for one in sorted(processes)}
-    for one in sorted(strongest.values(), reverse=True)[:NAMED_IN_WARNINGS]:
+
+    strongest: dict[str, Missed] = {}
+    for process in sorted(processes, reverse=True):
+        strongest.setdefault(process.name, process)
+    where = "somewhere in the sweep, " if expansion.sweep.shape else ""
+    for process in list(strongest.values())[:NAMED_IN_WARNINGS]:
         yield (
-            f"a small denominator: {where}the process {one.name} is {1e3 * one.detuning:.3g} MHz from"
-            f" resonance for some level of up to two quanta, and K leaves it out; {one.remedy}"
+            f"a small denominator: {where}the process {process.name} is {1e3 * process.detuning:.3g} MHz from"
+            f" resonance for some level of up to two quanta, and K leaves it out; {process.remedy}"
         )
 
 
 def doubts(K: Effective) -> Iterator[str]:
-    """What is amiss with the circuit, or near in frequency and not kept."""
+    """The warnings about K's circuit, and about the near processes that K leaves out."""
     return doubts_about(K.bare, missed(K))

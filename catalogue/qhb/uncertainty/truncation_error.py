@@ -1,90 +1,158 @@
-"""How far a level may be moved by the states that the series places poorly, and by those that its basis leaves out."""
+"""How far a level may be moved by the states that its basis leaves out, and by those that the series places poorly.
 
+Each other state is taken alone, as a two-level system with the level: a coupling V across a gap Δ mixes the two by
+V / Δ, and shifts the level by V² / Δ. The gap may be smaller than it seems, since the series has a tail too.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qhb.dressed import basis
-from qhb.dressed.basis import DressedBasis
-from qhb.dressed.basis_growth import Border
-from qhb.effective.terms import Effective
-from qhb.uncertainty import wells
+from qhb.dressed.basis_growth import TINY, DressedState
+from qhb.dressed.levels import Levels
+from qhb.effective import well
 
 TAIL = 3
 """A gap is uncertain by so many times its last change. The terms of a high level keep one sign and shrink slowly."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
 MAY_CROSS = 0.3
-"""Such a state may still be resonant, and move the level by its whole link. The error holds this part of that."""
+"""A state that may be resonant could move the level by its whole coupling. The error holds this part of that."""
+SECOND_ORDER = 0.15
+"""The relative error of the shift that the border gives in second order."""
 ON_RESONANCE = 0.2
-"""A state that photons bring near may split the level, if its amplitude can reach this."""
+"""A state that photons bring near may split the level, if its mixing can reach this."""
 NEAR = 0.02
 """A higher state within this part of a mode's frequency may in truth be resonant with the level.
 
 Its own place rests on still higher states, which its uncertainty does not allow for.
 """
-SECOND_ORDER = 0.15
-"""The relative error of the shift from the states that border a basis."""
+WELL_PLACED = 2
+"""The series places the states of up to so many quanta well enough to give their splittings itself."""
 
 
 class Effect(NamedTuple):
-    """In GHz; the level's weight on those states; and twice its coupling to a state that photons bring near it."""
+    """What the other states may do to a level. Each array runs over the points.
 
-    margin: np.ndarray
-    weight: np.ndarray
+    Attributes:
+        truncation: the error from uncertain gaps, and from shifts that are themselves uncertain, in GHz.
+        unplaced: the error from the states beyond the series' reach, with which a drive may be resonant, in GHz.
+        at_edge: the level's weight on the states that the series places poorly, or that the basis leaves out.
+        splitting: twice its coupling to a high state that photons bring near it, in GHz; zero if there is none.
+    """
+
+    truncation: np.ndarray
+    unplaced: np.ndarray
+    at_edge: np.ndarray
     splitting: np.ndarray
 
 
-def _uncertainties(K: Effective, couplings: np.ndarray, quanta: np.ndarray) -> np.ndarray:
-    """Of the gap from the first of some Fock states to each, from what the last order does to it."""
-    if couplings.shape[1] < 3:
-        return np.zeros((len(quanta), K.expansion.points))
-    changes = basis.diagonals(K.monomials, couplings[:, -1] - couplings[:, -2], quanta)
-    return TAIL * abs(changes - changes[0])
+class _Others(NamedTuple):
+    """The states of a level's basis that are no seeds, and then those of its border.
 
-
-def from_unplaced(border: Border) -> np.ndarray:
-    """How far the states that the series cannot place may move a level. Any of them may in truth be resonant."""
-    return MAY_CROSS * abs(border.links[~border.allowed]).sum(axis=0)
-
-
-def effect(
-    K: Effective,
-    couplings: np.ndarray,
-    dressed: DressedBasis,
-    vector: np.ndarray,
-    energy: np.ndarray,
-    border: Border,
-    seeds: int = 1,
-) -> Effect:
-    """Each other state is taken alone, with its link to the level and its gap. That gap may be less than it seems.
-
-    Args:
-        couplings: K's, by stage.
-        vector, energy: the level's; the first is by state and point.
-        seeds: how many of the first states are the level's own.
+    Attributes:
+        table: the states.
+        couplings, gaps: |V| and |Δ| between the level and each state, by state and point.
+        relative_errors: of the shift that each state gives, by state and point. It is zero for a well-placed state.
     """
-    diagonal = basis.diagonals(K.monomials, couplings[:, -1], dressed.quanta)
-    inside = abs(diagonal + basis.harmonic(K, dressed.table - dressed.table[0]) - energy)[seeds:]
-    gaps = np.concatenate([inside, abs(border.gaps)]) + 1e-300
-    links = np.concatenate([abs(vector[seeds:]) * inside, abs(border.links)])
-    quanta = np.concatenate([dressed.quanta, border.states[:, : dressed.modes]])
-    unsure = _uncertainties(K, couplings, quanta)[seeds:]
-    amplitudes = np.minimum(1, links / gaps)
-    at_worst = np.minimum(1, links / np.minimum(gaps, np.maximum(gaps - unsure, UNLUCKY * unsure)))
 
-    poor = wells.leaves_well(K.bare, wells.HIGH * quanta[seeds:])
-    if K.quanta < K.order + 2:
-        poor |= (quanta[seeds:].sum(axis=1) > K.quanta)[:, None]
-    poor[len(inside) :] = True
-    unknown = np.concatenate([np.ones(len(inside)), np.where(border.allowed, SECOND_ORDER, 1)])[:, None] * poor
-    feared = np.maximum(at_worst, MAY_CROSS * (gaps < unsure))
-    margins = links * (feared - amplitudes + unknown * amplitudes)
-    table = np.concatenate([dressed.table, border.states])
-    with_photons = (table[seeds:, dressed.modes :] != table[0, dressed.modes :]).any(axis=1, keepdims=True)
-    is_high = quanta[seeds:].sum(axis=1, keepdims=True) > max(2, quanta[0].sum() + 1)
-    on_resonance = (
-        with_photons & is_high & (at_worst > ON_RESONANCE) & (gaps < NEAR * K.expansion.frequencies.min(axis=0))
+    table: np.ndarray
+    couplings: np.ndarray
+    gaps: np.ndarray
+    relative_errors: np.ndarray
+
+
+def _is_poorly_placed(levels: Levels, quanta: np.ndarray) -> np.ndarray:
+    """Whether a Fock state is high in the well, or has more quanta than K was formed for; by state and point."""
+    K = levels.K
+    is_poor = well.is_high(K.bare, quanta)
+    lacks_terms = K.quanta < K.order + 2
+    if lacks_terms:
+        is_poor |= quanta.sum(axis=1, keepdims=True) > K.quanta
+    return is_poor
+
+
+def _others(levels: Levels, state: DressedState) -> _Others:
+    """The other states of an eigenstate. Inside the basis, the coupling is inferred as amplitude × gap."""
+    K = levels.K
+    table = state.basis.table[state.seeds :]
+    quanta = table[:, : levels.modes]
+    energies = basis.diagonals(K.monomials, levels.couplings[:, -1], quanta)
+    energies = energies + basis.harmonic(K, table - state.basis.table[0])
+    gaps = abs(energies - state.energy)
+    couplings = abs(state.vector[state.seeds :]) * gaps
+
+    # The shift from a poorly placed state is as uncertain as it is large, and that of an unplaced one is left out.
+    border = state.border
+    errors_inside = _is_poorly_placed(levels, quanta)
+    errors_of_border = np.where(border.placed[:, None], SECOND_ORDER, np.ones(border.gaps.shape))
+    return _Others(
+        table=np.concatenate([table, border.states]),
+        couplings=np.concatenate([couplings, abs(border.links)]),
+        gaps=np.concatenate([gaps, abs(border.gaps)]) + TINY,
+        relative_errors=np.concatenate([errors_inside, errors_of_border]),
     )
-    splitting = 2 * (links * on_resonance).max(axis=0, initial=0)
-    return Effect(margins.sum(axis=0), (poor * amplitudes**2).sum(axis=0), splitting)
+
+
+def _gap_uncertainties(levels: Levels, first: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """How uncertain the gap from the first state to each state of a table is, by state and point."""
+    if len(levels.stages) < 3:
+        return np.zeros((len(table), levels.K.expansion.points))
+    quanta = np.vstack([first, table])[:, : levels.modes]
+    last_order = levels.couplings[:, -1] - levels.couplings[:, -2]
+    changes = basis.diagonals(levels.K.monomials, last_order, quanta)
+    return TAIL * abs(changes[1:] - changes[0])
+
+
+def _splitting(levels: Levels, first: np.ndarray, others: _Others, worst_mixing: np.ndarray) -> np.ndarray:
+    """Twice the largest coupling to a high state that the drive's photons may bring into resonance, by point."""
+    modes = levels.modes
+    takes_photons = (others.table[:, modes:] != first[modes:]).any(axis=1)
+    next_level = first[:modes].sum() + 1
+    is_high = others.table[:, :modes].sum(axis=1) > max(WELL_PLACED, next_level)
+    is_near = others.gaps < NEAR * levels.K.expansion.frequencies.min(axis=0)
+    may_be_resonant = (takes_photons & is_high)[:, None] & is_near & (worst_mixing > ON_RESONANCE)
+    return 2 * (others.couplings * may_be_resonant).max(axis=0, initial=0)
+
+
+def _from_unplaced(levels: Levels, state: DressedState) -> np.ndarray:
+    """How far the border's unplaced states may move a level. A drive's photons may bring any of them into resonance."""
+    if not levels.K.xi.any():
+        return np.zeros(levels.K.expansion.points)
+    couplings = abs(state.border.links[~state.border.placed])
+    return MAY_CROSS * couplings.sum(axis=0)
+
+
+def _on_eigenstate(levels: Levels, state: DressedState) -> Effect:
+    """The effect on one eigenstate."""
+    first = state.basis.table[0]
+    others = _others(levels, state)
+    uncertainty = _gap_uncertainties(levels, first, others.table)
+
+    nearest = np.maximum(others.gaps - uncertainty, UNLUCKY * uncertainty)
+    smallest_gaps = np.minimum(others.gaps, nearest)
+    mixing = np.minimum(1, others.couplings / others.gaps)
+    worst_mixing = np.minimum(1, others.couplings / smallest_gaps)
+    may_cross = others.gaps < uncertainty
+    feared_mixing = np.where(may_cross, np.maximum(worst_mixing, MAY_CROSS), worst_mixing)
+
+    nominal_shift = others.couplings * mixing
+    worst_shift = others.couplings * feared_mixing
+    errors = (worst_shift - nominal_shift) + others.relative_errors * nominal_shift
+    weights_at_edge = np.where(others.relative_errors > 0, mixing**2, 0)
+    return Effect(
+        truncation=errors.sum(axis=0),
+        unplaced=_from_unplaced(levels, state),
+        at_edge=weights_at_edge.sum(axis=0),
+        splitting=_splitting(levels, first, others, worst_mixing),
+    )
+
+
+def effect(levels: Levels, states: Sequence[DressedState]) -> Effect:
+    """The effects on some eigenstates of `levels`, added up: those of one level, or those of a `Subspace`."""
+    total = np.zeros((len(Effect._fields), levels.K.expansion.points))
+    for state in states:
+        total += _on_eigenstate(levels, state)
+    return Effect(*total)

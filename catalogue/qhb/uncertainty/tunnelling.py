@@ -10,7 +10,7 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
 from qhb.support import limits
 from qhb.support.errors import InputError
-from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
 from qhb.uncertainty.figures import Figures
 
 LEVELS = (20, 40)
@@ -48,7 +48,7 @@ class ExactLadder:
         """Σ weight × energy, over the points."""
         levels = [limits.whole("a level that is diagonalized exactly", n, 0, LEVELS[0] - 1) for (n,) in weights]
         rough, fine = (np.array(list(weights.values())) @ energies[levels] for energies in (self._rough, self._fine))
-        return Estimate((0,), fine[None], abs(fine - rough))
+        return Estimate((0,), fine[None], {EXACT_NUMERICS: abs(fine - rough)})
 
     def doubts(self) -> list[str]:
         return [

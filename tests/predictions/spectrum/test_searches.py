@@ -42,7 +42,7 @@ def test_an_error_that_is_small_by_accident_does_not_end_the_search():
 
 
 def series(value, error):
-    return lambda x: Estimate((0,), np.array([value(x)]), error + 0 * x)
+    return lambda x: Estimate((0,), np.array([value(x)]), {"noise": error + 0 * x})
 
 
 def test_two_close_zeros_are_told_apart():

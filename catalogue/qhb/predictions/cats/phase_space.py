@@ -80,7 +80,7 @@ def _acts_on_vacuum(label: Label, count: int, mode: int) -> bool:
 
 def _stirring(K: Effective, mode: int) -> list[near_processes.Near]:
     """The processes that a network's K leaves out and that act while the other modes are empty, strongest first."""
-    found = near_processes.Survey.of(K).strongest_first(missed=True)
+    found = near_processes.ProcessSurvey.of(K).strongest_first(missed=True)
     return [near for near in found if _acts_on_vacuum(near.label, len(K.frame.modes), mode)]
 
 

@@ -19,7 +19,7 @@ from qhb.predictions.landscape.stretches import OWN_BAND, Range
 from qhb.predictions.landscape.tracing import DIAGRAMS, CollisionLine
 from qhb.support import limits
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import wells
+from qhb.uncertainty import charge_dispersion, wells
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -209,5 +209,5 @@ def compute(
         unknown=stretches.joined(unknown, window),
         searched={"photons": survey.photons, "quanta": survey.quanta, "together": photons},
         warnings=announce(reasons),
-        _has_offset_charge=any(wells.islands(expansion, wells.energy_shares(expansion))),
+        _has_offset_charge=bool(charge_dispersion.islands(expansion)),
     )

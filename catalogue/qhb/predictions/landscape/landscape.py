@@ -8,6 +8,7 @@ import numpy as np
 
 from qhb.brute_force.maps import FloquetMap
 from qhb.circuits.expansion import Expansion
+from qhb.effective import well
 from qhb.model.processes import process
 from qhb.model.transition import Transition
 from qhb.output.numbers import plain
@@ -253,7 +254,7 @@ class _Search:
         self.photons = limits.whole(
             "photons, the largest q + p,", usual if photons is None else photons, 3, limits.ORDER + 2
         )
-        smallness = max(wells.smallness(expansion, junction).max() for junction in expansion.junctions)
+        smallness = max(well.smallness(expansion, junction).max() for junction in expansion.junctions)
         quartic = smallness**2 * self.bare / 5  # stands in where g_3 and g_4 cancel in the anharmonicity
         self.largest_shift = FARTHEST_SHIFT * self.power * max(planner.anharmonicity, quartic)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.brute_force.survey import Collision, Survey
-from qhb.effective import sweeps
+from qhb.effective import sweeps, well
 from qhb.model.frames import Frame, Label, legs
 from qhb.model.mixers import are_even
 from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED, Reach, resolved
@@ -16,7 +16,6 @@ from qhb.predictions.resonance import pumping
 from qhb.predictions.resonance.pump import EVALUATIONS
 from qhb.predictions.resonance.pumping import Gate
 from qhb.support.errors import InputError
-from qhb.uncertainty import wells
 from qhb.uncertainty.figures import CLEAR_LABEL
 
 POWERS = np.linspace(0, 1, 4) ** 2
@@ -109,7 +108,7 @@ def _estimated(survey: Survey, collision: Collision) -> CollisionLine:
 def _doubts(scan: Scan, collision: Collision, gate: Gate, process: str) -> Iterator[str]:
     """Those of the gate itself, and what the exact levels add."""
     yield from (doubt for doubt in gate.doubts if doubt.startswith(process))
-    if wells.leaves_well(scan.problem.expansion, wells.HIGH * np.array(collision.transition.end)).any():
+    if well.is_high(scan.problem.expansion, collision.transition.end).any():
         yield f"{process}: it ends high in the well, where the true error can be far above the estimate"
 
 
@@ -141,7 +140,7 @@ def _seconds(scan: Scan, collision: Collision, order: int) -> float:
 def _order_for(scan: Scan, collision: Collision, asked: int | None) -> int | None:
     """None for a process that the series cannot place, or not in time."""
     end = np.array(collision.transition.end)
-    if collision.purity < CLEAR_LABEL or wells.leaves_well(scan.problem.expansion, end).any():
+    if collision.purity < CLEAR_LABEL or well.leaves_well(scan.problem.expansion, end).any():
         return None
     size = legs(collision.transition.label)
     if asked is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import basis, drive_calibration, subspace
-from qhb.dressed.levels import Levels, Shift
+from qhb.dressed.levels import DressedLevel, Levels
 from qhb.dressed.subspace import Subspace
 from qhb.effective import slow_labels, start
 from qhb.effective.evaluation import Shapes
@@ -18,6 +18,8 @@ from qhb.effective.terms import Effective
 from qhb.model.frames import Frame, negated
 from qhb.model.transition import Quanta, Transition
 from qhb.support import roots
+from qhb.uncertainty import budget, truncation_error
+from qhb.uncertainty.budget import AssessedLevel
 
 NEAR_ENOUGH = 2e-6
 """The search ends within this part of the slowest mode's frequency. The last step is taken without a new K."""
@@ -58,8 +60,8 @@ class Met(NamedTuple):
 class UnderDrive(NamedTuple):
     """At the resonance: the centre of each level, the same without the drives, and the rate from other states."""
 
-    driven: dict[Quanta, Shift]
-    undriven: dict[Quanta, Shift]
+    driven: dict[Quanta, AssessedLevel]
+    undriven: dict[Quanta, AssessedLevel]
     rates: dict[Quanta, np.ndarray]
 
 
@@ -116,27 +118,27 @@ class Search:
         folded = pair.folded(self.tone)
         gap = subspace.narrowest_gap(folded)
         coupling = subspace.in_phase_with(gap.coupling, gap.coupling[-1])
-        around = pair.surroundings()
+        around = truncation_error.effect(pair.levels, pair.states)
         # K itself changes with the frequency, which moves the narrowest gap by about this much.
         pull = 2 * coupling[-1] ** 2 / weak
         return Met(
             frequency=root.x - gap.offset / root.slope,
             coupling=coupling * (abs(coupling) > ROUNDING * weak),
-            margin=around.margin / abs(root.slope) + pull,
+            margin=around.truncation / abs(root.slope) + pull,
             purity=folded.purity,
             at_edge=around.at_edge,
-            nearest=around.nearest,
+            nearest=pair.nearest(),
             outside=pair.levels.outside(self.transition.start) | pair.levels.outside(self.transition.end),
             found=abs(root.value) < FOUND * tolerance,
         )
 
-    def _centre(self, levels: Levels, quanta: Quanta) -> Shift:
+    def _centre(self, levels: Levels, quanta: Quanta) -> AssessedLevel:
         """A level that the process splits is taken at the centre of its line. One that it only pushes is pushed."""
         K = levels.K
         ways = (Transition(label, quanta) for label in (self.transition.label, negated(self.transition.label)))
         ends = [basis.end_of(K, way) for way in ways if min(way.end) >= 0]
         if not ends:
-            return levels.shift(quanta)
+            return budget.assessed(levels, quanta)
         space = Subspace(levels, [basis.state_of(K, quanta), *ends], small=FOR_A_SHIFT)
         folded = space.folded(self.tone)
         links = abs(folded.H[..., 0, 1:])
@@ -144,16 +146,8 @@ class Search:
         gaps = centres[..., :1] - centres[..., 1:]
         reach = np.maximum(SPLIT * links[-1], TOGETHER * K.expansion.frequencies.min(axis=0)[:, None])
         pushes = (np.copysign(np.hypot(gaps / 2, links), gaps) - gaps / 2) * (abs(gaps[-1]) > reach)
-        around = space.surroundings()
-        shift = Shift(
-            centres[..., 0] + pushes.sum(axis=-1),
-            around.margin,
-            folded.purity,
-            around.at_edge,
-            0 * around.margin,
-            levels.outside(quanta),
-        )
-        return levels.from_bare(quanta, shift)
+        partials = levels.from_bare(quanta, centres[..., 0] + pushes.sum(axis=-1))
+        return budget.assess(levels, DressedLevel(quanta, partials, folded.purity, space.states))
 
     def _plans(self, expansion: Expansion, frequency: np.ndarray) -> Iterator[slow_labels.Plan]:
         about = start.undriven(self._retuned(expansion, frequency)).expansion
@@ -174,7 +168,7 @@ class Search:
             rates = [subspace.narrowest_gap(pair).coupling for pair in pairs]
             under = UnderDrive(
                 {state: self._centre(levels, state) for state in self.watched},
-                {state: still.shift(state) for state in self.watched if sum(state) < 2},
+                {state: budget.assessed(still, state) for state in self.watched if sum(state) < 2},
                 {first: subspace.in_phase_with(rates[n], rates[0][-1]) for n, first in enumerate(self.other_starts)},
             )
             found.append((plan.points, under))

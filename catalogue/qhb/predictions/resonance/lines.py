@@ -1,24 +1,29 @@
 """Where one transition is resonant, and how strongly, at every point of a sweep."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from operator import mul, sub
 from typing import NamedTuple
 
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
-from qhb.dressed import basis, drive_calibration
-from qhb.dressed.basis import DressedBasis
+from qhb.dressed import basis, drive_calibration, eigenstates
+from qhb.dressed.basis import DressedBasis, State
+from qhb.dressed.levels import Levels, in_mode
+from qhb.effective import well
+from qhb.effective.stages import stages
 from qhb.effective.terms import Effective
-from qhb.model.frames import Label, legs
-from qhb.model.transition import Transition
+from qhb.model.frames import Label, legs, negated
+from qhb.model.labels import EXACT
+from qhb.model.transition import Quanta, Transition
 from qhb.predictions.resonance.tuning import Tunable
 from qhb.reading.quantities import Real
 from qhb.support import roots
-from qhb.uncertainty import estimates, wells
+from qhb.uncertainty import estimates
+from qhb.uncertainty.budget import Budget, with_long_tail
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import Figures
 
 RESOLVED = 2e-10
 """A detuning below this part of the mode's frequency is zero."""
@@ -32,6 +37,8 @@ MISPLACED = 0.15
 """What misplaces the upper level by this part of the mode's frequency also changes its coupling by its own size."""
 FEW_TERMS = 0.1
 """The least relative error of a coupling that has only one correction, which may be small by accident."""
+MOST_STATES = 150
+"""The most states in the basis of a line."""
 SLOPE_STEP = 0.01
 """The |ξ|² at which a search in strength takes its first slope."""
 
@@ -111,6 +118,35 @@ def two_levels(H: np.ndarray, energies: np.ndarray, vectors: np.ndarray, index: 
     return TwoLevels(detuning, (links * np.sign(vectors[..., upper - 1, :]) * chosen).sum(axis=-1) * own.max(axis=-1))
 
 
+def _joined(
+    K: Effective,
+    present: np.ndarray | slice,
+    first: State,
+    highest: Sequence[int],
+    *,
+    including: Collection[State] = (),
+    excluding: Collection[State] = (),
+) -> DressedBasis:
+    """The states that the present couplings lead to from `first`, nearest first, and within a quantum of it."""
+    distinct = set(map(tuple, K.monomials.steps[present].tolist()))
+    steps = sorted(filter(any, distinct), key=lambda step: (sum(map(abs, step)), step))
+    typical = K.frame_frequencies.mean(axis=1)
+    width = (1 + EXACT) * typical[: len(highest)].min()
+    typical[len(highest) :] *= K.monomials.photon
+    energies = typical.tolist()
+    states = [first]
+    seen = {first, *excluding}
+    for state in states:
+        for step in steps:
+            other = tuple(map(sub, state, step))
+            fits = all(0 <= n <= most for n, most in zip(other, highest, strict=False))
+            if fits and other not in seen and len(states) < MOST_STATES:
+                seen.add(other)
+                if abs(sum(map(mul, map(sub, other, first), energies))) <= width:
+                    states.append(other)
+    return DressedBasis(K.monomials, np.array(states + [state for state in including if state not in states]))
+
+
 class Line:
     """A transition in the dressed basis, as the first tone is tuned. ξ is real here: its phase changes no energy.
 
@@ -135,11 +171,11 @@ class Line:
         self.highest = highest
         self.neighbours = neighbours
         self.weak = weak
-        self.stages = estimates.stages(tunable.order)[-4:]
+        self.stages = stages(tunable.order)[-4:]
         undriven = self.tunable.at(weak).undriven()
         first, end = basis.state_of(undriven, transition.start), basis.end_of(undriven, transition)
-        self.basis = DressedBasis.joined(undriven, basis.steps_of(undriven.monomials), first, highest, including=[end])
-        self._upper_place = self.basis.states.index(end)
+        self.basis = _joined(undriven, slice(None), first, highest, including=[end])
+        self._upper_place = self.basis.table.tolist().index(list(end))
         levels = np.diagonal(self._last_matrix(undriven), axis1=1, axis2=2)
         self._undriven_rank = (levels[:, 1:] < levels[:, self._upper_place, None]).sum(axis=1, keepdims=True)
         self._index = np.zeros(expansion.points, dtype=int)
@@ -181,7 +217,7 @@ class Line:
         rest = H[:, 1:, 1:]
         energy = np.einsum("pi,pij,pj->p", self._upper, rest, self._upper)[:, None]
         above = self.basis.quanta[1:].sum(axis=1) > sum(self.transition.end)
-        high = wells.leaves_well(self.expansion, wells.HIGH * self.basis.quanta[1:]).T
+        high = well.is_high(self.expansion, self.basis.quanta[1:]).T
         on_high = self._upper**2 * high * above
         next_state = np.sort(abs(np.linalg.eigvalsh(rest) - energy), axis=1)[:, 1:].min(axis=1, initial=np.inf)
         return Surroundings(
@@ -196,7 +232,7 @@ class Line:
         size = abs(last.coupling)
         shifts = sum(one.shift(power) for one in self.neighbours) + size * around.crowding + around.poor_shift
         ends = {self.transition.end: 1, self.transition.start: -1}
-        shifts = shifts + Figures(self.expansion, self.tunable.order).dispersion(ends)
+        shifts = shifts + Budget(self.expansion, self.tunable.order).dispersion(ends)
         angles = [around.crowding, *(one.mixing_angle(power) for one in self.neighbours)]
         mixing = sum(angle**2 for angle in angles) / 2 + around.poorly_placed
         return TwoLevels(shifts, size * mixing)
@@ -204,7 +240,9 @@ class Line:
     def _estimate(self, partials: np.ndarray, margin: Real = 0.0) -> Estimate:
         every = np.broadcast_to(partials, (len(self.stages), self.expansion.points))
         decays = self.tunable.order >= legs(self.transition.label) + 2  # with fewer terms, their ratio tells nothing
-        return estimates.shaped(Estimate(tuple(self.stages), every, margin, decays), self.expansion.sweep)
+        return estimates.shaped(
+            Estimate(tuple(self.stages), every, {estimates.NEAR_PROCESSES: margin}, decays), self.expansion.sweep
+        )
 
     def _crossing(self, root: roots.Root, frequency: np.ndarray | None, power: np.ndarray) -> Crossing:
         """At the end of a search along |ξ|², or along the frequency if that is None."""
@@ -214,7 +252,7 @@ class Line:
         around = self._surroundings(H[-1], last.coupling)
         margins = self._margins(last, around, power)
         place = self._estimate(root.x - by_stage.detuning / root.slope, margins.detuning / abs(root.slope))
-        place = estimates.with_long_tail(place)
+        place = with_long_tail(place)
         misplaced = np.ravel(place.error) * abs(root.slope) / (MISPLACED * self.expansion.frequencies[0])
         misplaced += FEW_TERMS * (self.tunable.order < legs(self.transition.label) + 2)
         return Crossing(
@@ -262,8 +300,23 @@ class Line:
         root = self._solve(at, none, np.where(slope == 0, 1e-30, slope), 0.0, drive_calibration.STRONGEST)
         return self._crossing(root, frequency, root.x)
 
+    def _centre(self, K: Effective, quanta: Quanta) -> np.ndarray:
+        """A level that the other state of the transition does not repel."""
+        levels = Levels(K)
+        levels.highest = list(self.highest)
+        ways = self.transition, Transition(negated(self.transition.label), self.transition.end)
+        partners = [basis.end_of(K, way) for way in ways if way.start == quanta]
+        present = np.asarray(levels.couplings.any(axis=(1, 2)))
+        dressed = _joined(K, present, basis.state_of(K, quanta), levels.limits(quanta), excluding=partners)
+        found = eigenstates.diagonalize(K, dressed, levels.couplings[:, -1:], eigenstates.named_by_first_state)
+        return found.energies[0, :, 0]
+
     def _stark_shift(self, K: Effective) -> np.ndarray:
-        return drive_calibration.stark_shift(K, 0, apart=self.transition, highest=self.highest)(K.xi[0] ** 2)
+        modes = len(K.frame.modes)
+        mode = K.expansion.modes.index(K.expansion.tones[0].shifted_mode)
+        upper, lower = in_mode(modes, mode, 1), in_mode(modes, mode, 0)
+        driven, undriven = (self._centre(one, upper) - self._centre(one, lower) for one in (K, K.undriven()))
+        return driven - undriven
 
     def stark_shift(self, crossing: Crossing) -> np.ndarray:
         """That of the tone along the line."""

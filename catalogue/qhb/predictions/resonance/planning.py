@@ -11,7 +11,7 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.dressed.levels import Levels
-from qhb.effective import evaluation, start
+from qhb.effective import evaluation, start, well
 from qhb.effective.evaluation import Shapes
 from qhb.engine.answers import Source
 from qhb.model import operators
@@ -26,7 +26,7 @@ from qhb.reading.quantities import Real
 from qhb.support import limits, threads
 from qhb.support.errors import InputError
 from qhb.support.memo import Memo, memoised
-from qhb.uncertainty import estimates, tunnelling, wells
+from qhb.uncertainty import series_tail, tunnelling
 
 CLOSE = 0.5
 """A process coexists when the levels' detuning from it is below this part of the frame's, about which K expands."""
@@ -130,7 +130,7 @@ class Planner(Memo):
         return float(np.max(abs(self.energy(2) - 2 * self.energy(1) + self.energy(0))))
 
     def outside(self, n: int, power: Real) -> np.ndarray:
-        return wells.leaves_well(self.expansion, [n], np.sqrt(np.maximum(np.ravel(power), 0)))
+        return well.leaves_well(self.expansion, [n], np.sqrt(np.maximum(np.ravel(power), 0)))
 
     def weak_drive_frequency(self, transition: Transition) -> np.ndarray:
         return (self.energy(*transition.end) - self.energy(*transition.start)) / transition.photons[0]
@@ -186,7 +186,7 @@ class Planner(Memo):
 
     def _uncertainty(self, low: int, high: int, power: float) -> float:
         """Of the gap between two driven levels. It grows to the anharmonicity at the top of the well."""
-        error = estimates.truncation_error(self.levels.diagonal([high]) - self.levels.diagonal([low]))
+        error = series_tail.size(self.levels.diagonal([high]) - self.levels.diagonal([low]))
         return max(float(error.max()), self.anharmonicity * high / max(self.top, 1) * (1 + 2 * power))
 
     def _near(self, transition: Transition) -> Iterator[tuple[Transition, float]]:
@@ -231,7 +231,7 @@ class Planner(Memo):
         """About the largest |ξ|² of the drive, for planning."""
         (tone,) = self.expansion.tones
         if tone.measure is Measure.STARK_SHIFT:
-            rounding = estimates.ROUNDING * self.expansion.frequencies.max()
+            rounding = series_tail.ROUNDING * self.expansion.frequencies.max()
             return float(abs(tone.strength).max() / (2 * self.anharmonicity + rounding))
         return float(self.expansion.xi_squared(0).max())
 

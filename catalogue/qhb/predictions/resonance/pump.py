@@ -16,6 +16,7 @@ from qhb.dressed import drive_calibration
 from qhb.dressed.levels import in_mode
 from qhb.effective import sweeps
 from qhb.effective.problem import Problem
+from qhb.effective.stages import stages
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
@@ -25,8 +26,8 @@ from qhb.reading.quantities import Real
 from qhb.support import roots
 from qhb.support.errors import InputError, quoted
 from qhb.uncertainty import estimates
+from qhb.uncertainty.budget import Budget
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import Figures
 
 EVALUATIONS = 4
 """About how many K a search takes."""
@@ -62,7 +63,7 @@ class Pump:
 
     @property
     def stages(self) -> tuple[int, ...]:
-        return tuple(estimates.stages(self.search.shapes.order))
+        return tuple(stages(self.search.shapes.order))
 
     def fixed(self, value: np.ndarray) -> Estimate:
         """A figure that is the same at every order."""
@@ -100,7 +101,7 @@ class Pump:
             sweeps.put(whole.undriven, under.undriven, index, points)
             for first, rate in under.rates.items():
                 whole.rates.setdefault(first, np.empty((len(rate), points)))[:, index] = rate
-        return _shifts(Figures(self.expansion, search.shapes.order), whole, names, modes), whole.rates
+        return _shifts(Budget(self.expansion, search.shapes.order), whole, names, modes), whole.rates
 
     def stark_shift(self, l: int, frequency: np.ndarray) -> Estimate:
         """Of one tone alone, with the tuned one at this frequency."""
@@ -138,7 +139,9 @@ class Pump:
             )
         shift = shifts[-1]
         partials = root.x - (shift.partials - shift.value) / root.slope
-        power = Estimate(self.stages, partials, (shift.margin + abs(root.value)) / abs(root.slope))
+        power = Estimate(
+            self.stages, partials, {estimates.DRIVE_CALIBRATION: (shift.margin + abs(root.value)) / abs(root.slope)}
+        )
         return power, met
 
     def by_strength(self) -> Tuned:
@@ -190,15 +193,15 @@ def _power_for(miss: Callable[[np.ndarray], np.ndarray], wanted: np.ndarray, slo
     return roots.solve(miss, first, slope, tolerance=tolerance, lower=0, upper=most, turns=gates.TURNS)
 
 
-def _shifts(figures: Figures, under: UnderDrive, names: Sequence[str], modes: Sequence[int]) -> dict[str, Estimate]:
+def _shifts(budget: Budget, under: UnderDrive, names: Sequence[str], modes: Sequence[int]) -> dict[str, Estimate]:
     ground = in_mode(len(names), 0, 0)
     found = {}
     for k in modes:
         f01 = {in_mode(len(names), k, 1): 1, ground: -1}
-        driven, undriven = (figures.combined(f01, levels.__getitem__) for levels in (under.driven, under.undriven))
+        driven, undriven = (budget.of_sum(f01, levels) for levels in (under.driven, under.undriven))
         found[f"stark_shift{suffix(names[k])}"] = estimates.difference(driven, undriven)
     for i, j in combinations(modes, 2):
         one, other = (in_mode(len(names), k, 1) for k in (i, j))
         weights = {tuple(np.add(one, other).tolist()): 1, one: -1, other: -1, ground: 1}
-        found[f"cross_kerr{suffix(names[i])}{suffix(names[j])}"] = figures.combined(weights, under.driven.__getitem__)
+        found[f"cross_kerr{suffix(names[i])}{suffix(names[j])}"] = budget.of_sum(weights, under.driven)
     return found

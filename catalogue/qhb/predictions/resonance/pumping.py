@@ -1,7 +1,6 @@
 """From a process as it was typed to the figures of its gate, for any number of modes, junctions and tones."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -16,12 +15,13 @@ from qhb.output.numbers import somewhere
 from qhb.predictions.resonance.gates import Met, Search
 from qhb.predictions.resonance.lines import MISPLACED
 from qhb.predictions.resonance.pump import EVALUATIONS, Pump
-from qhb.predictions.spectrum.ladder import Ladder
+from qhb.predictions.spectrum.ladder import SeriesLadder
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
-from qhb.uncertainty import estimates, wells
+from qhb.uncertainty import estimates, series_tail, wells
+from qhb.uncertainty.budget import Budget, with_long_tail
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import CLEAR_LABEL, FELT, Figures
+from qhb.uncertainty.figures import CLEAR_LABEL, FELT
 
 Level = int | Sequence[int] | Mapping[str, int] | None
 
@@ -114,7 +114,7 @@ def _under_a_weak_drive(problem: Problem, transition: Transition, tone: int, ord
     still = Problem(problem.source, expansion.undriven(), None, expansion.undriven().generic_frame)
     places = [expansion.modes.index(name) for name in still.canonical.modes]
     first, last = (tuple(state[k] for k in places) for state in (transition.start, transition.end))
-    gap = Ladder(still, order, [first, last], []).combined({last: 1, first: -1}).value
+    gap = SeriesLadder(still, order, [first, last], []).combined({last: 1, first: -1}).value
     photons = np.array(transition.photons)
     others = (photons * (np.arange(len(photons)) != tone)) @ expansion.own_frequencies[len(places) :]
     weak = (gap - others) / photons[tone]
@@ -148,8 +148,8 @@ def _under_drive(pump: Pump, met: Met, control: int | None) -> dict[str, Estimat
     found, rates = pump.under_drive(met.frequency[-1], involved, starts)
     if starts:
         idle, excited = (rates[one] * np.where(rates[starts[0]][-1] < 0, -1, 1) for one in starts)
-        found["zx"] = Estimate(pump.stages, (idle - excited) / 2, _coupling_margin(met))
-        found["ix"] = Estimate(pump.stages, (idle + excited) / 2, _coupling_margin(met))
+        found["zx"] = Estimate(pump.stages, (idle - excited) / 2, {estimates.NEAR_PROCESSES: _coupling_margin(met)})
+        found["ix"] = Estimate(pump.stages, (idle + excited) / 2, {estimates.NEAR_PROCESSES: _coupling_margin(met)})
     return {name: estimates.shaped(figure, expansion.sweep) for name, figure in found.items()}
 
 
@@ -161,7 +161,7 @@ def _coupling_margin(met: Met) -> np.ndarray:
 def _doubts(met: Met, frequency: Estimate, coupling: Estimate, scale: np.ndarray) -> Iterator[str]:
     if np.any(met.outside):
         yield f"one of its levels leaves the well{somewhere(met.outside)}; the series does not describe it"
-    if np.any(poor := estimates.diverges(frequency.partials - frequency.partials[0], scale)):
+    if np.any(poor := series_tail.diverges(frequency.partials - frequency.partials[0], scale)):
         yield f"the series for its position has not converged{somewhere(poor)}; check it with --floquet"
     if np.any(rough := coupling.error > ROUGH_STRENGTH * np.abs(coupling.value)):
         yield f"this order gives only the rough size of its strength{somewhere(rough)}; raise the order"
@@ -180,17 +180,18 @@ def _with_errors(pump: Pump, met: Met) -> tuple[Estimate, Estimate]:
     """The frequency and the coupling, with all that their errors hold at a given drive."""
     expansion, transition = pump.expansion, pump.search.transition
     photons = abs(transition.photons[pump.search.tone])
-    dispersion = Figures(expansion, pump.search.shapes.order).dispersion({transition.end: 1, transition.start: -1})
-    frequency = Estimate(pump.stages, met.frequency, (met.margin + dispersion) / photons)
+    dispersion = Budget(expansion, pump.search.shapes.order).dispersion({transition.end: 1, transition.start: -1})
+    parts = {estimates.BASIS_TRUNCATION: met.margin, estimates.CHARGE_DISPERSION: dispersion}
+    frequency = Estimate(pump.stages, met.frequency, estimates.scaled_parts(parts, 1 / photons))
     margin = _coupling_margin(met)
     if max(*transition.start, *transition.end) > LOW:
-        frequency = estimates.with_long_tail(frequency)
+        frequency = with_long_tail(frequency)
         margin = margin + abs(met.coupling[-1]) * photons * frequency.error / (MISPLACED * expansion.frequencies[0])
-    return frequency, Estimate(pump.stages, met.coupling, margin)
+    return frequency, Estimate(pump.stages, met.coupling, {estimates.NEAR_PROCESSES: margin})
 
 
 def _widened(figure: Estimate, by: np.ndarray) -> Estimate:
-    return replace(figure, margin=figure.margin + by)
+    return estimates.widened(figure, {estimates.DRIVE_CALIBRATION: by})
 
 
 def predict(
@@ -220,7 +221,7 @@ def predict(
         powers[tone] = Estimate(
             pump.stages,
             powers[tone].partials - (met.frequency - met.frequency[-1]) / slope,
-            frequency.margin / abs(slope),
+            estimates.scaled_parts(frequency.margins, 1 / slope),
         )
     # The rate goes as |ξ| to the number of photons, and the Stark shifts as |ξ|².
     for l, power in powers.items():

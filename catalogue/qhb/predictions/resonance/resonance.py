@@ -9,6 +9,7 @@ import numpy as np
 
 from qhb.brute_force.anticrossing import Anticrossing
 from qhb.circuits.expansion import Expansion, Sweep
+from qhb.effective import well
 from qhb.effective.problem import Problem
 from qhb.output import readable
 from qhb.output.numbers import plain, somewhere
@@ -21,7 +22,7 @@ from qhb.predictions.resonance.planning import Planner, Process, coexisting
 from qhb.predictions.resonance.pumping import CROWDED, ROUGH_STRENGTH, Gate, Level
 from qhb.support import limits
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import estimates, wells
+from qhb.uncertainty import estimate_output, estimates, series_tail, wells
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.figures import CLEAR_LABEL
 
@@ -84,7 +85,12 @@ class Resonance(Result):
     def gate_time(self) -> Estimate:
         """That of a full transfer at constant amplitude, 1 / (4 × rabi), in ns. It is NaN where there is none."""
         rabi = np.where(self.rabi.value == 0, np.nan, self.rabi.value)
-        return Estimate((self.order,), 1 / (4 * rabi[None]), self.rabi.error / (4 * rabi**2), unit="ns")
+        return Estimate(
+            (self.order,),
+            1 / (4 * rabi[None]),
+            estimates.scaled_parts(self.rabi.error_parts, 1 / (4 * rabi**2)),
+            unit="ns",
+        )
 
     def plot(self, quantity: str = "rabi", *, ax: "Axes | None" = None) -> "Figure":
         """Draw a figure along a sweep of one parameter, and return the matplotlib figure.
@@ -101,8 +107,8 @@ class Resonance(Result):
         figures = figures if quantity in figures else figures | self.under_drive
         if quantity not in figures:
             raise InputError(f"there is no {quantity!r} to plot; choose {', '.join(figures)}")
-        label, x = estimates.axis_of(self._sweep)
-        return spectra.by_order(x, {"": estimates.curve_of(figures[quantity])}, label, quantity, ax)
+        label, x = estimate_output.axis_of(self._sweep)
+        return spectra.by_order(x, {"": estimate_output.curve_of(figures[quantity])}, label, quantity, ax)
 
     def _figures(self) -> dict[str, Estimate]:
         figures = {name: getattr(self, name) for name in _FIGURES}
@@ -118,7 +124,7 @@ class Resonance(Result):
         return f"({self.process}) from level {self.level}, through order {self.order}{kept}; levels {list(self.levels)}"
 
     def _table(self) -> Table:
-        header, rows = estimates.as_table(self._sweep, self._figures())
+        header, rows = estimate_output.as_table(self._sweep, self._figures())
         if not self.floquet:
             return header, rows
         return (*header, "floquet"), [
@@ -127,7 +133,7 @@ class Resonance(Result):
 
     def _readable(self) -> Table:
         if not self.floquet:
-            return estimates.as_readable(self._sweep, self._figures())
+            return estimate_output.as_readable(self._sweep, self._figures())
         return readable.by_row(self._table(), {name: one.unit for name, one in self._figures().items()})
 
     def _text(self) -> str:
@@ -136,7 +142,7 @@ class Resonance(Result):
             return super()._text()
         rows = [(name, getattr(self.floquet, name), self.floquet.error * (name == "rabi")) for name in _FIGURES]
         exact = aligned(readable.by_row((("quantity", "value", "error"), rows), {"xi_squared": ""}))
-        series = aligned(estimates.as_readable(self._sweep, self._figures()))
+        series = aligned(estimate_output.as_readable(self._sweep, self._figures()))
         return (
             f"# exact Floquet, since the diagrams' figures below are rough\n{exact}\n\n"
             f"# from the diagrams: {self._title()}\n{series}"
@@ -156,7 +162,9 @@ def _has_not_converged(line: Line, crossing: Crossing) -> np.ndarray:
     bare = line.expansion.sweep.shaped(line.expansion.frequencies[0])
     rough = line.transition.photons[0] * crossing.frequency.error > ROUGH_PLACE * bare
     return (
-        rough | estimates.diverges(crossing.frequency.partials, bare) | estimates.diverges(crossing.power.partials, 1)
+        rough
+        | series_tail.diverges(crossing.frequency.partials, bare)
+        | series_tail.diverges(crossing.power.partials, 1)
     )
 
 
@@ -165,7 +173,7 @@ def _doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
     around = crossing.surroundings
     if np.any(outside := planner.outside(upper, crossing.power.value)):
         yield f"level {upper} leaves the well{somewhere(outside)}; the series does not describe it"
-    elif np.any(high := planner.outside(round(wells.HIGH * upper), crossing.power.value)):
+    elif np.any(high := planner.outside(round(well.HIGH * upper), crossing.power.value)):
         yield (
             f"level {upper} lies high in the well{somewhere(high)}, where the true error can be"
             f" far above the estimate{CHECK}"

@@ -18,11 +18,11 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.spectrum.ladder import Ladder
+from qhb.predictions.spectrum.ladder import SeriesLadder
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.support.errors import InputError, QhbError, ValidityWarning, announce
-from qhb.uncertainty import estimates, exact_fallback, order_choice
+from qhb.uncertainty import estimate_output, estimates, exact_fallback, order_choice
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.exact_fallback import Line, StandIn
 from qhb.uncertainty.tunnelling import ExactLadder
@@ -79,7 +79,7 @@ class Spectrum(Result):
         modes = len(self._listed.modes)
         every = _states(quanta, modes)
         limits.figures(self._expansion.points, len(every) + len(self._summary(self._listed.modes)), "levels and shifts")
-        self._ladder = exact or Ladder(
+        self._ladder = exact or SeriesLadder(
             problem, order, [*every, *self._above(photons, 2)], [*self._above(None, 1), *self._above(photons, 1)]
         )
         # In the canonical order first, which settles the figure that a warning names.
@@ -241,7 +241,7 @@ class Spectrum(Result):
         -0.097
         """
         whole = self.anharmonicity(mode, photons=photons)
-        return Estimate(whole.orders, whole.partials / 2, whole.margin / 2)
+        return estimates.scaled(whole, 1 / 2)
 
     def cross_kerr(self, one: str, other: str, *, photons: Photons = None) -> Estimate:
         """χ of χ A†A B†B, in GHz: how far one quantum in a mode moves the other. For two qubits it is their ZZ.
@@ -294,9 +294,9 @@ class Spectrum(Result):
 
         kind = "cross_kerr" if quantity.lower() == "zz" else quantity
         shown = self._of_kind(kind)
-        swept = estimates.axis_of(self._expansion.sweep)
+        swept = estimate_output.axis_of(self._expansion.sweep)
         label, x = against or swept
-        curves = {name: estimates.curve_of(one) for name, one in shown.items()}
+        curves = {name: estimate_output.curve_of(one) for name, one in shown.items()}
         return spectra.by_order(np.asarray(x), curves, label, kind, ax)
 
     def _of_kind(self, kind: str) -> dict[str, Estimate]:
@@ -323,10 +323,10 @@ class Spectrum(Result):
         return {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()} | self.figures
 
     def _table(self) -> Table:
-        return estimates.as_table(self._expansion.sweep, self._every_figure())
+        return estimate_output.as_table(self._expansion.sweep, self._every_figure())
 
     def _readable(self) -> Table:
-        return estimates.as_readable(self._expansion.sweep, self._every_figure())
+        return estimate_output.as_readable(self._expansion.sweep, self._every_figure())
 
     def _text(self) -> str:
         if self.exact is not None:
@@ -341,13 +341,13 @@ class Spectrum(Result):
         levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
         data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
         data["method"] = self.method
-        data |= {"levels": levels} | {name: estimates.as_data(figure) for name, figure in self.figures.items()}
+        data |= {"levels": levels} | {name: estimate_output.as_data(figure) for name, figure in self.figures.items()}
         data |= {"convergence": self.convergence} if self.convergence else {}
         data |= {"lines": [line._asdict() for line in self.lines]} if self.lines else {}
         first = {} if self.exact is None else {"exact": self.exact.to_dict()}
         if isinstance(self._ladder, StandIn):
             del data["frame"], data["order"]  # which belong to the series
-        return first | data | estimates.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
+        return first | data | estimate_output.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
 
 
 def _attempt(spectrum: Spectrum) -> order_choice.Attempt:

@@ -13,7 +13,7 @@ from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.reading.quantities import Quantity
 from qhb.support import roots
 from qhb.support.errors import InputError, ValidityWarning, announce, quoted
-from qhb.uncertainty import estimates, order_choice
+from qhb.uncertainty import order_choice, series_tail
 from qhb.uncertainty.estimates import Estimate
 
 Quantify = Callable[[np.ndarray], Estimate]
@@ -70,7 +70,7 @@ def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance
 
 def _unsure_stretches(estimate: Estimate) -> Iterator[slice]:
     """Each run of points where the sign is within the error or the series diverges, with the point on either side."""
-    unsure = (np.abs(estimate.value) < SURE * estimate.error) | estimates.diverges(estimate.partials, 0)
+    unsure = (np.abs(estimate.value) < SURE * estimate.error) | series_tail.diverges(estimate.partials, 0)
     edges = np.flatnonzero(np.diff(np.concatenate([[0], unsure, [0]])))
     for first, past in edges.reshape(-1, 2):
         yield slice(max(first - 1, 0), min(past + 1, len(unsure)))

@@ -1,0 +1,121 @@
+"""The eigenstates of the dressed matrix, and the rule by which a Fock state gives one of them its name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.circuits.naming import assign, displacing_angles
+from qhb.dressed import basis
+from qhb.dressed.basis import DressedBasis
+from qhb.effective.terms import Effective
+from qhb.model.frames import less
+from qhb.model.transition import Transition
+
+DISPLACED = 0.9
+"""A level is a displaced Fock state if it has this much of its weight on one."""
+DEGENERATE = 2e-10
+"""Two states within this part of a mode's frequency have no gap to divide by, and are not displaced into each other."""
+
+
+class Picked(NamedTuple):
+    """The eigenstates that belong to the first states of a basis, by stage, point and first state.
+
+    Attributes:
+        columns: their places among all the eigenstates.
+        weights: how much of each lies on the states that it was picked for.
+    """
+
+    columns: np.ndarray
+    weights: np.ndarray
+
+
+Rule = Callable[[Effective, DressedBasis, np.ndarray, np.ndarray], Picked]
+"""A way to pick eigenstates. It is given K, the basis, the matrix H and all the eigenvectors of H."""
+
+
+class Eigensystem(NamedTuple):
+    """All the eigenstates of H on a basis, and those that a rule has picked. Each array starts with stage and point."""
+
+    all_energies: np.ndarray
+    all_vectors: np.ndarray
+    picked: Picked
+
+    @property
+    def energies(self) -> np.ndarray:
+        """The picked eigenvalues, by stage, point and eigenstate."""
+        return np.take_along_axis(self.all_energies, self.picked.columns, axis=-1)
+
+    @property
+    def vectors(self) -> np.ndarray:
+        """The picked eigenvectors, by stage, point, state of the basis and eigenstate."""
+        return np.take_along_axis(self.all_vectors, self.picked.columns[..., None, :], axis=-1)
+
+
+def diagonalize(K: Effective, dressed: DressedBasis, couplings: np.ndarray, rule: Rule) -> Eigensystem:
+    """The eigensystem at each stage of `couplings`, which runs over K's couplings, stages and points."""
+    H = dressed.matrix(K, couplings)
+    energies, vectors = np.linalg.eigh(H)
+    return Eigensystem(energies, vectors, rule(K, dressed, H, vectors))
+
+
+def named_by_first_state(K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> Picked:
+    """The `Rule` for one level: pick the eigenstate that is most like the first state of the basis.
+
+    Where another state has a claim on that eigenstate too, all the names are dealt out together, so that no two Fock
+    states name the same level.
+    """
+    weights = _likeness(K, dressed, H, vectors)
+    column = weights[..., 0, :].argmax(axis=-1)
+
+    claims = np.take_along_axis(weights, column[..., None, None], axis=-1)[..., 0]
+    is_contested = (claims[..., 0] <= 1 / 2) | (claims.argmax(axis=-1) > 0)
+    if is_contested.any():
+        column[is_contested] = assign(weights[is_contested])[..., 0]
+
+    columns = column[..., None]
+    return Picked(columns, np.take_along_axis(weights[..., 0, :], columns, axis=-1))
+
+
+def _likeness(K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """The weight of each eigenstate on each state, by stage, point, state and eigenstate.
+
+    A (1:1) drive that stays in K displaces its mode, and spreads a level over many Fock states. So a state is replaced
+    by its displaced form wherever that names a level clearly, and better than the plain state does.
+    """
+    plain = abs(vectors) ** 2
+    if not K.frame.resonant_drives:
+        return plain
+    displaced = abs(_undisplacing(K, dressed, H) @ vectors) ** 2
+    to_beat = np.maximum(plain.max(axis=-1), DISPLACED)
+    is_clearer = displaced.max(axis=-1) > to_beat
+    return np.where(is_clearer[..., None], displaced, plain)
+
+
+def _undisplacing(K: Effective, dressed: DressedBasis, H: np.ndarray) -> np.ndarray:
+    """The unitary exp(−θ) that takes away the displacement by the (1:1) drives, by stage and point.
+
+    In first order θ_mn = H_mn / (H_nn − H_mm), for two states that one photon of such a drive joins.
+    """
+    energies = np.diagonal(H, axis1=-2, axis2=-1).real
+    gaps = energies[..., None, :] - energies[..., :, None]
+    width = DEGENERATE * K.expansion.frequencies.max()
+    inverse_gaps = gaps / (gaps**2 + width**2)
+    first_order = H * _joined_by_resonant_drives(K, dressed) * inverse_gaps
+    theta = displacing_angles(first_order, abs(gaps))
+
+    angles, axes = np.linalg.eigh(1j * theta)
+    phases = np.exp(1j * angles)
+    return (axes * phases[..., None, :]) @ axes.conj().swapaxes(-1, -2)
+
+
+def _joined_by_resonant_drives(K: Effective, dressed: DressedBasis) -> np.ndarray:
+    """Which pairs of states differ by one quantum of a mode, absorbed from a (1:1) drive of that mode."""
+    differences = dressed.table[:, None] - dressed.table
+    vacuum = (0,) * dressed.modes
+    raises = np.zeros(differences.shape[:2], dtype=bool)
+    for mode, tone in K.frame.resonant_drives:
+        photon = K.frame.unit(dressed.modes + tone)
+        absorption = Transition(less(photon, mode), vacuum)
+        raises |= (differences == basis.end_of(K, absorption)).all(axis=-1)
+    return raises | raises.T

@@ -1,0 +1,165 @@
+"""The error budget of a sum of levels, Σ weight × energy. Every figure that is made of levels gets its error here.
+
+`assess` finds what may be wrong with one level, while its K and its basis are at hand. `Budget` adds such levels up,
+together with what depends on the circuit alone. docs/errors.md explains each part.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.circuits.expansion import Expansion
+from qhb.dressed import basis
+from qhb.dressed.levels import DressedLevel, Levels
+from qhb.effective.stages import stages
+from qhb.model.transition import Quanta
+from qhb.reading.quantities import Real
+from qhb.uncertainty import charge_dispersion, estimates, omitted_mixers, series_tail, truncation_error
+from qhb.uncertainty.estimates import Estimate
+
+UNCANCELLED = 0.25
+"""The powers of |ξ|² in the last change may cancel by accident, so the error holds this part of their sizes."""
+SHORT_TAIL = 2
+"""The series of a level has a long tail if the level has more than so many quanta in some mode."""
+
+Weights = Mapping[Quanta, int]
+"""The weight of each level in a sum, by the Fock state that names the level."""
+
+
+class AssessedLevel(NamedTuple):
+    """A level, with all that its error and its warnings need. The last axis of each array runs over the points.
+
+    It holds arrays alone, so that the parts of a sweep can be put together.
+
+    Attributes:
+        partials, weight: see `DressedLevel`.
+        truncation, unplaced, at_edge, splitting: see `truncation_error.Effect`.
+        outside: whether the level leaves the well.
+        by_power: the last change of its diagonal terms, by their power of |ξ|² from the first power on.
+    """
+
+    partials: np.ndarray
+    weight: np.ndarray
+    truncation: np.ndarray
+    unplaced: np.ndarray
+    at_edge: np.ndarray
+    splitting: np.ndarray
+    outside: np.ndarray
+    by_power: np.ndarray
+
+
+def _last_change_by_power(levels: Levels, quanta: Quanta) -> np.ndarray:
+    """What the last stage adds to a Fock state's diagonal terms, by power of |ξ|² from the first, and by point."""
+    K = levels.K
+    powers = np.arange(1, K.order // 2 + 2)
+    if not K.xi.any():
+        return np.zeros((len(powers) if K.frame.tones else 0, K.expansion.points))
+
+    columns = np.cumsum([levels.modes, levels.modes, len(K.xi)])
+    Ad, A, xis, xi = np.split(K.monomials.powers, columns, axis=1)
+    is_diagonal = (Ad == A).all(axis=1) & (xis == xi).all(axis=1)
+    of_mode, of_tone = A[is_diagonal], xi[is_diagonal]
+
+    first_new_order = levels.stages[-2] + 1
+    coefficients = K.terms[is_diagonal, first_new_order:].real.sum(axis=1)
+    strengths = (abs(K.xi) ** (2 * of_tone[..., None])).prod(axis=1)
+    (elements,) = basis.number_elements(np.array([quanta]), of_mode)
+    has_power = of_tone.sum(axis=1) == powers[:, None]
+    return (has_power * elements) @ (coefficients * strengths)
+
+
+def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
+    """What may be wrong with a level of `levels`: a plain one, or one that is made of the states of a `Subspace`."""
+    effect = truncation_error.effect(levels, level.states)
+    return AssessedLevel(
+        partials=level.partials,
+        weight=level.weight,
+        truncation=effect.truncation,
+        unplaced=effect.unplaced,
+        at_edge=effect.at_edge,
+        splitting=effect.splitting,
+        outside=levels.outside(level.quanta),
+        by_power=_last_change_by_power(levels, level.quanta),
+    )
+
+
+def assessed(levels: Levels, quanta: Quanta) -> AssessedLevel:
+    """The level that a Fock state names, assessed."""
+    return assess(levels, levels.level(quanta))
+
+
+def with_long_tail(estimate: Estimate) -> Estimate:
+    """An estimate with its tail counted once more, for terms that keep one sign and shrink ever more slowly."""
+    return estimates.widened(estimate, {estimates.SERIES_TAIL: series_tail.size(estimate.partials)})
+
+
+def _is_single_level(weights: Weights) -> bool:
+    """Whether a sum is one excited level less the ground level."""
+    of_ground = [weight for quanta, weight in weights.items() if not any(quanta)]
+    of_excited = [weight for quanta, weight in weights.items() if any(quanta)]
+    return of_ground == [-1] and of_excited == [1]
+
+
+class Budget:
+    """The errors of sums of the levels of one circuit, through one order.
+
+    Args:
+        expansion: the circuit's bare one.
+        shares: the `charge_dispersion.energy_shares` of the modes that name the levels, if not the bare modes.
+        in_given_frame: whether the user fixed K's frame. The series then runs in the detunings too, and the ratio of
+            a level's last changes says nothing of the next.
+    """
+
+    def __init__(
+        self, expansion: Expansion, order: int, shares: np.ndarray | None = None, *, in_given_frame: bool = False
+    ) -> None:
+        self._expansion = expansion
+        self._order = order
+        self._shares = shares
+        self._in_given_frame = in_given_frame
+
+    @cached_property
+    def _islands(self) -> list[charge_dispersion.Island]:
+        return charge_dispersion.islands(self._expansion, self._shares)
+
+    def dispersion(self, weights: Weights) -> Real:
+        """How far the offset charges of the islands can move Σ weight × energy, by point."""
+        return charge_dispersion.of_sum(self._islands, weights)
+
+    def margins(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> dict[str, Real]:
+        """The parts of the error of Σ weight × energy that its last orders do not show, by name.
+
+        A cause that moves the levels in a known way is summed with their signs, and so may cancel. The truncation of
+        each level's basis has no known sign.
+        """
+        terms = [(weight, levels[quanta]) for quanta, weight in weights.items()]
+        by_power = sum(weight * level.by_power for weight, level in terms)
+        return {
+            estimates.SERIES_TAIL: UNCANCELLED * np.abs(by_power).sum(axis=0),
+            estimates.BASIS_TRUNCATION: sum(abs(weight) * level.truncation for weight, level in terms),
+            estimates.UNPLACED_LEVELS: sum(abs(weight) * level.unplaced for weight, level in terms),
+            estimates.OMITTED_MIXERS: omitted_mixers.of_sum(self._expansion, self._order, weights),
+            estimates.CHARGE_DISPERSION: self.dispersion(weights),
+        }
+
+    def of_sum(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel], *, resonant: bool = False) -> Estimate:
+        """Σ weight × energy with its whole error, over a row of points.
+
+        The tail of the series is as large as its last change, with two exceptions. That of a single level decays
+        as its last changes did, and that of a resonance with a high level is long.
+
+        Args:
+            resonant: whether the sum is the gap that a drive is to bridge.
+        """
+        # The bare part is summed in whole numbers first, so that it cancels exactly in a Kerr coefficient.
+        net_quanta = np.array(list(weights.values())) @ np.array(list(weights))
+        bare = net_quanta @ self._expansion.frequencies
+        shifts = sum(weight * levels[quanta].partials for quanta, weight in weights.items())
+
+        decays = _is_single_level(weights) and not self._in_given_frame and not resonant
+        estimate = Estimate(tuple(stages(self._order)), bare + shifts, self.margins(weights, levels), decays)
+        if resonant and max(map(max, weights)) > SHORT_TAIL:
+            return with_long_tail(estimate)
+        return estimate
