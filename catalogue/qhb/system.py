@@ -33,8 +33,9 @@ from qhb.predictions.resonance.design import Design
 from qhb.predictions.resonance.planning import Planner
 from qhb.predictions.resonance.pumping import Level
 from qhb.predictions.resonance.resonance import Resonance
-from qhb.predictions.spectrum import spectrum, zeros
-from qhb.predictions.spectrum.spectrum import Photons, Spectrum
+from qhb.predictions.spectrum import computing, zeros
+from qhb.predictions.spectrum.fock_states import Photons
+from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.predictions.spectrum.zeros import Zero
 from qhb.reading.quantities import Quantity, Range, checked, single
 from qhb.reading.units import FREQUENCY
@@ -198,7 +199,7 @@ class System:
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        return spectrum.compute(self._problem, self._device, order, tolerance, quanta, photons)
+        return computing.compute(self._problem, self._device, order, tolerance, quanta, photons)
 
     @lasting
     def cats(self, *, order: int | None = None, tolerance: Quantity | None = None) -> Cats:
@@ -284,7 +285,7 @@ class System:
 
         def exactly(values: np.ndarray) -> Estimate:
             device = Device(self.circuit).varied({vary: checked(values)})
-            return figure(spectrum.exactly(Problem.of(self._problem.source, device.expansion, None, ()), device))
+            return figure(computing.exactly(Problem.of(self._problem.source, device.expansion, None, ()), device))
 
         is_cheap = quantity == "kerr" and len(listed.modes) == 1
         ends = self._device.range_of(vary, "between", between)

@@ -1,16 +1,13 @@
-"""Levels, shifts and Kerr coefficients, each with an error estimate."""
+"""A spectrum: levels, shifts and Kerr coefficients, each with an error estimate; and how it prints."""
 
 import warnings
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import combinations, groupby
-from math import comb
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qhb.circuits.device import Device
 from qhb.effective import evaluation
 from qhb.effective.problem import Problem
 from qhb.model.symbols import suffix
@@ -18,27 +15,33 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
+from qhb.predictions.spectrum.fock_states import FockStates, Photons
 from qhb.predictions.spectrum.ladder import SeriesLadder
-from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.support.errors import InputError, QhbError, ValidityWarning, announce
-from qhb.uncertainty import estimate_output, estimates, exact_fallback, order_choice
+from qhb.uncertainty import estimate_output, estimates, exact_fallback
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.exact_fallback import Line, StandIn
 from qhb.uncertainty.tunnelling import ExactLadder
-from qhb_builder.families import portions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Photons = int | Mapping[str, int] | None
+KERR_QUANTA = 2
+"""A Kerr coefficient is a second difference, so it needs the levels of up to two quanta above its state."""
 
 
-def _states(quanta: int, modes: int) -> list[Quanta]:
-    """The fewest quanta first, and among them the first mode's."""
-    limits.whole("the number of levels", comb(quanta + modes, modes), 1, 10 * limits.LEVELS)
-    return [state for size in range(quanta + 1) for state in sorted(portions((size,) * modes, size), reverse=True)]
+class _FigureKey(NamedTuple):
+    """A figure that prints: its kind, such as ``"cross_kerr"``, and the names of its modes."""
+
+    kind: str
+    modes: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        """The name under which it prints, such as ``"cross_kerr_q1_q2"``."""
+        return self.kind + "".join(map(suffix, self.modes))
 
 
 class Spectrum(Result):
@@ -67,32 +70,70 @@ class Spectrum(Result):
     ) -> None:
         self._problem = problem
         self._quanta = quanta
+        self._photons = photons
         self._listed = problem.frame or problem.generic
         self._expansion = problem.canonical
+        self._states = FockStates(self._listed, self._expansion.modes)
         self.order = order
         self.frame = self._listed.text
         self.method = "series" if exact is None else exact.method
         self.lines = tuple(exact.lines()) if isinstance(exact, StandIn) else ()
         self.convergence = ""
-        self._photons = photons
+
+        states = self._states.up_to(quanta)
+        count = len(states) + len(self._printed_figures(self._listed.modes))
+        limits.figures(self._expansion.points, count, "levels and shifts")
+        self._ladder = exact or self._series_ladder(states)
+
+        # The doubts about all that prints are gathered first, and then announced together.
         self._announced: set[str] | None = None
-        modes = len(self._listed.modes)
-        every = _states(quanta, modes)
-        limits.figures(self._expansion.points, len(every) + len(self._summary(self._listed.modes)), "levels and shifts")
-        self._ladder = exact or SeriesLadder(
-            problem, order, [*every, *self._above(photons, 2)], [*self._above(None, 1), *self._above(photons, 1)]
-        )
-        # In the canonical order first, which settles the figure that a warning names.
-        energies = {state: self._energy(state) for state in every}
-        figures = {key: figure() for key, figure in self._summary(self._expansion.modes).items()}
-        places = [self._listed.modes.index(name) for name in self._expansion.modes]
-        self.levels = {state: energies[tuple(state[k] for k in places)] for state in every}
-        self.figures = {
-            name + "".join(map(suffix, modes)): figures.get((name, modes)) or figures[name, modes[::-1]]
-            for name, modes in self._summary(self._listed.modes)
-        }
+        self.levels = self._listed_levels(states)
+        self.figures = self._listed_figures()
         self.warnings = announce(self._ladder.doubts())
         self._announced = set(self.warnings)
+
+    def _series_ladder(self, states: Sequence[Quanta]) -> SeriesLadder:
+        """The ladder with every level that printing needs: those of `states`, and those of the figures."""
+        driven = [*states, *self._states.above(self._photons, KERR_QUANTA)]
+        undriven = [*self._states.above(None, 1), *self._states.above(self._photons, 1)]
+        return SeriesLadder(self._problem, self.order, driven, undriven)
+
+    def _listed_levels(self, states: Sequence[Quanta]) -> dict[Quanta, Estimate]:
+        """The levels by their states as the user lists them.
+
+        They are computed in the canonical order, so that the level that a warning names does not depend on the listing.
+        """
+        energies = {state: self._energy(state) for state in states}
+        return {listed: energies[self._states.reordered(listed)] for listed in states}
+
+    def _listed_figures(self) -> dict[str, Estimate]:
+        """The figures that print, by name. Like the levels, they are computed in the canonical order."""
+        found = {}
+        for key, figure in self._printed_figures(self._expansion.modes).items():
+            found[key.kind, frozenset(key.modes)] = figure()
+        keys = self._printed_figures(self._listed.modes)
+        return {key.text: found[key.kind, frozenset(key.modes)] for key in keys}
+
+    def _printed_figures(self, modes: Sequence[str]) -> dict[_FigureKey, Callable[[], Estimate]]:
+        """The function that computes each figure that prints: for each of these modes in turn, then for each pair."""
+        photons = self._photons
+        of_a_mode: dict[str, Callable[[str], Estimate]] = {}
+        of_a_mode["frequency"] = partial(self.frequency, photons=photons)
+        of_a_mode["lamb_shift"] = self.lamb_shift
+        if self._expansion.tones:
+            of_a_mode["stark_shift"] = partial(self.stark_shift, photons=photons)
+        if photons:
+            of_a_mode["photon_shift"] = partial(self.shift, photons=photons)
+        of_a_mode["anharmonicity"] = partial(self.anharmonicity, photons=photons)
+        of_a_mode["kerr"] = partial(self.kerr, photons=photons)
+
+        figures: dict[_FigureKey, Callable[[], Estimate]] = {}
+        for mode in modes:
+            for kind, method in of_a_mode.items():
+                figures[_FigureKey(kind, (mode,))] = partial(method, mode)
+        for pair in combinations(modes, 2):
+            figures[_FigureKey("cross_kerr", pair)] = partial(self.cross_kerr, *pair, photons=photons)
+        return figures
 
     @cached_property
     def exact(self) -> "Spectrum | None":
@@ -100,7 +141,7 @@ class Spectrum(Result):
 
         They are found when they are first read or printed, and have `warnings` of their own.
         """
-        quanta = max(self._quanta, sum(self._state(self._photons)) + 2)
+        quanta = max(self._quanta, sum(self._states.read(self._photons)) + KERR_QUANTA)
         if self.method != "series" or not self.warnings or not exact_fallback.is_cheap(self._expansion, quanta):
             return None
         try:
@@ -110,52 +151,23 @@ class Spectrum(Result):
         with warnings.catch_warnings(action="ignore", category=ValidityWarning):
             return Spectrum(self._problem, self.order, self._quanta, self._photons, ladder)
 
-    def _above(self, photons: Photons, quanta: int) -> list[Quanta]:
-        """The states with at most so many quanta more than a Fock state."""
-        start = np.array(self._state(photons))
-        return list(map(tuple, (start + _states(quanta, len(start))).tolist()))
-
     def _judged(self, what: str, estimate: Estimate) -> Estimate:
-        """A figure that is asked for later announces its own doubts."""
-        found = self._ladder.figures.judged(what, estimate)
+        """A figure in the shape of the sweep. One that is asked for after printing announces its own doubts."""
+        figure = self._ladder.figures.judged(what, estimate)
         if self._announced is not None:
-            self._announced.update(announce(d for d in self._ladder.doubts() if d not in self._announced))
+            new_doubts = [doubt for doubt in self._ladder.doubts() if doubt not in self._announced]
+            self._announced.update(announce(new_doubts))
             self._ladder.figures.doubts.clear()
-        return found
-
-    def _index(self, mode: str | None) -> int:
-        return self._expansion.modes.index(self._listed.modes[self._listed.mode_index(mode)])
-
-    def _listed_state(self, photons: Photons | Sequence[int]) -> Quanta:
-        modes = len(self._listed.modes)
-        given = photons or 0
-        if isinstance(given, Mapping):
-            by_index = {self._listed.mode_index(name or None): n for name, n in given.items()}
-            given = [by_index.get(k, 0) for k in range(modes)]
-        state = tuple(given) if isinstance(given, Sequence) else (given, *[0] * (modes - 1))
-        if len(state) != modes:
-            raise InputError(f"the state {list(state)} has {len(state)} entries for {modes} modes; give one for each")
-        return tuple(limits.whole("a photon number", n, 0, limits.QUANTA) for n in state)
-
-    def _state(self, photons: Photons | Sequence[int]) -> Quanta:
-        if photons is None:
-            return (0,) * len(self._listed.modes)
-        by_name = dict(zip(self._listed.modes, self._listed_state(photons), strict=True))
-        return tuple(by_name[name] for name in self._expansion.modes)
+        return figure
 
     def _difference(self, modes: Sequence[str | None], photons: Photons, *, driven: bool = True) -> Estimate:
-        """The energy's finite difference along each of these modes in turn."""
-        weights = Counter({self._state(photons): 1})
-        for k in map(self._index, modes):
-            raised = Counter({(*state[:k], state[k] + 1, *state[k + 1 :]): w for state, w in weights.items()})
-            raised.subtract(weights)
-            weights = raised
-        return self._ladder.combined(weights, driven=driven)
+        """The energy's finite difference along each of these modes in turn, over a row of points."""
+        return self._ladder.combined(self._states.finite_difference(modes, photons), driven=driven)
 
-    def _energy(self, quanta: Quanta) -> Estimate:
-        weights = Counter({self._state(None): -1})
-        weights[quanta] += 1
-        return self._judged(self._ladder.figures.name(quanta), self._ladder.combined(weights))
+    def _energy(self, state: Quanta) -> Estimate:
+        """A level from the ground state. Its state lists the modes in their canonical order."""
+        energy = self._ladder.combined(self._states.from_ground(state))
+        return self._judged(self._ladder.figures.name(state), energy)
 
     def energy(self, state: int | Sequence[int] | Mapping[str, int]) -> Estimate:
         """Any level, from the ground state, in GHz.
@@ -166,7 +178,7 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).energy({"cavity": 2})), 3)
         10.522
         """
-        return self._energy(self._state(state))
+        return self._energy(self._states.read(state))
 
     def frequency(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """The energy of one more quantum in a mode, in GHz: f01 by default.
@@ -190,7 +202,8 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=8).shift("qubit", photons={"cavity": 100})), 3)
         -0.003
         """
-        filled, empty = (self._difference([mode], state) for state in (photons, None))
+        filled = self._difference([mode], photons)
+        empty = self._difference([mode], None)
         return self._judged("the shift", estimates.difference(filled, empty))
 
     def lamb_shift(self, mode: str | None = None) -> Estimate:
@@ -202,8 +215,9 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).lamb_shift("qubit")), 3)
         -0.186
         """
-        bare = Estimate((), self._expansion.frequencies[self._index(mode)])
-        return self._judged("the Lamb shift", estimates.difference(self._difference([mode], None, driven=False), bare))
+        bare = Estimate((), self._expansion.frequencies[self._states.index(mode)])
+        undriven = self._difference([mode], None, driven=False)
+        return self._judged("the Lamb shift", estimates.difference(undriven, bare))
 
     def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far the drives move a mode's frequency, in GHz.
@@ -215,7 +229,8 @@ class Spectrum(Result):
         >>> round(float(transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=8).stark_shift()), 2)
         -0.02
         """
-        driven, undriven = (self._difference([mode], photons, driven=driven) for driven in (True, False))
+        driven = self._difference([mode], photons)
+        undriven = self._difference([mode], photons, driven=False)
         return self._judged("the Stark shift", estimates.difference(driven, undriven))
 
     def anharmonicity(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
@@ -240,8 +255,7 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).kerr("qubit")), 3)
         -0.097
         """
-        whole = self.anharmonicity(mode, photons=photons)
-        return estimates.scaled(whole, 1 / 2)
+        return estimates.scaled(self.anharmonicity(mode, photons=photons), 1 / 2)
 
     def cross_kerr(self, one: str, other: str, *, photons: Photons = None) -> Estimate:
         """χ of χ A†A B†B, in GHz: how far one quantum in a mode moves the other. For two qubits it is their ZZ.
@@ -255,26 +269,6 @@ class Spectrum(Result):
         -31
         """
         return self._judged("the cross-Kerr", self._difference([one, other], photons))
-
-    def _summary(self, names: Sequence[str]) -> dict[tuple[str, tuple[str, ...]], Callable[[], Estimate]]:
-        """The figures that print, by their name and their modes."""
-        photons = self._photons
-        of_a_mode: dict[str, Callable[[str], Estimate]] = {"frequency": partial(self.frequency, photons=photons)}
-        of_a_mode["lamb_shift"] = self.lamb_shift
-        if self._expansion.tones:
-            of_a_mode["stark_shift"] = partial(self.stark_shift, photons=photons)
-        if self._photons:
-            of_a_mode["photon_shift"] = partial(self.shift, photons=photons)
-        of_a_mode |= {
-            "anharmonicity": partial(self.anharmonicity, photons=photons),
-            "kerr": partial(self.kerr, photons=photons),
-        }
-        figures: dict[tuple[str, tuple[str, ...]], Callable[[], Estimate]] = {
-            (figure, (name,)): partial(method, name) for name in names for figure, method in of_a_mode.items()
-        }
-        return figures | {
-            ("cross_kerr", pair): partial(self.cross_kerr, *pair, photons=photons) for pair in combinations(names, 2)
-        }
 
     def plot(
         self, quantity: str = "levels", *, against: tuple[str, np.ndarray] | None = None, ax: "Axes | None" = None
@@ -300,27 +294,34 @@ class Spectrum(Result):
         return spectra.by_order(np.asarray(x), curves, label, kind, ax)
 
     def _of_kind(self, kind: str) -> dict[str, Estimate]:
-        """The levels, one figure, or that figure for every mode or pair, by what tells them apart."""
+        """The curves of a plot by their legends: the levels, one figure, or one kind for every mode or pair."""
         if kind == "levels":
-            return {f"{list(state)}": level for state, level in self.levels.items() if any(state)}
+            return {str(list(state)): level for state, level in self.levels.items() if any(state)}
         if kind in self.figures:
             return {"": self.figures[kind]}
-        every = self._summary(self._listed.modes)
-        if not (found := [modes for name, modes in every if name == kind]):
-            kinds = ", ".join(dict.fromkeys(name for name, _ in every))
+        keys = self._printed_figures(self._listed.modes)
+        curves = {", ".join(key.modes): self.figures[key.text] for key in keys if key.kind == kind}
+        if not curves:
+            kinds = ", ".join(dict.fromkeys(key.kind for key in keys))
             raise InputError(f"there is no {kind!r} to plot; choose levels, {kinds}, or one figure as it prints")
-        return {", ".join(modes): self.figures[kind + "".join(map(suffix, modes))] for modes in found}
+        return curves
 
     def _title(self) -> str:
-        taken = f"; figures from the state {list(self._listed_state(self._photons))}" if self._photons else ""
-        if self.method != "series":
-            return f"lab frame; by {self.method}, and no series{taken}"
-        model = evaluation.model_in(self._listed, self._expansion)
-        why = f"; {self.convergence}" if self.convergence else ""
-        return f"lab frame; {model.describe()}, through order {self.order}{taken}{why}"
+        if self.method == "series":
+            model = evaluation.model_in(self._listed, self._expansion)
+            clauses = ["lab frame", f"{model.describe()}, through order {self.order}"]
+        else:
+            clauses = ["lab frame", f"by {self.method}, and no series"]
+        if self._photons:
+            clauses.append(f"figures from the state {list(self._states.listed(self._photons))}")
+        if self.convergence:
+            clauses.append(self.convergence)
+        return "; ".join(clauses)
 
     def _every_figure(self) -> dict[str, Estimate]:
-        return {"E_" + "_".join(map(str, state)): level for state, level in self.levels.items()} | self.figures
+        """The levels, under names such as ``E_1_0``, and then the figures."""
+        levels = {"_".join(["E", *map(str, state)]): level for state, level in self.levels.items()}
+        return levels | self.figures
 
     def _table(self) -> Table:
         return estimate_output.as_table(self._expansion.sweep, self._every_figure())
@@ -331,49 +332,34 @@ class Spectrum(Result):
     def _text(self) -> str:
         if self.exact is not None:
             return f"{self.exact}\n\n# by the series, which is in doubt here\n{super()._text()}"
-        rows = [super()._text()]
+        return "\n".join([super()._text(), *self._split_transitions()])
+
+    def _split_transitions(self) -> Iterator[str]:
+        """A sentence for each transition that the drive splits into several `lines`."""
         for (n,), lines in groupby(self.lines, lambda line: line.state):
-            *first, last = (f"{line.frequency:.4f} GHz (weight {line.weight:.0%})" for line in lines)
-            rows.append(f"# the drive splits f0{n} into {', '.join(first)} and {last}")
-        return "\n".join(rows)
+            *others, last = [f"{line.frequency:.4f} GHz (weight {line.weight:.0%})" for line in lines]
+            yield f"# the drive splits f0{n} into {', '.join(others)} and {last}"
 
     def to_dict(self) -> Json:
-        levels = [{"state": list(s), "energy": plain(e.value), "error": plain(e.error)} for s, e in self.levels.items()]
-        data = {"unit": "GHz", "frame": self.frame, "order": self.order, "modes": list(self._listed.modes)}
+        data: Json = {}
+        if self.exact is not None:
+            data["exact"] = self.exact.to_dict()
+        data["unit"] = "GHz"
+        if not isinstance(self._ladder, StandIn):  # beside a series, the frame and the order are the series' alone
+            data["frame"] = self.frame
+            data["order"] = self.order
+        data["modes"] = list(self._listed.modes)
         data["method"] = self.method
-        data |= {"levels": levels} | {name: estimate_output.as_data(figure) for name, figure in self.figures.items()}
-        data |= {"convergence": self.convergence} if self.convergence else {}
-        data |= {"lines": [line._asdict() for line in self.lines]} if self.lines else {}
-        first = {} if self.exact is None else {"exact": self.exact.to_dict()}
-        if isinstance(self._ladder, StandIn):
-            del data["frame"], data["order"]  # which belong to the series
-        return first | data | estimate_output.sweep_data(self._expansion.sweep) | {"warnings": list(self.warnings)}
-
-
-def _attempt(spectrum: Spectrum) -> order_choice.Attempt:
-    """The errors of all that prints."""
-    errors = {name: figure.error for name, figure in spectrum.figures.items()}
-    errors |= {str(state): level.error for state, level in spectrum.levels.items()}
-    return order_choice.Attempt(
-        {name: np.asarray(error, dtype=float) for name, error in errors.items()}, spectrum.warnings
-    )
-
-
-def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, photons: Photons = None) -> Spectrum:
-    """Of one undriven mode, by diagonalization."""
-    ladder = ExactLadder(problem.expansion, (point.expansion for point in device.points()))
-    return Spectrum(problem, order, quanta, photons, ladder)
-
-
-def compute(
-    problem: Problem, device: Device, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons
-) -> Spectrum:
-    quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
-    if problem.generic.size == 1 and problem.expansion.tunnels.any():
-        given = 0 if order is None else limits.whole("the order", order, 1, limits.ORDER)
-        return exactly(problem, device, given, quanta, photons)
-    at = partial(Spectrum, problem, quanta=quanta, photons=photons)
-    most = None if photons else max(quanta, 2)
-    found, reason = order_choice.settled(problem, order, tolerance, at, _attempt, quanta=most)
-    found.convergence = reason
-    return found
+        data["levels"] = [
+            {"state": list(state), "energy": plain(level.value), "error": plain(level.error)}
+            for state, level in self.levels.items()
+        ]
+        for name, figure in self.figures.items():
+            data[name] = estimate_output.as_data(figure)
+        if self.convergence:
+            data["convergence"] = self.convergence
+        if self.lines:
+            data["lines"] = [line._asdict() for line in self.lines]
+        data |= estimate_output.sweep_data(self._expansion.sweep)
+        data["warnings"] = list(self.warnings)
+        return data
