@@ -8,6 +8,7 @@ from qhb.dressed.levels import Levels, in_mode
 from qhb.effective.terms import Effective
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
+from qhb.output.readable import rough
 from qhb.uncertainty import budget, estimates, series_tail
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
@@ -75,7 +76,7 @@ class Figures:
             self.doubts.setdefault(
                 "split",
                 f"{self.name(quanta)} may lie on a resonance of the drive{somewhere(is_split)}, which splits it by"
-                f" about {1e3 * splitting.max():.2g} MHz; check it with `qhb floquet`",
+                f" about {rough(splitting.max())}; check it with `qhb floquet`",
             )
 
     def _check_edge(self, quanta: Quanta, at_edge: np.ndarray) -> None:

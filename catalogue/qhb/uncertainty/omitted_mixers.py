@@ -1,4 +1,7 @@
-"""The mixers that a circuit lists and that first act above the order. No term of the series hints at them."""
+"""The mixers that a circuit lists, and whose leading shifts lie above the order. No term of the series hints at them.
+
+The term V = (g_m / m) x^m enters at order m − 2, and its square at order 2 (m − 2).
+"""
 
 from collections.abc import Iterator, Mapping
 from math import comb, factorial
@@ -13,17 +16,34 @@ SAFETY = 1.5
 """The error holds so many times a mixer's leading shift, to allow for its higher orders."""
 
 
-def ranks(expansion: Expansion, order: int) -> Iterator[tuple[ExpandedJunction, int]]:
-    """Each junction with the rank m of a mixer that is left out. The mixer g_m first acts at order m − 2.
+def _listed(expansion: Expansion) -> Iterator[tuple[ExpandedJunction, int]]:
+    """Each junction with the rank m of a mixer that it lists, and that is not zero.
 
     A junction that has every mixer, as a cosine does, lists none: the tail of its series already stands for them.
     """
     for junction in expansion.junctions:
-        if isinstance(junction.mixers, str):
-            continue
-        for m in junction.mixers:
-            if m - 2 > order and junction.g(m).any():
-                yield junction, m
+        if not isinstance(junction.mixers, str):
+            yield from ((junction, m) for m in junction.mixers if junction.g(m).any())
+
+
+def ranks(expansion: Expansion, order: int) -> Iterator[tuple[ExpandedJunction, int]]:
+    """Each junction with the rank of a listed mixer that does not enter at all through an order."""
+    return ((junction, m) for junction, m in _listed(expansion) if m - 2 > order)
+
+
+def _omitted_power(m: int, order: int) -> int | None:
+    """The power of a mixer whose shift the series lacks without showing it; None if there is no such power.
+
+    An odd mixer moves no level in first order. An even one does, and while that shift is in the series' last change,
+    the tail stands for its square too.
+    """
+    is_even = m % 2 == 0
+    if is_even and m - 2 > order:
+        return 1
+    is_in_last_change = is_even and m - 2 > order - 2
+    if 2 * (m - 2) > order and not is_in_last_change:
+        return 2
+    return None
 
 
 def _moment(participations: np.ndarray, quanta: Quanta, power: int) -> np.ndarray:
@@ -42,21 +62,20 @@ def _moment(participations: np.ndarray, quanta: Quanta, power: int) -> np.ndarra
     return float(factorial(power)) * series[-1]
 
 
-def _shift(expansion: Expansion, junction: ExpandedJunction, m: int, quanta: Quanta) -> np.ndarray:
-    """About how far the term V = (g_m / m) x^m moves a level: by ⟨V⟩ if m is even, and by ⟨V²⟩ / ω if it is odd."""
-    coefficient = junction.g(m) / m
-    if m % 2 == 0:
-        return coefficient * _moment(junction.participations, quanta, m)
-    mean_square = coefficient**2 * _moment(junction.participations, quanta, 2 * m)
-    return mean_square / expansion.frequencies.min(axis=0)
+def _shift(expansion: Expansion, junction: ExpandedJunction, m: int, power: int, quanta: Quanta) -> np.ndarray:
+    """About how far a mixer moves a level: by ⟨V⟩ in its first power, and by at most ⟨V²⟩ / ω in its second."""
+    mean = (junction.g(m) / m) ** power * _moment(junction.participations, quanta, power * m)
+    return mean if power == 1 else mean / expansion.frequencies.min(axis=0)
 
 
 def of_sum(expansion: Expansion, order: int, weights: Mapping[Quanta, int]) -> Real:
-    """How far the omitted mixers may move Σ weight × energy, by point."""
+    """How far the omitted powers of the mixers may move Σ weight × energy, by point."""
     total: Real = 0.0
-    for junction, m in ranks(expansion, order):
-        shift = sum(weight * _shift(expansion, junction, m, quanta) for quanta, weight in weights.items())
-        total = total + np.abs(shift)
+    for junction, m in _listed(expansion):
+        power = _omitted_power(m, order)
+        if power is not None:
+            shifts = [weight * _shift(expansion, junction, m, power, quanta) for quanta, weight in weights.items()]
+            total = total + np.abs(sum(shifts))
     return SAFETY * total
 
 
