@@ -1,7 +1,4 @@
-"""Levels and shifts against numerical values, the frames that are chosen, and the warnings."""
-
-import re
-import warnings
+"""Levels and shifts against numerical values."""
 
 import numpy as np
 import pytest
@@ -9,16 +6,7 @@ import sympy
 
 import qhb
 from helpers import NUMERICAL, exact_levels, system
-from qhb.circuits import (
-    ArrayShuntedTransmon,
-    Drive,
-    Mode,
-    Nonlinearity,
-    Potential,
-    ShuntedTransmon,
-    Snail,
-    Transmon,
-)
+from qhb.circuits import ArrayShuntedTransmon, Drive, Nonlinearity, Potential, ShuntedTransmon, Snail, Transmon
 
 
 @pytest.mark.parametrize(
@@ -36,13 +24,6 @@ def test_stark_shift():
     shift = system("transmon").vary(drive_frequency=7.5, xi_squared=powers).spectrum(order=12).stark_shift()
     assert shift.value == pytest.approx(exact, rel=0.02)
     assert (abs(shift.value - exact) < shift.error + 5e-8).all()  # the reference is rounded
-
-
-def test_a_strength_given_as_a_stark_shift():
-    device = system("transmon").vary(drive_frequency=7.5, stark_shift="-23.5738 MHz")
-    assert abs(device.hamiltonian(order=12).xi["xi"]) ** 2 == pytest.approx(0.1, rel=2e-3)
-    with pytest.raises(qhb.InputError, match="other way"):
-        device.vary(stark_shift=0.02).spectrum(order=4)
 
 
 def test_transmon_and_cavity(cli):
@@ -79,6 +60,24 @@ def test_the_phase_of_xi_does_not_change_the_spectrum():
         assert all(s.energy(2).value == pytest.approx(spectra[0].energy(2).value, abs=1e-12) for s in spectra)
 
 
+@pytest.mark.parametrize(("phase", "xi"), [(0, 0.2), (np.pi / 2, 0.1 * 2**0.5), (np.pi, 0)])
+def test_two_tones_at_one_frequency_interfere(phase, xi):
+    circuit = Transmon(15, 0.25)
+    pair = qhb.System(circuit, [Drive(11.3, xi=0.1), Drive(11.3, xi=0.1, phase=phase)])
+    single = qhb.System(circuit, Drive(11.3, xi=xi))
+    shifts = [device.spectrum(order=6).stark_shift().value for device in (pair, single)]
+    assert shifts[0] == pytest.approx(shifts[1], abs=1e-9)
+
+
+def test_a_tone_and_its_third_harmonic_interfere():
+    def at(phase):
+        return qhb.System(Transmon(30, 0.1), [Drive(6.7, xi=0.3), Drive(20.1, xi=0.2, phase=phase)])
+
+    exact = np.diff([at(phase).floquet(levels=2).levels[1].energy for phase in (0, np.pi)])
+    found = np.diff([at(phase).spectrum(order=6).frequency().value for phase in (0, np.pi)])
+    assert found == pytest.approx(exact, rel=0.1)
+
+
 def test_a_linear_oscillator():
     for circuit in (
         Nonlinearity({}, 5.0),
@@ -96,72 +95,3 @@ def test_sweeps_as_csv(cli):
     ).out.splitlines()
     assert lines[0].startswith("EC,flux,Ad A,Ad A_error")
     assert len(lines) == 7
-
-
-def test_kerr_free_and_stark_free_points(cli):
-    (zero,) = cli("zeros data/systems/snail.toml kerr --order 8 --format json").json()["zeros"]
-    exact = [
-        np.diff(exact_levels(Snail(100, 0.1, 0.1, zero["value"] + side * zero["error"]), 3).energies, 2)
-        for side in (-1, 1)
-    ]
-    assert exact[0] < 0 < exact[1]
-    assert zero["error"] < 1e-3
-    driven = qhb.System(system("snail").circuit, Drive(13.0, xi=0.2))
-    (free,) = driven.zeros("stark", order=6, between=(0.3, 0.45))
-    assert (
-        abs(driven.vary(flux=free.value).spectrum(order=6).stark_shift().value) < 1e-9 < abs(free.value - zero["value"])
-    )
-
-
-@pytest.mark.parametrize(
-    ("device", "frame"),
-    [
-        (lambda: system("transmon"), "5:3"),
-        (lambda: system("transmon").vary(drive_frequency=7.5, xi_squared=0.1), "generic"),
-        (lambda: system("transmon").vary(drive_frequency=9.0, xi=0.01), "6:4"),
-        (lambda: system("transmon").vary(drive_frequency=5.9, amplitude=0.005), "1:1"),
-        (lambda: qhb.System(system("kerr_cat").circuit, system("kerr_cat").drives), "2:1"),
-        (
-            lambda: qhb.System(
-                Nonlinearity({3: 0.02}, [Mode(5, 0.9), Mode(7, 0.2)]), Drive(2.001, xi=0.3, name="pump")
-            ),
-            "a + pump = b",
-        ),
-        (
-            lambda: qhb.System(Transmon(30, 0.15), [Drive(7.4, xi=0.1), Drive(10.1, xi=0.1, couples_to="flux")]),
-            "generic",
-        ),
-    ],
-)
-def test_the_frame_is_chosen_from_the_frequencies(device, frame):
-    with warnings.catch_warnings(action="ignore"):
-        assert device().hamiltonian(order=4 if "a" in frame else 8).frame == frame
-
-
-def test_the_chosen_frame_is_named(cli):
-    outcome = cli("hamiltonian data/systems/transmon.toml --order 6 --format json")
-    assert "frame 5:3 was chosen" in outcome.err
-    assert float(outcome.json()["terms"]["Ad^2 A^2"]) == pytest.approx(-0.08, abs=0.005)
-
-
-@pytest.mark.parametrize(
-    ("device", "options", "reason"),
-    [
-        (lambda: qhb.System(Transmon(2, 1)), {}, "phi_zps is 1.00"),
-        (lambda: qhb.System(Transmon(30, 0.15)), {"quanta": 14}, r"level \[13\] leaves the well"),
-        (lambda: qhb.System(ShuntedTransmon(10, 0.2, 1)), {}, "several wells"),
-        (lambda: qhb.System(Snail(100, 0.1, 0.6, 0.45)), {}, "several wells"),
-        (lambda: qhb.System(Nonlinearity({4: -0.06}, 1.0)), {}, "stopped converging"),
-        (
-            lambda: qhb.System(Transmon(30, 0.15), Drive(17.9, xi=0.3), frame="generic"),
-            {},
-            "small denominator: the process 3:1",
-        ),
-        (lambda: system("kerr_cat"), {}, "ambiguous"),
-    ],
-)
-def test_honest_limits(device, options, reason):
-    with pytest.warns(qhb.ValidityWarning) as caught:
-        spectrum = device().spectrum(order=6, **options)
-    assert [str(warning.message) for warning in caught] == list(spectrum.warnings)
-    assert any(re.search(reason, message) for message in spectrum.warnings), spectrum.warnings

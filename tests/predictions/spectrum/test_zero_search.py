@@ -1,0 +1,61 @@
+"""The search for the zeros of a figure."""
+
+import numpy as np
+import pytest
+
+import qhb
+from helpers import exact_levels, system
+from qhb.circuits import Drive, Snail
+from qhb.predictions.spectrum import zeros
+from qhb.uncertainty.estimates import Estimate
+
+
+def series(value, error):
+    return lambda x: Estimate((0,), np.array([value(x)]), {"noise": error + 0 * x})
+
+
+def test_two_close_zeros_are_told_apart():
+    found, _ = zeros.search(series(lambda x: (x - 0.3) * (x - 0.32), 0), (0, 1), None)
+    assert [zero.value for zero in found] == pytest.approx([0.3, 0.32], abs=1e-7)
+
+
+def test_the_leading_order_has_a_sign():
+    """Its value is its own last change."""
+    found, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
+    assert [zero.value for zero in found] == pytest.approx([np.pi / 2, 3 * np.pi / 2], abs=1e-9)
+
+
+def test_a_vague_zero_is_found_exactly():
+    found, stood_in = zeros.search(series(lambda x: x - 0.5, 0.1), (0, 1), series(lambda x: x - 0.55, 0))
+    assert stood_in
+    assert [zero.value for zero in found] == pytest.approx([0.55])
+
+
+@pytest.mark.parametrize("order", [6, 8])
+def test_a_series_without_a_sign_gives_no_false_zeros(order):
+    zeros = qhb.System(Snail(100, 0.1, 0.29, 0.41)).zeros("kerr", order=order)
+    assert [zero.value for zero in zeros] == pytest.approx([0.47777], abs=1e-5)
+    assert "exact diagonalization" in str(zeros)
+
+
+def test_false_zeros_are_left_out_where_nothing_exact_stands_in():
+    driven = qhb.System(Snail(100, 0.1, 0.31, 0.41), Drive(17.3, xi=0.02))
+    with pytest.warns(qhb.ValidityWarning) as caught:
+        zeros = driven.zeros("stark", order=8, between=(0.46, 0.5))
+    assert any("does not give the sign" in str(one.message) for one in caught)
+    assert len(zeros) <= 1
+
+
+def test_kerr_free_and_stark_free_points(cli):
+    (zero,) = cli("zeros data/systems/snail.toml kerr --order 8 --format json").json()["zeros"]
+    exact = [
+        np.diff(exact_levels(Snail(100, 0.1, 0.1, zero["value"] + side * zero["error"]), 3).energies, 2)
+        for side in (-1, 1)
+    ]
+    assert exact[0] < 0 < exact[1]
+    assert zero["error"] < 1e-3
+    driven = qhb.System(system("snail").circuit, Drive(13.0, xi=0.2))
+    (free,) = driven.zeros("stark", order=6, between=(0.3, 0.45))
+    assert (
+        abs(driven.vary(flux=free.value).spectrum(order=6).stark_shift().value) < 1e-9 < abs(free.value - zero["value"])
+    )
