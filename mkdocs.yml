@@ -28,7 +28,7 @@ plugins:
             show_bases: false
             members_order: source
 nav:
-  - Start: [index.md, questions.md, glossary.md, conventions.md]
+  - Start: [index.md, questions.md, glossary.md, conventions.md, errors.md]
   - Tutorials:
       - tutorials/readout.md
       - tutorials/coupler.md
