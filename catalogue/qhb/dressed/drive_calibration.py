@@ -104,7 +104,7 @@ def self_consistent(
     if not unknown:
         return about(start.driven(still, frame))
     guess = with_amplitudes(calibrated(about(still), roughly=True))
-    driven = start.driven(Start(guess, still.g2, _with_strengths(still.bare, guess, unknown)), frame)
+    driven = start.driven(still._replace(expansion=guess, bare=_with_strengths(still.bare, guess, unknown)), frame)
     return calibrated(about(Start(_with_strengths(driven.expansion, still.bare, unknown), driven.g2, still.bare)))
 
 

@@ -30,14 +30,23 @@ NEAREST = 0.5
 
 
 class Start(NamedTuple):
-    """The expansion about which K is formed, its g_2 by junction, and the circuit's own expansion."""
+    """The point about which K is formed.
+
+    Attributes:
+        expansion: the circuit, written in the stiffened modes.
+        g2: the mixer g_2 = −Δ by junction and point, or None if nothing was stiffened.
+        bare: the circuit's own expansion.
+        quanta: the state in whose motion the start is self-consistent: one number for all modes, or one for each.
+    """
 
     expansion: Expansion
     g2: np.ndarray | None
     bare: Expansion
+    quanta: float | np.ndarray = 0
 
     def at(self, index: np.ndarray) -> "Start":
-        return Start(self.expansion.at(index), None if self.g2 is None else self.g2[:, index], self.bare.at(index))
+        g2 = None if self.g2 is None else self.g2[:, index]
+        return Start(self.expansion.at(index), g2, self.bare.at(index), self.quanta)
 
 
 def bare(expansion: Expansion) -> Start:
@@ -132,7 +141,7 @@ def _swings(expansion: Expansion, frame: Frame) -> np.ndarray:
     return abs(np.einsum("mlp,jlp->mjp", np.arange(len(first))[:, None, None] == first, drives.eta * drives.xi))
 
 
-def _iterated(start: Start, quanta: float, frame: Frame | None) -> Start:
+def _iterated(start: Start, frame: Frame | None) -> Start:
     """With the drives of a frame, or with none."""
     circuit = start.bare
     ranks = [m for m in allowed_mixers(circuit.mixers, LAST_RANK - 2) if m % 2 == 0]
@@ -143,8 +152,9 @@ def _iterated(start: Start, quanta: float, frame: Frame | None) -> Start:
     stiffness = 0 * g[ranks[0]] if start.g2 is None else -start.g2
     tones = expansion.own_frequencies[len(circuit.modes) :, None]
     detunings = tones - expansion.frequencies
+    spread = 1 + 2 * np.reshape(start.quanta, (-1, 1))
     for _ in range(TURNS):
-        variance = (1 + 2 * quanta) * np.square(expansion.participations).sum(axis=1)
+        variance = (spread * np.square(expansion.participations)).sum(axis=1)
         trial = _mean_stiffness(g, variance, np.zeros(0) if frame is None else _swings(expansion, frame))
         trial = np.nan_to_num(trial, nan=0, posinf=0, neginf=0)
         modes = _modes(circuit, trial)
@@ -156,14 +166,14 @@ def _iterated(start: Start, quanta: float, frame: Frame | None) -> Start:
             taken &= apart.all(axis=(0, 1))
         stiffness = np.where(taken, trial, stiffness)
         expansion = _stiffened(circuit, stiffness, modes if taken.all() else _modes(circuit, stiffness))
-    return Start(expansion, -stiffness, circuit)
+    return Start(expansion, -stiffness, circuit, start.quanta)
 
 
-def undriven(expansion: Expansion, quanta: float = 0) -> Start:
-    """Self-consistent in the motion of a state with so many quanta in each mode. The tones are carried along."""
-    return _iterated(bare(expansion), quanta, None)
+def undriven(expansion: Expansion, quanta: float | np.ndarray = 0) -> Start:
+    """Self-consistent in the motion of a state with these quanta, by mode. The tones are carried along."""
+    return _iterated(Start(expansion, None, expansion, quanta), None)
 
 
 def driven(start: Start, frame: Frame) -> Start:
     """From the undriven start, that in the motion of the drives too, as far as the frame displaces them."""
-    return _iterated(start, 0, frame) if frame.tones else start
+    return _iterated(start, frame) if frame.tones else start
