@@ -20,7 +20,7 @@ from qhb.circuits.tones import Drive
 from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing
-from qhb.predictions import hamiltonian
+from qhb.predictions import hamiltonian, strengths
 from qhb.predictions.cats import cats, metapotential
 from qhb.predictions.cats.cats import Cats
 from qhb.predictions.cats.metapotential import Metapotential
@@ -369,7 +369,7 @@ class System:
         bare = float(problem.expansion.frequencies[0, 0])
         window = scan.window_of([checked(part * bare) for part in USUAL_WINDOW] if frequencies is None else frequencies)
         if xi_squared is None:
-            xi_squared = (float(problem.with_amplitudes().xi_squared(0)[0]) if self.drives else 0) or 1.0
+            xi_squared = (float(strengths.with_amplitudes(problem).xi_squared(0)[0]) if self.drives else 0) or 1.0
         power = single("xi_squared", xi_squared, sign="positive")
         return Device.of(self.circuit, self.drives or Drive(window[1], xi=0)), window, power
 
@@ -437,7 +437,7 @@ class System:
         >>> [level.state for level in transmon.vary(drive_frequency=7.5).floquet(levels=3).levels]
         [[0], [1], [2]]
         """
-        return quasienergies.compute(self._single("this").with_amplitudes(), levels)
+        return quasienergies.compute(strengths.with_amplitudes(self._single("this")), levels)
 
     @lasting
     def floquet_map(

@@ -12,6 +12,7 @@ from level_checks import compared, driven, exact_f01, qubit_and_cavity
 from qhb.circuits import Snail, Transmon
 from qhb.dressed.levels import Levels
 from qhb.dressed.subspace import Subspace
+from qhb.predictions import frame_choice
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 def test_a_grown_basis_gives_the_eigenvalues_of_the_whole_matrix(frame, frequency, strength):
     """In a given frame K is static, and QuTiP diagonalizes it on every level of the well."""
     device = replace(driven(Transmon(30, 0.15), frequency, strength), frame=frame)
-    K = device._problem.effective(6)
+    K = frame_choice.whole_K(device._problem, 6)
     energies, states = np.linalg.eigh(device.hamiltonian(order=6).to_qutip(12, two_pi=False).full())
     for n in range(3):
         in_frame = Levels(K).energy((n,)) + n * K.detunings[0]
@@ -28,7 +29,7 @@ def test_a_grown_basis_gives_the_eigenvalues_of_the_whole_matrix(frame, frequenc
 
 
 def test_a_subspace_has_the_levels_of_its_seeds():
-    K = replace(driven(Transmon(30, 0.15), 17.3, 0.1), frame="3:1")._problem.effective(6)
+    K = frame_choice.whole_K(replace(driven(Transmon(30, 0.15), 17.3, 0.1), frame="3:1")._problem, 6)
     levels = Levels(K)
     pair = Subspace(levels, [(0, 0), (3, -1)])
     bare_detuning = 3 * K.expansion.frequencies[0] - 17.3

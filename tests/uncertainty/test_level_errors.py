@@ -14,6 +14,7 @@ from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, Shunte
 from qhb.dressed import basis
 from qhb.dressed.levels import DressedLevel, Levels
 from qhb.dressed.subspace import Subspace
+from qhb.predictions import frame_choice
 from qhb.uncertainty import budget
 from qhb.uncertainty.budget import Budget
 
@@ -113,7 +114,7 @@ def test_the_gap_of_a_resonance_is_budgeted_from_a_subspace():
     """The gap of (3:1) is zero at the frequency where exact Floquet theory finds its anticrossing."""
     device = driven(Transmon(30, 0.15), 17, 0.05)
     frequency = device.resonance("3:1", floquet=True).floquet.drive_frequency
-    K = replace(device, frame="3:1").vary(drive_frequency=frequency)._problem.effective(10)
+    K = frame_choice.whole_K(replace(device, frame="3:1").vary(drive_frequency=frequency)._problem, 10)
     levels = Levels(K)
     pair = Subspace(levels, [(0, 0), (3, -1)])
     H = pair.folded(0).H.real

@@ -15,6 +15,7 @@ from qhb.circuits import (
     Snail,
     Transmon,
 )
+from qhb.predictions import frame_choice
 from qhb.uncertainty import near_processes
 
 
@@ -79,7 +80,7 @@ def test_a_process_is_near_only_for_the_states_that_it_strikes():
     circuit = Transmon(60, 0.075)
     energies = exact_levels(circuit, 11).energies
     device = qhb.System(circuit, Drive(energies[10] - energies[7] + 0.02, xi=0.01), frame="generic")
-    K = device._problem.effective(10)
+    K = frame_choice.whole_K(device._problem, 10)
 
     def near(starts):
         survey = near_processes.ProcessSurvey.of(K, starts)

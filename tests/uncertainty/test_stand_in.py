@@ -90,7 +90,7 @@ def test_levels_of_other_wells_are_owned_up_to():
 
 
 def test_a_rough_calibration_is_a_doubt_about_the_exact_figures(monkeypatch):
-    monkeypatch.setattr("qhb.effective.problem.ROUGH_CALIBRATION", 0)
+    monkeypatch.setattr("qhb.predictions.strengths.ROUGH_CALIBRATION", 0)
     device = qhb.System(Transmon(10, 0.6), Drive(13.0, stark_shift=-1e-2))
     assert any("fixes the drive only" in doubt for doubt in device.spectrum(order=6).exact.warnings)
 

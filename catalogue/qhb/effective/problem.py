@@ -1,38 +1,32 @@
-"""What every prediction starts from: an expansion, the frame that the user asked for, and the source of its series."""
+"""The question from which every prediction starts: an expanded circuit, a frame, and the source of the diagrams.
+
+Modes and tones are numbered in two ways. The *listed* order is the user's, and results are shown in it. The
+*canonical* order is that of `Expansion.canonical`. Calculations use it, so that no number depends on the listing.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
 from qhb.circuits.expansion import Expansion
-from qhb.dressed import drive_calibration
-from qhb.effective import start
 from qhb.effective.evaluation import Shapes
-from qhb.effective.terms import Effective
 from qhb.engine.answers import Source
 from qhb.model.frames import Frame
-from qhb.model.mixers import are_even
-from qhb.predictions.frame_choice import Choice
+from qhb.output.numbers import somewhere
 from qhb.support import limits
-from qhb.support.errors import InputError, announce
-from qhb.uncertainty import figures, tunnelling
-
-ROUGH_CALIBRATION = 0.05
-"""A Stark shift whose relative error is above this draws a warning when it fixes the drive of an exact calculation."""
-CALIBRATION_ORDER = {True: 10, False: 6}
-"""At which it does so, with even mixers alone and with any. Each takes about a second."""
+from qhb.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The expansion and both frames list the modes and tones as the user did.
+    """A circuit with its drives, and the frame that the user asked for. All three are in the listed order.
 
     Attributes:
-        frame: None if qhb is to choose it.
-        generic: the generic frame, with the processes that the user keeps as its slow ones.
+        source: where the diagrams come from.
+        expansion: the circuit and its drives, at every point of the sweep.
+        frame: the user's frame, or None if qhb is to choose one.
+        generic: the frame without any resonance. Its slow processes are those that the user keeps.
     """
 
     source: Source
@@ -42,74 +36,58 @@ class Problem:
 
     @classmethod
     def of(cls, source: Source, expansion: Expansion, frame: str | None, keep: Sequence[str]) -> Self:
-        """From a frame and slow processes as they were typed."""
-        listed = expansion.generic_frame
-
-        def parsed(text: str) -> Frame:
-            found = Frame.parse(text, listed.modes, listed.tones, tuple(keep), resum=False)
-            if found.tones != listed.tones:
-                raise InputError(
-                    f"the frame {found.text} needs a drive, and there is none; add one, or leave frame and keep out"
-                )
-            return found
-
-        return cls(source, expansion, None if frame is None else parsed(frame), parsed("generic"))
+        """The problem for a frame and for slow processes that are still text, as the user typed them."""
+        given = None if frame is None else _parsed_frame(frame, keep, expansion)
+        generic = _parsed_frame("generic", keep, expansion)
+        return cls(source, expansion, given, generic)
 
     @cached_property
     def canonical(self) -> Expansion:
+        """The expansion with its modes and tones in the canonical order."""
         return self.expansion.canonical()
 
-    def shapes(self, order: int) -> Shapes:
-        tunnelling.refuse(self.expansion)
-        return Shapes.read(self.source, self.expansion, limits.whole("the order", order, 1, limits.ORDER))
-
     def in_canonical_order(self, frame: Frame) -> Frame:
-        return frame.reordered(self.canonical.generic_frame.modes, self.canonical.generic_frame.tones)
-
-    def _in_frame(self, expansion: Expansion, frame: Frame, order: int) -> Effective:
-        listed = expansion.generic_frame
-        return drive_calibration.calibrated(
-            self.shapes(order).K(start.bare(expansion), frame.reordered(listed.modes, listed.tones))
-        )
-
-    def _effective(self, order: int) -> Effective:
-        tunnelling.refuse(self.expansion)
-        if self.frame is not None:
-            return self._in_frame(self.canonical, self.frame, order)
-        return Choice(self.source, self.canonical, self.in_canonical_order(self.generic).slow, order).effective()
-
-    def effective(self, order: int) -> Effective:
-        """The whole K on the bare modes, in one frame.
-
-        Modes and tones are in their canonical order, so that nothing that is read from it depends on the user's.
-        """
-        K = self._effective(limits.whole("the order", order, 1, limits.ORDER))
-        if self.frame is None and self.expansion.tones:
-            chosen = self.as_listed(K.frame).text
-            self.source.file.say(f"no frame is given, so the frame {chosen} was chosen from the frequencies")
-        return K
-
-    def self_consistent(self, K: Effective) -> Effective:
-        """In the frame of a K on the bare modes."""
-        return drive_calibration.self_consistent(
-            self.shapes(K.order), start.undriven(start.with_amplitudes(K.bare)), K.frame
-        )
+        """The same frame with its modes and tones in the canonical order."""
+        canonical = self.canonical.generic_frame
+        return frame.reordered(canonical.modes, canonical.tones)
 
     def as_listed(self, frame: Frame) -> Frame:
+        """The same frame with its modes and tones in the user's order."""
         return frame.reordered(self.generic.modes, self.generic.tones)
 
-    def effective_as_listed(self, K: Effective) -> Effective:
-        """In the same frame, with the user's order. That says which mode of each condition has the δ."""
-        return K if K.frame.names == self.generic.names else self._in_frame(self.expansion, K.frame, K.order)
+    def shapes(self, order: int) -> Shapes:
+        """The diagrams of this circuit through an order, read from the catalogue."""
+        refuse_tunnelling(self.expansion)
+        return Shapes.read(self.source, self.expansion, checked_order(order))
 
-    def with_amplitudes(self) -> Expansion:
-        """The expansion, with the strength of every tone known without K."""
-        unknown = drive_calibration.by_stark_shift(self.expansion)
-        if not unknown:
-            return self.expansion
-        K = self.effective_as_listed(self._effective(CALIBRATION_ORDER[are_even(self.expansion.mixers)]))
-        shift = figures.stark_shift(K)
-        wanted = min(np.min(abs(self.expansion.tones[l].strength)) for l in unknown)
-        if wanted and (roughness := np.max(shift.error) / wanted) > ROUGH_CALIBRATION:
-            announce([f"stark_shift fixes the drive only to {roughness:.0%} here; give xi_squared or amplitude"])
-        return drive_calibration.with_amplitudes(K)
+
+def _parsed_frame(text: str, keep: Sequence[str], expansion: Expansion) -> Frame:
+    """The frame that a text names, for the modes and tones of an expansion."""
+    listed = expansion.generic_frame
+    frame = Frame.parse(text, listed.modes, listed.tones, tuple(keep), resum=False)
+    if frame.tones != listed.tones:
+        raise InputError(
+            f"the frame {frame.text} needs a drive, and there is none; add one, or leave frame and keep out"
+        )
+    return frame
+
+
+def checked_order(order: object) -> int:
+    """The order that a user gave for a series, which must be a whole number within the limit."""
+    return limits.whole("the order", order, 1, limits.ORDER)
+
+
+def refuse_tunnelling(expansion: Expansion) -> None:
+    """Refuse a circuit whose state tunnels between wells, as a fluxonium's does. A series describes one well."""
+    tunnels = expansion.tunnels
+    if not tunnels.any():
+        return
+    if len(expansion.modes) == 1:
+        remedy = "`qhb spectrum` without a drive gives the exact levels, and `qhb floquet` those with one"
+    elif expansion.tones:
+        remedy = "use `qhb floquet`"
+    else:
+        remedy = "use a tool that diagonalizes it, such as scqubits"
+    raise InputError(
+        f"the state tunnels between wells of the potential{somewhere(tunnels)}, which no series describes; {remedy}"
+    )

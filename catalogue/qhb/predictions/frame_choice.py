@@ -1,7 +1,9 @@
-"""The frame for a system that names none, where a result is K itself or lives in its phase space."""
+"""The whole K of a problem in one frame, and the choice of that frame where the user names none.
+
+A spectrum needs no frame. A result that is K itself, or that lives in the phase space of K, needs one.
+"""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +11,8 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import drive_calibration
 from qhb.effective import evaluation, start, well
-from qhb.effective.evaluation import Shapes
+from qhb.effective.problem import Problem, checked_order, refuse_tunnelling
 from qhb.effective.terms import Effective
-from qhb.engine.answers import Source
 from qhb.model.frames import Frame, Label, legs, less, oriented
 from qhb.model.labels import EXACT
 from qhb.reading.quantities import Real
@@ -20,71 +21,201 @@ from qhb.uncertainty import figures, series_tail
 from qhb.uncertainty.near_processes import WORTH_A_WARNING, ProcessSurvey
 
 WORTH_A_FRAME = 0.01
-"""The mixing angle of a process."""
+"""A process with a larger mixing angle than this is made resonant in the frame."""
 NEARLY_RESONANT = 0.35
-"""A drive within this part of its mode's frequency is tried in the (1:1) frame too, if its Stark shift is rough."""
+"""A drive within this part of its mode's frequency is also tried in the (1:1) frame, if its Stark shift is rough."""
 ROUGH = 0.05
-"""The relative error of a Stark shift from which other frames are tried."""
+"""Other frames are tried if the Stark shift has a larger relative error than this."""
 MUCH_BETTER = 3
-"""The factor by which another frame must lower that error."""
+"""Another frame is taken only if it lowers the relative error of the Stark shift by this factor."""
 OWN_SHIFT = 1.5
-"""The nonlinearity moves a mode by about this times the square of its `well.smallness`, as a part of its frequency."""
+"""The nonlinearity moves a mode by about this times the square of `well.smallness`, as a part of its frequency."""
 SCOUTING_ORDER = 6
-"""The highest order of the K from whose levels the frame is chosen."""
+"""The highest order of the trial K, whose levels say which processes are near."""
 
 
-def _is_drive_of_mode(label: Label, count: int) -> bool:
-    modes, tones = ([n for n in part if n] for part in (label[:count], label[count:]))
-    return len(modes) == len(tones) == 1 and modes[0] == -tones[0]
+def whole_K(problem: Problem, order: int, *, quietly: bool = False) -> Effective:
+    """K with all its terms, on the bare modes, in the user's frame or else in a chosen one.
+
+    Its modes and tones are in the canonical order, so nothing that is read from it depends on the user's listing.
+
+    Args:
+        quietly: do not tell the user which frame was chosen.
+    """
+    order = checked_order(order)
+    if problem.frame is not None:
+        return _calibrated_K(problem, problem.canonical, problem.frame, order)
+    K = FrameSearch(problem, order).best_K()
+    if problem.expansion.tones and not quietly:
+        say_chosen(problem, K.frame)
+    return K
 
 
-def _of_one_mode(labels: list[Label], count: int) -> list[Label]:
-    """The first process that changes a single mode's quanta, and the relations between tones alone."""
-    single = [label for label in labels if np.count_nonzero(label[:count]) == 1]
-    return single[:1] + [label for label in labels if not any(label[:count])] if single else labels
+def as_listed(problem: Problem, K: Effective) -> Effective:
+    """K in the same frame, with the modes and tones in the user's order.
+
+    K is formed anew, because the order decides which mode of each resonance condition carries the detuning δ.
+    """
+    if K.frame.names == problem.generic.names:
+        return K
+    return _calibrated_K(problem, problem.expansion, K.frame, K.order)
 
 
-def _roughness(K: Effective) -> float:
-    """The largest relative error of the first mode's Stark shift."""
-    shift = figures.stark_shift(K)
-    return float(
-        np.max(shift.error) / (np.abs(shift.value).max() + series_tail.ROUNDING * K.expansion.frequencies.max())
-    )
+def say_chosen(problem: Problem, frame: Frame) -> None:
+    """Tell the user which frame was chosen."""
+    text = problem.as_listed(frame).text
+    problem.source.file.say(f"no frame is given, so the frame {text} was chosen from the frequencies")
 
 
-def _misses_nothing(K: Effective) -> bool:
-    dropped = [near for near in ProcessSurvey.of(K).strongest_first() if not K.frame.keeps(near.label)]
-    return all(near.angle.max() < WORTH_A_WARNING for near in dropped)
+def _calibrated_K(
+    problem: Problem, expansion: Expansion, frame: Frame, order: int, *, roughly: bool = False
+) -> Effective:
+    """K on the bare modes with every ξ known. The frame is put into the order of the expansion's modes and tones."""
+    names = expansion.generic_frame
+    reordered = frame.reordered(names.modes, names.tones)
+    K = problem.shapes(order).K(start.bare(expansion), reordered)
+    return drive_calibration.calibrated(K, roughly=roughly)
 
 
-class Choice:
-    """The search for the frame of an expansion in its canonical order, in which the processes `keep` are slow."""
+class FrameSearch:
+    """The search for a problem's frame. Every frame and label here is in the canonical order."""
 
-    def __init__(self, source: Source, expansion: Expansion, keep: Iterable[Label], order: int) -> None:
-        self.source = source
-        self.expansion = expansion
-        self.keep = tuple(keep)
-        self.order = order
-        self.generic = expansion.generic_frame
+    def __init__(self, problem: Problem, order: int) -> None:
+        self.order = checked_order(order)
+        refuse_tunnelling(problem.expansion)
+        self.problem = problem
+        self.expansion = problem.canonical
+        self.generic = self.expansion.generic_frame
+        self.kept = problem.in_canonical_order(problem.generic).slow
+
+    def best_K(self) -> Effective:
+        """K in the frame that the frequencies suggest, or in another where the Stark shift converges much better."""
+        suggested = self.by_frequency()
+        alternatives = self._alternatives_to(suggested)
+        try:
+            K = self._K(suggested, self.order)
+            # Through order 2 the Stark shift has only its leading term, which says nothing about convergence.
+            can_compare = bool(alternatives) and self.order > 2
+            roughness = _roughness(K) if can_compare else 0.0
+        except InputError:
+            rescued = self._much_better_K(alternatives, np.inf)
+            if rescued is None:
+                raise
+            return rescued
+        if roughness > ROUGH:
+            return self._much_better_K(alternatives, roughness) or K
+        return K
+
+    def by_frequency(self, *, of_one_mode: bool = False) -> Frame:
+        """The frame in which the near processes are resonant.
+
+        The bare frequencies give a first frame. The levels of a trial K in that frame then give the final one.
+
+        Args:
+            of_one_mode: if a process of a single mode is near, leave the other modes out of the frame.
+        """
+        if self.generic.size == 1:
+            return self.generic
+
+        # Displacing a drive away fails where it is about as far from its mode as the nonlinearity shifts that mode.
+        resonant_drives = self._resonant_drives(self._own_shifts() + EXACT)
+
+        def frame_for(displacements: np.ndarray, K: Effective | None) -> Frame:
+            processes = self._strong_processes(displacements, K)
+            if of_one_mode:
+                processes = _of_one_mode(processes, len(self.generic.modes))
+            return self._holding(resonant_drives + processes)
+
+        drives = self.expansion.drives_in(self._holding(resonant_drives).keeping(self.kept))
+        first_frame = frame_for(abs(drives.eta * drives.xi), None)
+        trial_K = self._K(first_frame, min(self.order, SCOUTING_ORDER), roughly=True)
+        return frame_for(trial_K.displacements, trial_K)
 
     def _K(self, frame: Frame, order: int, *, roughly: bool = False) -> Effective:
-        K = Shapes.read(self.source, self.expansion, order).K(start.bare(self.expansion), frame.keeping(self.keep))
-        return drive_calibration.calibrated(K, roughly=roughly)
+        """K in a frame, with the slow processes that the user keeps."""
+        return _calibrated_K(self.problem, self.expansion, frame.keeping(self.kept), order, roughly=roughly)
+
+    def _alternatives_to(self, suggested: Frame) -> list[Frame]:
+        """The other frames that are worth a try: that of the nearly resonant drives, and the generic one."""
+        if not self.expansion.tones:
+            return []
+        nearly_resonant = self._holding(self._resonant_drives(NEARLY_RESONANT))
+        distinct = dict.fromkeys([nearly_resonant, self.generic])
+        return [frame for frame in distinct if frame != suggested]
+
+    def _much_better_K(self, frames: Iterable[Frame], roughness: float) -> Effective | None:
+        """K in the best of these frames, if that misses no near process and is much less rough. Otherwise None."""
+        best = None
+        for frame in frames:
+            try:
+                K = self._K(frame, self.order)
+                trial_roughness = _roughness(K) if _misses_nothing(K) else np.inf
+            except InputError:
+                continue
+            if trial_roughness < roughness / MUCH_BETTER:
+                best = K
+                roughness = trial_roughness
+        return best
+
+    def _own_shifts(self) -> np.ndarray:
+        """About how far the nonlinearity moves each mode, as a part of its frequency. The axes are modes and points."""
+        by_junction = []
+        for junction in self.expansion.junctions:
+            shares = junction.participations / (well.spread(junction) + well.TINY)
+            by_junction.append(well.smallness(self.expansion, junction) * shares)
+        return OWN_SHIFT * np.square(by_junction).max(axis=0)
 
     def _resonant_drives(self, reach: Real) -> list[Label]:
-        """The (1:1) processes of the tones that are within this part of the frequency of a mode that they drive."""
-        expansion = self.expansion
-        found = []
-        for l, tone in enumerate(expansion.tones):
-            near = (abs(tone.frequency / expansion.frequencies - 1) <= reach).all(axis=1)
-            found += [less(self.generic.unit(len(expansion.modes) + l), k) for k in tone.driven_modes if near[k]]
-        return found
+        """The (1:1) process of each tone and each mode that it drives, if they are near at every point.
+
+        Args:
+            reach: the largest detuning that counts as near, as a part of the mode's frequency.
+        """
+        modes = len(self.expansion.modes)
+        labels = []
+        for l, tone in enumerate(self.expansion.tones):
+            relative_detuning = abs(tone.frequency / self.expansion.frequencies - 1)
+            is_near = (relative_detuning <= reach).all(axis=1)
+            one_photon = self.generic.unit(modes + l)
+            labels += [less(one_photon, k) for k in tone.driven_modes if is_near[k]]
+        return labels
+
+    def _strong_processes(self, displacements: np.ndarray, K: Effective | None) -> list[Label]:
+        """The processes that deserve a place in the frame, strongest first. Resonant drives are not among them.
+
+        Args:
+            displacements: |η ξ|, by junction, tone and point.
+            K: gives the levels. Without it the bare frequencies serve.
+        """
+        frequencies = self.expansion.own_frequencies
+        survey = ProcessSurvey(self.expansion, self.generic, self.order, frequencies, displacements, K)
+        labels = []
+        for process in survey.strongest_first():
+            is_strong_somewhere = process.angle.max() > WORTH_A_FRAME
+            is_near_everywhere = process.angle.all()
+            is_within_order = legs(process.label) <= self.order + 2
+            is_drive = _is_drive_of_mode(process.label, len(self.expansion.modes))
+            if is_strong_somewhere and is_near_everywhere and is_within_order and not is_drive:
+                labels.append(process.label)
+        return labels
+
+    def _holding(self, labels: Iterable[Label]) -> Frame:
+        """The frame in which as many of these processes are resonant as can be at once. Earlier ones take priority."""
+        frame = self.generic
+        for label in labels:
+            trial = replace(frame, conditions=(*frame.conditions, oriented(label)))
+            is_new_condition = len(trial.bases) < len(frame.bases)
+            if is_new_condition and self._is_possible(trial):
+                frame = trial
+        return frame
 
     def _is_possible(self, frame: Frame) -> bool:
+        """Whether K can be formed in a frame with this circuit's tones."""
         if frame.without_frequency():
             return False
-        if any(k not in self.expansion.tones[l].driven_modes for k, l in frame.resonant_drives):
-            return False
+        for k, l in frame.resonant_drives:
+            if k not in self.expansion.tones[l].driven_modes:
+                return False
         try:
             evaluation.check_tones(frame, self.expansion)
             self.expansion.xi_in(frame)
@@ -92,69 +223,36 @@ class Choice:
             return False
         return True
 
-    def _holding(self, labels: Iterable[Label]) -> Frame:
-        """The frame of as many of these processes as can hold together, the first ones first."""
-        frame = self.generic
-        for label in labels:
-            trial = replace(frame, conditions=(*frame.conditions, oriented(label)))
-            if len(trial.bases) < len(frame.bases) and self._is_possible(trial):
-                frame = trial
-        return frame
 
-    def _strong_processes(self, displacements: np.ndarray, K: Effective | None) -> list[Label]:
-        """Those that are near at every point of the sweep, and that the order can hold."""
-        survey = ProcessSurvey(
-            self.expansion, self.generic, self.order, self.expansion.own_frequencies, displacements, K
-        )
-        near = [one.label for one in survey.strongest_first() if one.angle.max() > WORTH_A_FRAME and one.angle.all()]
-        modes = len(self.expansion.modes)
-        return [label for label in near if legs(label) <= self.order + 2 and not _is_drive_of_mode(label, modes)]
+def _is_drive_of_mode(label: Label, modes: int) -> bool:
+    """Whether a process trades n photons of one tone for n quanta of one mode, as a resonant drive does."""
+    quanta = [n for n in label[:modes] if n]
+    photons = [n for n in label[modes:] if n]
+    return len(quanta) == len(photons) == 1 and quanta[0] == -photons[0]
 
-    def _own_shifts(self) -> np.ndarray:
-        """About how far the nonlinearity moves each mode, as a part of its frequency."""
-        each = [
-            well.smallness(self.expansion, j) * j.participations / (well.spread(j) + 1e-300)
-            for j in self.expansion.junctions
-        ]
-        return OWN_SHIFT * np.square(each).max(axis=0)
 
-    def by_frequency(self, *, of_one_mode: bool = False) -> Frame:
-        """First from the bare frequencies, and then from the levels that this first choice gives.
+def _of_one_mode(labels: list[Label], modes: int) -> list[Label]:
+    """The first process that changes a single mode's quanta, followed by the relations between tones alone.
 
-        Args:
-            of_one_mode: if a process of a single mode is near, leave the other modes out of the frame.
-        """
+    If no process changes a single mode, all the labels are returned.
+    """
+    of_single_modes = [label for label in labels if np.count_nonzero(label[:modes]) == 1]
+    if not of_single_modes:
+        return labels
+    of_tones_alone = [label for label in labels if not any(label[:modes])]
+    return [of_single_modes[0], *of_tones_alone]
 
-        def holding(labels: list[Label]) -> Frame:
-            return self._holding(resonant + (_of_one_mode(labels, len(self.generic.modes)) if of_one_mode else labels))
 
-        if self.generic.size == 1:
-            return self.generic
-        # Displacing a drive away fails where it is about as far from its mode as the mode is shifted.
-        resonant = self._resonant_drives(self._own_shifts() + EXACT)
-        drives = self.expansion.drives_in(self._holding(resonant).keeping(self.keep))
-        first = holding(self._strong_processes(abs(drives.eta * drives.xi), None))
-        K = self._K(first, min(self.order, SCOUTING_ORDER), roughly=True)
-        return holding(self._strong_processes(K.displacements, K))
+def _roughness(K: Effective) -> float:
+    """The largest error of the first mode's Stark shift, as a part of the largest shift."""
+    shift = figures.stark_shift(K)
+    rounding = series_tail.ROUNDING * K.expansion.frequencies.max()
+    largest_shift = np.abs(shift.value).max()
+    return float(np.max(shift.error) / (largest_shift + rounding))
 
-    def effective(self) -> Effective:
-        """K in the frame that the frequencies suggest, or in another where the Stark shift converges much better."""
-        first = self.by_frequency()
-        others = dict.fromkeys([self._holding(self._resonant_drives(NEARLY_RESONANT)), self.generic])
-        alternatives = [frame for frame in others if frame != first and self.expansion.tones]
-        best: Effective | InputError
-        try:
-            best = self._K(first, self.order)
-            roughness = _roughness(best) if alternatives and self.order > 2 else 0.0
-        except InputError as refusal:
-            best = refusal
-            roughness = np.inf
-        for frame in alternatives if roughness > ROUGH else ():
-            with suppress(InputError):
-                K = self._K(frame, self.order)
-                if _misses_nothing(K) and (trial := _roughness(K)) < roughness / MUCH_BETTER:
-                    best = K
-                    roughness = trial
-        if isinstance(best, InputError):
-            raise best
-        return best
+
+def _misses_nothing(K: Effective) -> bool:
+    """Whether every process that the frame of K leaves out is too weak to draw a warning."""
+    near = ProcessSurvey.of(K).strongest_first()
+    left_out = [process for process in near if not K.frame.keeps(process.label)]
+    return all(process.angle.max() < WORTH_A_WARNING for process in left_out)

@@ -8,7 +8,7 @@ import numpy as np
 from qhb.circuits.expansion import Sweep, resonant_modes
 from qhb.dressed import drive_calibration
 from qhb.dressed.levels import Levels, in_mode
-from qhb.effective import evaluation
+from qhb.effective import evaluation, start
 from qhb.effective.problem import Problem
 from qhb.effective.stages import stages
 from qhb.effective.terms import Effective
@@ -24,6 +24,7 @@ from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned, tabular
+from qhb.predictions import frame_choice
 from qhb.reading.quantities import Real
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
@@ -182,14 +183,15 @@ def _displacements(K: Effective) -> tuple[Displacement, ...]:
 
 
 def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant: bool) -> SystemHamiltonian:
-    canonical = problem.effective(order)
+    canonical = frame_choice.whole_K(problem, order)
     levels = Levels(canonical)
     figures = Figures(canonical.bare, order)
     for state in (in_mode(levels.modes, k, 2) for k in range(levels.modes)):
         figures.judge_state(levels, figures.name(state), state)
-    K = problem.effective_as_listed(canonical)
+    K = frame_choice.as_listed(problem, canonical)
     if self_consistent:
-        K = problem.self_consistent(K)
+        undriven = start.undriven(start.with_amplitudes(K.bare))
+        K = drive_calibration.self_consistent(problem.shapes(K.order), undriven, K.frame)
     terms = dict(zip(K.monomials.operators, K.terms.copy(), strict=True))
     for k in K.frame.detuned if K.model.delta_order <= K.order else ():
         terms[operators.number(K.frame, k)][K.model.delta_order] += K.detunings[k]
@@ -222,9 +224,9 @@ def _with_values(model: Model, values: evaluation.Values) -> Model:
 def _numeric(problem: Problem, order: int, *, lowest: int) -> tuple[Effective, Setting]:
     """K, which fixes the frame and the drives, and the setting of a series through `order` in that frame."""
     order = limits.whole("the order", order, lowest, limits.ORDER)
-    canonical = problem.effective(max(order, 2))
+    canonical = frame_choice.whole_K(problem, max(order, 2))
     announce(near_processes.doubts(canonical))
-    K = problem.effective_as_listed(canonical)
+    K = frame_choice.as_listed(problem, canonical)
     values = evaluation.values_of(K.model, K.expansion, K.order)
     model = _with_values(K.model, values)
     return K, _setting(K, model, order)

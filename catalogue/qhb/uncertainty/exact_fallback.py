@@ -1,7 +1,6 @@
 """Exact levels that are shown before a doubtful spectrum, where they are cheap."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,9 +8,8 @@ import numpy as np
 
 from qhb.brute_force import quasienergies
 from qhb.circuits.expansion import Expansion
-from qhb.effective.problem import Problem
 from qhb.model.transition import Quanta
-from qhb.support.errors import InputError, ValidityWarning
+from qhb.support.errors import InputError
 from qhb.uncertainty import tunnelling
 from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
 from qhb.uncertainty.figures import Figures
@@ -57,9 +55,8 @@ def is_cheap(expansion: Expansion, quanta: int) -> bool:
 class StandIn:
     """It stands in for a `Ladder` at a single point, with every level of up to so many quanta."""
 
-    def __init__(self, problem: Problem, quanta: int) -> None:
-        with warnings.catch_warnings(record=True, action="always", category=ValidityWarning) as calibration:
-            expansion = problem.with_amplitudes().canonical()
+    def __init__(self, calibrated: Expansion, calibration_doubts: Sequence[str], quanta: int) -> None:
+        expansion = calibrated.canonical()
         self.method = FLOQUET if expansion.tones else tunnelling.METHOD
         self.figures = Figures(expansion, 0)
         self._quanta = quanta
@@ -67,7 +64,7 @@ class StandIn:
         self._undriven = (
             quasienergies.quickly(replace(expansion, tones=()), quanta) if expansion.tones else self._driven
         )
-        self._doubts = [str(one.message) for one in calibration or ()] + self._driven.doubts
+        self._doubts = [*calibration_doubts, *self._driven.doubts]
         if len(expansion.modes) == 1 and any(np.any(junction.minima > 1) for junction in expansion.junctions):
             self._doubts.append("the exact levels are numbered as they rise, so some may be those of another well")
 

@@ -9,23 +9,12 @@ from qhb.circuits.expansion import Expansion
 from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
 from qhb.support import limits
-from qhb.support.errors import InputError
 from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
 from qhb.uncertainty.figures import Figures
 
 LEVELS = (20, 40)
 """The sizes of two exact calculations, whose difference is the error."""
 METHOD = "exact diagonalization"
-
-
-def refuse(expansion: Expansion) -> None:
-    if (where := expansion.tunnels).any():
-        remedy = "use `qhb floquet`" if expansion.tones else "use a tool that diagonalizes it, such as scqubits"
-        if len(expansion.modes) == 1:
-            remedy = "`qhb spectrum` without a drive gives the exact levels, and `qhb floquet` those with one"
-        raise InputError(
-            f"the state tunnels between wells of the potential{somewhere(where)}, which no series describes; {remedy}"
-        )
 
 
 class ExactLadder:

@@ -15,11 +15,10 @@ from qhb.effective.problem import Problem
 from qhb.effective.terms import Effective
 from qhb.model.frames import Frame, Label
 from qhb.output.matrices import ladder
-from qhb.predictions.frame_choice import Choice
-from qhb.support import limits
+from qhb.predictions import frame_choice
 from qhb.support.complex_plane import Field
 from qhb.support.errors import InputError
-from qhb.uncertainty import near_processes, tunnelling, wells
+from qhb.uncertainty import near_processes, wells
 
 FILLING = 0.5
 """From this mixing angle a process fills another mode, and no series in the angle holds."""
@@ -44,11 +43,8 @@ def with_frame(problem: Problem, order: int) -> Problem:
     """A network's frame is chosen for one mode's process, however weakly it stirs the others."""
     if problem.frame is not None or len(problem.generic.modes) == 1 or not problem.generic.tones:
         return problem
-    limits.whole("the order", order, 1, limits.ORDER)
-    tunnelling.refuse(problem.expansion)
-    choice = Choice(problem.source, problem.canonical, problem.in_canonical_order(problem.generic).slow, order)
-    frame = problem.as_listed(choice.by_frequency(of_one_mode=True))
-    problem.source.file.say(f"no frame is given, so the frame {frame.text} was chosen from the frequencies")
+    frame = problem.as_listed(frame_choice.FrameSearch(problem, order).by_frequency(of_one_mode=True))
+    frame_choice.say_chosen(problem, frame)
     return replace(problem, frame=frame)
 
 
@@ -97,7 +93,7 @@ def _check_vacuum(K: Effective, mode: int, what: str) -> None:
 
 def static(problem: Problem, order: int, what: str) -> Static:
     """K in the user's frame or a chosen one, if a single mode moves in it. `what` names the result in a refusal."""
-    K = with_frame(problem, order).effective(order)
+    K = frame_choice.whole_K(with_frame(problem, order), order)
     text = problem.as_listed(K.frame).text
     mode = _locked_mode(K.frame, text, what)
     if len(K.frame.modes) > 1:

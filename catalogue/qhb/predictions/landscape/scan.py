@@ -9,7 +9,7 @@ import numpy as np
 from qhb.circuits.device import Device
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import FASTEST, Coupling, Drive, Measure
-from qhb.effective.problem import Problem
+from qhb.effective.problem import Problem, refuse_tunnelling
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
 from qhb.predictions.landscape.stretches import Range
@@ -19,7 +19,6 @@ from qhb.reading.quantities import checked, single, span
 from qhb.reading.units import FREQUENCY
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
-from qhb.uncertainty import tunnelling
 
 AROUND = (0.9, 1.1)
 """The usual window, over the frequency of the drive or the readout resonator."""
@@ -80,7 +79,7 @@ class Scan:
     @classmethod
     def of(cls, problem: Problem, device: Device, given: Mapping[str, Any], frequencies: Range | None) -> Self:
         """`given` has at most one strength, by its measure or as ``readout``."""
-        tunnelling.refuse(problem.expansion)
+        refuse_tunnelling(problem.expansion)
         resonators = [_resonator(problem.generic, given["readout"])] if "readout" in given else []
         if frequencies is None:
             usual = [problem.expansion.frequencies[k, 0] for k, _ in resonators] + [d.frequency for d in device.drives]

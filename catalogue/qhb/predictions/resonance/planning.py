@@ -13,6 +13,7 @@ from qhb.circuits.tones import Measure
 from qhb.dressed.levels import Levels
 from qhb.effective import evaluation, start, well
 from qhb.effective.evaluation import Shapes
+from qhb.effective.problem import refuse_tunnelling
 from qhb.engine.answers import Source
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, legs, oriented
@@ -26,7 +27,7 @@ from qhb.reading.quantities import Real
 from qhb.support import limits, threads
 from qhb.support.errors import InputError
 from qhb.support.memo import Memo, memoised
-from qhb.uncertainty import series_tail, tunnelling
+from qhb.uncertainty import series_tail
 
 CLOSE = 0.5
 """A process coexists when the levels' detuning from it is below this part of the frame's, about which K expands."""
@@ -98,7 +99,7 @@ class Planner(Memo):
                 f" {len(expansion.modes)}, {len(expansion.junctions)} and {len(expansion.tones)};"
                 " use `qhb resonance` for each process that concerns you"
             )
-        tunnelling.refuse(expansion)
+        refuse_tunnelling(expansion)
         self.source = source
         self.expansion = expansion
         self.keep = keep

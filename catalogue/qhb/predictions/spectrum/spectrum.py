@@ -15,6 +15,7 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
+from qhb.predictions import strengths
 from qhb.predictions.spectrum.fock_states import FockStates, Photons
 from qhb.predictions.spectrum.ladder import SeriesLadder
 from qhb.support import limits
@@ -145,7 +146,7 @@ class Spectrum(Result):
         if self.method != "series" or not self.warnings or not exact_fallback.is_cheap(self._expansion, quanta):
             return None
         try:
-            ladder = StandIn(self._problem, quanta)
+            ladder = StandIn(*strengths.calibrate(self._problem), quanta)
         except (QhbError, ArithmeticError, MemoryError, np.linalg.LinAlgError):
             return None  # nobody asked for it, and the series with its warnings stands
         with warnings.catch_warnings(action="ignore", category=ValidityWarning):
