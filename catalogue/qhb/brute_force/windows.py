@@ -43,7 +43,7 @@ TOLERANCE = 1e-5
 """How still the quasienergies must stand, over the mode's frequency. They need only be well within a step."""
 
 
-class _Drive(NamedTuple):
+class _FloquetModes(NamedTuple):
     """The Floquet modes at one drive, as columns in the basis of displaced levels, where they change slowly.
 
     Attributes:
@@ -62,7 +62,7 @@ class _Drive(NamedTuple):
         return wrapped(self.energies - self.energies[mode], self.period)
 
 
-def _strongest(before: _Drive, after: _Drive, levels: Sequence[int]) -> float:
+def _strongest(before: _FloquetModes, after: _FloquetModes, levels: Sequence[int]) -> float:
     """The largest Ω that any of the levels meets between two drives."""
     overlaps = abs(after.vectors.conj().T @ before.vectors)
     later, earlier = np.nonzero(overlaps**2 > SAME_MODE)
@@ -92,13 +92,13 @@ class _Ramp:
         self.top = drives[-1]
         self.is_resonant = any(self._meets(*pair) for pair in reversed(list(pairwise(drives))))
 
-    def _drives(self, amplitudes: np.ndarray) -> list[_Drive]:
+    def _drives(self, amplitudes: np.ndarray) -> list[_FloquetModes]:
         energies, vectors = self.solver.propagator.modes(self.frequency, amplitudes)
         vectors = self.solver.displaced(self.frequency, amplitudes).conj().swapaxes(1, 2) @ vectors
         period = self.frequency * (2 if self.solver.propagator.symmetric else 1)
-        return [_Drive(*one, period) for one in zip(amplitudes, energies, vectors, strict=True)]
+        return [_FloquetModes(*one, period) for one in zip(amplitudes, energies, vectors, strict=True)]
 
-    def _meets(self, before: _Drive, after: _Drive, coarse: float = 0, divided: int = 0) -> bool:
+    def _meets(self, before: _FloquetModes, after: _FloquetModes, coarse: float = 0, divided: int = 0) -> bool:
         """A level's smooth change feigns an Ω, which falls with the square of the step. A true one stays."""
         rabi = _strongest(before, after, self.levels)
         if not self.threshold < rabi < np.inf or divided == DIVISIONS or abs(rabi - coarse) < STEADY * rabi:
@@ -122,7 +122,7 @@ def _octaves(stretches: Sequence[Range]) -> Iterator[list[Range]]:
         low = high
 
 
-class Scan(NamedTuple):
+class RampFindings(NamedTuple):
     """The stretches in which a level meets an anticrossing, and those in which the numerics fail."""
 
     resonant: list[Range]
@@ -137,12 +137,12 @@ def scan(
     threshold: float,
     *,
     quiet: bool = True,
-) -> Scan:
+) -> RampFindings:
     """Ramp up to the full drive all along some ascending stretches, and look for an Ω above the threshold.
 
     A line that enters a step in frequency crosses the ramp at either end of it, or the full drive between them.
     """
-    found = Scan([], [])
+    found = RampFindings([], [])
     least = threshold / CAUTION
     total = sum(len(_grid(stretch)) for stretch in stretches)
     with progress.bar("exact ramps", total, show=not quiet) as advance:

@@ -127,6 +127,8 @@ def test_names_and_their_order_change_nothing():
         ("measured_readout.toml --readout 20", "name one mode"),
         ("measured_readout.toml --readout readout=20 --level readout=1", "leave its mode out"),
         ("transmon.toml --readout readout=20", "no resonator"),
+        ("transmon_cavity.toml", "give the frequencies"),
+        ("transmon.toml --frequencies 9 8", "lower one first"),
     ],
 )
 def test_refusals(cli, arguments, words):

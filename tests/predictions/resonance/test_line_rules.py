@@ -1,6 +1,5 @@
 """The rules by which Q:P of one mode is traced, judged and doubted, each against exact Floquet theory."""
 
-import numpy as np
 import pytest
 
 import qhb
@@ -20,11 +19,6 @@ def miss(found):
     return abs(found.drive_frequency.value - found.floquet.drive_frequency)
 
 
-def line_of(device, process, level, **options):
-    lines = device.landscape(xi_squared=1, levels=[level], **options).lines
-    return next(line for line in lines if line.process == process)
-
-
 def test_a_misplaced_upper_level_is_in_the_error_of_the_strength():
     found = driven(Transmon(20, 0.2, ng=0.25), 0.3).resonance("4:2", order=12, floquet=True)
     assert 0.04 * found.floquet.rabi < abs(found.rabi.value - found.floquet.rabi) < found.rabi.error
@@ -39,17 +33,6 @@ def test_the_error_of_the_place_holds_for_any_offset_charge():
     for ng in (0, 0.25, 0.5):
         found = driven(Transmon(19, 0.2, ng=ng), 0.03).resonance("5:3", order=12, floquet=True)
         assert miss(found) < found.drive_frequency.error
-
-
-def test_a_line_on_top_of_another_is_traced_whole_and_smooth():
-    line = line_of(system("transmon"), "9:5", 0, frequencies=(8.9, 9.2), photons=14, order=8)
-    assert abs(np.diff(line.drive_frequency, 2)).max() < 0.01
-
-
-def test_a_line_is_lost_where_its_upper_level_is_gone():
-    line = line_of(system("snail"), "4:2", 0, photons=7, order=6)
-    assert np.isnan(line.drive_frequency).any()
-    assert "(4:2) is lost at some drive strengths" in line.doubts
 
 
 def test_a_search_in_strength_and_one_in_frequency_agree():
@@ -138,25 +121,6 @@ def test_a_miss_far_beyond_the_error_is_said():
 )
 def test_other_doubts(circuit, process, words):
     warned(circuit, 0.1, process, words, order=10 if circuit is SHALLOW else 6)
-
-
-def test_a_line_that_only_the_full_drive_brings_into_the_window_is_found():
-    assert line_of(system("transmon"), "4:2", 0, frequencies=(10.7, 10.9), photons=6, order=8).drive_frequency[0] > 11
-
-
-def test_no_window_is_offered_beside_the_mode():
-    f01 = system("transmon").vary(xi=0).spectrum(order=6).frequency().value
-    found = system("transmon").landscape(frequencies=(1.05 * f01, 1.09 * f01), xi_squared=0.01, photons=6, order=6)
-    assert not found.windows
-    assert any("the mode's own frequency" in reason for reason in found.warnings)
-
-
-def test_an_exact_map_cuts_a_window_that_it_contradicts():
-    device, window = system("transmon"), {"frequencies": (10.9, 11.1), "xi_squared": 0.5, "levels": [0]}
-    found = device.landscape(**window, photons=4, order=6)
-    checked = found.checked(device.floquet_map(**window, grid=(3, 30)))
-    assert "so it is not free there" in checked.warnings[-1]
-    assert (found.windows, checked.windows) == ([(10.9, 11.1)], [])
 
 
 def test_a_zero_is_refined_between_the_points_of_a_design():

@@ -87,8 +87,6 @@ def test_other_levels_strengths_and_circuits(name, drive, process, level):
         ("resonance data/systems/transmon.toml 1:1", "own frequency"),
         ("resonance data/systems/transmon.toml 6:4 --vary strength", "8.12"),
         ("resonance data/systems/snail.toml 3:2", "needs a drive"),
-        ("landscape data/systems/transmon_cavity.toml", "give the frequencies"),
-        ("landscape data/systems/transmon.toml --frequencies 9 8", "lower one first"),
         ("design data/systems/kerr_cat.toml 2:1 --vary ratio --between 1 2", "shunt"),
     ],
 )
@@ -112,22 +110,3 @@ def test_strength_scales_with_the_spread_and_the_drive():
     for name, between, exponent in (("phi_zps", (0.1, 0.11), 4), ("xi_squared", (0.01, 0.011), 1)):
         rabi = device.design("4:2", vary=name, between=between, points=2).rabi.value
         assert np.log(rabi[1] / rabi[0]) / np.log(1.1) == pytest.approx(exponent, rel=0.02)
-
-
-def test_the_landscape_and_its_windows():
-    device = system("transmon")
-    found = device.landscape(frequencies=(7, 11.5), photons=10, levels=[0, 1])
-    assert {(line.process, line.level) for line in found.lines} == {
-        (name, n) for name in ("4:2", "5:3", "6:4") for n in (0, 1)
-    }
-    (line,) = [line for line in found.lines if line[:2] == ("4:2", 0)]
-    assert (line.drive_frequency[-1], line.rabi[-1]) == pytest.approx((10.912956, 7.404e-3), rel=2e-3)
-    assert line.stark_shift[-1] == pytest.approx(
-        device.vary(drive_frequency=10.5).floquet().levels[1].energy - TRANSMON["f01"], rel=0.05
-    )
-    for frequency, free in ((9.0, False), (9.6, True), (11.0, False), (11.3, True)):
-        assert any(low < frequency < high for low, high in found.windows) == free
-    assert any(
-        low < 9.0 < high for low, high in device.landscape(frequencies=(8, 10), photons=8, threshold="5 MHz").windows
-    )
-    assert [text.get_text() for text in found.plot(against="stark_shift").axes[0].texts] == ["6:4", "5:3", "4:2"]

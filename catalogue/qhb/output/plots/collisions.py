@@ -19,7 +19,7 @@ UNNAMED = "0.55"
 SHADE = 0.25
 
 
-class Trace(NamedTuple):
+class StrengthCurve(NamedTuple):
     """A line as the drive rises from zero, and whether the diagrams placed it."""
 
     name: str
@@ -29,14 +29,14 @@ class Trace(NamedTuple):
     is_placed: bool
 
 
-def _trace(ax: Axes, line: Trace, colour: str, floor: float) -> None:
+def _trace(ax: Axes, line: StrengthCurve, colour: str, floor: float) -> None:
     MHz = 1e3 * np.maximum(line.rabi, floor)
     ax.plot(line.frequency, MHz, "-" if line.is_placed else ":", color=colour, lw=1)
     face = colour if line.is_placed else "white"
     ax.errorbar(line.frequency[-1], MHz[-1], xerr=line.error[-1], fmt="o", ms=4, color=colour, mfc=face, lw=0.5)
 
 
-def _name(ax: Axes, lines: Sequence[Trace], colours: dict[str, str], frequencies: Range) -> None:
+def _name(ax: Axes, lines: Sequence[StrengthCurve], colours: dict[str, str], frequencies: Range) -> None:
     """Above the picture, with a leader to where each line is last seen."""
     low, high = frequencies
     seen = [(line, np.flatnonzero((low <= line.frequency) & (line.frequency <= high))) for line in lines]
@@ -50,7 +50,7 @@ def _name(ax: Axes, lines: Sequence[Trace], colours: dict[str, str], frequencies
 
 
 def landscape(
-    lines: Sequence[Trace],
+    lines: Sequence[StrengthCurve],
     frequencies: Range,
     windows: Sequence[Range],
     unknown: Sequence[Range],

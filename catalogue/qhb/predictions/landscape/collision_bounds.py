@@ -34,7 +34,7 @@ def resolved(collisions: Sequence[Collision]) -> Iterator[Collision]:
             yield one
 
 
-class Reach:
+class CollisionBounds:
     """Of the collisions of a survey that are stronger than a threshold."""
 
     def __init__(self, survey: Survey, threshold: float) -> None:

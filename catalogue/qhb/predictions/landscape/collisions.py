@@ -80,7 +80,7 @@ class Collisions(Result):
         if against != "xi_squared":
             raise InputError("this landscape is drawn against the Rabi strength; leave out against")
         lines = [
-            collisions.Trace(one.process, one.drive_frequency, one.error, one.rabi, one.method == DIAGRAMS)
+            collisions.StrengthCurve(one.process, one.drive_frequency, one.error, one.rabi, one.method == DIAGRAMS)
             for one in self.lines
         ]
         return collisions.landscape(lines, self.frequencies, self.windows, self.unknown, self.threshold, self.held)

@@ -240,7 +240,7 @@ def strengths_up_to(power: float) -> np.ndarray:
     return power * np.linspace(0, 1, POINTS) ** 1.5
 
 
-class _Search:
+class _Candidates:
     """The transitions whose lines can enter a window. The planner's sweep runs along |ξ|²."""
 
     def __init__(self, planner: Planner, window: Range, levels: tuple[int, ...], photons: int | None) -> None:
@@ -316,7 +316,7 @@ def compute(
     planner: Planner, circuit: Expansion, window: Range, *, levels: Sequence[int], photons: int | None, threshold: float
 ) -> Landscape:
     """The planner's expansion is swept over `strengths_up_to` the full drive, and `circuit` is one point of it."""
-    search = _Search(planner, window, checked_levels(levels), photons)
+    search = _Candidates(planner, window, checked_levels(levels), photons)
     traced = [_traced(planner, line, window) for line in planner.lines(search.in_the_well(), search.power)]
     lines = sorted(filter(None, traced), key=lambda line: (line.level, np.nanmax(line.drive_frequency)))
     reasons = list(wells.doubts(planner.expansion.at(np.array([0]))))

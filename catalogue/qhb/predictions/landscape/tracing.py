@@ -9,7 +9,7 @@ from qhb.brute_force.survey import Collision, Survey
 from qhb.effective import sweeps, well
 from qhb.model.frames import Frame, Label, legs
 from qhb.model.mixers import are_even
-from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED, Reach, resolved
+from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED, CollisionBounds, resolved
 from qhb.predictions.landscape.scan import Scan
 from qhb.predictions.landscape.stretches import Range
 from qhb.predictions.resonance import pumping
@@ -153,7 +153,7 @@ def _order_for(scan: Scan, collision: Collision, asked: int | None) -> int | Non
 
 def trace(scan: Scan, survey: Survey, collisions: Sequence[Collision], threshold: float, order: int | None) -> Traced:
     """The diagrams take the simplest processes first. A line that carries no doubt clears its estimate's stretch."""
-    reach = Reach(survey, threshold)
+    reach = CollisionBounds(survey, threshold)
     found = Traced([], [], [], [])
     tried, seconds = 0, 0.0
     for collision in sorted(resolved(collisions), key=lambda one: (legs(one.transition.label), -one.rabi)):
