@@ -13,17 +13,17 @@ from math import comb
 
 import numpy as np
 
-from qhb.brute_force.charge_basis import BLOCK, Ladder
+from qhb.brute_force.charge_basis import BLOCK, PartLevels
 from qhb.circuits import naming
 from qhb.support import limits
 
 Occupations = tuple[int, ...]
 
 
-def oscillator(frequency: np.ndarray, levels: int) -> Ladder:
+def oscillator(frequency: np.ndarray, levels: int) -> PartLevels:
     lowering = np.diag(np.sqrt(np.arange(1, levels)), 1)
     charge = np.broadcast_to(lowering + lowering.T, (len(frequency), levels, levels))
-    return Ladder(np.outer(frequency, np.arange(levels)), charge)
+    return PartLevels(np.outer(frequency, np.arange(levels)), charge)
 
 
 def _shell(parts: int, quanta: int) -> Iterator[Occupations]:
@@ -69,15 +69,15 @@ class _Sector:
             found.append((rows, columns))
         return found
 
-    def levels(self, ladders: Sequence[Ladder], g: np.ndarray) -> dict[Occupations, np.ndarray]:
+    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Occupations, np.ndarray]:
         """Of the states with up to two quanta. Each names the eigenstate that holds most of it."""
         points = np.arange(len(g))
         blocks = np.array_split(points, min(len(g), 1 + len(g) * self.size * len(self.states) // BLOCK))
         named = self.states[self.states.sum(axis=1) <= 2]
-        each = [self._solve([Ladder(E[i], N[i]) for E, N in ladders], g[i], len(named)) for i in blocks]
+        each = [self._solve([PartLevels(E[i], N[i]) for E, N in ladders], g[i], len(named)) for i in blocks]
         return dict(zip(map(tuple, named.tolist()), np.concatenate(each).T, strict=True))
 
-    def _solve(self, ladders: Sequence[Ladder], g: np.ndarray, count: int) -> np.ndarray:
+    def _solve(self, ladders: Sequence[PartLevels], g: np.ndarray, count: int) -> np.ndarray:
         size = self.size
         bare = np.sum([one.energies[:, n] for one, n in zip(ladders, self.states.T, strict=True)], axis=0)
         H = bare[:, :size, None] * np.eye(size)
@@ -109,7 +109,7 @@ class Coupled:
         self.rungs = quanta + 3
         self._sectors = [_Sector(parts, links, quanta), _Sector(parts, links, quanta - 1)]
 
-    def levels(self, ladders: Sequence[Ladder], g: np.ndarray) -> dict[Occupations, np.ndarray]:
+    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Occupations, np.ndarray]:
         """From the ground state, for ladders of `rungs` levels and couplings by point and link."""
         even, odd = (sector.levels(ladders, g) for sector in self._sectors)
         ground = even[(0,) * len(ladders)]

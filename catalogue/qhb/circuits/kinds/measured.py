@@ -8,14 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from qhb.brute_force import charge_basis
 from qhb.circuits import electrical, naming
 from qhb.circuits.base import changed
 from qhb.circuits.expansion import Parameter, Sweep
 from qhb.circuits.fields import frequency, name_of
 from qhb.circuits.formats import keys
-from qhb.circuits.kinds.transmon import Transmon, parameters_of
-from qhb.circuits.kinds.undressing import Bare, Entry, Fit
+from qhb.circuits.kinds import transmon_values
+from qhb.circuits.kinds.transmon import Transmon
+from qhb.circuits.kinds.transmon_values import parameters_of
+from qhb.circuits.kinds.undressing import Bare, Fit, MeasuredEntry
 from qhb.circuits.network.branches import GROUND, Branch, matrix_entries
 from qhb.circuits.network.elements import node_name
 from qhb.circuits.network.lumped import Lumped
@@ -36,18 +37,18 @@ def _named(given: object, known: Sequence[str]) -> tuple[str, keys.Table]:
     return name, table
 
 
-def _transmon(given: object) -> Entry:
-    name, table = _named(given, list(charge_basis.READERS))
-    return Entry(name, charge_basis.read_pair(table))
+def _transmon(given: object) -> MeasuredEntry:
+    name, table = _named(given, list(transmon_values.READERS))
+    return MeasuredEntry(name, transmon_values.read_pair(table))
 
 
-def _resonator(given: object) -> Entry:
+def _resonator(given: object) -> MeasuredEntry:
     name, table = _named(given, ["frequency"])
     keys.require(table, "frequency")
-    return Entry(name, {"frequency": frequency(200)("frequency", table["frequency"])})
+    return MeasuredEntry(name, {"frequency": frequency(200)("frequency", table["frequency"])})
 
 
-def _coupling(given: object) -> Entry:
+def _coupling(given: object) -> MeasuredEntry:
     table = keys.table(given, ["between", "name", *_STRENGTHS], lists=["between", *_STRENGTHS])
     keys.require(table, "between")
     between = tuple(map(node_name, table["between"])) if isinstance(table["between"], list | tuple) else ()
@@ -59,10 +60,10 @@ def _coupling(given: object) -> Entry:
     if key == "chi" and np.any(np.abs(strength) < 1e-9):
         raise InputError("a chi below 1 Hz fixes no g; give g, or remove the coupling")
     name = name_of("name", table.get("name", "")) or naming.unused("_".join(between), ())
-    return Entry(name, {key: strength}, between)
+    return MeasuredEntry(name, {key: strength}, between)
 
 
-def _as_table(entry: Entry) -> keys.Table:
+def _as_table(entry: MeasuredEntry) -> keys.Table:
     return {"name": entry.name, **entry.values} | ({"between": entry.between} if entry.between else {})
 
 
@@ -109,15 +110,15 @@ class Measured(Lumped):
             self._check(coupling)
 
     @cached_property
-    def _entries(self) -> dict[str, list[Entry]]:
+    def _entries(self) -> dict[str, list[MeasuredEntry]]:
         readers = {"transmons": _transmon, "resonators": _resonator, "couplings": _coupling}
         return {key: keys.entries(key, getattr(self, key), make, limits.ELEMENTS) for key, make in readers.items()}
 
     @property
-    def _parts(self) -> list[Entry]:
+    def _parts(self) -> list[MeasuredEntry]:
         return self._entries["transmons"] + self._entries["resonators"]
 
-    def _check(self, coupling: Entry) -> None:
+    def _check(self, coupling: MeasuredEntry) -> None:
         names = [part.name for part in self._parts]
         if unknown := [name for name in coupling.between if name not in names]:
             raise InputError(f"{coupling.name}: there is no {unknown[0]}; use two of {', '.join(names[:12])}")
@@ -131,7 +132,7 @@ class Measured(Lumped):
         sweep = Sweep(self._shape)
         points = limits.whole("the number of points to fit", prod(sweep.shape), 1, limits.EVALUATIONS)
 
-        def flat(entries: Sequence[Entry]) -> list[Entry]:
+        def flat(entries: Sequence[MeasuredEntry]) -> list[MeasuredEntry]:
             return [one._replace(values={key: sweep.flat(v) for key, v in one.values.items()}) for one in entries]
 
         return Fit(flat(self._parts), flat(self._entries["couplings"]), not self.bare, points).solve()
@@ -179,13 +180,13 @@ class Measured(Lumped):
 
     def accepts(self, name: str) -> bool:
         owner, _, key = name.partition(".")
-        known = {"transmons": charge_basis.READERS, "resonators": ["frequency"], "couplings": _STRENGTHS}
+        known = {"transmons": transmon_values.READERS, "resonators": ["frequency"], "couplings": _STRENGTHS}
         return any(one.name == owner and key in known[kind] for kind, each in self._entries.items() for one in each)
 
     def unit(self, name: str) -> str:
         return electrical.UNITS.get(name.partition(".")[2], "GHz")
 
-    def _revised(self, entry: Entry, changes: dict[str, Quantity]) -> Entry:
+    def _revised(self, entry: MeasuredEntry, changes: dict[str, Quantity]) -> MeasuredEntry:
         if entry.between or "frequency" in entry.values:
             return entry._replace(values=changes)
 
@@ -194,7 +195,7 @@ class Measured(Lumped):
             assert isinstance(part, Transmon)
             return self._shaped(part.figure(key))
 
-        return entry._replace(values=charge_basis.revised_pair(entry.values, changes, present))
+        return entry._replace(values=transmon_values.revised_pair(entry.values, changes, present))
 
     def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
         lists: dict[str, Quantity] = {

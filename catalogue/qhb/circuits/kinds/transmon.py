@@ -7,24 +7,19 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
-from qhb.brute_force import charge_basis
-from qhb.brute_force.charge_basis import READERS
 from qhb.circuits import electrical
 from qhb.circuits.base import common_shape
 from qhb.circuits.expansion import ExpandedJunction, Parameter
 from qhb.circuits.fields import read_flux, settle
+from qhb.circuits.kinds import transmon_values
 from qhb.circuits.kinds.single_mode import SingleMode
+from qhb.circuits.kinds.transmon_values import READERS, parameters_of
 from qhb.circuits.network.wells import Window, cosine
 from qhb.reading.quantities import Quantity, Real, checked, read
 from qhb.support.errors import InputError, quoted
 
 if TYPE_CHECKING:
     import scqubits
-
-
-def parameters_of(values: Mapping[str, Real]) -> dict[str, Parameter]:
-    """With their units. Whatever is no capacitance, inductance or current is in GHz."""
-    return {key: Parameter(value, electrical.UNITS.get(key, "GHz")) for key, value in values.items()}
 
 
 class _Cosine(SingleMode):
@@ -104,10 +99,10 @@ class Transmon(_Cosine):
         18.8983
         """
         given = {"EJ": EJ, "LJ": LJ, "Ic": Ic, "EC": EC, "C": C, "f01": f01, "f12": f12, "anharmonicity": anharmonicity}
-        pair = charge_basis.read_pair(given)
+        pair = transmon_values.read_pair(given)
         ng = read("ng", ng)
         common_shape(parameters_of(pair | {"ng": ng}))
-        transmon = cls(*charge_basis.fit(pair, ng), ng=ng)
+        transmon = cls(*transmon_values.energies_from(pair, ng), ng=ng)
         object.__setattr__(transmon, "_made_from", pair)
         return transmon
 
@@ -152,7 +147,7 @@ class Transmon(_Cosine):
         if key in self.UNITS:
             return getattr(self, key)
         ratio, ng = np.broadcast_arrays(self.EJ / self.EC, self.ng)
-        return checked(self.EC * charge_basis.figures(ratio.ravel(), ng.ravel())[key].reshape(ratio.shape))
+        return checked(self.EC * transmon_values.exact_figures(ratio.ravel(), ng.ravel())[key].reshape(ratio.shape))
 
     @property
     def _pair(self) -> Mapping[str, Real]:
@@ -170,7 +165,7 @@ class Transmon(_Cosine):
         values = {key: value for key, value in changes.items() if key != "ng"}
         if not values:
             return replace(self, ng=ng)
-        return self.from_values(**charge_basis.revised_pair(self._pair, values, self.figure), ng=ng)
+        return self.from_values(**transmon_values.revised_pair(self._pair, values, self.figure), ng=ng)
 
 
 def _asymmetry(name: str, given: Quantity) -> Real:

@@ -1,6 +1,6 @@
 """From the values that are measured on coupled transmons and resonators to those of the parts alone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,21 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.brute_force import charge_basis, coupled
-from qhb.brute_force.charge_basis import SPECTRAL, Ladder
+from qhb.brute_force.charge_basis import PartLevels
 from qhb.brute_force.coupled import Coupled
 from qhb.circuits.fields import within
+from qhb.circuits.kinds import fitting
 from qhb.circuits.kinds.transmon import Transmon
+from qhb.circuits.kinds.transmon_values import SPECTRAL
 from qhb.reading.quantities import Real, checked
 from qhb.support.errors import InputError
 
-STEPS = 60
 TOLERANCE = 1e-10
 """Of every fitted figure, in GHz."""
 SCALE = 0.01
 """The misfit in GHz that counts as much as the whole of a chi, and the longest step is five times this."""
 
 
-class Entry(NamedTuple):
+class MeasuredEntry(NamedTuple):
     """A transmon, a resonator, or a coupling `between` two of them, with the values that were given for it."""
 
     name: str
@@ -36,7 +37,7 @@ class Bare(NamedTuple):
     parts: list[Transmon | np.ndarray]
     g: np.ndarray
 
-    def ladders(self, levels: int) -> list[Ladder]:
+    def ladders(self, levels: int) -> list[PartLevels]:
         return [
             charge_basis.ladder(one.EJ, one.EC, levels)
             if isinstance(one, Transmon)
@@ -53,8 +54,8 @@ class Fit:
     SCALE. So each misfit follows its own unknown with a slope near 1.
     """
 
-    parts: Sequence[Entry]
-    couplings: Sequence[Entry]
+    parts: Sequence[MeasuredEntry]
+    couplings: Sequence[MeasuredEntry]
     dressed: bool
     points: int
 
@@ -68,7 +69,7 @@ class Fit:
         return Coupled(len(self.parts), self._links)
 
     @cached_property
-    def _unknowns(self) -> list[tuple[Entry, str]]:
+    def _unknowns(self) -> list[tuple[MeasuredEntry, str]]:
         fitted = (*SPECTRAL, "frequency", "chi") if self.dressed else ("chi",)
         return [(one, key) for one in (*self.parts, *self.couplings) for key in one.values if key in fitted]
 
@@ -134,7 +135,9 @@ class Fit:
         # A chi is met once it is right to the rounding of the levels that it is a difference of.
         rounding = [1e-12 * SCALE / np.abs(one.values["chi"]) if key == "chi" else 0 for one, key in self._unknowns]
         tolerance = TOLERANCE + np.transpose(np.broadcast_arrays(*rounding))
-        x, misfit = _broyden(self._misfit, np.array(start).T, tolerance)
+        x, misfit = fitting.fit(
+            self._misfit, np.array(start).T, tolerance=tolerance, longest_step=5 * SCALE, jacobian=np.eye(len(start))
+        )
         if (abs(misfit) > tolerance).any():
             raise self._refusal(misfit)
         return self._bare(x)
@@ -156,27 +159,3 @@ class Fit:
             f"{entry.name}: no circuit was found with {key} = {np.ravel(entry.values[key])[point]:g} GHz, since"
             f" {', '.join(near[:4])} is too strong for the detuning; check it, or set bare = true for uncoupled values"
         )
-
-
-def _broyden(
-    misfit: Callable[[np.ndarray], np.ndarray], x: np.ndarray, tolerance: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Broyden's method at every point at once, from a unit Jacobian. Gives the last x and its misfit."""
-    inverse = np.tile(np.eye(x.shape[1]), (len(x), 1, 1))
-    miss = misfit(x)
-    for _ in range(STEPS):
-        if not (unsolved := (abs(miss) > tolerance).any(axis=1, keepdims=True)).any():
-            break
-        step = -np.einsum("pij,pj->pi", inverse, miss) * unsolved
-        step /= np.maximum(1, abs(step).max(axis=1, keepdims=True) / (5 * SCALE))
-        try:
-            after = misfit(x + step)
-        except InputError:  # the search has left the transmons that exist
-            break
-        expected = np.einsum("pij,pj->pi", inverse, after - miss)
-        overlap = (step * expected).sum(axis=1, keepdims=True)
-        weights = np.einsum("pi,pij->pj", step, inverse) / np.where(abs(overlap) < 1e-40, np.inf, overlap)
-        inverse += (step - expected)[:, :, None] * weights[:, None, :]
-        x = x + step
-        miss = after
-    return x, miss
