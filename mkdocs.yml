@@ -40,5 +40,5 @@ nav:
       - tutorials/three-legged-cat.md
       - tutorials/classical.md
   - Guides: [systems.md, netlists.md, resonances.md, pulses.md, exact.md, frames.md, browsing.md]
-  - Reference: [cli.md, python.md, reference.md, limits.md, machines.md, clusters.md]
+  - Reference: [cli.md, python.md, reference.md, limits.md]
   - Inside: [method.md, catalogue.md, benchmarks.md, architecture.md]

@@ -54,7 +54,9 @@ def test_every_public_name_is_documented():
 
 def test_every_limit_has_its_own_row():
     """A row ends with the name of its constant, and its second cell starts with the value."""
-    lines = (ROOT / "docs/limits.md").read_text().splitlines()
+    page = (ROOT / "docs/limits.md").read_text()
+    section = page.split("\n## ")[1]
+    lines = section.splitlines()
     rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")][2:]
     documented = [(row[-1], row[1].split()[0]) for row in rows]
     constants = {name: value for name, value in vars(limits).items() if name.isupper()}
