@@ -10,7 +10,8 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import qhb
-from qhb.brute_force.solver import Solver, wrapped
+from qhb.brute_force.propagator_solver import PropagatorSolver
+from qhb.brute_force.solver import wrapped
 from qhb.cli.workers import Workers
 from timing import compare, header, in_turns, row, timed
 
@@ -25,7 +26,7 @@ def one_point(system):
     import qutip
 
     f, power = system.drives[0].frequency, system.drives[0].xi_squared
-    fine = Solver(expansion_of(system), 30, 1 / (400 * f))
+    fine = PropagatorSolver(expansion_of(system), 30, 1 / (400 * f))
     exact, amplitude, basis = (
         fine.labelled(f, power, WATCHED)[0],
         float(fine.amplitude(f, power)),
@@ -35,7 +36,7 @@ def one_point(system):
     def good(quasienergies):
         return abs(wrapped(quasienergies[:, None] - exact, f)).min(axis=0).max() < GOAL
 
-    solvers = (Solver(expansion_of(system), 30, 1.0001 / (4 * steps * f)) for steps in range(1, 50))
+    solvers = (PropagatorSolver(expansion_of(system), 30, 1.0001 / (4 * steps * f)) for steps in range(1, 50))
     ours = next(one for one in solvers if good(one.modes(f, power)[0])).propagator
     static, charge = qutip.Qobj(2 * np.pi * np.diag(basis.energies)), qutip.Qobj(2 * np.pi * amplitude * basis.momentum)
     trials = {}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from independent_numerics import CHARGING, INDUCTIVE
-from qhb.brute_force.diagonalization import Eigenbasis
+from qhb.brute_force.eigenbasis import Eigenbasis
 from qhb.brute_force.propagator import Propagator
 from qhb.circuits import Drive, Element, Netlist
 

@@ -15,7 +15,7 @@ import numpy as np
 import sympy
 
 import qhb
-from qhb.brute_force.diagonalization import eigenbasis
+from qhb.brute_force.eigenbasis import eigenbasis
 from qhb.circuits.device import Device
 from qhb.model.oscillator import model_of
 

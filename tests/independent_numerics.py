@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 
 from helpers import ROOT
 from qhb import System
-from qhb.brute_force.solver import converged
+from qhb.brute_force.propagator_solver import converged
 from qhb.circuits import Drive, Element, Netlist, Transmon
 from qhb.circuits.device import Device
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from qhb.brute_force import maps, quasienergies
 from qhb.brute_force.maps import FloquetMap
+from qhb.brute_force.methods import check_one_drive
 from qhb.brute_force.quasienergies import Quasienergies
-from qhb.brute_force.solver import check_one_drive
 from qhb.catalogue import Catalogue, lasting, source_of
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device

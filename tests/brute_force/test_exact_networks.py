@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import qhb
 from helpers import expansion_of, system
 from independent_numerics import NETWORKS, expand, floquet_gap, fock_levels
-from qhb.brute_force import anticrossing, gaps, levels, refinement, sambe
+from qhb.brute_force import anticrossing, gaps, product_levels, sambe, sambe_solver
 from qhb.brute_force.solver import wrapped
 from qhb.circuits import Drive, Element, Netlist, Transmon
 from qhb.circuits.tones import Measure
@@ -200,8 +200,8 @@ def test_a_loop_of_junctions_has_no_island():
 
 
 def test_too_small_a_basis_is_doubted_and_the_error_covers_it(monkeypatch):
-    monkeypatch.setattr(levels, "SPARE_QUANTA", 3)
-    monkeypatch.setattr(levels, "MOST_STATES", 70)
+    monkeypatch.setattr(product_levels, "SPARE_QUANTA", 3)
+    monkeypatch.setattr(product_levels, "MOST_STATES", 70)
     found = anticrossing.find(*gate(SPURIOUS))
     assert "converged only" in found.doubts[0]
     assert "Rabi strength has not converged" in found.doubts[1]
@@ -216,15 +216,15 @@ def test_a_full_matrix_is_doubted(monkeypatch):
 
 
 def test_too_few_times_in_a_period_are_noticed(monkeypatch):
-    monkeypatch.setattr(refinement, "SAMPLES", 4)
+    monkeypatch.setattr(sambe_solver, "SAMPLES", 4)
     assert anticrossing.find(*gate(ATS)).rabi == pytest.approx(ATS["rabi"], rel=1e-4)
-    monkeypatch.setattr(refinement, "MOST_SAMPLES", 4)
+    monkeypatch.setattr(sambe_solver, "MOST_SAMPLES", 4)
     with pytest.raises(qhb.LimitError, match="too many harmonics"):
         anticrossing.find(*gate(ATS))
 
 
 def test_too_long_a_period_for_the_basis_is_refused(monkeypatch):
-    monkeypatch.setattr(refinement, "MOST_ENTRIES", 5000)
+    monkeypatch.setattr(sambe_solver, "MOST_ENTRIES", 5000)
     with pytest.raises(qhb.LimitError, match="simpler ratio"):
         tones(7.5, 8).floquet()
 

@@ -9,9 +9,10 @@ import qutip
 import qhb
 from helpers import NUMERICAL, TIGHT, driven_model, expansion_of, system
 from qhb.brute_force import gaps, maps
-from qhb.brute_force.diagonalization import Eigenbasis
+from qhb.brute_force.eigenbasis import Eigenbasis
 from qhb.brute_force.propagator import Propagator
-from qhb.brute_force.solver import Solver, wrapped
+from qhb.brute_force.propagator_solver import PropagatorSolver
+from qhb.brute_force.solver import wrapped
 from qhb.circuits import Drive, Transmon
 
 TRANSMON = NUMERICAL["transmon"]
@@ -33,7 +34,7 @@ def test_floquet_against_qutip(circuit):
 
 
 def test_the_quarter_period_equals_the_whole():
-    solver = Solver(expansion_of(system("transmon")), 20, 1 / (8 * 8.97))
+    solver = PropagatorSolver(expansion_of(system("transmon")), 20, 1 / (8 * 8.97))
     fast, general = solver.propagator, Propagator(solver.propagator.basis, solver.step, use_symmetry=False)
     assert (fast.symmetric, general.symmetric) == (True, False)
     one, other = (np.sort(p.modes(8.97, np.array([2.0])).quasienergies % 8.97) for p in (fast, general))

@@ -7,10 +7,12 @@ import numpy as np
 
 from qhb.brute_force import gaps
 from qhb.brute_force.gaps import LEAST_SHARE, Centre, Pair
-from qhb.brute_force.levels import check_network
-from qhb.brute_force.refinement import Stage, refined
+from qhb.brute_force.methods import check_one_drive
+from qhb.brute_force.product_levels import check_network
+from qhb.brute_force.propagator_solver import TOLERANCE, PropagatorSolver, acts_on_one_mode, converged
 from qhb.brute_force.sambe import Sambe
-from qhb.brute_force.solver import CLEAR_LABEL, TOLERANCE, Solver, acts_on_one_mode, check_one_drive, converged, wrapped
+from qhb.brute_force.sambe_solver import Stage, refined
+from qhb.brute_force.solver import CLEAR_LABEL, wrapped
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.model.transition import Quanta, Transition
@@ -91,7 +93,7 @@ def _spelt(state: Quanta) -> str:
 class _OneMode:
     """From the propagator over a period."""
 
-    def __init__(self, solver: Solver, axis: _Axis) -> None:
+    def __init__(self, solver: PropagatorSolver, axis: _Axis) -> None:
         self.solver = solver
         self.axis = axis
         (self.lower_level,) = axis.transition.start

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from qhb.brute_force.solver import Solver, converged
+from qhb.brute_force.propagator_solver import PropagatorSolver, converged
 from qhb.circuits.expansion import Expansion
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
@@ -164,7 +164,7 @@ class FloquetMap(Result):
         }
 
 
-def column(task: tuple[Solver, float, np.ndarray, Sequence[int]]) -> np.ndarray:
+def column(task: tuple[PropagatorSolver, float, np.ndarray, Sequence[int]]) -> np.ndarray:
     """P at one frequency, for each level and strength."""
     solver, frequency, powers, levels = task
     # The fit needs points all along ξ, however the strengths asked for are spread.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.diagonalization import Eigenbasis
+from qhb.brute_force.eigenbasis import Eigenbasis
 
 # The six-stage splitting of Blanes and Moan, J. Comput. Appl. Math. 142, 313 (2002).
 _A = (0.0792036964311957, 0.353172906049774, -0.0420650803577195)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.diagonalization import eigenbasis, low_states
-from qhb.brute_force.levels import MOST_MODES, check_network, fock_states
-from qhb.brute_force.refinement import Stage, refined
+from qhb.brute_force.eigenbasis import eigenbasis, low_states
+from qhb.brute_force.product_basis import fock_states
+from qhb.brute_force.product_levels import MOST_MODES, check_network
+from qhb.brute_force.propagator_solver import TOLERANCE as DRIVEN_TOLERANCE
+from qhb.brute_force.propagator_solver import acts_on_one_mode, converged
 from qhb.brute_force.sambe import Sambe
-from qhb.brute_force.solver import CLEAR_LABEL, acts_on_one_mode, converged, wrapped
-from qhb.brute_force.solver import TOLERANCE as DRIVEN_TOLERANCE
+from qhb.brute_force.sambe_solver import Stage, refined
+from qhb.brute_force.solver import CLEAR_LABEL, wrapped
 from qhb.circuits.expansion import Expansion
 from qhb.model.transition import Quanta
 from qhb.output import readable

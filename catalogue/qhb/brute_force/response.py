@@ -20,7 +20,8 @@ from numpy.polynomial import chebyshev, polynomial
 
 from qhb.brute_force.coordinates import Coordinates
 from qhb.brute_force.harmonic import Forcing, Harmonic
-from qhb.brute_force.levels import Levels, fock_states
+from qhb.brute_force.product_basis import fock_states
+from qhb.brute_force.product_levels import ProductLevels
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.reading.quantities import Real
@@ -70,7 +71,7 @@ class Response(Memo):
         self.cut = cut
         self.harmonic = Harmonic.of(expansion, 1)
         self.coordinates = Coordinates(self.harmonic)
-        self.levels = Levels(self.coordinates, cut, cut, self._shifted(np.zeros((len(expansion.junctions), 1))))
+        self.levels = ProductLevels(self.coordinates, cut, cut, self._shifted(np.zeros((len(expansion.junctions), 1))))
         self.energies = self.levels.energies
         self._direct = np.array([tone.coupling.direct[:, 0] for tone in expansion.tones])
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qhb.brute_force.harmonic import Forcing
-from qhb.brute_force.levels import Levels
+from qhb.brute_force.product_levels import ProductLevels
 from qhb.support.errors import LimitError
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def _spectrum(values: np.ndarray) -> np.ndarray:
 class _Operator:
     """The Floquet Hamiltonian at one drive. A state is a place in the flattened array by level and harmonic."""
 
-    def __init__(self, levels: Levels, forcing: Forcing) -> None:
+    def __init__(self, levels: ProductLevels, forcing: Forcing) -> None:
         self.levels = levels
         self.forcing = forcing
         self.samples = len(forcing.harmonics)
@@ -159,7 +159,7 @@ class Sambe:
         threshold: the least shift for which a state is kept, in GHz.
     """
 
-    def __init__(self, levels: Levels, names: Sequence[Name], threshold: float) -> None:
+    def __init__(self, levels: ProductLevels, names: Sequence[Name], threshold: float) -> None:
         self.levels = levels
         self.names = names
         self.threshold = threshold

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.levels import SPARE_QUANTA
+from qhb.brute_force.product_levels import SPARE_QUANTA
 from qhb.brute_force.response import Photons, Response
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure

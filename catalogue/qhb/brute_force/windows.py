@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.solver import Solver, converged, wrapped
+from qhb.brute_force.propagator_solver import PropagatorSolver, converged
+from qhb.brute_force.solver import wrapped
 from qhb.circuits.expansion import Expansion
 from qhb.support import progress, threads
 
@@ -81,7 +82,9 @@ def _strongest(before: _FloquetModes, after: _FloquetModes, levels: Sequence[int
 class _Ramp:
     """The drive at one frequency, from nothing up to some |ξ|²."""
 
-    def __init__(self, solver: Solver, full: Power, levels: Sequence[int], threshold: float, frequency: float) -> None:
+    def __init__(
+        self, solver: PropagatorSolver, full: Power, levels: Sequence[int], threshold: float, frequency: float
+    ) -> None:
         self.solver = solver
         self.levels = levels
         self.threshold = threshold

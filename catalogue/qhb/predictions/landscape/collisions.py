@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb.brute_force.solver import acts_on_one_mode
+from qhb.brute_force import methods
 from qhb.brute_force.survey import Survey
 from qhb.circuits.tones import Measure
 from qhb.model.transition import Quanta
@@ -183,7 +183,7 @@ def compute(
         )
     wrong = list(_shifts_the_other_way(survey))
     resonant: tuple[Range, ...] = ()
-    if len(expansion.modes) == 1 and acts_on_one_mode(expansion) and photons is None:
+    if methods.can_ramp(expansion) and photons is None:
         resonant, still_unknown, doubts = _by_exact_ramps(scan, survey, taken + wrong, unknown, threshold)
         unknown = list(still_unknown)
         reasons += doubts

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qhb.brute_force import anticrossing
+from qhb.brute_force import anticrossing, methods
 from qhb.brute_force.anticrossing import Anticrossing
-from qhb.brute_force.solver import acts_on_one_mode, check_one_drive
+from qhb.brute_force.methods import check_one_drive
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.model.transition import Transition
@@ -62,7 +62,7 @@ def checked(
     Args:
         is_suspect: whether it is needed even for small errors and no doubts.
     """
-    is_cheap = len(expansion.modes) == 1 and acts_on_one_mode(expansion) and not expansion.sweep.shape
+    is_cheap = methods.effort(expansion, way) is methods.Effort.QUICK
     if not asked and not (is_cheap and (reasons or is_suspect or roughness(expansion, found) > 1)):
         return None, reasons
     check_one_drive(expansion)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qhb.brute_force import anticrossing
-from qhb.brute_force.solver import check_one_drive
+from qhb.brute_force.methods import check_one_drive
 from qhb.circuits.device import Device
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.kinds import families

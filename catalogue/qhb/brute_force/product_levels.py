@@ -8,7 +8,7 @@ on a grid: an island's own, or else the eigenvalues of x_j, which are the nodes 
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial, reduce
-from itertools import combinations, product
+from itertools import combinations
 from math import comb
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +17,7 @@ import numpy as np
 from qhb.brute_force import plane_waves
 from qhb.brute_force.coordinates import Coordinates
 from qhb.brute_force.harmonic import Forcing
+from qhb.brute_force.product_basis import fock_states
 from qhb.circuits.expansion import Expansion
 from qhb.model.transition import Quanta
 from qhb.support.errors import InputError, LimitError
@@ -59,10 +60,6 @@ def cuts(modes: int, quanta: int) -> list[int]:
     return found
 
 
-def fock_states(modes: int, cut: int) -> list[Quanta]:
-    return [state for state in product(range(cut + 1), repeat=modes) if sum(state) <= cut]
-
-
 class Grid(NamedTuple):
     """Where a potential is diagonal.
 
@@ -80,7 +77,7 @@ class Grid(NamedTuple):
     mean: np.ndarray
 
 
-class Levels:
+class ProductLevels:
     """The eigenstates of H₀ in a basis of at most `cut` quanta. Those of at most `named` quanta get names.
 
     Attributes:

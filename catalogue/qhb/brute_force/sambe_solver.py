@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb.brute_force import levels
+from qhb.brute_force import product_levels as levels
 from qhb.brute_force.coordinates import Coordinates
 from qhb.brute_force.harmonic import Forcing, Harmonic
-from qhb.brute_force.levels import Levels
+from qhb.brute_force.product_levels import ProductLevels
+from qhb.brute_force.propagator_solver import TOLERANCE
 from qhb.brute_force.sambe import TooFewSamples
-from qhb.brute_force.solver import TOLERANCE
 from qhb.circuits.expansion import Expansion
 from qhb.support.errors import InputError, LimitError
 
@@ -52,7 +52,7 @@ def multiples(expansion: Expansion) -> tuple[int, ...]:
 class Stage(NamedTuple):
     """One accuracy: the levels, the times in a period, and the least shift in GHz for which a state is kept."""
 
-    levels: Levels
+    levels: ProductLevels
     samples: int
     threshold: float
 
@@ -117,7 +117,7 @@ def refined(
     coordinates = Coordinates(harmonic)
     displaced = _displaced_quanta(coordinates, harmonic.forcing(expansion, turns, samples))
     for cut in levels.cuts(len(expansion.modes), quanta + displaced):
-        basis = Levels(coordinates, cut, quanta + 1, harmonic.forcing(expansion, turns, samples))
+        basis = ProductLevels(coordinates, cut, quanta + 1, harmonic.forcing(expansion, turns, samples))
         stage, figures = _with_enough_samples(Stage(basis, samples, threshold), compute, found[-1] if found else None)
         found.append(figures)
         samples = stage.samples
