@@ -4,6 +4,7 @@ In a clean checkout of a release, run `python tests/release/record_release.py NA
 A record is never made again: a test that fails against it has found a broken promise.
 """
 
+import inspect
 import json
 import os
 import re
@@ -24,19 +25,36 @@ import qhb
 import qhb.circuits
 
 ROOT = Path(__file__).resolve().parents[2]
-# What takes more than five seconds is left out: a block by words in it, and a page whose blocks all rest on such a one.
-SLOW_BLOCKS = ("portrait.png", "three-legged-cat.png")
-SLOW_PAGES = ("drive-frequency.md",)
+# What is slow is left out: a step by words in it, and a page whose blocks all rest on such a step.
+SLOW_BLOCKS = (
+    "portrait.png",
+    "three-legged-cat.png",
+    "qhb landscape",
+    ".landscape(",
+    "qhb zeros tunable_coupler",
+    "--output zz.csv",
+    "10_000",
+    "qutip.mesolve",
+)
+SLOW_PAGES = ("drive-frequency.md", "coupler.md", "classical.md")
 
 
 def is_ours(thing):
     return type(thing).__module__.startswith("qhb") and not isinstance(thing, float)
 
 
+def promised_members(thing):
+    """The public members of a result. Of a circuit or one of its parts, only those that the manual names."""
+    if type(thing).__name__ not in qhb.circuits.__all__:
+        return probes.members(thing)
+    named = {*inspect.signature(type(thing)).parameters, *cases.CIRCUIT_MEMBERS}
+    return {name: kind for name, kind in probes.members(thing).items() if name in named or name.startswith("from_")}
+
+
 def held_by(expression, thing):
     """The public attributes and the first item of an object, each with the expression that reaches it."""
     if is_ours(thing):
-        for name, kind in probes.members(thing).items():
+        for name, kind in promised_members(thing).items():
             if isinstance(kind, str):
                 yield f"{expression}.{name}", getattr(thing, name)
     if isinstance(thing, Mapping):
@@ -55,10 +73,12 @@ def objects(names):
         if is_ours(thing):
             description = {
                 "kind": probes.kind(thing),
-                "members": probes.members(thing),
+                "members": promised_members(thing),
                 "protocols": [name for name in probes.PROTOCOLS if hasattr(type(thing), name)],
                 "fields": getattr(thing, "_fields", ()),
             }
+            if expression in cases.READ_BY_NAME:
+                description |= {"kind": "anything", "protocols": [], "fields": ()}
             contents = [type(item) for _, item in held_by(expression, thing)]
             if (identity := repr([type(thing), description, contents])) in seen:
                 continue
@@ -84,7 +104,7 @@ def exports():
 
 
 def examples():
-    """Each page's Python blocks and qhb commands, in order."""
+    """Each page's Python blocks and qhb commands, in order. What an earlier record runs already is left out."""
     found = {}
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]:
         blocks = re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(), flags=re.MULTILINE | re.DOTALL)
@@ -94,9 +114,26 @@ def examples():
             for step in ([code] if language == "python" else code.splitlines())
             if not any(words in step for words in ("qhb serve", *SLOW_BLOCKS))
         ]
+        name = page.relative_to(ROOT).as_posix()
+        earlier = [
+            tuple(step) for release in probes.RELEASES for step in probes.recorded(release, "examples").get(name, ())
+        ]
+        has_new_python = any(step not in earlier for step in steps if step[0] == "python")
+        steps = [step for step in steps if step not in earlier or (step[0] == "python" and has_new_python)]
         if steps and page.name not in SLOW_PAGES:
-            found[page.relative_to(ROOT).as_posix()] = steps
+            found[name] = steps
     return found
+
+
+def promised_layout(line):
+    """A command's JSON keys and CSV header, without the parts that come and go with its numbers."""
+    layout = probes.layout(line)
+    contents = rf"(\.(?:{'|'.join(cases.MAY_BE_EMPTY)})\[\]).*"
+    keys = {re.sub(contents, r"\1", path) for path in layout["json"]}
+    columns = [column for column in layout["csv"] if column != "floquet" or "--floquet" in line]
+    if line in cases.COLUMNS_IN_ANY_ORDER:
+        return {"json": sorted(keys), "csv": [], "csv in any order": columns}
+    return {"json": sorted(keys), "csv": columns}
 
 
 def save_catalogue(folder):
@@ -145,7 +182,7 @@ def observe(folder):
         },
         "commands": probes.commands(),
         "symbolic": {line: probes.printed(line) for line in cases.SYMBOLIC},
-        "layouts": {line: probes.layout(line) for line in cases.LAYOUTS},
+        "layouts": {line: promised_layout(line) for line in cases.LAYOUTS},
         "pages": cases.PAGES,
         "examples": examples(),
     }
@@ -156,7 +193,8 @@ def record(name):
     folder.mkdir()
     shutil.copytree(ROOT / "data/systems", folder / "data/systems")
     shutil.copy(ROOT / "data/matrix.csv", folder / "data")
-    (folder / "data/symbols.csv").write_text(cases.SYMBOLIC_MATRIX)
+    for path, text in cases.WRITTEN.items():
+        (folder / "data" / path).write_text(text.lstrip())
     matplotlib.use("Agg")
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         os.environ["QHB_DB"] = str(Path(scratch) / "scratch.db")

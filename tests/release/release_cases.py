@@ -1,334 +1,371 @@
-"""What the recorder asks a release. The tests read the questions from the record, so these lists may change freely."""
+"""What the recorder asks a release.
 
-FILES = ("kerr_cat", "shunted_transmon", "snail", "three_legged_cat", "transmon", "transmon_cavity")
-FILE = {name: f"data/systems/{name}.toml" for name in FILES}
+The tests read the questions from the record, so these lists may change freely. Earlier records keep their own
+questions, so the lists need only hold what the newest release added.
+"""
 
-SYSTEMS = {name: f"System.from_file('{path}')" for name, path in FILE.items()} | {
-    "flux_driven": "System(Snail(100, 0.1, 0.1, 0.33), Drive(9.9, amplitude=0.8, couples_to='flux'), frame='2:1')",
-    "on_resonance": "System(Transmon(30, 0.15), Drive(5.9, amplitude=0.02), frame='1:1')",
-    "on_resonance_by_flux": "System(Transmon(30, 0.15), Drive(5.9, amplitude=0.02, couples_to='flux'), frame='1:1')",
-    "phased": "System(kerr_cat.circuit, Drive(1.996, amplitude=0.2, phase=0.7), frame='2:1')",
-    "complex_xi": "System(Transmon(30, 0.15), Drive(8.0, xi='0.1+0.2i'), frame='generic')",
-    "stark_shifted": "System(Transmon(30, 0.15), Drive(7.5, stark_shift='-10 MHz'), frame='generic')",
-    "pumped": "System(two_modes, Drive(2.9, amplitude=0.1, name='pump', mode='b'), frame='2 a = b + pump')",
-    "two_tones": (
-        "System(Transmon(30, 0.15), [Drive(7.63, xi=0.2, name='one'), Drive(9.47, amplitude=0.5, name='two')],"
-        " frame='generic')"
-    ),
-    "unframed": "replace(kerr_cat, frame=None)",
-    "far_detuned": "System(Transmon(30, 0.15), Drive(40, xi=0.1))",
-    "keeping": "System(Transmon(30, 0.15), Drive(17.0, xi=0.2), frame='generic', keep=['3:1'])",
-    "swept": "three_legged_cat.vary(flux=np.array([0.34, 0.35]))",
+FILES = (
+    "ats_cat",
+    "cross_resonance",
+    "floating_transmon",
+    "kerr_cat",
+    "kerr_cat_readout",
+    "measured_readout",
+    "parametric_gate",
+    "shunted_transmon",
+    "snail",
+    "snail_beam_splitter",
+    "snail_series_inductance",
+    "spurious_mode",
+    "squid_beam_splitter",
+    "three_legged_cat",
+    "transmon",
+    "transmon_cavity",
+    "tunable_coupler",
+)
+
+# The forms of a file that no example shows. They are written to the record's data/.
+WRITTEN = {
+    "symbols.csv": "0,u,v\nu,a,w\nv,w,b\n",
+    "maxwell.csv": ",qubit,cavity\nqubit,90,-5\ncavity,-5,400\n",
+    "pair.yaml": "branches:\n- [JJ, 1, 0, EJ=20, 0.25]\n- [L, 2, 0, 100]\n- [C, 2, 0, 0.06]\n- [C, 1, 2, 4]\n",
+    "systems/from_scqubits.toml": 'scqubits = "../pair.yaml"\n',
+    "systems/matrix_file.toml": """
+elements = [{ nodes = ["qubit", "gnd"], Ic = "30 nA" }, { nodes = ["cavity", 0], L = 1.3 }]
+capacitance = { file = "../maxwell.csv", unit = "fF" }
+""",
+    "systems/harmonics.toml": """
+elements = [{ nodes = ["qubit", "ground"], EJ = 22, EC = "200 MHz", harmonics = [-0.2, 0.01], ng = 0.25 }]
+drives = [{ name = "pump", frequency = "7.9 GHz", charge = { qubit = 1 }, xi_squared = 0.05, phase = "90 deg" }]
+""",
+    "systems/measured_chi.toml": """
+transmons = [{ name = "qubit", f01 = 5, f12 = 4.8 }]
+resonators = [{ name = "readout", frequency = 7 }]
+couplings = [{ between = ["qubit", "readout"], chi = "-0.5 MHz" }]
+""",
+    "systems/measured_bare.toml": """
+bare = true
+transmons = [{ name = "a", f01 = 5, anharmonicity = -0.2 }, { name = "b", EJ = 22, C = 95 }]
+couplings = [{ between = ["a", "b"], g = "5 MHz" }]
+""",
+    "systems/tunable.toml": '[circuit]\nkind = "tunable-transmon"\nEJmax = 30\nEC = 0.2\nd = 0.3\nflux = "0.2 Phi0"\n',
+    "systems/by_values.toml": '[circuit]\nkind = "Transmon"\nLJ = 8 nH\nC = 90 fF\n',
+    "systems/two_junctions.toml": """
+[circuit]
+kind = "junction"
+EJ = [14, 16]
+junctions = ["left", "right"]
+frequencies = [5.0, 5.5]
+participations = [[0.97, 0.02], [0.03, 0.98]]
+signs = [[1, 1], [1, -1]]
+names = ["alice", "bob"]
+""",
+    "systems/node_matrices.toml": """
+[circuit]
+kind = "junction"
+LJ = 10
+CJ = 2
+capacitance = [[90, -5], [-5, 400]]
+inductance = [inf, 1.3]
+across = 0
+names = ["qubit", "cavity"]
+""",
+    "systems/split_level.toml": """
+circuit = { kind = "transmon", EJ = 20, EC = 0.2, ng = 0.25 }
+drives = [{ frequency = 9.956717, xi_squared = 0.3 }]
+""",
 }
+WRITTEN_SYSTEMS = [path.removeprefix("systems/").removesuffix(".toml") for path in WRITTEN if path.endswith(".toml")]
+FILE = {name: f"data/systems/{name}.toml" for name in (*FILES, *WRITTEN_SYSTEMS)}
+# These are fitted by diagonalization, so their digits belong to a solver.
+FITTED = ("measured_readout", "measured_chi", "measured_bare")
+
+# Their K, transformation and dissipators are held to rounding.
+SYSTEMS = ("tunable", "by_values")
 
 CIRCUITS = (
     "Transmon(30, 0.15, ng=0.25)",
-    "Transmon.from_spectrum('5.2 GHz', '-210 MHz')",
+    "Transmon.from_values(Ic='40 nA', C='90 fF')",
+    "TunableTransmon(30, 0.2, d=0.3, flux=0.2)",
     "ShuntedTransmon(4, 0.3, 11, flux=0.1)",
-    "ShuntedTransmon.from_spectrum(5.85, -0.07, ratio=3)",
     "ArrayShuntedTransmon(4, 0.3, 110, 10, flux=0.1)",
     "Snail(100, 0.1, 0.1, 0.33, junctions=3, snails=2)",
-    "Potential(-20 * sympy.cos(sympy.Symbol('phi')) + 1.5 * sympy.cos(2 * sympy.Symbol('phi')), EC=0.2)",
-    "Junction(20, [Mode(5.9, 0.99, 'qubit'), Mode(7.0, -0.1, 'cavity')])",
+    "Potential(-20 * sympy.cos(sympy.Symbol('phi')), EC=0.2)",
     "Junction.from_participations(20, [5.9, 7.0], [0.99, 0.01], signs=[1, -1], names=['qubit', 'cavity'])",
-    "Junction.from_matrices(20, [[90, -6], [-6, 400]], [np.inf, 1.3], names=['qubit', 'cavity'])",
-    "two_modes",
+    "Nonlinearity({3: 0.01, 4: -0.002}, [Mode(5.0, 0.9, 'a'), Mode(7.09, 0.3, 'b')])",
+    "Participations([14, 16], [5.0, 5.5], [[0.97, 0.02], [0.03, -0.98]], names=['alice', 'bob'])",
+    "henon_heiles",
+    "netlist",
+    "Netlist.from_scqubits('data/pair.yaml')",
+    "Netlist([Element(('qubit', 'ground'), EJ=20), Element(('cavity', 'ground'), L=1.3)], capacitance=maxwell)",
+    "Netlist([Element(('q', 'ground'), potential=-20 * sympy.cos(sympy.Symbol('phi')), EC=0.2)])",
 )
 
-NAMES = SYSTEMS | {
-    "two_modes": "Nonlinearity({3: 0.01, 4: -0.002}, [Mode(5.0, 0.9, 'a'), Mode(7.09, 0.3, 'b')])",
+# Beside its constructor's arguments, the manual promises these members of a circuit or of one of its parts.
+CIRCUIT_MEMBERS = ("describe", "g", "phi_zps", "normal_modes", "mixers", "oscillator")
+
+RESULTS = {
     "catalogue": "Catalogue(quiet=True)",
     "oscillator": "Oscillator('2:1', mixers=[3, 4])",
-    "numbers": "dict(g3=0.01, g4=0.0005, delta=0.002, omega_d=2.0, xi=0.3j)",
-    "term": "catalogue.term(Oscillator('3:2'), 'Ad^3 xi^2', order=4)",
-    "explanation": "catalogue.explain(Oscillator('3:2'), '3:2')",
-    "K": "catalogue.hamiltonian(oscillator, order=3)",
-    "generic": "catalogue.hamiltonian(Oscillator('generic'), order=2)",
+    "maxwell": "Maxwell([[90, -5], [-5, 400]], ['qubit', 'cavity'])",
+    "netlist": (
+        "Netlist([Element(('qubit', 'ground'), LJ='10 nH', C=90), Element(('cavity', 'ground'), L=1.3, C=400),"
+        " Element(('qubit', 'cavity'), C=5)])"
+    ),
+    "measured": (
+        "Measured(transmons=[{'name': 'qubit', 'f01': 5, 'anharmonicity': -0.2}],"
+        " resonators=[{'name': 'readout', 'frequency': 7}], couplings=[{'between': ['qubit', 'readout'], 'g': 0.08}])"
+    ),
+    "henon_heiles": "Polynomial(sympy.sympify('(x**2 + y**2) / 2 + x**2 * y - y**3 / 3'), sympy.symbols('x y'))",
+    "term": "catalogue.term('kerr')",
+    "formula": "catalogue.formula('stark', transmon='f01', order=4, rabi=True, rwa=False)",
+    "evaluated": "formula.subs(f01=5, alpha='-220 MHz', omega_d=7, Omega='100 MHz')",
+    "explanation": "catalogue.explain('three-legged-cat')",
+    "K": "catalogue.hamiltonian(oscillator, order=2, constant=True)",
     "change": "catalogue.transformation(oscillator, order=2)",
     "bath": "catalogue.dissipators(oscillator, order=2)",
     "diagram": "catalogue.diagram('g4(A,Ad,g3(A,Ad))')",
     "diagrams": "catalogue.diagrams(process='3:2')",
     "paths": "qhb.matrix_paths([[0, 0.1, 0.05], [0.1, 1, 0.1], [0.05, 0.1, 2.5]], level=0, order=3)",
-    "spectrum": "transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=8)",
-    "dispersive": "transmon_cavity.spectrum(order=6)",
-    "cats": "kerr_cat.cats(order=6)",
+    "spectrum": "transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(tolerance='1 MHz')",
+    "doubtful": "split_level.spectrum(order=8)",
+    "readout": "measured_readout.spectrum(order=8)",
+    "cats": "kerr_cat.cats(tolerance='100 kHz')",
     "surface": "kerr_cat.metapotential(order=6)",
-    "resonance": "transmon.resonance('5:3', order=10, floquet=True)",
+    "resonance": "transmon.vary(xi_squared=0.1).resonance('4:2', order=8, floquet=True)",
+    "gate": (
+        "cross_resonance.resonance('target = pump', level={'control': 1}, control='control', order=6, floquet=True)"
+    ),
+    "exchange": "ats_cat.resonance('2 memory = buffer + pump', order=6, floquet=True)",
     "landscape": "transmon.landscape(frequencies=(10.5, 11.5), photons=6, order=8, levels=[0])",
-    "quasienergies": "transmon.floquet(levels=3)",
+    "collisions": (
+        "transmon_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, levels=[0], order=6, photons=6)"
+    ),
+    "at_one_shift": "transmon.landscape(frequencies=(10.9, 11.3), stark_shift=-0.01, levels=[0], photons=6, order=8)",
+    "quasienergies": "cross_resonance.vary(drive_frequency=5.7).floquet(levels=3)",
+    "exact_levels": "measured_readout.floquet(levels=6)",
     "floquet_map": "transmon.floquet_map(frequencies=(10.5, 11.5), levels=[0], grid=(2, 2))",
-    "design": (
-        "shunted_transmon.vary(xi_squared=0.5).design('4:2', vary='ratio', between=(0.5, 5), points=5, order=8)"
-    ),
-    "duffing": "Duffing(gamma=1e-5, c4=-0.03)",
-    "states": "duffing.states('5:3', nu=1.6).refined()",
-    "branches": "duffing.branches('5:3', nu=(1.58, 1.62), points=9)",
-    "domains": (
-        "Duffing(gamma=0.01, c3=0.02, amplitude=2)"
-        ".domains('2:1', delta=(-0.06, 0.06), g4=(-0.01, 0.01), grid=(4, 4), order=4)"
-    ),
+    "design": "transmon.design('4:2', vary='xi_squared', between=(0.2, 0.5), points=3, order=6, floquet=True)",
+    "duffing": "Duffing(gamma=8e-3, c4=0.05, amplitude=4)",
 }
+
+NAMES = (
+    {name: f"System.from_file('{path}')" for name, path in FILE.items()}
+    | {"numbers": "dict(g3=0.01, g4=0.0005, delta=0.002, omega_d=2.0, xi=0.3j)"}
+    | RESULTS
+)
 
 # The recorder also visits whatever these hold.
 OBJECTS = (
     *CIRCUITS,
-    *(name for name in NAMES if name not in SYSTEMS and name != "numbers"),
+    *RESULTS,
     "transmon",
-    "term.subs(g3=0.01, g4=0.001, g5=0.0, delta=0.0, omega_d=2.0)",
-    "generic.poles",
-    "bath.subs(numbers).rates(1e-3, static_noise=0)",
+    "cross_resonance",
+    "doubtful.exact.lines[0]",
+    "netlist.describe()",
+    "catalogue.names()",
     "catalogue.value(oscillator, diagram)",
     "Catalogue('qhb.db').holdings()",
     "Catalogue('qhb.db').check()",
     "diagrams.counts()",
-    "diagram.expanded()[0]",
-    "diagram.unrooted()",
-    "diagram.view('ordered')",
     "kerr_cat.hamiltonian(order=2)",
     "kerr_cat.hamiltonian(order=2).estimate('Ad A')",
     "kerr_cat.transformation(order=1)",
     "kerr_cat.dissipators(order=1)",
     "snail.zeros('kerr', order=6)",
     "landscape.checked(floquet_map)",
-    "transmon.design('4:2', vary='xi_squared', between=(0.2, 0.5), points=3, order=6, floquet=True)",
+    "duffing.states('3:1', nu=3.1, order=4)",
+    "duffing.branches('3:1', nu=(3.0, 3.2), points=5, order=4)",
 )
+
+# The manual gives these rows by their attributes alone, so they need not stay tuples of this length.
+READ_BY_NAME = ("collisions.lines[0]", "at_one_shift.lines[0]")
 
 # Held by their repr.
 EXPRESSIONS = (
-    "term.coefficient, term.by_order, term.frequency, term.operator, term.order",
-    "term.coefficient.free_symbols == set(sympy.symbols('g3 g4 g5 delta omega_d'))",
-    "term.subs({'g5': sympy.Symbol('g4') / 7}, g3=Fraction(1, 3)).coefficient",
+    "term.coefficient, term.by_order, term.operator, term.order",
+    "formula.coefficient, formula.by_order, formula.definitions",
+    "catalogue.formula('chi', transmon='EJ', order=4).coefficient",
     "[(one.diagram.hash, one.term.coefficient) for one in explanation.contributions], explanation.remainder",
-    "catalogue.explain(Oscillator('3:2'), '3:2', without='416ada15646aa345').coefficient",
-    "list(K), len(K), 'Ad^2 xi' in K, K.through(1), K['Ad^2 A^2'].coefficient",
     "K.to_sympy()",
-    "K._repr_latex_(), term._repr_latex_()",
-    "[tuple(pole) for pole in generic.poles]",
-    "catalogue.hamiltonians([oscillator, Oscillator('3:1')], order=2)",
-    "change.generator, change.annihilator(), change.resonant(), change.micromotion()",
-    "bath.channels",
-    "diagram.hash, diagram.notation, diagram.order, diagram.mixers, diagram.leaves, diagram.label",
-    "diagram.counting_factor, diagram.bond_counts, [one.notation for one in diagram.inputs]",
-    "diagram.directed(), diagram.ordered(), [tuple(one) for one in diagram.expanded()]",
-    "[one.hash for one in diagrams], diagrams.counts().stored, diagrams.counts().directed",
-    "sorted(diagram.to_networkx().edges(data=True)), sorted(diagram.to_networkx().nodes(data=True))",
-    "sorted(diagrams.to_networkx().edges(data=True)), '<graphml' in diagrams.to_graphml()",
-    "qhb.matrix_paths(sympy.Matrix(2, 2, [0, 1, 1, sympy.Symbol('w', real=True)]), order=4).energies",
-    "len({Oscillator('2:1'), Oscillator('2:1'), diagram, catalogue.diagram(diagram.hash)})",
-    "oscillator.describe(), oscillator.frame, oscillator.mixers, oscillator.hbar, oscillator.keep",
-    "replace(oscillator, frame='3:1', hbar=0).describe()",
-    "replace(transmon, frame='4:2', keep=['3:1']).hamiltonian(order=4).frame",
-    "len(replace(transmon, drives=[]).drives), swept.shape, list(swept.swept())",
-    "[mode.name for mode in transmon_cavity.modes], [drive.name for drive in two_tones.drives]",
-    "cats.legs, cats.frame, surface.domain, [(one.kind, one.multiplicity, one.orbits) for one in surface.extrema]",
-    "[(state.stable, state.multiplicity) for state in states]",
-    "[(line.process, line.level) for line in landscape.lines], len(landscape.windows)",
-    "[(level.state, level.ambiguous) for level in quasienergies.levels]",
-    "[type(one.plot()).__name__ for one in (floquet_map, landscape, design, branches, domains)]",
+    "catalogue.hamiltonian(Oscillator('2:1', junctions=['L', 'R']), order=1).to_sympy()",
+    "[[mode.name for mode in system.modes] for system in (tunable_coupler, floating_transmon, from_scqubits)]",
+    "[[mode.name for mode in system.modes] for system in (two_junctions, node_matrices, matrix_file, measured_bare)]",
+    "list(tunable_coupler.circuit.describe().junctions)",
+    "transmon.unit('EJ'), transmon.unit('C'), System(netlist).unit('qubit.LJ'), measured_readout.unit('qubit.f01')",
+    "parametric_gate.vary({'pump.flux': np.array([0.01, 0.02])}).shape",
+    "list(System(netlist).vary({'qubit_cavity.C': [1, 2]}).swept())",
+    "System.from_example('cross_resonance').drives[0].name",
+    "spectrum.method, spectrum.exact, doubtful.exact.method",
+    "gate.process, gate.level, resonance.process, resonance.level",
+    "{'stark_shift_target', 'zx', 'ix'} <= gate.under_drive.keys()",
+    "{'stark_shift_memory', 'stark_shift_buffer', 'cross_kerr_memory_buffer'} <= exchange.under_drive.keys()",
+    "collisions.lines[0].process, collisions.lines[0].level, collisions.lines[0].method",
+    "[level.state for level in exact_levels.levels]",
+    "f'{spectrum.frequency():.1f}', f\"{spectrum.frequency().to('MHz'):.0f}\"[-3:]",
+    "round(spectrum.frequency() + spectrum.frequency()), round(2 * spectrum.frequency())",
+    "[type(one.plot()).__name__ for one in (collisions, at_one_shift, landscape)]",
+    "type(landscape.plot(against='stark_shift')).__name__",
 )
 
 # Held to rounding.
 VALUES = (
-    *(f"[{circuit}.g(m) for m in (3, 4)]" for circuit in CIRCUITS),
-    *(f"[(mode.frequency, mode.lambda_) for mode in {circuit}.normal_modes]" for circuit in CIRCUITS),
-    *(f"{name}.circuit.phi_zps, [drive.frequency for drive in {name}.drives]" for name in FILES),
-    "replace(Transmon(30, 0.15), EJ=20).g(4)",
-    "replace(ShuntedTransmon(4, 0.3, 11), flux=0.2).g(3)",
-    "replace(ArrayShuntedTransmon(4, 0.3, 110, 10), junctions=5).g(4)",
-    "replace(snail.circuit, flux=0.2).g(3)",
-    "replace(Potential(-20 * sympy.cos(sympy.Symbol('phi')), EC=0.2), EC=0.1).phi_zps",
-    "replace(transmon_cavity.circuit, EJ=25).g(4)",
-    "replace(two_modes, strengths={4: -0.001}).g(4)",
-    "replace(Mode(5.0, 0.9, 'a'), lambda_=0.5).lambda_",
-    "replace(kerr_cat, drives=[replace(kerr_cat.drives[0], frequency=2.01, phase=1)]).hamiltonian(order=2).xi",
-    "replace(transmon, circuit=Transmon(25, 0.2), frame='generic').hamiltonian(order=4)['Ad^2 A^2'].value",
-    "replace(duffing, gamma=0.5).gamma",
-    "term.subs(g3=np.array([0.01, 0.02]), g4=0.001, g5=1e-4, delta=0.01, omega_d=2.0).value",
-    "catalogue.hamiltonian(Oscillator('generic', mixers='even', values=dict(g4=-0.05, g6=1e-3, omega_o=6.0,"
-    " omega_d=8.3)), order=4).to_dict()['terms']",
-    "K.subs(numbers).to_matrix(4)",
-    "K.subs(numbers).to_qutip(3).full()",
-    "change.subs(numbers).unitary(3, t=0.4)",
-    "change.subs(numbers).to_lab(np.eye(8)[1], t=0.4)",
-    "[tuple(rate) for rate in bath.subs(numbers).rates(1e-3, ohmic=1.0, temperature=0.05, static_noise=1e-5)]",
-    "[abs(one.full()).sum() for one in bath.subs(numbers).to_qutip(4, kappa=lambda f: 1e-4 * f)]",
-    "kerr_cat.hamiltonian(order=4).to_qutip(3, two_pi=True).full()",
-    "kerr_cat.hamiltonian(order=4).estimate('Ad^2 A^2').by_order",
-    "phased.transformation(order=2).to_lab(np.eye(8)[0], t=0.1)",
-    "flux_driven.dissipators(order=1, couples_to='flux').to_dict()['channels']",
-    "pumped.dissipators(order=1, mode='b').to_dict()['channels']",
-    "paths.energies, paths.states, paths.self_consistent(), [tuple(path) for path in (*paths.closed, *paths.open)]",
+    *(f"[mode.frequency for mode in {circuit}.normal_modes]" for circuit in CIRCUITS),
+    *(f"[mode.frequency for mode in {name}.modes]" for name in FILE if name not in FITTED),
+    *(f"[drive.frequency for drive in {name}.drives]" for name in ("ats_cat", "harmonics", "parametric_gate")),
+    *(f"[{name}.circuit.g(4), {name}.circuit.phi_zps]" for name in ("tunable", "by_values")),
+    "netlist.describe().junctions['qubit']['participations']",
+    "System(netlist).vary({'qubit_cavity.C': np.linspace(1, 9, 3), 'qubit.EJ': 18}).modes[0].frequency",
+    "tunable_coupler.vary({'right.flux': 0.3}).modes[1].frequency",
+    "harmonics.vary({'qubit.EJ2': -0.4}).modes[0].frequency",
+    "from_scqubits.vary(EJ=25).modes[0].frequency",
+    "by_values.vary(C=80).modes[0].frequency",
+    "evaluated.value",
+    "snail_series_inductance.hamiltonian(order=4).to_dict()['terms']",
+    "replace(harmonics, frame='generic').hamiltonian(order=4).to_dict()['terms']",
+    "replace(harmonics, frame='generic').dissipators(order=2).to_dict()['channels']",
+    (
+        "abs(replace(ats_cat, frame='2 memory = buffer + pump')"
+        ".hamiltonian(order=3)['Ad_memory^2 A_buffer xi_pump'].value)"
+    ),
+    "kerr_cat.hamiltonian(order=2).frame_frequencies",
+    "kerr_cat.hamiltonian(order=2, constant=True).to_matrix(3)",
+    "catalogue.hamiltonian(henon_heiles.oscillator('x = y', classical=True), order=2).to_dict()['terms']",
+    "kerr_cat.hamiltonian(order=2).to_qutip(3, two_pi=True, envelope=lambda t: t / 100, times=(0, 100))(50).full()",
+    "K.subs(numbers).to_qutip(3, envelope=lambda t: 0.01j * t, times=[0, 50, 100])(30).full()",
+    "change.subs(numbers).to_lab(np.eye(8)[1], t=0.4, couples_to='momentum')",
+    "paths.state",
 )
 
-ESTIMATES = (
-    *(f"spectrum.{figure}()" for figure in ("frequency", "lamb_shift", "stark_shift", "anharmonicity", "kerr")),
-    "spectrum.energy(2)",
-    "dispersive.energy([1, 1])",
-    "dispersive.cross_kerr('qubit', 'cavity')",
-    "dispersive.shift('qubit', photons={'cavity': 100})",
-    "snail.vary(flux=np.array([0.1, 0.3])).spectrum(order=6).kerr()",
-    "snail.zeros('kerr', order=6)[0]",
-    "cats.gap",
-    "cats.splitting",
-    "three_legged_cat.cats(order=8).gap",
-    "resonance.drive_frequency",
-    "resonance.rabi",
-    "transmon.resonance('4:2', level=1, order=8).drive_frequency",
-    "transmon.resonance('5:3', vary='strength', order=10).xi_squared",
-    "design.rabi",
-    "design.zeros[0]",
-)
+# Each estimate, with the exact figure if the release has one.
+ESTIMATES = {
+    "spectrum.frequency()": "transmon.vary(drive_frequency=7.5, xi_squared=0.1).floquet(levels=2).levels[1].energy",
+    "readout.frequency('qubit')": "5.0",
+    "readout.anharmonicity('qubit')": "-0.22",
+    "measured_chi.spectrum(order=8).cross_kerr('qubit', 'readout')": "-0.0005",
+    "measured_bare.spectrum(order=6).frequency('b')": "measured_bare.floquet(levels=3).levels[2].energy",
+    "floating_transmon.spectrum(order=6).cross_kerr('qubit', 'readout')": None,
+    "tunable_coupler.spectrum(order=4).cross_kerr('q1', 'q2')": None,
+    "snail_series_inductance.spectrum(order=6).kerr()": None,
+    "cats.gap": None,
+    "resonance.drive_frequency": "resonance.floquet.drive_frequency",
+    "resonance.rabi": "resonance.floquet.rabi",
+    "gate.drive_frequency": "gate.floquet.drive_frequency",
+    "gate.rabi": "gate.floquet.rabi",
+    "gate.gate_time": "1 / (4 * gate.floquet.rabi)",
+    "gate.under_drive['zx']": None,
+    "gate.under_drive['ix']": None,
+    "exchange.drive_frequency": "exchange.floquet.drive_frequency",
+    "exchange.rabi": "exchange.floquet.rabi",
+}
 
-# Each prediction with its error bar. Exact Floquet theory is documented to converge to 0.1 kHz for levels, and
-# otherwise to 2 kHz.
-PREDICTIONS = {f"{estimate}.value": f"{estimate}.error" for estimate in ESTIMATES} | {
-    "[level.energy for level in quasienergies.levels]": "max(quasienergies.error, 1e-7)",
-    "[resonance.floquet.drive_frequency, resonance.floquet.rabi]": "max(resonance.floquet.error, 2e-6)",
-    "landscape.lines[0].drive_frequency[[0, -1]]": "landscape.lines[0].error[[0, -1]]",
-    "[state.harmonics['3/5'] for state in states[1:]]": "[state.error for state in states[1:]]",
-    "states[0].harmonics['1']": "states[0].error",
+
+def _allowance(estimate, exact):
+    """The error bar, widened by the distance to the exact figure: a result that is corrected breaks no promise."""
+    return f"{estimate}.error + abs({estimate}.value - {exact})" if exact else f"{estimate}.error"
+
+
+# Each prediction with how far it may move. Exact numerics are documented to converge to 2 kHz.
+PREDICTIONS = {f"{estimate}.value": _allowance(estimate, exact) for estimate, exact in ESTIMATES.items()} | {
+    "[level.energy for level in quasienergies.levels]": "max(quasienergies.error, 2e-6)",
+    "[level.energy for level in exact_levels.levels]": "max(exact_levels.error, 2e-6)",
+    "[gate.floquet.drive_frequency, gate.floquet.rabi]": "max(gate.floquet.error, 2e-6)",
+    "[exchange.floquet.drive_frequency, exchange.floquet.rabi]": "max(exchange.floquet.error, 2e-6)",
+    "doubtful.exact.lamb_shift().value": "max(doubtful.exact.lamb_shift().error, 2e-6)",
+    "[mode.frequency for mode in measured_readout.modes]": "2e-6",
+    "collisions.lines[0].drive_frequency[[0, -1]]": "collisions.lines[0].error[[0, -1]]",
+    "collisions.lines[0].rabi[-1]": "collisions.lines[0].rabi_error[-1]",
+    "at_one_shift.lines[0].drive_frequency[-1]": "at_one_shift.lines[0].error[-1]",
 }
 
 SYMBOLIC = (
-    "term 2:1",
-    "term 3:2",
-    "term 3:2 --order 5",
-    "term 4:2 --even",
-    "term 5:3 --even --order 8",
-    "term 7:5 --even",
-    "term 3:1 --mixers 3,4 --order 4 --hbar",
-    "term 3:2 --order 5 --classical",
-    "term 3:2 --explain",
-    "term 2:1 --order 3 --explain",
-    "term 3:2 --without 416ada15646aa345",
-    "term 3:2 --explain --without 416ada15646aa345",
-    "term 3:2 --set g3=1/100 --set omega_d=3",
-    "term 'Ad^2 A^2' --frame generic --order 4",
-    "term 'Ad A xis xi' --frame generic --explain",
-    "term 'Ad A xis xi' --frame generic --order 4 --poles",
-    "term 'Ad^3 xi' --frame generic --keep 3:1 --even --order 4",
-    "term 'Ad^2 xi' --frame 3:2 --keep 2:1 --order 3",
-    "term 'a = b + pump'",
-    "term 'a + b = pump' --order 3",
-    "term '2 a = b + pump' --explain",
-    "term 'Ad_a Ad_b A_a A_b' --frame undriven --modes a,b",
-    "term 'Ad_a Ad_b A_a A_b' --frame undriven --modes a,b --even --order 6 --set omega_a=7 --set omega_b=16/3",
-    "term '2 a = pump1 + pump2'",
-    "hamiltonian --frame 2:1 --order 4",
-    "hamiltonian --frame 2:1 --order 4 --hbar --mixers 3,4",
-    "hamiltonian --frame 2:1 --order 4 --classical --no-lookups",
-    "hamiltonian --frame 2:1 --order 3 --resum",
+    *(f"term {name}" for name in ("kerr", "lamb", "stark", "cross-kerr", "zz", "beam-splitter", "three-legged-cat")),
+    "term stark --order 4 --even",
+    "term kerr --frame 2:1",
+    "term 'a†^2 a^2 |ξ|^2' --frame generic --even",
+    "term 'Ad A xi* xi' --frame generic",
+    "term stark --transmon f01 --rabi --order 4",
+    "term lamb --transmon EJ --order 6",
+    "term chi --transmon f01 --order 4",
+    "term zz --rwa --order 4",
+    "hamiltonian --frame 2:1 --junctions L,R --order 2",
+    "hamiltonian --frame undriven --mixers 4 --order 6 --constant",
     "hamiltonian --frame 3:2 --order 5",
-    "hamiltonian --frame 1:2 --order 3",
-    "hamiltonian --frame 1:1 --order 3",
-    "hamiltonian --frame 1:1 --order 4 --even --delta-order 2",
-    "hamiltonian --frame 3:1 --order 6 --even --delta-order 2",
-    "hamiltonian --frame 10:4 --even --keep 3:1 --keep 7:3 --order 4",
-    "hamiltonian --frame undriven --order 6",
-    "hamiltonian --frame generic --order 4",
-    "hamiltonian --frame generic --order 4 --poles",
-    "hamiltonian --frame generic --order 3 --keep 2:1",
-    "hamiltonian --frame generic --order 4 --even --set omega_o=1 --set omega_d=17/10",
-    "hamiltonian --frame generic --order 2 --modes a,b",
-    "hamiltonian --frame generic --order 2 --modes a,b --poles",
-    "hamiltonian --frame generic --order 2 --tones one,two",
-    "hamiltonian --frame '2 a = b + pump' --order 2",
-    "hamiltonian --frame 'a = b + pump, 2 a = drive' --order 2",
-    "transformation --frame 2:1 --order 2",
-    "transformation --frame 1:1 --order 2",
-    "transformation --frame 3:1 --order 4 --even --hbar",
-    "transformation --frame generic --order 2 --classical",
-    "transformation --frame 2:1 --order 2 --resum",
-    "transformation --frame 'a = b + pump' --order 1",
-    "dissipators --frame 2:1 --order 0",
-    "dissipators --frame 2:1 --order 2",
-    "dissipators --frame 3:2 --order 2 --couples-to position --hbar",
-    "dissipators --frame generic --order 2",
-    "dissipators --frame 1:1 --order 2 --even",
-    "dissipators --frame 'a = b + pump' --order 1 --mode b",
-    "diagrams --process 3:2",
-    "diagrams --process 5:3 --even --count",
-    "diagrams --order 2 --label 'A^-2 xi'",
-    "diagrams --order 5 --shapes",
-    "diagrams --leaves 'Ad A2 xi' --mixers 3",
-    "diagram 'g4(Ad,g3(Ad,xi),xi)'",
-    "diagram 'g3(g3(x,x),x)'",
-    *(f"diagram 'g4(A,Ad,g3(A,Ad))' --view {view}" for view in ("directed", "ordered", "expanded", "unrooted")),
-    "diagram 'g4(Ad,g3(Ad,xi),xi)' --view directed --frame 3:2",
-    "diagram 'g4(A,Ad,g3(A,Ad))' --view value --frame 2:1 --hbar",
-    "diagram 'g3(g3(x,x),x)' --view value --frame generic",
-    "draw 'g4(Ad,g3(Ad,xi),xi)' --frame 3:2",
-    "draw 'g4(A,Ad,g3(A,Ad))' --bonds 2",
-    "draw 'g3(A2,g3(Ad,xis))'",
-    "draw 'g3(g3(x,x),x)'",
-    "paths data/symbols.csv --order 3",
-    "paths data/symbols.csv --order 2 --level 1",
 )
-SYMBOLIC_MATRIX = "0,u,v\nu,a,w\nv,w,b\n"
+
+# The measure of a drive's strength should not change a table, so these may take the order of the columns of Q:P.
+COLUMNS_IN_ANY_ORDER = (
+    f"landscape {FILE['transmon']} --frequencies 10.9 11.3 --photons 6 --order 6 --level 0 --stark-shift -10MHz",
+    f"landscape {FILE['transmon']} --frequencies 10.9 11.3 --photons 6 --order 6 --level 0 --amplitude 1",
+)
 
 # The commands whose numbers may move. Their JSON keys and CSV headers are held.
 LAYOUTS = (
+    "names",
+    "example",
     "info --db qhb.db",
     "check --db qhb.db",
     "paths data/matrix.csv --order 2",
+    "term stark --transmon f01 --rabi --order 4 --set f01=5 --set alpha=-0.2 --set omega_d=7 --set Omega=0.1",
+    *(f"circuit {FILE[name]}" for name in ("transmon", "tunable_coupler", "measured_readout", "two_junctions")),
+    "circuit data/pair.yaml",
+    "circuit tunable_coupler --set right.flux=0.3",
     f"hamiltonian {FILE['kerr_cat']} --order 2",
-    f"hamiltonian {FILE['kerr_cat']} --order 1 --sweep amplitude=0.1:0.2:2",
-    f"hamiltonian {FILE['transmon']} --order 2 --frame generic --keep 3:1",
+    f"hamiltonian {FILE['kerr_cat']} --order 2 --self-consistent",
+    f"hamiltonian {FILE['kerr_cat_readout']} --order 1 --frame '2 snail = pump'",
     f"transformation {FILE['kerr_cat']} --order 1",
-    f"dissipators {FILE['kerr_cat']} --order 1",
-    f"dissipators {FILE['kerr_cat']} --order 1 --kappa 1e-3 --ohmic 1 --temperature 0.05 --static-noise 1e-5",
-    f"spectrum {FILE['transmon']} --order 4 --set drive_frequency=7.5 --quanta 3",
-    f"spectrum {FILE['transmon_cavity']} --order 4 --photons cavity=100",
-    f"spectrum {FILE['snail']} --order 4 --sweep flux=0.1:0.3:2",
-    f"zeros {FILE['snail']} kerr --order 6 --vary flux --between 0.3 0.45",
-    f"cats {FILE['kerr_cat']} --order 6",
+    f"dissipators {FILE['kerr_cat']} --order 1 --kappa 1/us --temperature 50mK",
+    f"spectrum {FILE['transmon']} --tolerance 1MHz --set drive_frequency=7.5 --set xi_squared=0.1",
+    f"spectrum {FILE['split_level']} --order 8",
+    f"spectrum {FILE['measured_readout']} --order 4 --photons readout=10",
+    f"spectrum {FILE['tunable_coupler']} --order 2 --sweep right.flux=0:0.2:2",
+    f"zeros {FILE['snail']} kerr --tolerance 1MHz --vary flux --between 0.3 0.45",
+    f"zeros {FILE['tunable_coupler']} zz --modes q1,q2 --order 4 --vary right.flux --between 0 0.3",
+    f"cats {FILE['kerr_cat']} --tolerance 100kHz",
     f"metapotential {FILE['kerr_cat']} --order 6",
-    f"resonance {FILE['transmon']} 5:3 --order 8 --floquet",
-    f"resonance {FILE['transmon']} 4:2 --order 6 --level 1 --sweep xi_squared=0.1:0.2:2",
-    f"landscape {FILE['transmon']} --frequencies 10.5 11.5 --photons 6 --order 6 --xi-squared 0.3 --threshold 1kHz",
-    f"landscape {FILE['transmon']} --frequencies 10.5 11.5 --photons 6 --order 6 --floquet --grid 3x2 --jobs 1",
-    f"landscape {FILE['transmon']} --frequencies 10.5 11.5 --photons 6 --order 4 --level 0 --against stark_shift",
-    f"resonance {FILE['transmon']} 5:3 --order 8 --vary strength",
-    f"floquet {FILE['transmon']} --levels 2",
-    f"design {FILE['transmon']} 4:2 --vary xi_squared --between 0.2 0.5 --points 3 --order 6 --floquet",
-    "duffing 3:1 --gamma 8e-3 --c4 0.05 --amplitude 4 --nu 3.1 --order 4 --refine",
-    "duffing 3:1 --gamma 8e-3 --c4 0.05 --amplitude 4 --branches 3.0 3.2 --grid 5x2 --order 4",
-    "duffing 2:1 --gamma 0.01 --c3 0.02 --amplitude 2 --delta -0.06 0.06 --g4 -0.01 0.01 --grid 2x2 --order 4",
+    f"resonance {FILE['transmon']} 5:3 --order 6",
+    f"resonance {FILE['transmon']} 4:2 --order 8 --floquet",
+    f"resonance {FILE['transmon']} '4 o = 2 d' --order 6 --sweep xi_squared=0.1:0.2:2",
+    f"resonance {FILE['cross_resonance']} 'target = pump' --level control=1 --control control --order 4 --floquet",
+    f"resonance {FILE['ats_cat']} '2 memory = buffer + pump' --order 4 --sweep pump.flux=0.01:0.03:2",
+    f"landscape {FILE['transmon']} --frequencies 10.5 11.5 --photons 6 --order 6 --xi-squared 0.3",
+    *COLUMNS_IN_ANY_ORDER,
+    f"landscape {FILE['cross_resonance']} --frequencies 5.1 5.3 --photons 2 --order 2 --modes target",
+    f"landscape {FILE['measured_readout']} --readout readout=5 --frequencies 9.2 9.6 --photons 6 --order 4 --level 0",
+    f"floquet {FILE['measured_readout']} --levels 3",
+    f"floquet {FILE['cross_resonance']} --levels 2",
+    f"design {FILE['ats_cat']} '2 memory = buffer + pump' --vary pump.flux --between 0.01 0.03 --points 3 --order 4",
+    "duffing 3:1 --gamma 8e-3 --c4 0.05 --amplitude 4 --nu 3.1 --order 4",
 )
+
+# A better solver may find nothing to put in these JSON lists, so only the list itself is held.
+MAY_BE_EMPTY = ("warnings", "doubts", "unknown", "resonant", "windows", "nearby", "coexisting")
 
 # These fill the recorded catalogue, after a build of order 2 and of the process 3:2.
 LOOKUPS = (
     "term 3:2",
     "term 4:2 --even",
+    "term kerr",
     "hamiltonian --frame 2:1 --order 3 --mixers 3,4",
-    "hamiltonian --frame generic --order 2",
-    "hamiltonian --frame 3:1 --order 2 --even --hbar --delta-order 2",
-    "hamiltonian --frame generic --order 2 --even --keep 3:1 --classical",
-    "term '2 a = b + pump'",
+    "hamiltonian --frame 2:1 --order 1 --junctions L,R",
+    "hamiltonian --frame undriven --order 2 --constant",
     "transformation --frame 2:1 --order 1",
 )
-IMPLIED_LOOKUPS = (
-    "hamiltonian --frame 2:1 --order 2 --mixers 3,4",
-    "term 'Ad A xis xi' --frame generic --order 2",
-    "dissipators --frame 2:1 --order 1",
-)
+IMPLIED_LOOKUPS = ("hamiltonian --frame 2:1 --order 2 --mixers 3,4", "dissipators --frame 2:1 --order 1")
 
 MAP = {"frequencies": (8.95, 9.05), "xi_squared": 0.5, "levels": (0, 1), "grid": (4, 5)}
 
 # Each address, with words that its page holds.
 PAGES = {
-    "/": ["3:2"],
-    "/term": ["<form"],
-    "/term?frame=3:2&operator=Ad^3+xi^2&order=3": ["<math", "<svg", "195", "416ada15646aa345"],
-    "/term?frame=generic&operator=Ad_a+A_a&order=2&mixers=even&modes=a,b&tones=pump&keep=3:1&hbar=symbol&page=1": [
-        "<math",
-        "lambda_b",
-        "hbar",
-    ],
-    "/diagram/416ada15646aa345?frame=3:2": ["g5(Ad,Ad,xi,xi)", "<svg", "<math"],
-    "/qhb/diagrams?kind=shape": ["<svg", "g3(x,x)"],
-    "/qhb/terms": ["Ad^3 xi^2"],
-    "/qhb/process?q=3&p=2": ["416ada15646aa345"],
-    "/qhb/internal_frequency?frequency=1/3&q=3&p=2&order=3": ["g4(Ad,g3(Ad,xi),xi)"],
+    "/": ["kerr", "3:2"],
+    "/glossary": ["mixer"],
+    "/search?q=kerr": ["<math", "g4"],
+    "/search?q=416ada15646aa345": ["g5(Ad,Ad,xi,xi)"],
+    "/term?frame=3:2&operator=Ad^3+xi^2&order=3&values=g3%3D0": ["<math", "g5"],
+    "/term?frame=2:1&operator=Ad^2+xi&order=1&junctions=L,R": ["<math", "g3_L"],
+    "/term?operator=kerr&EJ=20&EC=0.2": ["<math", "MHz"],
+    "/term?operator=stark&f01=5&alpha=-0.2&drive=7&Omega=0.1&transmon=f01": ["<math", "kHz"],
+    "/term?operator=chi&f01=5&alpha=-0.2&g=0.05&other=7": ["<math", "kHz"],
+    "/qhb/terms?_facet=mixers": ["even"],
     "/qhb/counts": ["coloured"],
 }

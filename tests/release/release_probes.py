@@ -137,6 +137,9 @@ KINDS = {
 
 
 def kind(value):
+    """The narrowest of the KINDS. An array without axes is a number by accident, and may become a plain one."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return "anything"
     return next(name for name, types in KINDS.items() if isinstance(value, types))
 
 

@@ -50,6 +50,7 @@ def test_json_keys_and_csv_header(case, released):
     assert [path for path in released["json"] if path not in paths] == []
     header = probes.run(f"{case} --format csv").splitlines()[0].split(",")
     assert header[: len(released["csv"])] == released["csv"]
+    assert set(released.get("csv in any order", ())) <= set(header)
 
 
 @every_release
@@ -74,7 +75,7 @@ def test_exit_statuses():
 def test_web_pages_and_exports(release, tmp_path):
     with (
         serving("qhb", "serve", "--port", 0, "--db", tmp_path / "qhb.db") as address,
-        httpx.Client(base_url=address, timeout=60, trust_env=False) as client,
+        httpx.Client(base_url=address, timeout=60, trust_env=False, follow_redirects=True) as client,
     ):
         for page, words in recorded(release, "pages").items():
             text = client.get(page).raise_for_status().text
@@ -97,3 +98,19 @@ def test_web_pages_beside_another_database(tmp_path):
     ):
         for page in ("/", "/term", "/diagram/416ada15646aa345"):
             assert client.get(f"/-/qhb{page}").status_code == 200
+
+
+@pytest.mark.parametrize(
+    "release",
+    [release for release in RELEASES if "--also" in recorded(release, "commands")["serve"]["options"]],
+    ids=lambda release: release.name,
+)
+def test_web_pages_of_two_catalogues(release, tmp_path):
+    other = probes.restore_catalogue(release, tmp_path / "other.db")
+    with (
+        serving("qhb", "serve", "--port", 0, "--db", tmp_path / "qhb.db", "--also", other) as address,
+        httpx.Client(base_url=address, timeout=60, trust_env=False) as client,
+    ):
+        for prefix in ("/-/qhb", "/-/qhb/in/qhb", "/-/qhb/in/other"):
+            for page in ("/", "/term", "/glossary", "/diagram/416ada15646aa345"):
+                assert client.get(prefix + page).status_code == 200, prefix + page
