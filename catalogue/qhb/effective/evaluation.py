@@ -1,8 +1,11 @@
-"""From an `Expansion` and a frame to K: the model that is asked of the catalogue, and the numbers that go into it."""
+"""From an `Expansion` and a frame to K: the model that is asked of the catalogue, and the numbers that go into it.
 
-from collections.abc import Mapping
+`Shapes.read` takes the diagrams from the catalogue, and `Shapes.K` sums them in floating point.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -22,68 +25,110 @@ from qhb.storage import sets
 from qhb.support import limits, threads
 from qhb.support.errors import InputError, LimitError
 
+if TYPE_CHECKING:
+    from qhb.engine.floating.queries import Terms
+
 Values = Mapping[Symbol, np.ndarray]
-"""The symbols of a model, at every point."""
+"""The value of each symbol of a model, by point."""
 
 BATCH_BYTES = 30e6
+"""The points of a sweep go through the evaluator in batches, each of which takes at most this much memory."""
 MOST_IN_A_BATCH = 512
-"""The points of a sweep go through the evaluator together, in batches that this memory and this number bound."""
+"""The most points in a batch, however little memory each takes."""
+VECTOR_WIDTH = 4
+"""The floats in one vector instruction. A batch is a multiple of this, so that it fills every instruction."""
+COPIES_OF_THE_TERMS = 3
+"""The terms of a sweep are held this often at once: in batches, joined, and spread over the points that repeat."""
+SAME_FREQUENCY = 1e-9
+"""The relative difference up to which a tone has the frequency that the frame implies for it."""
 
 
 def model_in(frame: Frame, expansion: Expansion, *, hbar: int = 1) -> Model:
-    """With even mixers alone δ counts at order 2, which converges better."""
+    """The symbolic model of an expansion in a frame.
+
+    With even mixers alone the detuning δ counts at order 2, which converges better than order 1.
+    """
     delta_order = 2 if are_even(expansion.mixers) and frame.detuned else 1
     names = tuple(junction.name for junction in expansion.junctions)
-    return Model(frame, expansion.mixers, hbar, delta_order, names if len(names) > 1 else ("",))
+    if len(names) <= 1:
+        names = ("",)  # the symbols of a single junction carry no name
+    return Model(frame, expansion.mixers, hbar, delta_order, names)
 
 
 def check_tones(frame: Frame, expansion: Expansion) -> None:
-    """A frame can fix one tone's frequency by another's, and then they must agree."""
-    implied = frame_frequencies(frame, expansion)[len(frame.modes) :]
+    """Refuse a frame that fixes one tone's frequency by another's, if the tones do not have those frequencies."""
+    modes = len(frame.modes)
+    implied = frame_frequencies(frame, expansion)[modes:]
     for tone, frequency in zip(expansion.tones, implied, strict=True):
-        if not np.allclose(tone.frequency, frequency, rtol=1e-9, atol=0):
+        if not np.allclose(tone.frequency, frequency, rtol=SAME_FREQUENCY, atol=0):
             raise InputError(
                 f"the frame {frame.text} fixes the frequency of {tone.name}, which has another; correct either"
             )
 
 
 def values_of(model: Model, expansion: Expansion, order: int) -> Values:
+    """The values of a model's symbols through an order: frequencies, δ, g, λ, ε and η. The ξ are not among them."""
     frame = model.frame
     own = expansion.own_frequencies
     turning = frame_frequencies(frame, expansion)
-    values = {base: own[frame.frequency_symbols.index(base)] for base in frame.bases}
-    values |= {delta: own[k] - turning[k] for k, delta in model.deltas.items()}
-    values |= {g: expansion.junctions[j].g(m) for (j, m), g in model.mixer_symbols(order).items()}
-    values |= {share: expansion.participations[pair] for pair, share in model.lambdas.items()}
+
+    values = {}
+    for base in frame.bases:
+        values[base] = own[frame.frequency_symbols.index(base)]
+    for mode, delta in model.deltas.items():
+        values[delta] = own[mode] - turning[mode]
+    for (junction, rank), g in model.mixer_symbols(order).items():
+        values[g] = expansion.junctions[junction].g(rank)
+    for junction_and_mode, participation in model.lambdas.items():
+        values[participation] = expansion.participations[junction_and_mode]
+
+    # A model of one mode and one junction has no symbol λ, yet its circuit may have a λ other than 1.
     if not model.lambdas and (expansion.participations != 1).any():
-        values[Symbol(Kind.PARTICIPATION, ("", frame.modes[0]))] = expansion.participations[0, 0]
+        only_participation = Symbol(Kind.PARTICIPATION, ("", frame.modes[0]))
+        values[only_participation] = expansion.participations[0, 0]
+
     if model.epsilons or model.etas:
         drives = expansion.drives_in(frame)
-        values |= {epsilon: drives.epsilon[pair] for pair, epsilon in model.epsilons.items()}
-        values |= {eta: drives.eta[pair] for pair, eta in model.etas.items()}
+        for mode_and_tone, epsilon in model.epsilons.items():
+            values[epsilon] = drives.epsilon[mode_and_tone]
+        for junction_and_tone, eta in model.etas.items():
+            values[eta] = drives.eta[junction_and_tone]
     return values
 
 
 def _numeric_model(model: Model, start: Start, order: int, cut: Cut | None) -> NumericModel:
+    """The model with an array in place of each symbol, as the floating-point arithmetic takes it."""
     frame = model.frame
     expansion = start.expansion
     modes = len(frame.modes)
     turning = frame_frequencies(frame, expansion)
-    g = {m: np.array([junction.g(m) for junction in expansion.junctions]) for m in model.allowed(order)}
+    delta = expansion.frequencies - turning[:modes] if frame.detuned else None
+
+    mixers = {}
+    for rank in model.allowed(order):
+        mixers[rank] = np.array([junction.g(rank) for junction in expansion.junctions])
+    if start.g2 is not None:
+        mixers[2] = start.g2
+
+    # A resonant drive is not displaced away. It stays in H as a linear term of strength ε.
     drives = expansion.drives_in(frame)
-    epsilon = np.zeros((modes, len(frame.tones), expansion.points))
-    for pair, value in drives.epsilon.items():
-        epsilon[pair] = value
+    epsilon = None
+    if drives.epsilon:
+        epsilon = np.zeros((modes, len(frame.tones), expansion.points))
+        for mode_and_tone, value in drives.epsilon.items():
+            epsilon[mode_and_tone] = value
+    epsilon_order = 2 if cut and are_even(expansion.mixers) else 1
+
     return NumericModel(
         frame,
         frequencies=turning,
         participations=expansion.participations.astype(float),
         eta=drives.eta,
-        g=g if start.g2 is None else g | {2: start.g2},
-        delta=expansion.frequencies - turning[:modes] if frame.detuned else None,
+        g=mixers,
+        delta=delta,
         delta_order=model.delta_order,
-        epsilon=epsilon if drives.epsilon else None,
-        epsilon_order=2 if cut and are_even(expansion.mixers) else 1,
+        epsilon=epsilon,
+        epsilon_order=epsilon_order,
         cut=cut,
         hbar=int(model.hbar),
     )
@@ -91,10 +136,12 @@ def _numeric_model(model: Model, start: Start, order: int, cut: Cut | None) -> N
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """The stored shapes through an order. They travel with the work, so a worker needs no access to the catalogue.
+    """The stored shapes through an order, ready to be summed.
+
+    They travel with the work, so a worker process needs no access to the catalogue.
 
     Attributes:
-        max_memory: in gigabytes.
+        max_memory: the most that an evaluation may take, in gigabytes.
     """
 
     forest: Forest
@@ -103,66 +150,118 @@ class Shapes:
 
     @classmethod
     def read(cls, source: Source, expansion: Expansion, order: int) -> Self:
+        """Read from the catalogue the shapes that the mixers of an expansion can form, and load the compiled loops."""
         from qhb.engine.floating import queries
 
-        nodes = source.file.read(sets.shapes(order, allowed_mixers(expansion.mixers, order)))[0]
+        wanted = sets.shapes(order, allowed_mixers(expansion.mixers, order))
+        nodes = source.file.read(wanted)[0]
         queries.prepare(source.file.say)
         return cls(SharedForest(nodes, dressed=True), order, source.max_memory)
 
-    def _check(self, gigabytes: float, remedy: str) -> None:
+    def K(
+        self, start: Start, frame: Frame, *, quanta: int | None = None, cut: Cut | None = None, hbar: int = 1
+    ) -> Effective:
+        """The effective Hamiltonian about a start, in a frame.
+
+        Args:
+            quanta: form only the terms that act between states of at most so many quanta. None forms every term.
+            cut: the rule by which K keeps slow labels besides those that the frame names.
+            hbar: 0 gives the classical K.
+        """
+        expansion = start.expansion
+        check_tones(frame, expansion)
+        model = model_in(frame, expansion, hbar=hbar)
+        size = size_of(expansion, self.order, quanta)
+        powers, terms = self._terms(_numeric_model(model, start, self.order, cut), size)
+        return Effective(
+            expansion=expansion,
+            bare=start.bare,
+            model=model,
+            quanta=size.quanta,
+            keeps_slow=cut is not None,
+            monomials=Monomials(frame, powers),
+            terms=terms,
+            xi=expansion.xi_in(frame),
+        )
+
+    def _terms(self, model: NumericModel, size: Size) -> tuple[np.ndarray, np.ndarray]:
+        """The powers of K's operators, and their coefficients by operator, order and point.
+
+        A point that repeats another is not evaluated again. That is the case all along a sweep of a drive's strength.
+        """
+        from qhb.engine.floating import queries
+
+        distinct_points, place_of_point = model.distinct()
+        at_once = batch(size)
+        largest_batch = min(len(distinct_points), at_once)
+        self._check_memory(size.gigabytes(largest_batch), "lower the order")
+
+        def evaluate(points: np.ndarray) -> "Terms":
+            found = queries.hamiltonian(self.forest, model.at(points), self.order, size.quanta)
+            # Only now is the number of operators known, and with it the size of the whole answer.
+            bytes_per_point = COPIES_OF_THE_TERMS * found.coefficients[..., 0].nbytes
+            self._check_memory(bytes_per_point * model.points / 1e9, "sweep fewer points at once")
+            limits.figures(model.points, len(found.powers), "terms")
+            return found
+
+        batches = in_batches(distinct_points, at_once)
+        # A point that fills a batch alone is so large that the evaluator itself spreads it over the cores.
+        evaluated = threads.each(evaluate, batches) if at_once > 1 else map(evaluate, batches)
+        powers, coefficients = _joined(list(evaluated))
+        return powers, coefficients[..., place_of_point]
+
+    def _check_memory(self, gigabytes: float, remedy: str) -> None:
+        """Refuse an evaluation that would take more memory than is allowed."""
         if gigabytes > self.max_memory:
             raise LimitError(
                 f"order {self.order} in this system would take about {gigabytes:.2g} GB of memory, past the limit of"
                 f" {self.max_memory:g} GB (--max-memory); {remedy}"
             )
 
-    def _terms(self, model: NumericModel, size: Size) -> tuple[np.ndarray, np.ndarray]:
-        """The powers of K's operators, and its terms. A point that repeats another is not evaluated again."""
-        from qhb.engine.floating import queries
 
-        distinct, places = model.distinct()
-        at_once = batch(size)
-        self._check(size.gigabytes(min(len(distinct), at_once)), "lower the order")
+def _joined(batches: Sequence["Terms"]) -> tuple[np.ndarray, np.ndarray]:
+    """The powers and the coefficients of consecutive batches, side by side.
 
-        def part(index: np.ndarray) -> queries.Terms:
-            found = queries.hamiltonian(self.forest, model.at(index), self.order, size.quanta)
-            self._check(3 * found.coefficients[..., 0].nbytes * model.points / 1e9, "sweep fewer points at once")
-            limits.figures(model.points, len(found.powers), "terms")
-            return found
+    A batch lists no operator that vanishes at all its points, so the batches may list different operators.
+    """
+    if len(batches) == 1:
+        return batches[0]
+    all_powers = np.concatenate([one.powers for one in batches])
+    codes, representatives = np.unique(codes_of(all_powers), return_index=True)
 
-        batches = np.split(distinct, range(at_once, len(distinct), at_once))
-        parts = list(threads.each(part, batches) if at_once > 1 else map(part, batches))
-        if len(parts) == 1:
-            return parts[0].powers, parts[0].coefficients[..., places]
-        powers = np.concatenate([one.powers for one in parts])
-        codes, first = np.unique(codes_of(powers), return_index=True)
-        terms = np.zeros((len(codes), self.order + 1, len(distinct)))
-        for n, one in enumerate(parts):
-            terms[np.searchsorted(codes, codes_of(one.powers)), :, n * at_once : (n + 1) * at_once] = one.coefficients
-        return powers[first], terms[..., places]
-
-    def K(
-        self, start: Start, frame: Frame, *, quanta: int | None = None, cut: Cut | None = None, hbar: int = 1
-    ) -> Effective:
-        """K with every term, or with those that act between states of at most so many quanta."""
-        expansion = start.expansion
-        check_tones(frame, expansion)
-        model = model_in(frame, expansion, hbar=hbar)
-        size = size_of(expansion, self.order, quanta)
-        powers, terms = self._terms(_numeric_model(model, start, self.order, cut), size)
-        monomials = Monomials(frame, powers)
-        return Effective(
-            expansion, start.bare, model, size.quanta, cut is not None, monomials, terms, expansion.xi_in(frame)
-        )
+    orders = batches[0].coefficients.shape[1]
+    points = sum(one.coefficients.shape[-1] for one in batches)
+    coefficients = np.zeros((len(codes), orders, points))
+    first_point = 0
+    for one in batches:
+        rows = np.searchsorted(codes, codes_of(one.powers))
+        end = first_point + one.coefficients.shape[-1]
+        coefficients[rows, :, first_point:end] = one.coefficients
+        first_point = end
+    return all_powers[representatives], coefficients
 
 
 def size_of(expansion: Expansion, order: int, quanta: int | None = None) -> Size:
-    """A term of K has at most order + 2 legs, so no more quanta than that make a difference."""
-    counts = len(expansion.modes), len(expansion.tones), len(expansion.junctions)
-    return Size(*counts, are_even(expansion.mixers), order, min(quanta or order + 2, order + 2))
+    """The size of an evaluation of K between states of so many quanta, from which its memory follows."""
+    # A term of K has at most order + 2 legs, so more quanta than that make no difference.
+    most_legs = order + 2
+    return Size(
+        modes=len(expansion.modes),
+        tones=len(expansion.tones),
+        junctions=len(expansion.junctions),
+        even=are_even(expansion.mixers),
+        order=order,
+        quanta=min(quanta or most_legs, most_legs),
+    )
 
 
 def batch(size: Size) -> int:
-    """How many points to evaluate together. Several fill whole vector instructions."""
-    points = int(min(MOST_IN_A_BATCH, BATCH_BYTES / size.bytes_per_point()))
-    return points - points % 4 or 1
+    """How many points of this size to evaluate together."""
+    that_fit = int(min(MOST_IN_A_BATCH, BATCH_BYTES / size.bytes_per_point()))
+    whole_vectors = that_fit // VECTOR_WIDTH
+    return max(1, whole_vectors * VECTOR_WIDTH)
+
+
+def in_batches(points: np.ndarray, at_once: int) -> list[np.ndarray]:
+    """The indices of some points, cut into consecutive batches. The last batch may be shorter."""
+    return np.split(points, range(at_once, len(points), at_once))

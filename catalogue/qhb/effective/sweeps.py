@@ -1,6 +1,10 @@
-"""A job at every point of a sweep. The sweep is taken in parts, so that only the answer grows with its length."""
+"""Running a job at every point of a sweep.
 
-from collections.abc import Callable, Iterator
+The sweep is taken in parts, so that only the answer grows with its length. The parts run in worker processes, in
+threads or one after another, as their cost allows.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -16,28 +20,28 @@ T = TypeVar("T")
 Key = TypeVar("Key")
 Arrays = TypeVar("Arrays", bound=tuple)
 Parts = list[tuple[np.ndarray, T]]
-"""The results of a job, each with those of its points that it is for."""
+"""What a job returns: its results, each after the indices of the job's own points to which that result belongs."""
 
 MOST_WHEN_DRIVEN = 32
-"""Points that share one dressed basis. It has to hold the states that matter to any of them."""
+"""The most points that share one dressed basis. That basis has to hold the states that matter to any of them."""
 SECONDS_PER_GIGABYTE = 4
+"""The time to evaluate K at one point is about proportional to the memory that this takes."""
 SECONDS_PER_DRIVEN_LEVEL = 2e-4
-"""About the time of one point: for the memory of its evaluation, and for each level that has a basis of its own."""
+"""About the time of one level at one point under a drive, where each level has a dressed basis of its own."""
 WORTH_WORKERS = 30
-"""Seconds. Below that, threads are faster than starting processes."""
-
-
-def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
-    """About how long the sweep takes on one core."""
-    size = evaluation.size_of(
-        expansion, order, slow_labels.spare_quanta(expansion, order, quanta) if expansion.tones else quanta
-    )
-    evaluating = SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
-    return expansion.points * (evaluating + SECONDS_PER_DRIVEN_LEVEL * levels * bool(expansion.tones))
+"""The seconds of work from which processes pay for their start. Threads are faster below it."""
+MEMORY_MARGIN = 2
+"""The parts run in threads only if this multiple of a point's memory fits on every core at once."""
 
 
 class Cost(NamedTuple):
-    """Of each point: the order, the quanta and the number of the levels, and how often K is formed."""
+    """What a job does at each point, from which its time and memory are estimated.
+
+    Attributes:
+        order, quanta: those of the K that the job forms.
+        levels: how many levels it finds.
+        evaluations: how often it forms K and finds those levels.
+    """
 
     order: int
     quanta: int
@@ -45,46 +49,93 @@ class Cost(NamedTuple):
     evaluations: int = 1
 
 
-def _unpacked(job: Callable[..., Parts[T]], arguments: tuple[object, ...]) -> Parts[T]:
-    return job(*arguments)
+def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
+    """About how long it takes one core to form K and to find so many levels, at all points of a sweep."""
+    for_levels = 0.0
+    if expansion.tones:
+        quanta = slow_labels.spare_quanta(expansion, order, quanta)
+        for_levels = SECONDS_PER_DRIVEN_LEVEL * levels
+    size = evaluation.size_of(expansion, order, quanta)
+    for_K = SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
+    return expansion.points * (for_K + for_levels)
 
 
 def run(
     problem: Problem, expansion: Expansion, cost: Cost, job: Callable[..., Parts[T]], *arrays: np.ndarray
 ) -> Iterator[tuple[np.ndarray, T]]:
-    """The results of a job with their points. It is given each part of the expansion, and of the arrays."""
+    """Run a job over a sweep, and yield each result after the indices of its points in the whole sweep.
+
+    Args:
+        job: is called with one part of the expansion, and with the same part of each of the arrays.
+        arrays: further arguments of the job, whose first axis runs over the points.
+    """
     size = evaluation.size_of(expansion, cost.order, cost.quanta)
-    at_once = min(evaluation.batch(size), MOST_WHEN_DRIVEN if expansion.tones else expansion.points)
-    parts = np.split(np.arange(expansion.points), range(at_once, expansion.points, at_once))
-    if len(parts) == 1:
+    at_once = evaluation.batch(size)
+    if expansion.tones:
+        at_once = min(at_once, MOST_WHEN_DRIVEN)
+    if expansion.points <= at_once:
         yield from job(expansion, *arrays)
         return
 
-    def arguments(index: np.ndarray, *, to_send: bool = False) -> tuple[object, ...]:
-        part = expansion.at(index)
-        return part.tabulated(max(cost.order + 2, start.LAST_RANK)) if to_send else part, *(
-            one[index] for one in arrays
-        )
+    parts = evaluation.in_batches(np.arange(expansion.points), at_once)
+    results = _results_by_part(problem, expansion, cost, job, arrays, parts)
+    with problem.source.file.working("points", expansion.points) as advance:
+        for points, results_of_part in zip(parts, results, strict=True):
+            for within_part, result in results_of_part:
+                yield points[within_part], result
+            advance(len(points))
 
-    file = problem.source.file
+
+def _results_by_part(
+    problem: Problem,
+    expansion: Expansion,
+    cost: Cost,
+    job: Callable[..., Parts[T]],
+    arrays: Sequence[np.ndarray],
+    parts: Sequence[np.ndarray],
+) -> Iterable[Parts[T]]:
+    """What the job returns for each part, in order. The parts are computed as they are asked for."""
+
+    def arrays_at(points: np.ndarray) -> list[np.ndarray]:
+        return [array[points] for array in arrays]
+
+    def in_this_process(points: np.ndarray) -> Parts[T]:
+        return job(expansion.at(points), *arrays_at(points))
+
+    def for_a_worker(points: np.ndarray) -> tuple[object, ...]:
+        # A function that gives the mixers cannot be sent to another process, but a table of them can.
+        last_rank = max(cost.order + 2, start.LAST_RANK)
+        return expansion.at(points).tabulated(last_rank), *arrays_at(points)
+
+    executor = problem.source.file.executor
     work = cost.evaluations * seconds(expansion, cost.order, cost.quanta, cost.levels)
-    if file.executor is not None and work > WORTH_WORKERS:
-        sent = (arguments(index, to_send=True) for index in parts)
-        results = tasks.run(partial(threads.alone, partial(_unpacked, job)), sent, file.executor)
-    elif 2 * size.gigabytes() * threads.cores() < problem.source.max_memory:
-        results = threads.each(lambda index: job(*arguments(index)), parts)
-    else:
-        results = (job(*arguments(index)) for index in parts)
-    with file.working("points", expansion.points) as advance:
-        for index, groups in zip(parts, results, strict=True):
-            yield from ((index[within], found) for within, found in groups)
-            advance(len(index))
+    if executor is not None and work > WORTH_WORKERS:
+        on_one_core = partial(threads.alone, partial(_called_with, job))
+        return tasks.run(on_one_core, map(for_a_worker, parts), executor)
+
+    gigabytes = evaluation.size_of(expansion, cost.order, cost.quanta).gigabytes()
+    if MEMORY_MARGIN * gigabytes * threads.cores() < problem.source.max_memory:
+        return threads.each(in_this_process, parts)
+    return map(in_this_process, parts)
+
+
+def _called_with(job: Callable[..., Parts[T]], arguments: tuple[object, ...]) -> Parts[T]:
+    """Call a job with its arguments. Unlike a lambda, this function can be sent to another process."""
+    return job(*arguments)
 
 
 def put(whole: dict[Key, Arrays], part: dict[Key, Arrays], index: np.ndarray, points: int) -> None:
-    """Named tuples of arrays at some points, into those at all."""
+    """Copy the results for one part of a sweep into those for the whole sweep.
+
+    Each result is a named tuple of arrays whose last axis runs over the points. A key that is new gets empty arrays.
+
+    Args:
+        index: the places of the part's points in the sweep.
+        points: the number of points in the sweep.
+    """
     for key, arrays in part.items():
         if key not in whole:
-            whole[key] = type(arrays)(*(np.empty((*array.shape[:-1], points), array.dtype) for array in arrays))
+            empty = [np.empty((*array.shape[:-1], points), array.dtype) for array in arrays]
+            whole[key] = type(arrays)(*empty)
         for target, array in zip(whole[key], arrays, strict=True):
             target[..., index] = array

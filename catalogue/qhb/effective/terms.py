@@ -1,4 +1,10 @@
-"""The effective Hamiltonian K of an `Expansion`, as numbers at every point of its sweep."""
+"""The effective Hamiltonian K of an `Expansion`, as numbers at every point of its sweep.
+
+    K = Σ_k δ_k A_k† A_k + Σ_operators Σ_n c^(n) Π_k A_k†^r A_k^s Π_l ξ_l*^u ξ_l^v
+
+The index k runs over the modes, l over the tones and n over the orders. The coefficients c do not depend on ξ, so one
+evaluation serves every strength of the drives.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,69 +24,126 @@ from qhb.model.operators import Operator
 
 
 class Monomials:
-    """The operators of K, grouped into *couplings*: those with the same powers of A† and A that absorb the same energy.
+    """The operators of K, grouped into couplings.
+
+    A *coupling* is the sum of all operators that have the same powers of A† and A and absorb the same energy from the
+    tones. They differ only in factors such as |ξ|², so they connect the same pairs of states.
 
     Attributes:
-        Ad, A: the powers of each coupling, by mode.
-        steps: what it takes from a state: quanta of each mode, and then photons of each tone.
-        photon: the part of a photon in which those are counted. Commensurate tones count in a common one.
+        powers: a row for each operator. It holds the powers of A† and of A by mode, and then of ξ* and of ξ by tone.
+        Ad, A: the powers of A† and of A, by coupling and mode.
+        steps: a row for each coupling. It holds the quanta that the coupling takes from each mode, and then the
+            photons that it takes from each tone.
+        photon: the part of a photon in which `steps` counts. It is 1 unless some tones are commensurate.
+        diagonal: whether each coupling leaves every state as it is.
     """
 
     def __init__(self, frame: Frame, operators: Sequence[Operator] | np.ndarray) -> None:
         modes = len(frame.modes)
         tones = len(frame.tones)
         self.powers = np.array(operators, dtype=int).reshape(-1, 2 * frame.size)
-        Ad, A, self._xis, self._xi = np.split(self.powers, [modes, 2 * modes, 2 * modes + tones], axis=1)
-        shares = [frame.free_photons(frame.unit(modes + l)[modes:]) for l in range(tones)]
-        parts = lcm(*(Fraction(share).denominator for row in shares for share in row))
-        photons = (self._xi - self._xis) @ (parts * np.array(shares)).astype(int).reshape(tones, tones)
-        table = np.hstack([Ad, A, photons])
-        _, first, members = np.unique(codes_of(table), return_index=True, return_inverse=True)
-        self.photon = 1 / parts
-        self.Ad, self.A, photons = np.split(table[first], [modes, 2 * modes], axis=1)
-        self.steps = np.hstack([self.A - self.Ad, photons])
+        columns = [modes, 2 * modes, 2 * modes + tones]
+        Ad, A, self._xi_star_powers, self._xi_powers = np.split(self.powers, columns, axis=1)
+
+        photon_values, parts_of_a_photon = _photon_values(frame)
+        absorbed = (self._xi_powers - self._xi_star_powers) @ photon_values
+        self.photon = 1 / parts_of_a_photon
+
+        representatives, self._sum_into_couplings = _group_equal_rows(np.hstack([Ad, A, absorbed]))
+        self.Ad = Ad[representatives]
+        self.A = A[representatives]
+        self.steps = np.hstack([self.A - self.Ad, absorbed[representatives]])
         self.diagonal = ~self.steps.any(axis=1)
-        places = (members, np.arange(len(self.powers)))
-        self._collect = sparse.csr_array((np.ones(len(self.powers)), places), shape=(len(first), len(self.powers)))
 
     @cached_property
     def operators(self) -> list[Operator]:
-        return list(map(tuple, self.powers.tolist()))
+        """The rows of `powers`, as tuples."""
+        return [tuple(row) for row in self.powers.tolist()]
 
     @cached_property
     def _by_lowering(self) -> tuple[np.ndarray, sparse.csr_array]:
-        """The distinct powers of A, and the couplings that have each."""
-        _, first, group = np.unique(codes_of(self.A), return_index=True, return_inverse=True)
-        return self.A[first], sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+        """The distinct rows of `A`, and a matrix that marks the couplings that have each of those rows."""
+        representatives, members = _group_equal_rows(self.A)
+        return self.A[representatives], members
 
     def acting_on(self, quanta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each pair of a Fock state, from these rows, and a coupling that does not annihilate it."""
+        """Every pair of a Fock state and a coupling that does not annihilate that state, as two arrays of indices.
+
+        Args:
+            quanta: by state and mode.
+        """
+        # Many couplings share their powers of A, so each state is compared with the distinct powers only.
         lowering, members = self._by_lowering
-        states, groups = np.nonzero((quanta[:, None] >= lowering).all(axis=-1))
-        sizes = np.diff(members.indptr)[groups]
-        places = np.arange(sizes.sum()) + np.repeat(members.indptr[groups] - (np.cumsum(sizes) - sizes), sizes)
-        return np.repeat(states, sizes), members.indices[places]
+        has_enough_quanta = (quanta[:, None] >= lowering).all(axis=-1)
+        states, groups = np.nonzero(has_enough_quanta)
+
+        # Each pair of a state and a group becomes a run of pairs, one for each coupling in the group.
+        run_lengths = np.diff(members.indptr)[groups]
+        run_starts = np.cumsum(run_lengths) - run_lengths
+        offsets = np.repeat(members.indptr[groups] - run_starts, run_lengths)
+        couplings = members.indices[np.arange(len(offsets)) + offsets]
+        return np.repeat(states, run_lengths), couplings
 
     def couplings(self, coefficients: np.ndarray, xi: np.ndarray) -> np.ndarray:
-        """From an array over operators, stages and points, that over couplings, with each tone's ξ put in."""
-        for value, starred, plain in zip(xi, self._xis.T, self._xi.T, strict=True):
-            table = (value if value.imag.any() else value.real) ** np.arange(plain.max(initial=0) + 1)[:, None]
-            coefficients = coefficients * (table[starred].conj() * table[plain])[:, None]
+        """The value of each coupling, Σ c Π_l ξ_l*^u ξ_l^v over its operators, by coupling, stage and point.
+
+        Args:
+            coefficients: c, by operator, stage and point.
+            xi: by tone and point.
+        """
+        for tone, value in enumerate(xi):
+            u = self._xi_star_powers[:, tone]
+            v = self._xi_powers[:, tone]
+            if not value.imag.any():
+                value = value.real  # so that a real K keeps real matrices, which are faster
+            # K is Hermitian, so the highest power of ξ is also that of ξ*.
+            exponents = np.arange(v.max(initial=0) + 1)
+            xi_to_the = value ** exponents[:, None]
+            drive_factor = xi_to_the[u].conj() * xi_to_the[v]
+            coefficients = coefficients * drive_factor[:, None]
         _, stages, points = coefficients.shape
-        return (self._collect @ coefficients.reshape(-1, stages * points)).reshape(-1, stages, points)
+        summed = self._sum_into_couplings @ coefficients.reshape(-1, stages * points)
+        return summed.reshape(-1, stages, points)
+
+
+def _photon_values(frame: Frame) -> tuple[np.ndarray, int]:
+    """The energy of a photon of each tone in photons of the independent tones, as whole numbers and their denominator.
+
+    A row belongs to each tone. With independent tones the matrix is the identity. If ω_2 = 3 ω_1 / 2, the rows are
+    (2, 0) and (3, 0), and the denominator is 2.
+    """
+    modes = len(frame.modes)
+    tones = len(frame.tones)
+    shares = []
+    for tone in range(tones):
+        one_photon = frame.unit(modes + tone)[modes:]
+        shares.extend(frame.free_photons(one_photon))
+    denominator = lcm(*(Fraction(share).denominator for share in shares))
+    numerators = np.array([int(denominator * share) for share in shares], dtype=int)
+    return numerators.reshape(tones, tones), denominator
+
+
+def _group_equal_rows(table: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+    """The index of one row from each group of equal rows, and the matrix of ones that marks the rows of each group."""
+    _, representatives, group_of_row = np.unique(codes_of(table), return_index=True, return_inverse=True)
+    rows = len(table)
+    places = (group_of_row, np.arange(rows))
+    members = sparse.csr_array((np.ones(rows), places), shape=(len(representatives), rows))
+    return representatives, members
 
 
 @dataclass(frozen=True, eq=False)
 class Effective:
-    """K − Σ δ A†A of an expansion, in the frame of `model`.
+    """The effective Hamiltonian of an expansion, in the frame of `model`. The detunings δ are kept apart from `terms`.
 
     Attributes:
-        expansion: the one about which K is formed.
-        bare: the circuit's own, which is another if the start is self-consistent.
-        quanta: K has every term that acts between states of at most so many.
+        expansion: the expansion about which K is formed.
+        bare: the circuit's own expansion. It differs from `expansion` if the start is self-consistent.
+        quanta: K has every term that acts between states of at most so many quanta.
         keeps_slow: whether K keeps every slow label, besides those that its frame names.
-        terms: over operators, orders and points. It leaves out each operator's powers of ξ.
-        xi: over tones and points.
+        monomials: the operators of K.
+        terms: the coefficients c, by operator, order and point. They leave out each operator's powers of ξ.
+        xi: the displacement ξ, by tone and point.
     """
 
     expansion: Expansion
@@ -94,41 +157,54 @@ class Effective:
 
     @property
     def frame(self) -> Frame:
+        """The rotating frame in which K is written."""
         return self.model.frame
 
     @property
     def order(self) -> int:
+        """The last order that K includes."""
         return self.terms.shape[1] - 1
 
     @cached_property
     def frame_frequencies(self) -> np.ndarray:
+        """The frequency ω' at which the frame turns each mode, and then the frequency of each tone, by point."""
         return frame_frequencies(self.frame, self.expansion)
 
     @property
     def detunings(self) -> np.ndarray:
-        """δ, by mode."""
-        return self.expansion.frequencies - self.frame_frequencies[: len(self.frame.modes)]
+        """The detuning δ = ω − ω' of each mode from its frame, by mode and point."""
+        modes = len(self.frame.modes)
+        return self.expansion.frequencies - self.frame_frequencies[:modes]
 
     @cached_property
     def displacements(self) -> np.ndarray:
-        """|η ξ|, by junction and tone."""
+        """How far each tone swings each junction, |η ξ|, by junction, tone and point."""
         if len(self.expansion.junctions) == 1:
-            return abs(self.xi)[None]
-        return abs(self.expansion.drives_in(self.frame).eta * self.xi)
+            return abs(self.xi)[None]  # ξ is defined as the swing of a single junction
+        eta = self.expansion.drives_in(self.frame).eta
+        return abs(eta * self.xi)
 
     def with_xi(self, xi: np.ndarray) -> Self:
+        """The same K under drives of other strengths."""
         return replace(self, xi=xi)
 
     def undriven(self) -> Self:
+        """The same K with every drive switched off."""
         return self.with_xi(0 * self.xi)
 
     def through(self, stages: Sequence[int]) -> np.ndarray:
-        """The coefficient of each coupling, summed through each stage, at each point."""
-        summed = (np.arange(self.order + 1) <= np.array(stages)[:, None]) @ self.terms
-        return self.monomials.couplings(summed, self.xi)
+        """The value of each coupling, summed through each of these orders, by coupling, stage and point."""
+        orders = np.arange(self.order + 1)
+        is_included = orders <= np.array(stages)[:, None]
+        partial_sums = is_included @ self.terms
+        return self.monomials.couplings(partial_sums, self.xi)
 
 
 def frame_frequencies(frame: Frame, expansion: Expansion) -> np.ndarray:
-    """ω' of each mode, and ω of each tone."""
-    free = [frame.frequency_symbols.index(base) for base in frame.bases]
-    return np.array(frame.turning.forms, dtype=float) @ expansion.own_frequencies[free]
+    """The frequency ω' at which a frame turns each mode, and then the frequency ω of each tone, by point.
+
+    The frame's conditions make each of them a linear form in a few independent frequencies, its bases.
+    """
+    bases = [frame.frequency_symbols.index(base) for base in frame.bases]
+    forms = np.array(frame.turning.forms, dtype=float)
+    return forms @ expansion.own_frequencies[bases]
