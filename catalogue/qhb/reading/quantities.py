@@ -1,7 +1,10 @@
 """The one reader of physical quantities, for every file key, option and argument.
 
-A quantity is a number, text with a unit, or an array of either from any library. A bare number is in the default unit.
-One whose size suggests another unit is refused or doubted, and the message gives each reading.
+A quantity is a number, text with a unit, or an array of either from any library. A *bare* number has no unit, and is
+taken in the default one. `unusual_sizes` questions a bare number whose size suggests another unit.
+
+A value that has been read is marked as *checked*. Circuits are rebuilt from their own values, and the mark keeps
+"3 THz" from being refused the second time, when it comes as a bare 3000.
 """
 
 import weakref
@@ -11,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from qhb.reading import user_text
+from qhb.reading import unusual_sizes, user_text
 from qhb.reading.units import Units, factor, from_text, split, with_shared_unit
 from qhb.support import limits
 from qhb.support.errors import InputError, announce, quoted
@@ -24,10 +27,7 @@ Range = tuple[Quantity, Quantity]
 """The lower end and the upper one. A unit on either serves both."""
 
 LARGEST = 1e30
-DECADES = 1e4
-"""Another unit is a likely reading if it leaves a number within this factor below the largest usual size."""
-SWEPT = 2
-"""A sweep may reach so many times as far as a single value before it is doubted."""
+"""A larger size than this counts as infinite, and a smaller one than its inverse is too near zero to be positive."""
 
 _SIGNS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "any": np.isfinite,
@@ -35,114 +35,7 @@ _SIGNS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "not negative": lambda values: values >= 0,
     "negative": lambda values: values < 0,
 }
-
-
-class Checked(float):
-    """A number that has been read already, so that its size is not questioned again."""
-
-    doubt = ""
-
-
-_checked_arrays: dict[int, str] = {}
-"""The doubt about each array that has been read, by its identity. Each is read-only, so that stays true."""
-
-
-def checked(value: Quantity, doubt: str = "") -> Quantity:
-    """Mark a value as read."""
-    if np.ndim(value) == 0:
-        number = Checked(value)
-        number.doubt = doubt
-        return number
-    array = np.array(value)
-    array.setflags(write=False)
-    _checked_arrays[id(array)] = doubt
-    weakref.finalize(array, _checked_arrays.pop, id(array))
-    return array
-
-
-def doubt_about(value: object) -> str | None:
-    """That which was raised when a value was read, or ``""``. It is None for a value that has not been read."""
-    if isinstance(value, np.ndarray):
-        return _checked_arrays.get(id(value), _checked_arrays.get(id(value.base)))
-    return value.doubt if isinstance(value, Checked) else None
-
-
-def _without_own_unit(given: Any) -> tuple[Any, str]:
-    """A quantity of pint or astropy would lose its unit on the way into an array."""
-    if hasattr(given, "magnitude") and hasattr(given, "units"):
-        return given.magnitude, f"{given.units:~}"
-    if hasattr(given, "to_value") and hasattr(given, "unit"):
-        return given.value, str(given.unit)
-    return given, ""
-
-
-def _has_unit(entry: object) -> bool:
-    return bool(split(entry)[1] if isinstance(entry, str) else _without_own_unit(entry)[1])
-
-
-def _number(name: str, entry: object, units: Units | None, complex_: bool) -> complex:
-    if isinstance(entry, str):
-        return complex(user_text.complex_number(name, entry) if complex_ else from_text(name, entry, units))
-    bare, written = _without_own_unit(entry)
-    is_numeric = isinstance(bare, Number) or getattr(bare, "is_number", False) or hasattr(bare, "__float__")
-    if not is_numeric or isinstance(bare, bool | np.bool_):
-        raise TypeError
-    return complex(bare) * _scale(name, written, units)
-
-
-def _scale(name: str, written: str, units: Units | None) -> float:
-    if written and units is None:
-        raise InputError(f"{name} is a pure number, but has the unit {quoted(written)}; leave that out")
-    return factor(name, written, units) if written and units else 1
-
-
-def _values(name: str, given: object, units: Units | None, complex_: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Complex ones in the default unit, and those among them that came without a unit."""
-    bare, written = _without_own_unit(given)
-    if np.ma.is_masked(bare):
-        raise InputError(f"{name} has masked values; leave them out, as with .compressed()")
-    if isinstance(bare, Sequence) and not isinstance(bare, str):
-        limits.whole(f"the number of values of {name}", len(bare), 1, limits.POINTS)
-    entries = np.asarray(bare, dtype=None if hasattr(bare, "dtype") else object)
-    limits.whole(f"the number of values of {name}", entries.size, 1, limits.POINTS)
-    if entries.dtype.kind in "iufc":
-        values = entries.astype(complex) * _scale(name, written, units)
-        return values, values.real[np.full(values.shape, not written)]
-    if entries.dtype.kind not in "OU":
-        raise TypeError
-    each = entries.ravel().tolist()
-    values = np.reshape([_number(name, entry, units, complex_) for entry in each], entries.shape)
-    values = values * _scale(name, written, units)
-    is_bare = [not written and not _has_unit(entry) and not isinstance(entry, Checked) for entry in each]
-    return values, values.real.ravel()[is_bare]
-
-
-def _readings(number: float, units: Units, usual: tuple[float, float]) -> str:
-    """The default unit, and every other one in which the number has a usual size."""
-    low, high = usual
-    low, high = (1 / DECADES, DECADES**2) if low else (high / DECADES, high)
-    likely = [unit for unit, scale in units.factors.items() if low <= abs(number) * scale <= high]
-    others = [unit for unit in likely or units.factors if unit != units.default]
-    return " or ".join(f'"{number:.15g} {unit}"' for unit in (units.default, *others))
-
-
-def _check_size(name: str, bare: np.ndarray, units: Units, usual: tuple[float, float]) -> None:
-    low, high = usual
-    if len(unusual := bare[(abs(bare) > high) | (abs(bare) < low)]):
-        number = unusual[abs(unusual).argmax()]
-        raise InputError(
-            f"{name} is {number:g}, which is unusual for a bare number in {units.default};"
-            f" write the unit that you mean, as in {_readings(number, units, usual)}"
-        )
-
-
-def _doubt(name: str, bare: np.ndarray, units: Units, expected: float) -> str:
-    if not len(bare) or abs(number := bare[abs(bare).argmax()]) <= expected * (SWEPT if len(bare) > 1 else 1):
-        return ""
-    return (
-        f"{name} is {number:g}, and a bare number is taken in {units.default}, where that is large;"
-        f" write the unit that you mean, as in {_readings(number, units, (0, expected))}"
-    )
+"""The test for each sign that `read` can demand."""
 
 
 def read(
@@ -155,35 +48,46 @@ def read(
     expected: float = np.inf,
     complex_: bool = False,
 ) -> Quantity:
-    """A finite number or a read-only array, in the default unit.
+    """A user's quantity as a finite number or a read-only array, in the default unit.
 
     Args:
+        name: what a message calls the quantity.
+        units: those that it may carry; None for a pure number.
         sign: ``"positive"``, ``"not negative"``, ``"negative"`` or ``"any"``.
         usual: the least and the largest size that are taken without a unit.
         expected: the largest size that is taken without a unit and without a warning.
+        complex_: whether it may have an imaginary part.
     """
     try:
-        values, bare = _values(name, given, units, complex_)
+        values, bare_numbers = _values(name, given, units, complex_)
     except InputError:
         raise
     except (TypeError, ValueError, OverflowError):
         example = f', or text such as "5 {units.default}"' if units else ""
         raise InputError(f"{name} is {quoted(given)}; give a number{example}") from None
-    if not (abs(values) < LARGEST).all() or (values.imag.any() and not complex_):
-        raise InputError(f"{name} is {quoted(given)}; give a finite{'' if complex_ else ', real'} number")
+
+    is_finite = (abs(values) < LARGEST).all()
+    if not is_finite or (values.imag.any() and not complex_):
+        wanted = "finite" if complex_ else "finite, real"
+        raise InputError(f"{name} is {quoted(given)}; give a {wanted} number")
     if not np.all(_SIGNS[sign](values.real)):
-        raise InputError(f"{name} is {quoted(given)}; it must be {sign.replace('not negative', 'zero or positive')}")
+        wanted = "zero or positive" if sign == "not negative" else sign
+        raise InputError(f"{name} is {quoted(given)}; it must be {wanted}")
     if complex_:
         return checked(values) if values.ndim else complex(values)
+
     doubt = doubt_about(given)
-    if units and doubt is None:
-        _check_size(name, bare, units, usual)
-        announce(filter(None, [doubt := _doubt(name, bare, units, expected)]))
+    is_new = doubt is None
+    if units and is_new:
+        unusual_sizes.refuse(name, bare_numbers, units, usual)
+        doubt = unusual_sizes.doubt(name, bare_numbers, units, expected)
+        if doubt:
+            announce([doubt])
     return checked(values.real, doubt or "")
 
 
 def single(name: str, given: object, **how: Any) -> float:
-    """`read`, for what cannot be swept."""
+    """A quantity that cannot be swept, and so must be one number. The options are those of `read`."""
     value = read(name, given, **how)
     if np.ndim(value):
         raise InputError(f"{name} is {quoted(given)}; give one number")
@@ -191,16 +95,141 @@ def single(name: str, given: object, **how: Any) -> float:
 
 
 def ends_of(name: str, between: Any) -> tuple[object, object]:
-    """The two ends of a range, yet to be read. A unit on one serves both."""
-    if isinstance(between, str) or not hasattr(between, "__len__") or len(between) != 2:
+    """The two ends of a range, not yet read. If only one end has a unit, the other is given that unit too."""
+    is_sequence = hasattr(between, "__len__") and not isinstance(between, str)
+    if not is_sequence or len(between) != 2:
         raise InputError(f"{name} must be two numbers, the lower one first")
     low, high = between
     return with_shared_unit((low, high))
 
 
 def span(name: str, between: object, **how: Any) -> tuple[float, float]:
-    """The two ends of a range, each read as a `single` one."""
+    """The two ends of a range as numbers, the lower one first. The options are those of `read`."""
     low, high = (single(name, end, **how) for end in ends_of(name, between))
     if low >= high:
         raise InputError(f"{name} must be two numbers, the lower one first")
     return low, high
+
+
+class Checked(float):
+    """A number that has been read already, so that its size is not questioned again.
+
+    Attributes:
+        doubt: the warning that reading it drew, or ``""``.
+    """
+
+    doubt = ""
+
+
+_checked_arrays: dict[int, str] = {}
+"""The doubt about each array that has been read, by the array's identity. Such an array cannot change."""
+
+
+def checked(value: Quantity, doubt: str = "") -> Quantity:
+    """A copy of a number or an array that is marked as read, and remembers the doubt about it."""
+    if np.ndim(value) == 0:
+        number = Checked(value)
+        number.doubt = doubt
+        return number
+    array = np.array(value)
+    array.setflags(write=False)
+    _checked_arrays[id(array)] = doubt
+    weakref.finalize(array, _checked_arrays.pop, id(array))
+    return array
+
+
+def doubt_about(value: object) -> str | None:
+    """The warning that a value drew when it was read, or ``""`` if it drew none. It is None if it was never read."""
+    if isinstance(value, Checked):
+        return value.doubt
+    if not isinstance(value, np.ndarray):
+        return None
+    if id(value) in _checked_arrays:
+        return _checked_arrays[id(value)]
+    return _checked_arrays.get(id(value.base))  # a view of a checked array is checked too
+
+
+def _values(name: str, given: object, units: Units | None, complex_: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The values of a quantity as a complex array in the default unit, and a flat array of those that came bare.
+
+    Raises:
+        TypeError: for anything that is no number. `read` words the refusal.
+    """
+    magnitude, own_unit = _without_own_unit(given)
+    entries = _as_array(name, magnitude)
+
+    holds_numbers = entries.dtype.kind in "iufc"
+    holds_objects_or_text = entries.dtype.kind in "OU"
+    if holds_numbers:
+        values = entries.astype(complex)
+        is_bare = np.ones(entries.size, dtype=bool)
+    elif holds_objects_or_text:
+        each = entries.ravel().tolist()
+        numbers = [_number(name, entry, units, complex_) for entry in each]
+        values = np.reshape(numbers, entries.shape)
+        is_bare = np.array([_is_bare(entry) for entry in each])
+    else:
+        raise TypeError
+
+    values = values * _scale(name, own_unit, units)
+    if own_unit:
+        is_bare[:] = False
+    return values, values.real.ravel()[is_bare]
+
+
+def _as_array(name: str, magnitude: Any) -> np.ndarray:
+    """A quantity's entries as an array, if they are not too many. Those of a list stay objects: they may be text."""
+    if np.ma.is_masked(magnitude):
+        raise InputError(f"{name} has masked values; leave them out, as with .compressed()")
+    count = f"the number of values of {name}"
+    if isinstance(magnitude, Sequence) and not isinstance(magnitude, str):
+        limits.whole(count, len(magnitude), 1, limits.POINTS)  # before a huge range is turned into an array
+    entries = np.asarray(magnitude, dtype=None if hasattr(magnitude, "dtype") else object)
+    limits.whole(count, entries.size, 1, limits.POINTS)
+    return entries
+
+
+def _number(name: str, entry: object, units: Units | None, complex_: bool) -> complex:
+    """One entry of a quantity, in the default unit."""
+    if isinstance(entry, str):
+        if complex_:
+            return complex(user_text.complex_number(name, entry))
+        return complex(from_text(name, entry, units))
+
+    magnitude, own_unit = _without_own_unit(entry)
+    is_sympy_number = getattr(magnitude, "is_number", False)
+    is_numeric = isinstance(magnitude, Number) or is_sympy_number or hasattr(magnitude, "__float__")
+    if not is_numeric or isinstance(magnitude, bool | np.bool_):
+        raise TypeError
+    return complex(magnitude) * _scale(name, own_unit, units)
+
+
+def _is_bare(entry: object) -> bool:
+    """Whether an entry has no unit and has not been read before."""
+    if isinstance(entry, Checked):
+        return False
+    _, unit = split(entry) if isinstance(entry, str) else _without_own_unit(entry)
+    return not unit
+
+
+def _without_own_unit(given: Any) -> tuple[Any, str]:
+    """The magnitude and the unit of a quantity from pint or astropy, which would lose that unit in an array.
+
+    Anything else is returned as it is, with the unit ``""``.
+    """
+    is_from_pint = hasattr(given, "magnitude") and hasattr(given, "units")
+    if is_from_pint:
+        return given.magnitude, f"{given.units:~}"
+    is_from_astropy = hasattr(given, "to_value") and hasattr(given, "unit")
+    if is_from_astropy:
+        return given.value, str(given.unit)
+    return given, ""
+
+
+def _scale(name: str, written: str, units: Units | None) -> float:
+    """The factor from a unit as it was written to the default unit. It is 1 if none was written."""
+    if not written:
+        return 1
+    if units is None:
+        raise InputError(f"{name} is a pure number, but has the unit {quoted(written)}; leave that out")
+    return factor(name, written, units)

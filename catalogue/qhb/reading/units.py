@@ -1,4 +1,4 @@
-"""The units that text may carry, and the number that it then means. It needs no numpy, so a lookup can use it."""
+"""The units that text may carry, and the number that such text means. This needs no numpy, so a lookup can use it."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,13 @@ from qhb.support.errors import InputError, quoted
 
 
 class Units(NamedTuple):
-    """A bare number is in `default`. `factors` lead there from each unit, and `spellings` to a unit."""
+    """The units of one kind of quantity.
+
+    Attributes:
+        default: the unit of a bare number, and of every value inside qhb.
+        factors: the size of each unit, in the default one.
+        spellings: other ways to write a unit, in lower case, each with the unit that it means.
+    """
 
     default: str
     factors: Mapping[str, float]
@@ -29,45 +35,80 @@ TEMPERATURE = Units("K", {"mK": 1e-3, "K": 1.0})
 RATE = Units("/ns", {"/s": 1e-9, "/ms": 1e-6, "/us": 1e-3, "/ns": 1.0, **FREQUENCY.factors})
 MEMORY = Units("GB", {"MB": 1e-3, "GB": 1.0, "TB": 1e3})
 OF_PARAMETER = {"GHz": FREQUENCY, "fF": CAPACITANCE, "nH": INDUCTANCE, "nA": CURRENT, "Φ₀": FLUX, "rad": PHASE}
-"""What text may carry, by the unit of a circuit's or a drive's parameter."""
+"""The units that text may carry, by the unit in which a parameter of a circuit or a drive is shown."""
 
-_WITH_UNIT = re.compile(r"([-+]?[0-9.,]*[0-9]\.?(?:/[0-9]+|[eE][-+]?[0-9]+)?+)\s*\*?\s*((?:[^\W\d_]|[/°]|1/).{0,15})")
+_WITH_UNIT = re.compile(
+    r"""
+    (?P<number>
+        [-+]? [0-9.,]* [0-9] \.?                # commas pass here, so that their refusal can say what to write
+        (?: /[0-9]+ | [eE][-+]?[0-9]+ )?+       # a denominator or an exponent, which is never the start of a unit
+    )
+    \s* \*? \s*
+    (?P<unit>
+        (?: [^\W\d_] | [/°] | 1/ )              # it starts with a letter, or as in /us, ° or 1/us
+        .{0,15}
+    )
+    """,
+    re.VERBOSE,
+)
+_ANGULAR = re.compile(r"2\s*[*×x·]?\s*(pi|π)|rad", re.IGNORECASE)
+"""The signs of an angular frequency: a factor of 2π, or radians."""
+_PLAIN_LETTERS = str.maketrans({"µ": "u", "μ": "u", "₀": "0", "_": None})
+"""The micro sign and the Greek mu look alike, and keyboards give either."""
 
 
 def split(text: str) -> tuple[str, str]:
-    """The number, and the unit after it, which may be empty."""
+    """The number in a text and the unit after it, both as text. The unit may be empty."""
     tidy = user_text.tidy(text)
     match = _WITH_UNIT.fullmatch(tidy)
-    return (match[1], match[2]) if match else (tidy, "")
+    if not match:
+        return tidy, ""
+    return match["number"], match["unit"]
 
 
 def factor(name: str, written: str, units: Units) -> float:
-    """From a unit as it was written to the default one."""
+    """The factor from a unit as it was written to the default unit. Upper and lower case are alike, but for mHz."""
     if written == "mHz":
         raise InputError(f"{name} is in mHz, which means millihertz; write MHz")
-    plain = re.sub("[µμ]", "u", written.strip()).replace("₀", "0").replace("_", "").removeprefix("1").lower()
+    plain = written.strip().translate(_PLAIN_LETTERS).lower()
+    plain = plain.removeprefix("1")  # as in 1/us
     plain = re.sub("[φϕ]", "phi", plain)
-    known = {unit.lower(): value for unit, value in units.factors.items()}
-    if (found := known.get(units.spellings.get(plain, plain).lower())) is None:
+    meant = units.spellings.get(plain, plain).lower()
+
+    known = {unit.lower(): size for unit, size in units.factors.items()}
+    if meant not in known:
         raise InputError(f"{name} has the unknown unit {quoted(written)}; use one of {', '.join(units.factors)}")
-    return found
+    return known[meant]
 
 
 def from_text(name: str, text: str, units: Units | None) -> Fraction | float:
-    """In the default unit. A whole number or a fraction without a unit stays exact."""
+    """The number that a text means, in the default unit. A whole number or a fraction without a unit stays exact."""
     digits, written = split(limits.short(name, text))
-    if units is FREQUENCY and re.search(r"(?i)2\s*[*×x·]?\s*(pi|π)|rad", text):
+    if units is FREQUENCY and _ANGULAR.search(text):
         raise InputError(f"{name} is {quoted(text)}, but frequencies are f = E/h, never angular; leave out the 2 pi")
     if not written or units is None:
         return user_text.number(name, text)
     scale = factor(name, written, units)
     number = user_text.number(name, digits, unit=written)
-    return float(f"{float(number) * scale:.15g}")  # rounding makes "150 MHz" the very same float as 0.15
+    scaled = float(number) * scale
+    return float(f"{scaled:.15g}")  # rounding makes "150 MHz" the very same float as 0.15
 
 
 def with_shared_unit(ends: tuple[object, object]) -> tuple[object, object]:
-    """A unit on one end of a range serves both."""
-    low, high = (split(end)[1] if isinstance(end, str) else "" for end in ends)
-    if bool(low) == bool(high):
-        return ends
-    return (ends[0], f"{ends[1]} {low}") if low else (f"{ends[0]} {high}", ends[1])
+    """The two ends of a range. If only one is text with a unit, the other is given that unit too."""
+    low, high = ends
+    low_unit = _unit_of(low)
+    high_unit = _unit_of(high)
+    if low_unit and not high_unit:
+        return low, f"{high} {low_unit}"
+    if high_unit and not low_unit:
+        return f"{low} {high_unit}", high
+    return ends
+
+
+def _unit_of(value: object) -> str:
+    """The unit that a text carries, or ``""`` for a text without one and for anything else."""
+    if not isinstance(value, str):
+        return ""
+    _, unit = split(value)
+    return unit

@@ -31,15 +31,22 @@ class ValidityWarning(UserWarning):
 
 
 def _depth_of_the_caller() -> int:
-    """Of the first frame outside qhb, as `warnings.warn` counts from the function that asks."""
-    frame, depth = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("qhb", "functools"):
-        frame, depth = frame.f_back, depth + 1
+    """The `stacklevel` at which a warning points at the user's own line, the innermost one outside qhb."""
+    frame = inspect.currentframe()
+    depth = 0
+    while frame:
+        module = frame.f_globals.get("__name__", "")
+        package = module.partition(".")[0]
+        # The frames of functools are those of qhb's cached properties.
+        if package not in ("qhb", "functools"):
+            break
+        frame = frame.f_back
+        depth += 1
     return depth
 
 
 def announce(reasons: Iterable[str]) -> tuple[str, ...]:
-    """Warn once of each reason, and return them for the result to carry."""
+    """Raise a `ValidityWarning` for each distinct reason, and return those reasons for the result to carry."""
     distinct = tuple(dict.fromkeys(map(spelt, reasons)))
     for reason in distinct:
         warnings.warn(reason, ValidityWarning, stacklevel=_depth_of_the_caller())
