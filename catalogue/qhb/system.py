@@ -15,7 +15,7 @@ from qhb.brute_force.quasienergies import Quasienergies
 from qhb.catalogue import Catalogue, lasting, source_of
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device
-from qhb.circuits.formats import examples, files
+from qhb.circuits.formats import examples, system_files
 from qhb.circuits.tones import Drive
 from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
@@ -107,7 +107,7 @@ class System:
         >>> qhb.System.from_file(folder / "qubit.toml").circuit.EC
         0.15
         """
-        return cls(**files.load(path), catalogue=catalogue or Catalogue())
+        return cls(**system_files.load(path), catalogue=catalogue or Catalogue())
 
     @classmethod
     def from_example(cls, name: str, *, catalogue: Catalogue | None = None) -> Self:

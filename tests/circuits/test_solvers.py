@@ -9,7 +9,7 @@ import qhb
 from helpers import ROOT
 from independent_numerics import INDUCTIVE, NETWORKS, fock_levels
 from qhb.circuits import Element, Junction, Maxwell, Netlist, Participations, Transmon
-from qhb.circuits.formats.exports import read_export
+from qhb.reading.solver_exports import read_export
 
 C = np.array([[100, -4, -92], [-4, 110, -104], [-92, -104, 300]])
 NAMES = ["island", "pad", "plane"]

@@ -8,10 +8,10 @@ from typing import ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
+from qhb.circuits import wells
 from qhb.circuits.description import Description
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
 from qhb.circuits.fields import frequency, name_of, settle, within
-from qhb.circuits.network import wells
 from qhb.circuits.tones import Coupling, Drive
 from qhb.model.mixers import Ranks
 from qhb.reading.quantities import Quantity, Real, checked, doubt_about, read

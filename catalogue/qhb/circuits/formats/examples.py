@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from qhb.circuits.formats import keys
+from qhb.circuits import keys
 from qhb.output.printing import Listing
 
 _IN_A_WHEEL = Path(__file__).parent / "example_files"

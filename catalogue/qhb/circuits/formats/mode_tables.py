@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-from qhb.circuits import electrical
+from qhb.circuits import electrical, keys
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.fields import within
-from qhb.circuits.formats import keys
-from qhb.circuits.formats.exports import read_export
-from qhb.circuits.formats.keys import Table
+from qhb.circuits.keys import Table
 from qhb.circuits.kinds.junction import Junction
 from qhb.circuits.kinds.modes import RANKS, Nonlinearity
 from qhb.circuits.kinds.participations import Participations
 from qhb.circuits.network import maxwell
 from qhb.reading.quantities import Checked, Quantity
+from qhb.reading.solver_exports import read_export
 from qhb.support import limits
 from qhb.support.errors import InputError
 

@@ -8,16 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from qhb.circuits import electrical, naming
+from qhb.circuits import electrical, keys, naming
 from qhb.circuits.base import changed
 from qhb.circuits.expansion import Parameter, Sweep
 from qhb.circuits.fields import frequency, name_of
-from qhb.circuits.formats import keys
 from qhb.circuits.kinds import transmon_values
 from qhb.circuits.kinds.transmon import Transmon
 from qhb.circuits.kinds.transmon_values import parameters_of
 from qhb.circuits.kinds.undressing import Bare, Fit, MeasuredEntry
-from qhb.circuits.network.branches import GROUND, Branch, matrix_entries
+from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
 from qhb.circuits.network.elements import node_name
 from qhb.circuits.network.lumped import Lumped
 from qhb.reading.quantities import Quantity, Real, checked
@@ -140,7 +139,7 @@ class Measured(Lumped):
     def _shaped(self, values: Real) -> Real:
         return checked(np.reshape(values, self._shape))
 
-    def _branches(self) -> list[Branch]:
+    def _branches(self) -> list[NetworkBranch]:
         """The masses are the inverse of the matrix 8 E_C,ij."""
         names = [part.name for part in self._parts]
         found = []
@@ -150,11 +149,11 @@ class Measured(Lumped):
             if isinstance(part, Transmon):
                 EC[:, i, i] = part.EC
                 charges.append(abs(ladder.charge[:, 0, 1]))
-                found.append(Branch(name, (name, GROUND), cosines=(self._shaped(part.EJ),)))
+                found.append(NetworkBranch(name, (name, GROUND), cosines=(self._shaped(part.EJ),)))
             else:
                 EC[:, i, i] = electrical.energy("C", 1e6 / (2 * pi * part * IMPEDANCE))
                 charges.append(np.sqrt(part / (16 * EC[:, i, i])))
-                found.append(Branch(name, (name, GROUND), EL=self._shaped(part**2 / (8 * EC[:, i, i]))))
+                found.append(NetworkBranch(name, (name, GROUND), EL=self._shaped(part**2 / (8 * EC[:, i, i]))))
         for coupling, g in zip(self._entries["couplings"], self._fitted.g.T, strict=True):
             i, j = map(names.index, coupling.between)
             EC[:, i, j] = EC[:, j, i] = g / (8 * charges[i] * charges[j])
@@ -164,7 +163,7 @@ class Measured(Lumped):
                 f"{strongest.name}: no capacitor couples so strongly; g must be well below the frequencies"
             )
         masses = np.linalg.inv(8 * EC).reshape(*self._shape, len(names), len(names))
-        return found + [Branch("", nodes, mass=mass) for nodes, mass in matrix_entries(masses, names)]
+        return found + [NetworkBranch("", nodes, mass=mass) for nodes, mass in matrix_entries(masses, names)]
 
     def derived(self) -> dict[str, Parameter]:
         found: dict[str, Real] = {}

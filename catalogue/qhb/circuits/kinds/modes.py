@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
+from qhb.circuits import wells
 from qhb.circuits.base import Mode, OneJunction
 from qhb.circuits.expansion import ExpandedJunction, Parameter
 from qhb.circuits.fields import frequency, settle
-from qhb.circuits.network import wells
 from qhb.model.symbols import mixer
 from qhb.reading.quantities import Quantity, Real
 from qhb.support import limits

@@ -12,7 +12,7 @@ from qhb.circuits.electrical import GHZ_FEMTOFARAD, GHZ_NANOHENRY, JOSEPHSON
 from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import name_of, objects
 from qhb.circuits.network import maxwell
-from qhb.circuits.network.branches import GROUND, Branch, matrix_entries
+from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
 from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.network.maxwell import Maxwell
 from qhb.reading.quantities import Quantity, Real, checked, read
@@ -37,7 +37,7 @@ def _places(key: str, given: Nodes, names: Sequence[str], size: int) -> list[int
     return [limits.whole(f"a node in {key}", place, 0, size - 1) for place in places]
 
 
-def _inductors(given: object, capacitance: Maxwell) -> list[Branch]:
+def _inductors(given: object, capacitance: Maxwell) -> list[NetworkBranch]:
     size = len(capacitance.nodes)
     L = maxwell.square_matrix("inductance", [np.inf] * size if given is None else given, INDUCTANCE)
     if len(L) != size:
@@ -53,7 +53,7 @@ def _inductors(given: object, capacitance: Maxwell) -> list[Branch]:
     if L.diagonal().min() < 1e-5:
         raise InputError(f"inductance has {L.diagonal().min():g} nH, which looks like henries; give it in nH")
     entries = matrix_entries(GHZ_NANOHENRY * np.linalg.inv(L), [maxwell.renamed(capacitance, node) for node in nodes])
-    return [Branch("", pair, EL=EL) for pair, EL in entries]
+    return [NetworkBranch("", pair, EL=EL) for pair, EL in entries]
 
 
 def _read_values(given: Mapping[str, Quantity]) -> dict[str, Real]:
@@ -75,7 +75,7 @@ class NodeMatrices(Lumped):
 
     values: Mapping[str, Real]
     capacitance: Maxwell
-    inductors: Sequence[Branch]
+    inductors: Sequence[NetworkBranch]
     across: tuple[str, str]
     names: Sequence[str]
 
@@ -106,8 +106,10 @@ class NodeMatrices(Lumped):
         key = next(iter(self.values))
         return electrical.energy(key, self.values[key])
 
-    def _branches(self) -> list[Branch]:
-        junction = Branch("junction", self.across, mass=self.values["CJ"] / (8 * GHZ_FEMTOFARAD), cosines=(self.EJ,))
+    def _branches(self) -> list[NetworkBranch]:
+        junction = NetworkBranch(
+            "junction", self.across, mass=self.values["CJ"] / (8 * GHZ_FEMTOFARAD), cosines=(self.EJ,)
+        )
         return [*maxwell.capacitors(self.capacitance), *self.inductors, junction]
 
     def _doubts(self) -> tuple[str, ...]:

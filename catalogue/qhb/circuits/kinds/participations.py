@@ -13,13 +13,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb.circuits import electrical
+from qhb.circuits import electrical, wells
 from qhb.circuits.base import Circuit
 from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
 from qhb.circuits.fields import frequency, name_of, objects, settle
-from qhb.circuits.network import wells
-from qhb.circuits.network.wells import Window
+from qhb.circuits.wells import Window
 from qhb.reading.quantities import Quantity, Real, doubt_about, read
 from qhb.support import limits
 from qhb.support.errors import InputError

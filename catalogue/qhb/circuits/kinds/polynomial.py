@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from qhb.circuits import naming
+from qhb.circuits import naming, wells
 from qhb.circuits.base import Circuit
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
 from qhb.circuits.fields import name_of, settle
-from qhb.circuits.kinds.potential import evaluated, read_parameters
-from qhb.circuits.network import loops, wells
+from qhb.circuits.kinds.potential import read_parameters
+from qhb.circuits.network import loop_minima
+from qhb.circuits.potentials import evaluated
 from qhb.model.model import Model
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.reading.quantities import Quantity, Real, read
@@ -128,7 +129,7 @@ class Polynomial(Circuit):
     def _normal_modes(self) -> tuple[np.ndarray, np.ndarray]:
         """ω by point and mode, and each coordinate's zero-point motion by point, coordinate and mode."""
         size = len(self._names)
-        roots = np.sqrt(loops.stacked(self.masses, self._shape).reshape(-1, size))
+        roots = np.sqrt(loop_minima.stacked(self.masses, self._shape).reshape(-1, size))
         K = np.zeros((len(roots), size, size))
         for powers, coefficient in self._terms.items():
             if sum(powers) == 2:

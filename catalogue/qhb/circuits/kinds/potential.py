@@ -1,9 +1,8 @@
 """A circuit of one mode whose potential is a sympy expression."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, lru_cache
-from math import pi
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
@@ -11,7 +10,8 @@ import numpy as np
 from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import frequency, settle
 from qhb.circuits.kinds.single_mode import SingleMode
-from qhb.circuits.network.wells import Window
+from qhb.circuits.potentials import SEARCHED_PHASES, SymbolicPotential
+from qhb.circuits.wells import Window
 from qhb.model.mixers import Ranks
 from qhb.reading.quantities import Quantity, Real, read
 from qhb.support.errors import InputError, quoted
@@ -24,13 +24,6 @@ def read_parameters(key: str, given: object) -> dict[str, Real]:
     if not isinstance(given, Mapping):
         raise InputError(f"{key} must map each symbol or name to its value; got {quoted(given)}")
     return {str(name): read(str(name), value) for name, value in given.items()}
-
-
-def evaluated(expression: "Expr", values: "Mapping[str | Symbol, Real]") -> Real:
-    """With a value for each symbol, by its name."""
-    symbols = tuple(sorted(expression.free_symbols, key=str))
-    with np.errstate(all="ignore"):
-        return 1.0 * _compiled(symbols, expression)(*(np.asarray(values[str(symbol)]) for symbol in symbols))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,32 +48,18 @@ class Potential(SingleMode):
     EC: Quantity
     _: KW_ONLY
     parameters: "dict[str | Symbol, Quantity]" = field(default_factory=dict)
-    between: tuple[float, float] = (-1.5 * pi, 1.5 * pi)
+    between: tuple[float, float] = SEARCHED_PHASES
 
     def __post_init__(self) -> None:
         settle(self, EC=frequency(20), parameters=read_parameters)
-        if not hasattr(self.U, "free_symbols"):
-            raise InputError(f"U must be a sympy expression; got {quoted(self.U)}")
-        if len(free := sorted({str(symbol) for symbol in self.U.free_symbols} - set(self.parameters))) != 1:
-            raise InputError(
-                f"U must have one symbol without a value, the phase, but has {free}; give the others in parameters"
-            )
+        _ = self._potential  # which refuses an expression that is no potential
 
     @cached_property
-    def _derivatives(self) -> "list[Expr]":
-        return [self.U]
+    def _potential(self) -> SymbolicPotential:
+        return SymbolicPotential(self.U, self.parameters, self.between)
 
     def derivative(self, m: int, phi: Real) -> Real:
-        (phase,) = (symbol for symbol in self.U.free_symbols if str(symbol) not in self.parameters)
-        while len(self._derivatives) <= m:
-            self._derivatives.append(self._derivatives[-1].diff(phase))
-        values = {**self.parameters, str(phase): phi}
-        found = evaluated(self._derivatives[m], values) + 0 * sum(values.values())
-        if not np.isfinite(found).all() or np.iscomplexobj(found):
-            raise InputError(
-                "U is not real, finite and smooth in the range searched; narrow it with between=(low, high)"
-            )
-        return found
+        return self._potential.derivative(m, phi)
 
     @cached_property
     def mixers(self) -> Ranks:
@@ -89,7 +68,7 @@ class Potential(SingleMode):
         return "even" if np.all(abs(self._anharmonic(x) - self._anharmonic(-x)) < 1e-12 * self.frequency) else "all"
 
     def window(self) -> Window:
-        return Window(sum(self.between) / 2, abs(self.between[1] - self.between[0]) / 2, periodic=False)
+        return self._potential.window()
 
     def adjustable(self) -> dict[str, Parameter]:
         return super().adjustable() | {str(name): Parameter(value, "") for name, value in self.parameters.items()}
@@ -98,10 +77,3 @@ class Potential(SingleMode):
         """An ``EC`` among the parameters is the circuit's own E_C too."""
         parameters = {name: changes.get(str(name), value) for name, value in self.parameters.items()}
         return replace(self, EC=changes.get("EC", self.EC), parameters=parameters)
-
-
-@lru_cache(maxsize=256)
-def _compiled(symbols: "tuple[Symbol, ...]", expression: "Expr") -> Callable[..., np.ndarray]:
-    import sympy
-
-    return sympy.lambdify(symbols, expression, "numpy", dummify=True, cse=True)

@@ -13,7 +13,7 @@ from qhb.circuits.expansion import ExpandedJunction
 from qhb.circuits.fields import count, frequency, read_flux, settle
 from qhb.circuits.kinds.single_mode import SingleMode
 from qhb.circuits.kinds.transmon import Transmon
-from qhb.circuits.network.wells import Window, cosine
+from qhb.circuits.wells import Window, cosine
 from qhb.reading.quantities import Checked, Quantity, Real, read
 from qhb.support.errors import InputError
 

@@ -8,10 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from qhb.circuits import wells
 from qhb.circuits.base import Mode, OneJunction
 from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.network import wells
-from qhb.circuits.network.wells import Well, Window
+from qhb.circuits.potentials import PhaseCircuit
+from qhb.circuits.wells import Well, Window
 from qhb.model.mixers import Ranks
 from qhb.reading.quantities import Quantity, Real, checked
 
@@ -19,7 +20,7 @@ SYMMETRIC = 1e-13
 """A potential is even if its odd derivatives at the minimum are below this part of its curvature."""
 
 
-class SingleMode(OneJunction):
+class SingleMode(OneJunction, PhaseCircuit):
     """H = 4 E_C N² + U(φ).
 
     >>> round(float(qhb.circuits.Transmon(EJ=30, EC=0.15).phi_zps), 4)

@@ -14,7 +14,7 @@ from qhb.circuits.fields import read_flux, settle
 from qhb.circuits.kinds import transmon_values
 from qhb.circuits.kinds.single_mode import SingleMode
 from qhb.circuits.kinds.transmon_values import READERS, parameters_of
-from qhb.circuits.network.wells import Window, cosine
+from qhb.circuits.wells import Window, cosine
 from qhb.reading.quantities import Quantity, Real, checked, read
 from qhb.support.errors import InputError, quoted
 

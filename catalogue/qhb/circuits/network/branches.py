@@ -7,9 +7,9 @@ from math import lcm, pi
 
 import numpy as np
 
-from qhb.circuits.kinds.single_mode import SingleMode
-from qhb.circuits.network import wells
-from qhb.circuits.network.wells import Well, Window
+from qhb.circuits import wells
+from qhb.circuits.potentials import PhasePotential
+from qhb.circuits.wells import Well, Window
 from qhb.reading.quantities import Real
 
 GROUND = "ground"
@@ -20,7 +20,7 @@ FLAT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Branch:
+class NetworkBranch:
     """T = m φ̇_b² / 2 and U = E_L φ_b² / 2 − n Σ_p E_Jp cos(p φ_b / n) + potential(φ_b), with φ_b = φ + 2π flux.
 
     φ is the first node's phase less the second's. A part that is absent is None.
@@ -38,7 +38,7 @@ class Branch:
     EL: Real | None = None
     cosines: tuple[Real, ...] = ()
     junctions: int = 1
-    potential: SingleMode | None = None
+    potential: PhasePotential | None = None
     flux: Real = 0.0
     offset_charge: Real = 0.0
 
@@ -93,9 +93,9 @@ class Bundle:
     """Inductive branches between the same two nodes. Its phase is the first of these nodes' less the second's."""
 
     nodes: tuple[str, str]
-    branches: tuple[Branch, ...]
+    branches: tuple[NetworkBranch, ...]
 
-    def sign(self, branch: Branch) -> int:
+    def sign(self, branch: NetworkBranch) -> int:
         return 1 if branch.nodes == self.nodes else -1
 
     def derivative(self, m: int, phi: Real) -> Real:
@@ -155,8 +155,8 @@ class Bundle:
         return Window(holding.rest, half_width, False, samples=256 * harmonics + 1)
 
 
-def bundles_of(branches: Iterable[Branch]) -> list[Bundle]:
-    parallel: dict[frozenset[str], list[Branch]] = {}
+def bundles_of(branches: Iterable[NetworkBranch]) -> list[Bundle]:
+    parallel: dict[frozenset[str], list[NetworkBranch]] = {}
     for branch in branches:
         if branch.is_inductive:
             parallel.setdefault(frozenset(branch.nodes), []).append(branch)

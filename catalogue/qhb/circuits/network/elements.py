@@ -12,9 +12,8 @@ from qhb.circuits import electrical
 from qhb.circuits.electrical import CHARGING, INDUCTIVE, JOSEPHSON
 from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import count, frequency, name_of, read_flux, settle
-from qhb.circuits.kinds.potential import Potential
-from qhb.circuits.kinds.single_mode import SingleMode
-from qhb.circuits.network.branches import GROUND, Branch
+from qhb.circuits.network.branches import GROUND, NetworkBranch
+from qhb.circuits.potentials import PhaseCircuit, SymbolicPotential
 from qhb.reading.quantities import Quantity, Real, read
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
@@ -94,7 +93,7 @@ class Element:
     L: Quantity | None = None
     EC: Quantity | None = None
     C: Quantity | None = None
-    potential: "SingleMode | Expr | None" = None
+    potential: "PhaseCircuit | Expr | None" = None
     flux: Quantity = 0.0
     ng: Quantity = 0.0
     name: str = ""
@@ -109,20 +108,20 @@ class Element:
             raise InputError("the element is empty; give it EJ, LJ or Ic, L or EL, or C or EC")
         if (self.harmonics or self.junctions > 1) and not set(keys) & set(JOSEPHSON):
             raise InputError("junctions and harmonics describe a junction; add EJ, LJ or Ic")
-        is_potential = isinstance(self.potential, SingleMode) or hasattr(self.potential, "free_symbols")
+        is_potential = isinstance(self.potential, PhaseCircuit) or hasattr(self.potential, "free_symbols")
         if self.potential is not None and not is_potential:
             raise InputError(f"potential is {quoted(self.potential)}; give an expression or a Potential, in Python")
 
 
-def branch_of(element: Element) -> Branch:
+def branch_of(element: Element) -> NetworkBranch:
     EJ, EL, EC = (electrical.energy_among(part, vars(element)) for part in PARTS)
     masses = [] if EC is None else [1 / (8 * EC)]
     potential = element.potential
-    if isinstance(potential, SingleMode):
+    if isinstance(potential, PhaseCircuit):
         masses.append(1 / (8 * potential.EC))
     elif potential is not None:
-        potential = Potential(potential, EC=1)  # whose E_C is not used
-    return Branch(
+        potential = SymbolicPotential(potential)
+    return NetworkBranch(
         element.name,
         element.nodes,
         mass=sum(masses) if masses else None,
@@ -137,7 +136,7 @@ def branch_of(element: Element) -> Branch:
 
 def _inner(element: Element) -> dict[str, Parameter]:
     """The parameters of a circuit that serves as its potential. They come before its own."""
-    return element.potential.adjustable() if isinstance(element.potential, SingleMode) else {}
+    return element.potential.adjustable() if isinstance(element.potential, PhaseCircuit) else {}
 
 
 def parameters_of(element: Element) -> dict[str, Parameter]:
@@ -165,6 +164,6 @@ def adjusted(element: Element, changes: Mapping[str, Quantity]) -> Element:
     harmonics = dict(enumerate(element.harmonics, 2))
     harmonics |= {int(key[2:]): value for key, value in changes.items() if key not in inner and key not in own}
     own["harmonics"] = [harmonics.get(p, 0.0) for p in range(2, max(harmonics, default=1) + 1)]
-    if inner and isinstance(element.potential, SingleMode):
+    if inner and isinstance(element.potential, PhaseCircuit):
         own["potential"] = element.potential.adjusted(inner)
     return replace(element, **cleared | own)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from qhb.circuits.network.branches import GROUND, Branch, Bundle, bundles_of
+from qhb.circuits.network.branches import GROUND, Bundle, NetworkBranch, bundles_of
 from qhb.support import limits
 from qhb.support.errors import InputError
 
@@ -25,7 +25,7 @@ def components(nodes: Iterable[Node], links: Iterable[Sequence[Node]]) -> list[l
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    branches: tuple[Branch, ...]
+    branches: tuple[NetworkBranch, ...]
 
     @cached_property
     def nodes(self) -> list[str]:
@@ -36,7 +36,7 @@ class Graph:
     def bundles(self) -> list[Bundle]:
         return bundles_of(self.branches)
 
-    def incidence(self, links: Sequence[Branch] | Sequence[Bundle]) -> np.ndarray:
+    def incidence(self, links: Sequence[NetworkBranch] | Sequence[Bundle]) -> np.ndarray:
         """D: each row gives one phase difference from the nodes' phases."""
         rows = [[(node == one.nodes[0]) - (node == one.nodes[1]) for node in self.nodes] for one in links]
         return np.array(rows, dtype=float).reshape(len(links), len(self.nodes))
@@ -45,7 +45,7 @@ class Graph:
         """One column for each set of nodes, which moves them all alike."""
         return np.array([[node in one for one in sets] for node in self.nodes], dtype=float)
 
-    def _ungrounded(self, links: Iterable[Branch]) -> list[list[str]]:
+    def _ungrounded(self, links: Iterable[NetworkBranch]) -> list[list[str]]:
         return components([GROUND, *self.nodes], (one.nodes for one in links))[1:]
 
     @cached_property
@@ -100,7 +100,7 @@ class Graph:
                 f" check their spelling (the ground is called {GROUND}), or add an element"
             )
 
-    def _check_flux(self, branch: Branch) -> None:
+    def _check_flux(self, branch: NetworkBranch) -> None:
         if not np.any(branch.flux):
             return
         if not any(branch in one.branches and (one.branches[1:] or self.in_loop(one)) for one in self.bundles):

@@ -12,8 +12,8 @@ import numpy as np
 from qhb.circuits import naming
 from qhb.circuits.base import Circuit
 from qhb.circuits.expansion import Expansion, Sweep
-from qhb.circuits.network import groups, massless
-from qhb.circuits.network.branches import Branch
+from qhb.circuits.network import junction_groups, massless_nodes
+from qhb.circuits.network.branches import NetworkBranch
 from qhb.circuits.network.graph import Graph
 from qhb.circuits.network.normal_modes import Network
 from qhb.circuits.tones import Coupling, Drive, unit_pattern
@@ -26,7 +26,7 @@ class Lumped(Circuit):
     """A circuit that is a network of branches, and so takes flux and charge drives."""
 
     @abstractmethod
-    def _branches(self) -> Sequence[Branch]: ...
+    def _branches(self) -> Sequence[NetworkBranch]: ...
 
     def _doubts(self) -> tuple[str, ...]:
         return ()
@@ -47,7 +47,7 @@ class Lumped(Circuit):
         shifts = np.zeros((*network.masses.shape, len(thetas)))
         for l, theta in enumerate(thetas):
             shifts[..., l] = network.followed(theta)
-        found = massless.expanded(network, list(groups.groups_of(network, shifts)))
+        found = massless_nodes.expanded(network, list(junction_groups.groups_of(network, shifts)))
         limits.whole("the number of junctions", len(found), 1, limits.JUNCTIONS)
         names: list[str] = []
         for junction, _ in found:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from qhb.circuits import electrical
 from qhb.circuits.fields import objects, settle, within
-from qhb.circuits.formats.exports import Export, read_export
-from qhb.circuits.network.branches import GROUND, Branch, matrix_entries
+from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
 from qhb.circuits.network.elements import node_name
 from qhb.model.processes import NAME
 from qhb.reading.quantities import checked, read
+from qhb.reading.solver_exports import Export, read_export
 from qhb.reading.units import CAPACITANCE, Units, factor
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
@@ -196,13 +196,13 @@ def read_capacitances(file: object, unit: str | None) -> tuple[np.ndarray, list[
         return _in_the_order_of_its_rows(export) * factors.pop(), names_in(export)
 
 
-def capacitors(maxwell: Maxwell) -> list[Branch]:
+def capacitors(maxwell: Maxwell) -> list[NetworkBranch]:
     """They have no names."""
     entries = matrix_entries(np.asarray(maxwell.matrix), [renamed(maxwell, node) for node in maxwell.nodes])
-    return [Branch("", nodes, mass=C / (8 * electrical.GHZ_FEMTOFARAD)) for nodes, C in entries]
+    return [NetworkBranch("", nodes, mass=C / (8 * electrical.GHZ_FEMTOFARAD)) for nodes, C in entries]
 
 
-def floating(maxwell: Maxwell, branches: Sequence[Branch]) -> list[str]:
+def floating(maxwell: Maxwell, branches: Sequence[NetworkBranch]) -> list[str]:
     """The nodes that no junction or inductor reaches, if nothing says which node is the ground."""
     if maxwell.ground is not None or GROUND in maxwell.nodes:
         return []

@@ -12,9 +12,8 @@ from qhb.circuits import electrical, naming
 from qhb.circuits.base import changed
 from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import settle, within
-from qhb.circuits.formats import scqubits_circuit
-from qhb.circuits.network import elements, maxwell
-from qhb.circuits.network.branches import GROUND, Branch
+from qhb.circuits.network import elements, maxwell, scqubits_circuit
+from qhb.circuits.network.branches import GROUND, NetworkBranch
 from qhb.circuits.network.elements import Element
 from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.network.maxwell import Maxwell
@@ -115,7 +114,7 @@ class Netlist(Lumped):
             raise InputError(f"expected a scqubits Circuit, or its description; got {quoted(circuit)}")
         return cls(described.elements, symbols=described.symbols)
 
-    def _branches(self) -> list[Branch]:
+    def _branches(self) -> list[NetworkBranch]:
         own = [elements.branch_of(one) for one in self.elements]
         if (matrix := self.capacitance) is None:
             return own

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits import naming
+from qhb.circuits import naming, wells
 from qhb.circuits.expansion import Sweep
 from qhb.circuits.fields import within
-from qhb.circuits.network import loops, wells
-from qhb.circuits.network.branches import Branch, Bundle
+from qhb.circuits.network import loop_minima
+from qhb.circuits.network.branches import Bundle, NetworkBranch
 from qhb.circuits.network.graph import Graph
-from qhb.circuits.network.loops import Landscape, quadratic_form
-from qhb.circuits.network.wells import Well
+from qhb.circuits.network.loop_minima import LoopPotential, quadratic_form
+from qhb.circuits.wells import Well
 from qhb.reading.quantities import Real
 from qhb.support import limits
 from qhb.support.errors import InputError
@@ -54,7 +54,7 @@ class Network:
 
     def columns(self, values: Sequence[Real]) -> np.ndarray:
         """By point and value."""
-        return loops.stacked(values, self.sweep.shape).reshape(-1, len(values))
+        return loop_minima.stacked(values, self.sweep.shape).reshape(-1, len(values))
 
     @cached_property
     def wells(self) -> dict[Bundle, Well]:
@@ -62,7 +62,7 @@ class Network:
         looped = [bundle for bundle in self.graph.bundles if self.graph.in_loop(bundle)]
         found = {bundle: self._own_well(bundle) for bundle in self.graph.bundles if bundle not in looped}
         if looped:
-            landscape = Landscape(looped, loops.span(self.graph.incidence(looped)))
+            landscape = LoopPotential(looped, loop_minima.span(self.graph.incidence(looped)))
             found |= zip(looped, landscape.lowest_wells(self.sweep.shape), strict=True)
         return found
 
@@ -71,7 +71,7 @@ class Network:
             return bundle.well(len(self.sweep.shape))
 
     @cached_property
-    def bottoms(self) -> dict[Branch, Real]:
+    def bottoms(self) -> dict[NetworkBranch, Real]:
         """The φ of each inductive branch at the minimum, in the sweep's shape."""
         return {one: bundle.sign(one) * well.bottom for bundle, well in self.wells.items() for one in bundle.branches}
 
@@ -104,8 +104,8 @@ class Network:
     def _coordinates(self) -> np.ndarray:
         """One pattern of node phases for each mode. Massless nodes follow it, and islands keep their charge."""
         graph = self.graph
-        idle = loops.span(graph.indicators(graph.massless + graph.islands))
-        basis = loops.span(np.eye(len(idle)) - idle @ idle.T)
+        idle = loop_minima.span(graph.indicators(graph.massless + graph.islands))
+        basis = loop_minima.span(np.eye(len(idle)) - idle @ idle.T)
         if not basis.size:
             raise InputError("the circuit has no mode; put a capacitance, C or EC, across a junction or an inductor")
         limits.whole("the number of modes", basis.shape[1], 1, limits.MODES)

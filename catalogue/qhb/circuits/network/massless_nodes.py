@@ -17,9 +17,9 @@ from math import comb, factorial, pi
 import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.network import graph, loops
-from qhb.circuits.network.groups import Driven, Group, with_wells
-from qhb.circuits.network.loops import Landscape
+from qhb.circuits.network import graph, loop_minima
+from qhb.circuits.network.junction_groups import Driven, Group, with_wells
+from qhb.circuits.network.loop_minima import LoopPotential
 from qhb.circuits.network.normal_modes import Network
 from qhb.support.errors import InputError, LimitError
 from qhb.support.memo import Memo, memoised
@@ -75,8 +75,8 @@ class Cluster(Memo):
         modes = np.linalg.pinv(self._motion[..., : len(network.modes.names)], rcond=DEPENDENT) @ slopes[..., None]
         linear = (D @ network.modes.phases @ modes)[..., 0].reshape(*network.sweep.shape, len(bundles))
         stretch = np.asarray(x)[..., None] * linear
-        bottom = loops.stacked([network.wells[one].bottom for one in bundles])
-        landscape = Landscape(bundles, loops.span(D @ moves))
+        bottom = loop_minima.stacked([network.wells[one].bottom for one in bundles])
+        landscape = LoopPotential(bundles, loop_minima.span(D @ moves))
         quadratic = landscape.derivatives(1, bottom) * stretch + landscape.derivatives(2, bottom) * stretch**2 / 2
         return landscape.energy(landscape.descend(bottom + stretch)) - quadratic.sum(axis=-1)
 

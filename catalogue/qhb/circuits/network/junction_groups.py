@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.network.branches import Branch, Bundle
+from qhb.circuits.network.branches import Bundle, NetworkBranch
 from qhb.circuits.network.normal_modes import Network
 from qhb.reading.quantities import Real
 
@@ -36,7 +36,7 @@ class Group:
 
     network: Network
     bundle: Bundle
-    branches: tuple[Branch, ...]
+    branches: tuple[NetworkBranch, ...]
     sign: int
     motion: np.ndarray
 

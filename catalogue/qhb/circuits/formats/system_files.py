@@ -8,10 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
 
+from qhb.circuits import keys
 from qhb.circuits.base import Circuit
 from qhb.circuits.fields import within
-from qhb.circuits.formats import keys, mode_tables
-from qhb.circuits.formats.keys import Table
+from qhb.circuits.formats import mode_tables
+from qhb.circuits.keys import Table
 from qhb.circuits.kinds.measured import Measured
 from qhb.circuits.kinds.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
 from qhb.circuits.kinds.transmon import Transmon, TunableTransmon

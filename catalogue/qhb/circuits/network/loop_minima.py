@@ -9,9 +9,9 @@ from math import pi, prod
 
 import numpy as np
 
-from qhb.circuits.network import wells
+from qhb.circuits import wells
 from qhb.circuits.network.branches import FLAT, LONGEST, Bundle
-from qhb.circuits.network.wells import SAME, Well
+from qhb.circuits.wells import SAME, Well
 from qhb.reading.quantities import Real
 from qhb.support.errors import InputError
 
@@ -42,7 +42,7 @@ def span(columns: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
+class LoopPotential:
     """U = Σ_b U_b(φ_b), where the phases can move along some orthonormal directions only."""
 
     bundles: Sequence[Bundle]
@@ -107,7 +107,7 @@ class Landscape:
         last = round((2 * turns + 0.5) * pi / SPACING)
         pulls = wells.along_first_axis(SPACING * np.arange(-last, last + 1), bottom.ndim)
         row = self.directions[b]
-        held = Landscape(self.bundles, span(self.directions - np.outer(self.directions @ row, row) / (row @ row)))
+        held = LoopPotential(self.bundles, span(self.directions - np.outer(self.directions @ row, row) / (row @ row)))
         path = response / response[..., b, None]
         blocks = np.array_split(pulls, min(len(pulls), 1 + len(pulls) * prod(bottom.shape[:-1]) // BLOCK))
         profile = np.concatenate([held.descend(bottom + block * path, tolerance=1e-3) for block in blocks])
