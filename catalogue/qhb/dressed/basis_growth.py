@@ -147,10 +147,13 @@ class BasisGrowth:
             states.append(DressedState(energy, vector, dressed, border, len(self._seeds)))
         return Grown(dressed, eigensystem, tuple(states))
 
+    def _quanta_of(self, states: np.ndarray) -> np.ndarray:
+        """The columns of a table that belong to the modes."""
+        return states[:, : len(self._limits)]
+
     def _diagonal(self, states: np.ndarray) -> np.ndarray:
         """⟨state| H |state⟩ less the harmonic energy of the first seed, by state and point."""
-        quanta = states[:, : len(self._limits)]
-        shifts = basis.diagonals(self._K.monomials, self._couplings, quanta)
+        shifts = basis.diagonals(self._K.monomials, self._couplings, self._quanta_of(states))
         return shifts + basis.harmonic(self._K, states - self._seeds[0])
 
     def _is_new(self, states: np.ndarray) -> np.ndarray:
@@ -164,13 +167,16 @@ class BasisGrowth:
         states = links.end[first_link]
 
         # ⟨state| H |level⟩ = Σ element × coefficient × amplitude, over the links that end on the state.
-        count = len(links.end)
-        add_up = sparse.csr_array((links.element, (state_of_link, np.arange(count))), shape=(len(states), count))
-        to_level = add_up @ (self._couplings[links.coupling] * vector[links.column])
+        each_link = np.arange(len(links.end))
+        shape = (len(states), len(each_link))
+        elements = sparse.csr_array((links.element, (state_of_link, each_link)), shape=shape)
+        coefficients = self._couplings[links.coupling]
+        amplitudes = vector[links.column]
+        to_level = elements @ (coefficients * amplitudes)
 
-        quanta = states[:, : len(self._limits)]
-        placed = np.asarray((quanta <= self._limits).all(axis=1))
-        return Border(states, to_level, energy - self._diagonal(states), placed)
+        gaps = energy - self._diagonal(states)
+        is_within_limits = self._quanta_of(states) <= self._limits
+        return Border(states, to_level, gaps, placed=np.all(is_within_limits, axis=1))
 
     def _extend(self, border: Border, energy: np.ndarray, threshold: float) -> None:
         """Take in the border's states whose amplitude passes a threshold, then their neighbours that matter, and so on.

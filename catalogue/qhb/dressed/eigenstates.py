@@ -66,15 +66,25 @@ def named_by_first_state(K: Effective, dressed: DressedBasis, H: np.ndarray, vec
     states name the same level.
     """
     weights = _likeness(K, dressed, H, vectors)
-    column = weights[..., 0, :].argmax(axis=-1)
+    on_first_state = weights[..., 0, :]
+    columns = on_first_state.argmax(axis=-1, keepdims=True)
 
-    claims = np.take_along_axis(weights, column[..., None, None], axis=-1)[..., 0]
-    is_contested = (claims[..., 0] <= 1 / 2) | (claims.argmax(axis=-1) > 0)
+    # The weight of that eigenstate on each state of the basis, by stage, point and state.
+    claims = np.take_along_axis(weights, columns[..., None], axis=-1).squeeze(axis=-1)
+    lacks_majority = claims[..., 0] <= 1 / 2
+    is_outbid = claims.argmax(axis=-1) > 0
+    is_contested = lacks_majority | is_outbid
     if is_contested.any():
-        column[is_contested] = assign(weights[is_contested])[..., 0]
+        columns[is_contested] = assign(weights[is_contested])[..., :1]
+    return Picked(columns, np.take_along_axis(on_first_state, columns, axis=-1))
 
-    columns = column[..., None]
-    return Picked(columns, np.take_along_axis(weights[..., 0, :], columns, axis=-1))
+
+def named_by_every_state(K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> Picked:
+    """The `Rule` for a whole sector: give each state an eigenstate of its own, the largest weights first."""
+    weights = abs(vectors) ** 2
+    columns = assign(weights)
+    own_weights = np.take_along_axis(weights, columns[..., None], axis=-1)
+    return Picked(columns, own_weights.squeeze(axis=-1))
 
 
 def _likeness(K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> np.ndarray:
@@ -104,9 +114,11 @@ def _undisplacing(K: Effective, dressed: DressedBasis, H: np.ndarray) -> np.ndar
     first_order = H * _joined_by_resonant_drives(K, dressed) * inverse_gaps
     theta = displacing_angles(first_order, abs(gaps))
 
+    # θ is anti-Hermitian, so the exponential is taken in the eigenbasis of iθ.
     angles, axes = np.linalg.eigh(1j * theta)
-    phases = np.exp(1j * angles)
-    return (axes * phases[..., None, :]) @ axes.conj().swapaxes(-1, -2)
+    phases = np.exp(1j * angles)[..., None, :]
+    adjoint = axes.conj().swapaxes(-1, -2)
+    return (axes * phases) @ adjoint
 
 
 def _joined_by_resonant_drives(K: Effective, dressed: DressedBasis) -> np.ndarray:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.naming import assign
 from qhb.dressed import basis, basis_growth, eigenstates
 from qhb.dressed.basis import DressedBasis, State
 from qhb.dressed.basis_growth import BasisGrowth, DressedState, Grown
@@ -84,12 +83,17 @@ class Levels(Memo):
         """A level at the last order alone, less Σ ω_k n_k of the modes about which K is formed, by point."""
         if self._is_diagonal:
             return self.diagonal(quanta)[-1]
-        (state,) = self.grown([basis.state_of(self.K, quanta)], named_by_first_state).states
+        (state,) = self._grown_from(quanta).states
         return state.energy + state.border.shift
 
     def diagonal(self, quanta: Sequence[int]) -> np.ndarray:
         """The shift of a Fock state by K's diagonal terms alone, by stage and point."""
         return basis.diagonals(self.K.monomials, self.couplings, np.array([quanta]))[0]
+
+    def last_change(self, quanta: np.ndarray) -> np.ndarray:
+        """What the last stage adds to the `diagonal` of each row of `quanta`, by state and point."""
+        added = self.couplings[:, -1] - self.couplings[:, -2]
+        return basis.diagonals(self.K.monomials, added, quanta)
 
     def outside(self, quanta: Sequence[int] | np.ndarray) -> np.ndarray:
         """Where a Fock state, swung about by the drives, leaves the well. Several states give a row each."""
@@ -128,14 +132,18 @@ class Levels(Memo):
 
     def _last_placed(self, k: int) -> int:
         """The last level of mode k that lies in the well, and whose spacing the series gives to a few percent."""
-        ladder = np.outer(np.arange(1, MOST_QUANTA + 1), in_mode(self.modes, k, 1))
-        next_is_lost = self.outside(ladder[1:]).all(axis=-1)
+        one_quantum = in_mode(self.modes, k, 1)
+        ladder = np.outer(np.arange(1, MOST_QUANTA + 1), one_quantum)
+        # The row n − 1 says whether the level n + 1 is lost, by point.
+        is_outside = self.outside(ladder[1:])
+        next_is_lost = is_outside.all(axis=-1)
         if len(self.stages) > 2:
-            last_change = basis.diagonals(self.K.monomials, self.couplings[:, -1] - self.couplings[:, -2], ladder)
-            change_of_spacing = abs(np.diff(last_change, axis=0))
+            change_of_spacing = abs(np.diff(self.last_change(ladder), axis=0))
             is_rough = change_of_spacing > ROUGH_SPACING * self.K.expansion.frequencies[k]
             next_is_lost |= is_rough.all(axis=-1)
-        return 1 + int(next_is_lost.argmax()) if next_is_lost.any() else MOST_QUANTA
+        if not next_is_lost.any():
+            return MOST_QUANTA
+        return 1 + int(next_is_lost.argmax())
 
     @cached_property
     def _swings(self) -> np.ndarray:
@@ -152,9 +160,14 @@ class Levels(Memo):
         """Whether K joins no Fock state to another."""
         return not (self._is_present & ~self.K.monomials.diagonal).any()
 
+    def _grown_from(self, quanta: Quanta) -> Grown:
+        """The basis of the one level that a Fock state names."""
+        seed = basis.state_of(self.K, quanta)
+        return self.grown([seed], named_by_first_state)
+
     def _in_own_basis(self, quanta: Quanta) -> DressedLevel:
         """A level from a basis that is grown for it at the last order. The earlier stages use the same basis."""
-        grown = self.grown([basis.state_of(self.K, quanta)], named_by_first_state)
+        grown = self._grown_from(quanta)
         (state,) = grown.states
         energies = np.zeros(self.couplings.shape[1:])
         energies[-1] = state.energy
@@ -183,16 +196,14 @@ class Levels(Memo):
         sector = self._sector_basis(total)
         if sector is None:
             return {}
-        energies, vectors = np.linalg.eigh(sector.matrix(self.K, self.couplings[:, 1:]))
-        weights = abs(vectors) ** 2
-        columns = assign(weights)
-
-        shifts = np.zeros((len(self.stages), *energies.shape[1:]))
+        found = eigenstates.diagonalize(self.K, sector, self.couplings[:, 1:], eigenstates.named_by_every_state)
         harmonic = basis.harmonic(self.K, sector.table - sector.table[0])
-        shifts[1:] = np.take_along_axis(energies, columns, axis=-1) - harmonic.T
-        own_weights = np.take_along_axis(weights[-1], columns[-1][..., None], axis=-1)[..., 0]
+        # By state, stage and point, with the stage 0 put back in front.
+        shifts = np.insert(found.energies - harmonic.T, 0, 0, axis=0).transpose(2, 0, 1)
+        weights = found.picked.weights[-1].T
 
         levels = {}
-        for n, quanta in enumerate(map(tuple, sector.quanta.tolist())):
-            levels[quanta] = DressedLevel(quanta, self.from_bare(quanta, shifts[..., n]), own_weights[:, n])
+        for row, shift, weight in zip(sector.quanta.tolist(), shifts, weights, strict=True):
+            quanta = tuple(row)
+            levels[quanta] = DressedLevel(quanta, self.from_bare(quanta, shift), weight)
         return levels

@@ -53,21 +53,27 @@ class AssessedLevel(NamedTuple):
 def _last_change_by_power(levels: Levels, quanta: Quanta) -> np.ndarray:
     """What the last stage adds to a Fock state's diagonal terms, by power of |ξ|² from the first, and by point."""
     K = levels.K
-    powers = np.arange(1, K.order // 2 + 2)
+    powers = np.arange(1, K.order // 2 + 2) if K.frame.tones else np.arange(0)
     if not K.xi.any():
-        return np.zeros((len(powers) if K.frame.tones else 0, K.expansion.points))
+        return np.zeros((len(powers), K.expansion.points))
 
-    columns = np.cumsum([levels.modes, levels.modes, len(K.xi)])
-    Ad, A, xis, xi = np.split(K.monomials.powers, columns, axis=1)
+    # The diagonal operators are Π_k A_k†^p_k A_k^p_k × Π_l |ξ_l|^(2 q_l).
+    modes, tones = levels.modes, len(K.xi)
+    Ad, A, xis, xi = np.split(K.monomials.powers, [modes, 2 * modes, 2 * modes + tones], axis=1)
     is_diagonal = (Ad == A).all(axis=1) & (xis == xi).all(axis=1)
-    of_mode, of_tone = A[is_diagonal], xi[is_diagonal]
+    p = A[is_diagonal]
+    q = xi[is_diagonal]
 
+    # What each operator adds to the state's energy, by operator and point.
     first_new_order = levels.stages[-2] + 1
     coefficients = K.terms[is_diagonal, first_new_order:].real.sum(axis=1)
-    strengths = (abs(K.xi) ** (2 * of_tone[..., None])).prod(axis=1)
-    (elements,) = basis.number_elements(np.array([quanta]), of_mode)
-    has_power = of_tone.sum(axis=1) == powers[:, None]
-    return (has_power * elements) @ (coefficients * strengths)
+    intensities = abs(K.xi) ** 2
+    strengths = np.prod(intensities ** q[..., None], axis=1)
+    elements = basis.number_elements(np.array([quanta]), p).T
+    changes = coefficients * strengths * elements
+
+    has_power = q.sum(axis=1) == powers[:, None]
+    return has_power @ changes
 
 
 def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
@@ -121,7 +127,7 @@ class Budget:
         self._in_given_frame = in_given_frame
 
     @cached_property
-    def _islands(self) -> list[charge_dispersion.Island]:
+    def _islands(self) -> list[charge_dispersion.TransmonIsland]:
         return charge_dispersion.islands(self._expansion, self._shares)
 
     def dispersion(self, weights: Weights) -> Real:
@@ -136,13 +142,17 @@ class Budget:
         """
         terms = [(weight, levels[quanta]) for quanta, weight in weights.items()]
         by_power = sum(weight * level.by_power for weight, level in terms)
-        return {
+        truncation = sum(abs(weight) * level.truncation for weight, level in terms)
+        unplaced = sum(abs(weight) * level.unplaced for weight, level in terms)
+        parts = {
             estimates.SERIES_TAIL: UNCANCELLED * np.abs(by_power).sum(axis=0),
-            estimates.BASIS_TRUNCATION: sum(abs(weight) * level.truncation for weight, level in terms),
-            estimates.UNPLACED_LEVELS: sum(abs(weight) * level.unplaced for weight, level in terms),
+            estimates.BASIS_TRUNCATION: truncation,
+            estimates.UNPLACED_LEVELS: unplaced,
             estimates.OMITTED_MIXERS: omitted_mixers.of_sum(self._expansion, self._order, weights),
             estimates.CHARGE_DISPERSION: self.dispersion(weights),
         }
+        # A long sweep should not carry rows of zeros.
+        return {name: size for name, size in parts.items() if np.count_nonzero(size)}
 
     def of_sum(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel], *, resonant: bool = False) -> Estimate:
         """Σ weight × energy with its whole error, over a row of points.
@@ -154,12 +164,15 @@ class Budget:
             resonant: whether the sum is the gap that a drive is to bridge.
         """
         # The bare part is summed in whole numbers first, so that it cancels exactly in a Kerr coefficient.
-        net_quanta = np.array(list(weights.values())) @ np.array(list(weights))
-        bare = net_quanta @ self._expansion.frequencies
-        shifts = sum(weight * levels[quanta].partials for quanta, weight in weights.items())
+        net_quanta = np.dot(list(weights.values()), list(weights))
+        partials = net_quanta @ self._expansion.frequencies
+        partials = partials + sum(weight * levels[quanta].partials for quanta, weight in weights.items())
 
-        decays = _is_single_level(weights) and not self._in_given_frame and not resonant
-        estimate = Estimate(tuple(stages(self._order)), bare + shifts, self.margins(weights, levels), decays)
-        if resonant and max(map(max, weights)) > SHORT_TAIL:
-            return with_long_tail(estimate)
-        return estimate
+        orders = tuple(stages(self._order))
+        margins = self.margins(weights, levels)
+        if not resonant:
+            decays = _is_single_level(weights) and not self._in_given_frame
+            return Estimate(orders, partials, margins, decays)
+        gap = Estimate(orders, partials, margins)
+        most_in_a_mode = max(max(quanta) for quanta in weights)
+        return with_long_tail(gap) if most_in_a_mode > SHORT_TAIL else gap

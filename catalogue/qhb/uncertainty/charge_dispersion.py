@@ -4,6 +4,7 @@ It comes from tunnelling between the periodic copies of a well, so no order of a
 Each junction that holds an island alone is treated as a transmon. The last axis of every array runs over the points.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from math import lgamma
 
@@ -41,7 +42,7 @@ def energy_shares(expansion: Expansion) -> np.ndarray:
     return energies / (energies.sum(axis=1, keepdims=True) + TINY)
 
 
-class Island(Memo):
+class TransmonIsland(Memo):
     """A junction, seen as a transmon that lives mostly in one mode.
 
     If that main mode has the energy participation P, its level n holds the transmon's level n with the weight P^n.
@@ -71,12 +72,23 @@ class Island(Memo):
         weight = self._main_participation**n
         return self._where_main[k] * sign * weight * half_dispersion(self.EJ, self.EC, n)
 
-    def shift(self, quanta: Quanta) -> np.ndarray:
-        """How far the offset charge can move a level from the middle of its band, with the sign at n_g = 0."""
-        return np.sum([self._shift_in_mode(k, quanta[k]) for k in self._where_main], axis=0)
+    def shift(self, weights: Mapping[Quanta, int]) -> Real:
+        """How far the offset charge can move Σ weight × energy from the middle of its band, with the sign at n_g = 0.
+
+        Only the quanta in the main mode matter, so the weights of levels that agree in those are added first.
+        """
+        total: Real = 0.0
+        for k in self._where_main:
+            net_weights: dict[int, int] = defaultdict(int)
+            for quanta, weight in weights.items():
+                net_weights[quanta[k]] += weight
+            for n, weight in net_weights.items():
+                if weight:
+                    total = total + weight * self._shift_in_mode(k, n)
+        return total
 
 
-def islands(expansion: Expansion, shares: np.ndarray | None = None) -> list[Island]:
+def islands(expansion: Expansion, shares: np.ndarray | None = None) -> list[TransmonIsland]:
     """The junctions of a bare expansion that may hold an island alone.
 
     Args:
@@ -90,17 +102,10 @@ def islands(expansion: Expansion, shares: np.ndarray | None = None) -> list[Isla
             continue
         zero_point_phases = junction.participations * junction.phase
         participations = 2 * junction.EJ * zero_point_phases**2 / expansion.frequencies
-        found.append(Island(junction.EJ, participations, expansion.frequencies, own_shares))
+        found.append(TransmonIsland(junction.EJ, participations, expansion.frequencies, own_shares))
     return found
 
 
-def of_sum(each_island: list[Island], weights: Mapping[Quanta, int]) -> Real:
-    """How far the offset charges can move Σ weight × energy.
-
-    The shifts that one island gives to the levels keep their signs. Different islands have independent charges.
-    """
-    total: Real = 0.0
-    for island in each_island:
-        shift = sum(weight * island.shift(quanta) for quanta, weight in weights.items())
-        total = total + np.abs(shift)
-    return total
+def of_sum(each_island: list[TransmonIsland], weights: Mapping[Quanta, int]) -> Real:
+    """How far the offset charges can move Σ weight × energy. Different islands have independent charges."""
+    return sum((np.abs(island.shift(weights)) for island in each_island), 0.0)

@@ -111,12 +111,13 @@ class Estimate(Result):
     @property
     def margin(self) -> Real:
         """The sum of `margins`: what the error holds besides the tail that the last orders show."""
-        return sum(self.margins.values(), 0.0)
+        none = np.zeros(self.partials.shape[1:])
+        return np.asarray(sum(self.margins.values(), none))[()]
 
     @property
     def error(self) -> Real:
         """How far the truth is expected to lie from the value, at most. It is the sum of `error_parts`."""
-        return np.asarray(self._tail + self.margin)[()]
+        return self._tail + self.margin
 
     @property
     def error_parts(self) -> dict[str, Real]:
@@ -265,5 +266,5 @@ def unsigned(estimate: Estimate) -> Estimate:
 def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
     """An estimate over a row of points, in the shape of their sweep."""
     points = estimate.partials.shape[1:]
-    margins = {name: sweep.shaped(np.full(points, size)) for name, size in estimate.margins.items()}
+    margins = {name: sweep.shaped(np.broadcast_to(size, points)) for name, size in estimate.margins.items()}
     return replace(estimate, partials=sweep.shaped(estimate.partials), margins=margins)

@@ -79,8 +79,13 @@ def _labels(frame: Frame, order: int, mixers: tuple[int, ...]) -> np.ndarray:
 
 
 def _legs(labels: np.ndarray) -> np.ndarray:
-    """The fewest legs of each process. It first acts at the order legs − 2."""
+    """The fewest legs of each process."""
     return abs(labels).sum(axis=1)
+
+
+def _leading_orders(labels: np.ndarray) -> np.ndarray:
+    """The order at which each process first acts."""
+    return _legs(labels) - 2
 
 
 def _boson_factors(steps: _Steps) -> np.ndarray:
@@ -135,8 +140,8 @@ class ProcessSurvey:
         self._scales = np.array([well.mean_frequency(sample, junction) for junction in sample.junctions])
         self._smallness = np.array([well.smallness(sample, junction) for junction in sample.junctions])
         spreads = np.array([well.spread(junction) for junction in sample.junctions])
-        legs_sizes = np.concatenate([abs(sample.participations), displacements[..., self._points]], axis=1)
-        self._leg_shares = legs_sizes / (spreads[:, None] + well.TINY)
+        leg_sizes = np.concatenate([abs(sample.participations), displacements[..., self._points]], axis=1)
+        self._leg_shares = leg_sizes / (spreads[:, None] + well.TINY)
 
     @classmethod
     def of(cls, K: Effective, starts: Sequence[Quanta] | None = None) -> "ProcessSurvey":
@@ -147,31 +152,42 @@ class ProcessSurvey:
         """The near processes by falling mixing angle. With `missed`, only those that K does not hold."""
         labels = self._candidates()
         if missed:
-            is_above_order = _legs(labels) - 2 > self._order
+            is_above_order = _leading_orders(labels) > self._order
             labels = labels[is_above_order | ~self._is_kept(labels)]
         is_dropped = ~self._is_kept(labels)
         in_frame = abs(labels @ self._turning)
-        leading_order = _legs(labels) - 2
+        steps = self._steps(labels)
 
         # A dropped coupling enters the series squared, with the frame's detuning under it.
-        is_denominator = is_dropped & (2 * leading_order <= self._order)
+        is_denominator = is_dropped & (2 * _leading_orders(labels) <= self._order)
         denominators = np.where(is_denominator[:, None], in_frame, np.inf)
-        steps = self._steps(labels)
         detunings = np.minimum(self._between_levels(steps), denominators[steps.which])
-        couplings = self._couplings(labels)[steps.which] * _boson_factors(steps)[:, None]
-        angles = np.where(detunings < self._window, couplings / (detunings + ON_RESONANCE), 0)
+        angles = self._mixing_angles(labels, steps, detunings)
 
-        # Each label is represented by its strongest step. One that is dropped at exact resonance is a pole of K.
-        is_pole = self._is_exact(in_frame) & (is_dropped & (leading_order <= self._order))[:, None]
+        # A process that is within the order, and is dropped at exact resonance, is a pole of K.
+        may_be_pole = is_dropped & (_leading_orders(labels) <= self._order)
+        is_pole = self._is_exact(in_frame) & may_be_pole[:, None]
         largest = np.where(is_pole, np.inf, 0.0)
         np.maximum.at(largest, steps.which, angles)
-        step, point = np.nonzero((angles == largest[steps.which]) & (angles > 0))
+
+        # At each point, a process has the detuning of its strongest step.
+        is_strongest = (angles == largest[steps.which]) & (angles > 0)
+        step, point = np.nonzero(is_strongest)
         reported = in_frame.copy()
         reported[steps.which[step], point] = detunings[step, point]
 
-        near = np.flatnonzero(largest.max(axis=1))
-        found = [Near(tuple(labels[n].tolist()), reported[n], largest[n]) for n in near]
+        found = []
+        for n in np.flatnonzero(largest.any(axis=1)):
+            label = tuple(labels[n].tolist())
+            found.append(Near(label, reported[n], largest[n]))
         return sorted(found, key=lambda process: -process.angle.max())
+
+    def _mixing_angles(self, labels: np.ndarray, steps: _Steps, detunings: np.ndarray) -> np.ndarray:
+        """The matrix element of each step over its detuning, by step and point; zero outside the window."""
+        coefficients = self._couplings(labels)[steps.which]
+        elements = coefficients * _boson_factors(steps)[:, None]
+        angles = elements / (detunings + ON_RESONANCE)
+        return np.where(detunings < self._window, angles, 0)
 
     def _is_exact(self, detunings: np.ndarray) -> np.ndarray:
         """Which detunings, by label and point, are zero but for rounding."""
@@ -245,8 +261,10 @@ class ProcessSurvey:
         distinct = states[first]
         start, end = np.split(places, 2)
 
-        shifts = basis.diagonals(K.monomials, K.through([K.order])[:, 0, self._points], distinct)
-        detunings = abs(shifts[end] - shifts[start] - steps.label @ self._own_frequencies)
+        couplings = K.through([K.order])[:, 0, self._points]
+        shifts = basis.diagonals(K.monomials, couplings, distinct)
+        harmonic_energy_taken = steps.label @ self._own_frequencies
+        detunings = abs(shifts[end] - shifts[start] - harmonic_energy_taken)
         is_outside = well.leaves_well(K.bare.at(self._points), distinct)
         return np.where(is_outside[end], np.inf, detunings)
 

@@ -101,8 +101,7 @@ def _gap_uncertainties(levels: Levels, first: np.ndarray, table: np.ndarray) -> 
     if len(levels.stages) < 3:
         return np.zeros((len(table), levels.K.expansion.points))
     quanta = np.vstack([first, table])[:, : levels.modes]
-    last_order = levels.couplings[:, -1] - levels.couplings[:, -2]
-    changes = basis.diagonals(levels.K.monomials, last_order, quanta)
+    changes = levels.last_change(quanta)
     return TAIL * abs(changes[1:] - changes[0])
 
 
