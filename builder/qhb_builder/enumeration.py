@@ -31,7 +31,7 @@ class Task(NamedTuple):
     members: Mapping[Family, Members]
 
 
-class _Choice(NamedTuple):
+class _InputChoice(NamedTuple):
     """Some inputs of a root, drawn from one family."""
 
     notations: tuple[str, ...]
@@ -39,15 +39,15 @@ class _Choice(NamedTuple):
     expansions: tuple[tuple[Expansion, int], ...]
 
 
-def _choices(members: Members, size: int, modes: int) -> list[_Choice]:
+def _choices(members: Members, size: int, modes: int) -> list[_InputChoice]:
     if size == 1:
-        return [_Choice((text,), ((id_, 1),), ((expansion(text, modes), 1),)) for id_, text in members]
+        return [_InputChoice((text,), ((id_, 1),), ((expansion(text, modes), 1),)) for id_, text in members]
     choices = []
     for drawn in combinations_with_replacement(members, size):
         distinct = Counter(drawn).items()
         edges = tuple((id_, times) for (id_, _), times in distinct)
         expansions = tuple((expansion(text, modes), times) for (_, text), times in distinct)
-        choices.append(_Choice(tuple(text for _, text in drawn), edges, expansions))
+        choices.append(_InputChoice(tuple(text for _, text in drawn), edges, expansions))
     return choices
 
 

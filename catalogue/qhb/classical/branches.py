@@ -103,7 +103,7 @@ class Branches(Result):
         }
 
 
-class _Sweep(NamedTuple):
+class _StatesAlongNu(NamedTuple):
     """|B| and stability over points and states, with B = 0 first and NaN for a state that is absent.
 
     `orbits` is the number of states with B ≠ 0, or -1 where one is about to leave the range.
@@ -116,13 +116,13 @@ class _Sweep(NamedTuple):
     lost: np.ndarray
 
 
-def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _Sweep:
+def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _StatesAlongNu:
     c = balance.series(equation, nu).sum(axis=0)
     reach = equation.reach(balance.response(equation, nu))
     B, stable, _ = solutions.solve(c, reach, thorough=True)
     origin_is_state, origin_stable = solutions.origin(c)
     leaving = (abs(B) > LEAVING * reach[:, None]).any(axis=1)
-    return _Sweep(
+    return _StatesAlongNu(
         sizes=np.column_stack([np.where(origin_is_state, 0.0, np.nan), abs(B)]),
         stable=np.column_stack([origin_stable, stable]),
         orbits=np.where(leaving, -1, np.isfinite(B).sum(axis=1)),
@@ -147,7 +147,7 @@ def _runs(mask: np.ndarray) -> list[np.ndarray]:
     return np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else []
 
 
-def _joined(nu: np.ndarray, sweep: _Sweep, *, stable: bool) -> Iterator[Branch]:
+def _joined(nu: np.ndarray, sweep: _StatesAlongNu, *, stable: bool) -> Iterator[Branch]:
     """Orbits of one stability keep their order by size for as long as their number stays."""
     alike = np.where(sweep.stable == stable, sweep.sizes, np.nan)
     for run in _runs(np.isfinite(alike[:, 0])):
@@ -159,7 +159,7 @@ def _joined(nu: np.ndarray, sweep: _Sweep, *, stable: bool) -> Iterator[Branch]:
             yield from (Branch(stable, nu[run], by_size[run, n]) for n in range(total))
 
 
-def _doubts(nu: np.ndarray, sweep: _Sweep) -> Iterator[str]:
+def _doubts(nu: np.ndarray, sweep: _StatesAlongNu) -> Iterator[str]:
     if sweep.lost.any():
         yield (
             f"a branch has left the perturbative range, and is missing from nu = {nu[sweep.lost][0]:.4g}"

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from qhb.cli.options import Destination, Mixing, Model, Output, Store, command
+from qhb.cli.options import Destination, Mixing, Output, Store, SymbolicModel, command
 from qhb.support.errors import InputError
 from qhb.support.progress import say
 
@@ -16,7 +16,7 @@ GraphML = Annotated[bool, Option("--graphml", help="Print the graph as GraphML i
 Name = Annotated[str, Argument(metavar="HASH|NOTATION", help='A diagram, such as "g3(Ad,g3(Ad,xi))".')]
 
 
-class Picture(StrEnum):
+class PictureFormat(StrEnum):
     svg = "svg"
     tikz = "tikz"
 
@@ -72,7 +72,7 @@ def diagrams(
 @command
 def diagram(
     name: Name,
-    model: Model,
+    model: SymbolicModel,
     output: Output,
     store: Store,
     view: Annotated[View | None, Option(help="List one of its other views, or give its value in --frame.")] = None,
@@ -96,15 +96,15 @@ def diagram(
 @command
 def draw(
     name: Name,
-    model: Model,
+    model: SymbolicModel,
     destination: Destination,
     store: Store,
-    format: Annotated[Picture, Option(help="The picture's language.")] = Picture.svg,
+    format: Annotated[PictureFormat, Option(help="The picture's language.")] = PictureFormat.svg,
     bonds: Annotated[int, Option(help="Draw an expanded diagram with this many quantum bonds.")] = 0,
 ) -> None:
     """Draw a diagram. With --frame, its edges show their frequencies in that frame."""
     found = store.open().diagram(name)
-    render = found.to_svg if format == Picture.svg else found.to_tikz
+    render = found.to_svg if format == PictureFormat.svg else found.to_tikz
     destination.write(render(model.oscillator() if model.frame else None, bonds=bonds))
 
 

@@ -129,7 +129,7 @@ class Mixing:
 
 
 @dataclass(frozen=True)
-class Model(Mixing):
+class SymbolicModel(Mixing):
     frame: Annotated[str | None, Option(help='Q:P, generic, undriven, or conditions such as "2 a = b + pump".')] = None
     keep: Annotated[list[str] | None, Option(metavar="Q:P", help="Keep this slow process too. Repeatable.")] = None
     resum: Annotated[bool, Option("--resum", help="Resum delta: each mode turns at its own frequency.")] = False

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from qhb.cli.options import Model, Output, Store, command, pairs
+from qhb.cli.options import Output, Store, SymbolicModel, command, pairs
 from qhb.reading import units
 from qhb.reading.user_text import DECIMAL, number
 from qhb.support import limits
@@ -92,11 +92,11 @@ class Changes:
         return replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep).vary(changes)
 
 
-def system_of(path: Path, model: Model, store: Store, sweep: list[str] | None = None) -> "System":
+def system_of(path: Path, model: SymbolicModel, store: Store, sweep: list[str] | None = None) -> "System":
     """A system, for a command that also takes a symbolic model."""
     if not path.exists() and re.fullmatch(r"\d+:\d+|generic|undriven", str(path)):
         raise InputError(f"{path} is no file; for that frame, write --frame {path}")
-    if replace(model, set=None, frame=None, keep=None) != Model():
+    if replace(model, set=None, frame=None, keep=None) != SymbolicModel():
         raise InputError(
             "a system file fixes the mixers, modes, tones and hbar; with it, use only --frame, --keep and --set"
         )

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from qhb.catalogue import Catalogue
-from qhb.cli.options import Model, Order, Output, Store, command, pairs
+from qhb.cli.options import Order, Output, Store, SymbolicModel, command, pairs
 from qhb.cli.systems import MaybeFile, Sweep, system_of
 from qhb.results.terms import Term
 from qhb.support.errors import InputError
@@ -22,7 +22,7 @@ def term(
         str,
         Argument(help='A name such as kerr (see qhb names), Q:P, a condition such as "a = b + pump", or "Ad^3 xi^2".'),
     ],
-    model: Model,
+    model: SymbolicModel,
     output: Output,
     store: Store,
     order: Annotated[int | None, Option(help="The last order to include. [default: the leading order]")] = None,
@@ -68,7 +68,7 @@ def names(output: Output) -> None:
 @command
 def hamiltonian(
     order: Order,
-    model: Model,
+    model: SymbolicModel,
     output: Output,
     store: Store,
     system: MaybeFile = None,
@@ -93,7 +93,7 @@ def hamiltonian(
 
 
 @command
-def transformation(order: Order, model: Model, output: Output, store: Store, system: MaybeFile = None) -> None:
+def transformation(order: Order, model: SymbolicModel, output: Output, store: Store, system: MaybeFile = None) -> None:
     """The generator S, the dressed resonant excitation B, and the micromotion by frequency."""
     if system:
         output.show(system_of(system, model, store).transformation(order=order))
@@ -104,7 +104,7 @@ def transformation(order: Order, model: Model, output: Output, store: Store, sys
 @command
 def dissipators(
     order: Order,
-    model: Model,
+    model: SymbolicModel,
     output: Output,
     store: Store,
     system: MaybeFile = None,

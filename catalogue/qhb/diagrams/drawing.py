@@ -168,7 +168,7 @@ def _level(tree: str, top: float) -> float:
 
 
 @dataclass
-class _Layout:
+class _TreePlacement:
     """A scene in the making. Each branch leaves from `start`, and is level from the x `bend` on.
 
     Attributes:
@@ -237,7 +237,7 @@ def scene(notation: str, frame: Frame | None, bonds: Sequence[tuple[int, int]] =
     Args:
         bonds: pairs of places among the leaves, to be joined.
     """
-    layout = _Layout(frame, {place for pair in bonds for place in pair})
+    layout = _TreePlacement(frame, {place for pair in bonds for place in pair})
     top = MARGIN + 4
     layout.add_tree(notation, (MARGIN, _level(notation, top)), MARGIN + 10, top, is_root=True)
     for i, j in sorted(bonds, key=lambda pair: pair[1] - pair[0]):  # short ones first, so that long ones enclose them

@@ -67,7 +67,7 @@ def _with_mentioned(
     return [name for name in unknown if name not in tones], tones
 
 
-class Solution(NamedTuple):
+class FrequencyForms(NamedTuple):
     """The indices of the frequencies that some conditions leave free, and every frequency in their terms."""
 
     free: tuple[int, ...]
@@ -192,7 +192,7 @@ class Frame:
     def unit(self, index: int) -> Label:
         return tuple(int(index == place) for place in range(self.size))
 
-    def _solve(self, conditions: Iterable[Label]) -> Solution:
+    def _solve(self, conditions: Iterable[Label]) -> FrequencyForms:
         """Eliminate one frequency per condition, modes first."""
         priority = [*range(len(self.modes)), *reversed(range(len(self.modes), self.size))]
         forms = [tuple(map(Fraction, self.unit(index))) for index in range(self.size)]
@@ -205,15 +205,15 @@ class Frame:
                 forms = [
                     tuple(x - form[pivot] * r / row[pivot] for x, r in zip(form, row, strict=True)) for form in forms
                 ]
-        return Solution(tuple(free), tuple(tuple(form[column] for column in free) for form in forms))
+        return FrequencyForms(tuple(free), tuple(tuple(form[column] for column in free) for form in forms))
 
     @cached_property
-    def solution(self) -> Solution:
+    def solution(self) -> FrequencyForms:
         """The frequencies at which every condition holds."""
         return self._solve(self.conditions)
 
     @cached_property
-    def turning(self) -> Solution:
+    def turning(self) -> FrequencyForms:
         """The frequencies at which the modes and tones turn. With `resum`, no condition binds a mode."""
         if not self.resum:
             return self.solution

@@ -16,7 +16,7 @@ from qhb.output.printing import Json, Typeset
 from qhb.output.tables import Table
 from qhb.reading import quantities, units
 from qhb.results import transmon
-from qhb.results.transmon import Answer, Expansion, Lab
+from qhb.results.transmon import Answer, Lab, LabSeries
 from qhb.storage.lookups import Request
 from qhb.support.errors import InputError, announce, quoted
 
@@ -246,7 +246,7 @@ def formula(answer: Answer, request: Request, given: str, *, rabi: bool, rwa: bo
     operator = operator or ()
     lab = Lab(model, measured=measured)
     dressed = transmon.dressing(answer, order, measured=measured, coupled=rabi or len(frame.modes) > 1)
-    expansion = Expansion(lab, dressed, answer(request).get(operator) or Series(), order)
+    expansion = LabSeries(lab, dressed, answer(request).get(operator) or Series(), order)
     series = expansion.whole()
     if rabi:
         series = expansion.times(series, expansion.drives(operator))

@@ -32,7 +32,7 @@ PULLED = 0.01
 """A turning phase of s moves the tone, and so changes its ξ. This relative change draws a warning."""
 
 
-class Process(NamedTuple):
+class DroppedProcess(NamedTuple):
     """One that K leaves out, with its Δ, and its θ at s = 1."""
 
     label: Label
@@ -107,13 +107,13 @@ class LeftOut:
         plus = np.where(is_resonant, 0, whole * (tone + own) / (2 * lower))
         return Displacement(plus, np.where(is_resonant, whole, whole * abs(tone - own) / (2 * lower)))
 
-    def linear(self, l: int) -> Iterator[tuple[int, Process]]:
+    def linear(self, l: int) -> Iterator[tuple[int, DroppedProcess]]:
         """The two halves of a tone's force on each mode k, with that k."""
         frame = self.K.setting.model.frame
         for sign, sizes in zip((-1, 1), self.displacement(l), strict=True):
             for k in np.flatnonzero(sizes).tolist():
                 label = np.add(frame.unit(self.modes + l), np.multiply(sign, frame.unit(k)))
-                yield k, Process(tuple(label.tolist()), label @ self.frequencies, abs(sizes[k]))
+                yield k, DroppedProcess(tuple(label.tolist()), label @ self.frequencies, abs(sizes[k]))
 
     def _coupling(self, label: Label) -> float:
         """The matrix element of (g_m / m) x^m between the lowest states that a process joins."""
@@ -128,16 +128,16 @@ class LeftOut:
         orderings = factorial(rank - 1) / prod(map(factorial, powers))
         return orderings * sqrt(prod(map(factorial, powers[: self.modes]))) * float(self.mixers[:, rank] @ each)
 
-    def nonlinear(self) -> Iterator[Process]:
+    def nonlinear(self) -> Iterator[DroppedProcess]:
         """Those of three legs or more, through the order of K."""
         setting = self.K.setting
         frame = setting.model.frame
         for label in reachable_labels(frame, setting.order, setting.model.allowed(setting.order)):
             if any(label[self.modes :]) and not frame.keeps(label) and (coupling := self._coupling(label)):
                 detuning = float(np.dot(label, self.frequencies))
-                yield Process(label, detuning, float(np.arctan2(2 * coupling, abs(detuning))) / 2)
+                yield DroppedProcess(label, detuning, float(np.arctan2(2 * coupling, abs(detuning))) / 2)
 
-    def processes(self) -> list[Process]:
+    def processes(self) -> list[DroppedProcess]:
         tones = range(len(self.frequencies) - self.modes)
         return [*(process for l in tones for _, process in self.linear(l)), *self.nonlinear()]
 
@@ -149,17 +149,17 @@ class LeftOut:
         return sum(part / max(detuning, EXACT) for part, detuning in parts) / total if total else 0.0
 
 
-def _lag(process: Process, steps: np.ndarray, t: np.ndarray) -> np.ndarray:
+def _lag(process: DroppedProcess, steps: np.ndarray, t: np.ndarray) -> np.ndarray:
     """|c|² after each of these steps of θ, which is straight within each."""
     phases = np.exp(-0.5j * process.detuning * (t[1:] + t[:-1]))
     return abs(np.cumsum(steps * phases * np.sinc(process.detuning * np.diff(t) / (2 * np.pi)))) ** 2
 
 
-def missed(left_out: LeftOut, samples: Samples) -> tuple[float, Process | None]:
+def missed(left_out: LeftOut, samples: Samples) -> tuple[float, DroppedProcess | None]:
     """The largest Σ |c|² during a pulse, and the process that adds most to it. Times are in radians per frequency."""
     t, s = samples
     total = np.zeros(len(t) - 1)
-    peaks: dict[Process, float] = {}
+    peaks: dict[DroppedProcess, float] = {}
     shapes: dict[Label, tuple[np.ndarray, float]] = {}
     for process in left_out.processes():
         photons = process.label[left_out.modes :]

@@ -101,7 +101,7 @@ class Lab:
         return sympy.Symbol("Omega" + suffix(self.model.frame.tones[l]))
 
 
-class Expansion:
+class LabSeries:
     """Series in t, which counts the order. Each denominator has a variable of its own, so nothing is ever divided."""
 
     def __init__(self, lab: Lab, dressed: Dressing, series: Series, order: int) -> None:

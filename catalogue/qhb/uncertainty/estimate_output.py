@@ -14,7 +14,7 @@ from qhb.support.errors import InputError
 from qhb.uncertainty.estimates import Estimate
 
 if TYPE_CHECKING:
-    from qhb.output.plots.spectra import Curve
+    from qhb.output.plots.spectra import CurveByOrder
 
 
 def as_data(estimate: Estimate) -> Json:
@@ -68,8 +68,8 @@ def axis_of(sweep: Sweep) -> tuple[str, np.ndarray]:
     return style.axis_label(name, parameter.unit), values
 
 
-def curve_of(estimate: Estimate) -> "Curve":
+def curve_of(estimate: Estimate) -> "CurveByOrder":
     """An estimate along a sweep, as a plot draws it: order by order, with a band for the error."""
-    from qhb.output.plots.spectra import Curve
+    from qhb.output.plots.spectra import CurveByOrder
 
-    return Curve(estimate.orders, estimate.partials, np.asarray(estimate.error))
+    return CurveByOrder(estimate.orders, estimate.partials, np.asarray(estimate.error))

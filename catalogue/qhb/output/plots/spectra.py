@@ -17,7 +17,7 @@ MOST_NAMED = 15
 """More curves than this have no legend."""
 
 
-class Curve(NamedTuple):
+class CurveByOrder(NamedTuple):
     """A quantity through each order along a sweep, and the error of the last."""
 
     orders: Sequence[int]
@@ -25,7 +25,7 @@ class Curve(NamedTuple):
     error: np.ndarray
 
 
-def _orders(ax: Axes, x: np.ndarray, curve: Curve) -> None:
+def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder) -> None:
     """A lone curve shows how it converges."""
     shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, max(2, len(curve.orders) - 1)))
     for n, values, colour in zip(curve.orders[1:-1], curve.partials[1:], shades, strict=False):
@@ -54,7 +54,7 @@ def _limit_to(ax: Axes, values: np.ndarray) -> None:
         ax.set_ylim(low - 0.12 * (high - low), high + 0.12 * (high - low))
 
 
-def by_order(x: np.ndarray, curves: Mapping[str, Curve], xlabel: str, quantity: str, ax: Axes | None) -> Figure:
+def by_order(x: np.ndarray, curves: Mapping[str, CurveByOrder], xlabel: str, quantity: str, ax: Axes | None) -> Figure:
     """Curves in GHz, each with its error as a band."""
     ax = style.axes(ax)
     values = np.array([curve.partials[-1] for curve in curves.values()])
@@ -63,7 +63,7 @@ def by_order(x: np.ndarray, curves: Mapping[str, Curve], xlabel: str, quantity: 
     for name, (orders, partials, error) in curves.items():
         last = partials[-1] / scale
         if len(curves) == 1:
-            _orders(ax, x, Curve(orders, partials / scale, error))
+            _orders(ax, x, CurveByOrder(orders, partials / scale, error))
         else:
             ax.plot(x, last, lw=1.6, label=name)
         ax.fill_between(x, last - error / scale, last + error / scale, color=ax.lines[-1].get_color(), alpha=0.2, lw=0)
