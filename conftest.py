@@ -53,7 +53,7 @@ def own_catalogue(catalogue, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def names_in_examples(request, doctest_namespace):
-    """docs/python.md lists them."""
+    """docs/reference.md lists them."""
     if isinstance(request.node, pytest.DoctestItem):
         import numpy as np
 
