@@ -21,10 +21,9 @@ from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing
 from qhb.predictions import hamiltonian, strengths
-from qhb.predictions.cats import cats, metapotential
+from qhb.predictions.cats import manifold, metapotential
 from qhb.predictions.cats.cats import Cats
 from qhb.predictions.cats.metapotential import Metapotential
-from qhb.predictions.hamiltonian import SystemHamiltonian
 from qhb.predictions.landscape import collisions, landscape, scan
 from qhb.predictions.landscape.collisions import Collisions
 from qhb.predictions.landscape.landscape import Landscape
@@ -37,12 +36,12 @@ from qhb.predictions.spectrum import computing, zeros
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.predictions.spectrum.zeros import Zero
+from qhb.predictions.system_hamiltonian import SystemHamiltonian
 from qhb.reading.quantities import Quantity, Range, checked, single
 from qhb.reading.units import FREQUENCY
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
 from qhb.support import limits
-from qhb.support.errors import InputError
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.order_choice import SMALL
 
@@ -91,8 +90,8 @@ class System:
         return Problem.of(source_of(self.catalogue), device.expansion, self.frame, self.keep)
 
     def _single(self, what: str) -> Problem:
-        if self.shape:
-            raise InputError(f"{what} takes a single point, not a sweep; give each parameter one value")
+        """The problem, for a result that takes no sweep. `what` names that result in a refusal."""
+        self._problem.refuse_sweep(what)
         return self._problem
 
     @classmethod
@@ -179,10 +178,7 @@ class System:
         >>> round(float(kerr_cat.hamiltonian(order=1)["Ad^2 xi"].value), 3)
         0.04
         """
-        if constant and self_consistent:
-            raise InputError("the constant is given on the bare modes only; leave out either option")
-        problem = self._single("the constant") if constant else self._problem
-        return hamiltonian.hamiltonian(problem, order, self_consistent=self_consistent, constant=constant)
+        return hamiltonian.hamiltonian(self._problem, order, self_consistent=self_consistent, constant=constant)
 
     @lasting
     def spectrum(
@@ -212,7 +208,7 @@ class System:
         >>> kerr_cat.cats(order=4).legs
         2
         """
-        return cats.compute(self._single("a cat"), order, tolerance)
+        return manifold.compute(self._single("a cat"), order, tolerance)
 
     @lasting
     def metapotential(self, *, order: int) -> Metapotential:
@@ -238,7 +234,7 @@ class System:
         >>> [rate.frequency for rate in kerr_cat.dissipators(order=0).rates(kappa=1e-4)]
         [0.998]
         """
-        return hamiltonian.dissipators(self._single("this"), order, couples_to, mode)
+        return hamiltonian.dissipators(self._single("a list of dissipators"), order, couples_to, mode)
 
     @lasting
     def transformation(self, *, order: int) -> Transformation:
@@ -250,7 +246,7 @@ class System:
         >>> kerr_cat.transformation(order=2).unitary(10, t=1.5).shape
         (10, 10)
         """
-        return hamiltonian.transformation(self._single("this"), order)
+        return hamiltonian.transformation(self._single("a transformation"), order)
 
     @lasting
     def zeros(

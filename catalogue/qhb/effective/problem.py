@@ -55,6 +55,11 @@ class Problem:
         """The same frame with its modes and tones in the user's order."""
         return frame.reordered(self.generic.modes, self.generic.tones)
 
+    def refuse_sweep(self, what: str) -> None:
+        """Refuse a sweep, for a result that takes a single point. `what` names that result."""
+        if self.expansion.sweep.shape:
+            raise InputError(f"{what} takes a single point, not a sweep; give each parameter one value")
+
     def shapes(self, order: int) -> Shapes:
         """The diagrams of this circuit through an order, read from the catalogue."""
         refuse_tunnelling(self.expansion)

@@ -34,20 +34,23 @@ SCOUTING_ORDER = 6
 """The highest order of the trial K, whose levels say which processes are near."""
 
 
-def whole_K(problem: Problem, order: int, *, quietly: bool = False) -> Effective:
+def whole_K(problem: Problem, order: int, *, of_one_mode: bool = False, quietly: bool = False) -> Effective:
     """K with all its terms, on the bare modes, in the user's frame or else in a chosen one.
 
     Its modes and tones are in the canonical order, so nothing that is read from it depends on the user's listing.
 
     Args:
+        of_one_mode: choose the frame for the phase space of one mode. If a process of a single mode is near, the
+            other modes stay out of the frame, and the generic frame is no alternative.
         quietly: do not tell the user which frame was chosen.
     """
     order = checked_order(order)
     if problem.frame is not None:
         return _calibrated_K(problem, problem.canonical, problem.frame, order)
-    K = FrameSearch(problem, order).best_K()
+    K = _FrameSearch(problem, order, of_one_mode).best_K()
     if problem.expansion.tones and not quietly:
-        say_chosen(problem, K.frame)
+        chosen = problem.as_listed(K.frame).text
+        problem.source.file.say(f"no frame is given, so the frame {chosen} was chosen from the frequencies")
     return K
 
 
@@ -61,12 +64,6 @@ def as_listed(problem: Problem, K: Effective) -> Effective:
     return _calibrated_K(problem, problem.expansion, K.frame, K.order)
 
 
-def say_chosen(problem: Problem, frame: Frame) -> None:
-    """Tell the user which frame was chosen."""
-    text = problem.as_listed(frame).text
-    problem.source.file.say(f"no frame is given, so the frame {text} was chosen from the frequencies")
-
-
 def _calibrated_K(
     problem: Problem, expansion: Expansion, frame: Frame, order: int, *, roughly: bool = False
 ) -> Effective:
@@ -77,20 +74,21 @@ def _calibrated_K(
     return drive_calibration.calibrated(K, roughly=roughly)
 
 
-class FrameSearch:
+class _FrameSearch:
     """The search for a problem's frame. Every frame and label here is in the canonical order."""
 
-    def __init__(self, problem: Problem, order: int) -> None:
-        self.order = checked_order(order)
+    def __init__(self, problem: Problem, order: int, of_one_mode: bool) -> None:
         refuse_tunnelling(problem.expansion)
         self.problem = problem
+        self.order = order
+        self.of_one_mode = of_one_mode
         self.expansion = problem.canonical
         self.generic = self.expansion.generic_frame
         self.kept = problem.in_canonical_order(problem.generic).slow
 
     def best_K(self) -> Effective:
         """K in the frame that the frequencies suggest, or in another where the Stark shift converges much better."""
-        suggested = self.by_frequency()
+        suggested = self._by_frequency()
         alternatives = self._alternatives_to(suggested)
         try:
             K = self._K(suggested, self.order)
@@ -106,13 +104,10 @@ class FrameSearch:
             return self._much_better_K(alternatives, roughness) or K
         return K
 
-    def by_frequency(self, *, of_one_mode: bool = False) -> Frame:
+    def _by_frequency(self) -> Frame:
         """The frame in which the near processes are resonant.
 
         The bare frequencies give a first frame. The levels of a trial K in that frame then give the final one.
-
-        Args:
-            of_one_mode: if a process of a single mode is near, leave the other modes out of the frame.
         """
         if self.generic.size == 1:
             return self.generic
@@ -122,7 +117,7 @@ class FrameSearch:
 
         def frame_for(displacements: np.ndarray, K: Effective | None) -> Frame:
             processes = self._strong_processes(displacements, K)
-            if of_one_mode:
+            if self.of_one_mode:
                 processes = _of_one_mode(processes, len(self.generic.modes))
             return self._holding(resonant_drives + processes)
 
@@ -140,8 +135,10 @@ class FrameSearch:
         if not self.expansion.tones:
             return []
         nearly_resonant = self._holding(self._resonant_drives(NEARLY_RESONANT))
-        distinct = dict.fromkeys([nearly_resonant, self.generic])
-        return [frame for frame in distinct if frame != suggested]
+        frames = dict.fromkeys([nearly_resonant, self.generic])
+        if self.of_one_mode:
+            del frames[self.generic]  # it locks no mode to the tones
+        return [frame for frame in frames if frame != suggested]
 
     def _much_better_K(self, frames: Iterable[Frame], roughness: float) -> Effective | None:
         """K in the best of these frames, if that misses no near process and is much less rough. Otherwise None."""
@@ -232,15 +229,16 @@ def _is_drive_of_mode(label: Label, modes: int) -> bool:
 
 
 def _of_one_mode(labels: list[Label], modes: int) -> list[Label]:
-    """The first process that changes a single mode's quanta, followed by the relations between tones alone.
+    """The processes that change no mode but one: the mode of the first process that changes a single mode.
 
     If no process changes a single mode, all the labels are returned.
     """
     of_single_modes = [label for label in labels if np.count_nonzero(label[:modes]) == 1]
     if not of_single_modes:
         return labels
-    of_tones_alone = [label for label in labels if not any(label[:modes])]
-    return [of_single_modes[0], *of_tones_alone]
+    first = of_single_modes[0]
+    other_modes = [mode for mode in range(modes) if not first[mode]]
+    return [label for label in labels if not any(label[mode] for mode in other_modes)]
 
 
 def _roughness(K: Effective) -> float:

@@ -96,8 +96,8 @@ def test_a_small_cat_has_room():
 
 
 def test_a_cat_that_reaches_its_cutoff_is_doubted(monkeypatch):
-    monkeypatch.setattr("qhb.predictions.cats.cats.SPREADS", 1)
-    monkeypatch.setattr("qhb.predictions.cats.cats.SPARE_STATES", 1)
+    monkeypatch.setattr("qhb.predictions.cats.phase_space.SPREADS", 1)
+    monkeypatch.setattr("qhb.predictions.cats.manifold.SPARE_STATES", 1)
     with pytest.warns(qhb.ValidityWarning, match="spurious states"):
         system("kerr_cat").cats(order=2)
 

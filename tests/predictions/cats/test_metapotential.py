@@ -6,6 +6,7 @@ import pytest
 import qhb
 from helpers import system
 from qhb.circuits import Drive, Nonlinearity
+from qhb.predictions.cats import growth
 
 
 @pytest.mark.parametrize(("xi", "domain"), [(0.005, "resonance"), (0.05, "cat")])
@@ -33,5 +34,6 @@ def test_the_wells_hold_as_many_orbits_as_there_are_cat_manifolds():
     assert (surface > found.extrema[1].energy).sum() * step**2 / (3 * np.pi) == pytest.approx(
         found.extrema[2].area, rel=0.01
     )
-    weak, strong = np.ptp(found._spectrum(np.array([0.05, 1.0]), 2)[:, :, 0], axis=1)
+    levels = growth.levels(found._quantum, 0, found._radius, found.extrema[2], np.array([0.05, 1.0]), 2)
+    weak, strong = np.ptp(levels[:, :, 0], axis=1)
     assert strong < weak / 3

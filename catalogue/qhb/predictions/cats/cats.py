@@ -1,86 +1,48 @@
-"""Cat manifolds: the q nearly degenerate states that sit in the q wells of a (q:p) Hamiltonian.
+"""A manifold of cat states as a result: its figures, its Wigner functions and how it prints. `manifold` finds it."""
 
-A truncated K has spurious states at both ends of its spectrum, so no rule by energy finds them. They are found by
-place: as the eigenstates most like coherent states at the innermost extremum of ⟨α|K|α⟩ away from the origin.
-A circuit's other modes dress K and stay in their vacuum.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil, sqrt
-from typing import TYPE_CHECKING, NamedTuple
+from math import ceil, pi, sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb.dressed.levels import Levels, in_mode
-from qhb.effective.problem import Problem
 from qhb.output import readable
-from qhb.output.matrices import displacement
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.cats import phase_space
-from qhb.predictions.cats.phase_space import fock_matrix, surfaces
-from qhb.reading.quantities import Quantity
 from qhb.support import limits
-from qhb.support.complex_plane import Field
-from qhb.support.errors import InputError, announce
-from qhb.uncertainty import order_choice
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import Figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LEAST_LIKENESS = 0.5
-"""A state that holds less of a coherent state's share of its sector is no cat."""
-ROUGH_GAP = 0.3
-"""The part of the gap that the splitting, or the gap's error, may reach."""
-AT_THE_CUTOFF = 1e-4
-"""The weight that a cat may have on the last Fock states."""
-SPREADS = 8
-"""The Fock basis reaches so many spreads √n past the cats' n photons, since the wells' next states are wider."""
-SPARE_STATES = 6
-"""And so many states more in each sector, which a small cat needs."""
-TAIL = 2
-"""The circuit's well must hold a cat up to so many spreads past its mean number of photons."""
-
-
-class _Manifolds(NamedTuple):
-    """By sector of n mod q: the energies of the wells' first two states, the first one, and how like a cat that is."""
-
-    first: np.ndarray
-    second: np.ndarray
-    states: np.ndarray
-    likeness: np.ndarray
-
-
-def _manifolds(H: np.ndarray, alpha: complex, legs: int) -> _Manifolds:
-    displaced = displacement(len(H), alpha)[:, :2]
-    found = _Manifolds(np.zeros(legs), np.zeros(legs), np.zeros((legs, len(H)), dtype=complex), np.zeros(legs))
-    for sector in range(legs):
-        energies, vectors = np.linalg.eigh(H[sector::legs, sector::legs])
-        ground, excited = (vectors.conj().T @ displaced[sector::legs]).T
-        first = int(abs(ground).argmax())
-        second = int((abs(excited) * (np.arange(len(energies)) != first)).argmax())
-        found.first[sector] = energies[first]
-        found.second[sector] = energies[second]
-        found.states[sector, sector::legs] = vectors[:, first] * np.exp(1j * np.angle(ground[first]))
-        found.likeness[sector] = abs(ground[first]) ** 2 / (abs(ground) ** 2).sum()
-    return found
+PAST_THE_TURNING_POINT = 3
+"""The wave function of the Fock state n has died away so far beyond its turning point x = √n."""
+SAMPLES_PER_REACH = 40
+"""The integral of a Wigner function takes so many samples for each unit of x that the wave function reaches."""
+RESOLVED_MOMENTUM = 8
+"""Those samples follow exp(4ipy) up to this p. They are taken once more for each further multiple of it."""
+PLOT_MARGIN = 2
+"""A plot reaches so far past the wells in α, which is four widths of a coherent state."""
+PLOT_POINTS = 161
+"""Along each side of a plot. The number is odd, so that the origin is among them."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cats(Result):
-    """A cat manifold, in the effective frame and in GHz.
+    """A manifold of q cat states, in the effective frame and in GHz.
 
     Attributes:
-        mode: the name of the one that holds the cats. Any others are in their vacuum.
-        alpha: the place of one well.
-        states: one Fock-basis vector in each row, for n mod q = 0, 1, …
-        splitting: the spread of their energies.
-        gap: from their mean energy to that of the wells' next states.
+        order: the last one that K includes.
+        frame: the frame of K.
+        alpha: the place of one well. The others lie at turns of 2π/q from it.
+        states: the amplitudes of each cat on the Fock states n, with a row for each of n mod q = 0, 1, …
+        energies: the eigenvalue of K for each cat.
+        splitting: the spread of those energies.
+        gap: the distance from the cats' mean energy to that of the wells' next states.
+        warnings: the reasons to doubt the result.
+        mode: the name of the mode that holds the cats, if there are several. The others are in their vacuum.
 
     >>> cats = kerr_cat.cats(order=6)
     >>> cats.legs, round(float(cats.gap), 3)
@@ -99,29 +61,34 @@ class Cats(Result):
 
     @property
     def legs(self) -> int:
-        """The number of wells, and so of states."""
+        """The number q of wells, and so of states."""
         return len(self.states)
 
     def wigner(self, index: int, x: ArrayLike, p: ArrayLike) -> np.ndarray:
-        """The Wigner function of one state, as an array with p along the rows. It integrates to 1.
+        """The Wigner function of one state, with a row for each p and a column for each x. It integrates to 1.
+
+            W(x, p) = (2/π) ∫ dy ψ*(x + y) ψ(x − y) exp(4ipy),   where α = x + ip
 
         Args:
             index: the state's n mod q.
             x: the real parts of α.
-            p: the imaginary parts.
+            p: the imaginary parts of α.
 
         >>> kerr_cat.cats(order=4).wigner(1, [0.0], [0.0]).round(3)  # −2/π
         array([[-0.637]])
         """
         state = self.states[limits.whole("index", index, 0, self.legs - 1)]
-        reach = sqrt(len(state)) + 3
-        y, step = np.linspace(-reach, reach, 40 * ceil(reach) * ceil(1 + np.abs(p).max() / 8), retstep=True)
-        place = np.asarray(x)[:, None] + y
-        lower, wave, psi = 0 * place, (2 / np.pi) ** 0.25 * np.exp(-(place**2)), 0j * place
-        for n, amplitude in enumerate(state):
-            psi += amplitude * wave
-            lower, wave = wave, (2 * place * wave - sqrt(n) * lower) / sqrt(n + 1)
-        return (np.exp(4j * np.outer(np.asarray(p), y)) @ (psi.conj() * psi[:, ::-1]).T).real * 2 * step / np.pi
+        reach = sqrt(len(state)) + PAST_THE_TURNING_POINT
+        refinement = ceil(1 + np.abs(p).max() / RESOLVED_MOMENTUM)
+        samples = SAMPLES_PER_REACH * ceil(reach) * refinement
+        y, dy = np.linspace(-reach, reach, samples, retstep=True)
+
+        psi_ahead = _wave_function(state, np.asarray(x)[:, None] + y)
+        psi_behind = psi_ahead[:, ::-1]  # the samples of y are symmetric about zero
+        correlation = psi_ahead.conj() * psi_behind
+        plane_waves = np.exp(4j * np.outer(np.asarray(p), y))
+        integral = (plane_waves @ correlation.T).real * dy
+        return 2 / pi * integral
 
     def plot(self) -> "Figure":
         """Draw the Wigner function of each state, and return the figure.
@@ -130,18 +97,20 @@ class Cats(Result):
         """
         from qhb.output.plots import spectra
 
-        reach = abs(self.alpha) + 2
-        grid = np.linspace(-reach, reach, 161)
-        return spectra.wigners([self.wigner(index, grid, grid) for index in range(self.legs)], reach)
+        reach = abs(self.alpha) + PLOT_MARGIN
+        axis = np.linspace(-reach, reach, PLOT_POINTS)
+        wigners = [self.wigner(index, axis, axis) for index in range(self.legs)]
+        return spectra.wigners(wigners, reach)
 
     def _title(self) -> str:
         whose = f" of {self.mode}" if self.mode else ""
         return f"{self.legs}-legged cats{whose}; frame {self.frame}, through order {self.order}"
 
     def _table(self) -> Table:
-        rows: list[tuple[object, ...]] = [("alpha_squared", abs(self.alpha) ** 2, None)]
-        rows += [
-            (name, float(e.value), float(e.error)) for name, e in (("splitting", self.splitting), ("gap", self.gap))
+        rows = [
+            ("alpha_squared", abs(self.alpha) ** 2, None),
+            ("splitting", float(self.splitting.value), float(self.splitting.error)),
+            ("gap", float(self.gap.value), float(self.gap.error)),
         ]
         return ("quantity", "value", "error"), rows
 
@@ -149,64 +118,32 @@ class Cats(Result):
         return readable.by_row(self._table(), {"alpha_squared": ""})
 
     def to_dict(self) -> Json:
-        data = {"unit": "GHz", "frame": self.frame, "order": self.order, "legs": self.legs, "alpha": plain(self.alpha)}
-        figures = {str(name): {"value": value, "error": error} for name, value, error in self._table()[1]}
-        return data | figures | {"mode": self.mode, "energies": plain(self.energies), "warnings": list(self.warnings)}
+        _, rows = self._table()
+        figures = {str(name): {"value": value, "error": error} for name, value, error in rows}
+        return {
+            "unit": "GHz",
+            "frame": self.frame,
+            "order": self.order,
+            "legs": self.legs,
+            "alpha": plain(self.alpha),
+            **figures,
+            "mode": self.mode,
+            "energies": plain(self.energies),
+            "warnings": list(self.warnings),
+        }
 
 
-def _wells(field: Field, radius: float, legs: int) -> list[complex]:
-    """The extrema away from the origin, nearest first."""
-    gradient = field.by_conjugate
-    return [B for B in gradient.zeros(radius, legs) if B and gradient.index(B) > 0]
+def _wave_function(state: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """ψ(x) = Σ_n state[n] φ_n(x), where x = (A + A†)/2.
 
-
-def _doubts(manifolds: _Manifolds, splitting: Estimate, gap: Estimate, alpha: complex) -> Iterator[str]:
-    if manifolds.likeness.min() < LEAST_LIKENESS or splitting.value > ROUGH_GAP * gap.value:
-        yield "the wells are too shallow to hold these states, which are neither cats nor degenerate; raise the drive"
-    if gap.error > ROUGH_GAP * gap.value and len(gap.orders) > 2:
-        yield f"the series has not converged at {abs(alpha) ** 2:.1f} photons; raise the order, or make the cat smaller"
-    if (abs(manifolds.states[:, -len(manifolds.states) :]) ** 2).sum(axis=1).max() > AT_THE_CUTOFF:
-        yield "the cat states reach photon numbers where K's spurious states lie; raise the order, or lower the drive"
-
-
-def find(problem: Problem, order: int) -> Cats:
-    K, mode, frame = phase_space.static(problem, order, "a cat")
-    levels = Levels(K)
-    stages = tuple(levels.stages)
-    fields, legs = surfaces(K, stages, mode)
-    radius = sqrt(levels.highest[mode])
-    if legs < 2:
-        raise InputError(
-            f"in the frame {frame} a drive adds single quanta, so K has no wells that are alike, and no cat;"
-            " leave that drive out, or move it off resonance"
-        )
-    if not (found := _wells(fields[-1], radius, legs)):
-        raise InputError(
-            f"K has no wells away from the origin where the series holds (up to {levels.highest[mode]} quanta),"
-            " and so no cat; change the detuning or the drive"
-        )
-    alpha = found[0]
-    cutoff = ceil(abs(alpha) ** 2 + SPREADS * abs(alpha)) + SPARE_STATES * legs
-
-    def manifolds(field: Field) -> _Manifolds:
-        place = min(_wells(field, radius, legs), key=lambda B: abs(abs(B) - abs(alpha)), default=alpha)
-        return _manifolds(fock_matrix(field, cutoff), place, legs)
-
-    each = list(map(manifolds, fields[1:]))
-    splitting = Estimate(stages, np.array([0, *(np.ptp(one.first) for one in each)]))
-    gaps = [0, *(abs(one.second.mean() - one.first.mean()) for one in each)]
-    figures = Figures(K.bare, K.order)
-    gap = figures.judged("the gap", Estimate(stages, np.array(gaps)[:, None]))
-    tail = in_mode(levels.modes, mode, ceil(abs(alpha) ** 2 + TAIL * abs(alpha)))
-    figures.check_well(tail, levels.outside(tail))
-    doubts = [*phase_space.doubts(K, mode), *figures.doubts.values(), *_doubts(each[-1], splitting, gap, alpha)]
-    name = K.expansion.modes[mode] if levels.modes > 1 else ""
-    return Cats(K.order, frame, alpha, each[-1].states, each[-1].first, splitting, gap, announce(doubts), name)
-
-
-def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> Cats:
-    def judge(found: Cats) -> order_choice.Attempt:
-        return order_choice.Attempt({"gap": found.gap.error, "splitting": found.splitting.error}, found.warnings)
-
-    framed = phase_space.with_frame(problem, order_choice.FIRST if order is None else order)
-    return order_choice.settled(framed, order, tolerance, lambda n: find(framed, n), judge)[0]
+    The wave functions of the Fock states follow from √(n + 1) φ_(n+1) = 2x φ_n − √n φ_(n−1).
+    """
+    previous = np.zeros(x.shape)
+    current = (2 / pi) ** 0.25 * np.exp(-(x**2))
+    psi = np.zeros(x.shape, dtype=complex)
+    for n, amplitude in enumerate(state):
+        psi += amplitude * current
+        following = (2 * x * current - sqrt(n) * previous) / sqrt(n + 1)
+        previous = current
+        current = following
+    return psi

@@ -1,19 +1,19 @@
 """K of one mode in a static frame, as a function ⟨α, 0|K|α, 0⟩ on the plane. Cats and metapotentials share it.
 
-The frame locks that mode to the tones. Every other mode turns at its own frequency, so K conserves its quanta, and the
-terms without its A and A† are the whole of K in its vacuum.
+The frame locks that mode to the tones. Every other mode turns at its own frequency, so K conserves its quanta. While
+such a mode is empty, the terms without its A and A† are therefore the whole of K.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from math import gcd
+from math import ceil, gcd
 from typing import NamedTuple
 
 import numpy as np
 
 from qhb.effective.problem import Problem
 from qhb.effective.terms import Effective
-from qhb.model.frames import Frame, Label
+from qhb.model.frames import Frame, Label, legs
 from qhb.output.matrices import ladder
 from qhb.predictions import frame_choice
 from qhb.support.complex_plane import Field
@@ -22,113 +22,176 @@ from qhb.uncertainty import near_processes, wells
 
 FILLING = 0.5
 """From this mixing angle a process fills another mode, and no series in the angle holds."""
+SPREADS = 8
+"""A Fock basis reaches so many spreads √n past the cats' n photons, since the wells' next states are wider."""
 
 
-class Static(NamedTuple):
-    """K, the place in it of the mode that its frame locks to the tones, and that frame as the user would write it."""
+class StaticK(NamedTuple):
+    """K in a frame that locks one mode to the tones.
+
+    Attributes:
+        mode: the index of that mode in K.
+        frame: the frame as the user would write it.
+        doubts: the warnings about the circuit, and about the near processes that K leaves out.
+    """
 
     K: Effective
     mode: int
     frame: str
+    doubts: tuple[str, ...]
 
 
 class Surfaces(NamedTuple):
-    """⟨α|K|α⟩ through each stage, and the number of turns that leave it unchanged."""
+    """The function ⟨α|K|α⟩ on the plane.
+
+    Attributes:
+        fields: that function, summed through each stage.
+        fold: its symmetry. A turn by 2π / fold leaves it unchanged.
+    """
 
     fields: list[Field]
     fold: int
 
 
-def with_frame(problem: Problem, order: int) -> Problem:
-    """A network's frame is chosen for one mode's process, however weakly it stirs the others."""
-    if problem.frame is not None or len(problem.generic.modes) == 1 or not problem.generic.tones:
+def with_fixed_frame(problem: Problem, order: int) -> Problem:
+    """The problem in the user's frame, or else in the one that `static` would choose at this order."""
+    if problem.frame is not None:
         return problem
-    frame = problem.as_listed(frame_choice.FrameSearch(problem, order).by_frequency(of_one_mode=True))
-    frame_choice.say_chosen(problem, frame)
-    return replace(problem, frame=frame)
+    K = frame_choice.whole_K(problem, order, of_one_mode=True)
+    return replace(problem, frame=problem.as_listed(K.frame))
 
 
-def _locked_mode(frame: Frame, text: str, what: str) -> int:
-    """The one whose frequency the tones alone fix."""
-    count = len(frame.modes)
+def static(problem: Problem, order: int, what: str) -> StaticK:
+    """K in the user's frame or a chosen one. It is refused unless one mode moves and the others stay empty.
+
+    Args:
+        what: the name of the result, for a refusal.
+    """
+    K = frame_choice.whole_K(problem, order, of_one_mode=True)
+    frame_text = problem.as_listed(K.frame).text
+    mode = _locked_mode(K.frame, frame_text, what)
+
+    # A process that needs a quantum in another mode cannot act, and so is no cause for concern.
+    left_out = near_processes.ProcessSurvey.of(K).strongest_first(missed=True)
+    acting = [process for process in left_out if _acts_on_vacuum(_in_other_modes(process.label, K.frame, mode))]
+
+    strong = [process.label for process in acting if process.angle.max() > FILLING]
+    _refuse_filling([*K.frame.conditions, *strong], K.frame, mode, what)
+
+    doubts = list(wells.doubts(K.bare))
+    for process in acting[: near_processes.NAMED_IN_WARNINGS]:
+        if process.angle.max() > near_processes.WORTH_A_WARNING:
+            doubts.append(_small_denominator(process, K.frame, mode))
+    return StaticK(K, mode, frame_text, tuple(doubts))
+
+
+def _locked_mode(frame: Frame, frame_text: str, what: str) -> int:
+    """The index of the one mode whose frequency in the frame is fixed by the tones alone."""
+    modes = len(frame.modes)
     free, forms = frame.solution
-    locked = [k for k in range(count) if not any(n for n, base in zip(forms[k], free, strict=True) if base < count)]
-    if len(locked) > 1 or any(np.count_nonzero(label[:count]) > 1 for label in frame.conditions if not locked):
+    free_modes = [column for column, index in enumerate(free) if index < modes]
+    locked = []
+    for mode in range(modes):
+        follows_a_mode = any(forms[mode][column] for column in free_modes)
+        if not follows_a_mode:
+            locked.append(mode)
+
+    has_exchange = any(np.count_nonzero(label[:modes]) > 1 for label in frame.conditions)
+    if len(locked) > 1 or (has_exchange and not locked):
         raise InputError(
-            f"{what} needs one mode that is pumped while the others stay empty, but the frame {text} fills several;"
-            " pump one mode alone. An exchange with a buffer makes a cat only through loss, which K leaves out:"
-            " take its rate from `resonance`"
+            f"{what} needs one mode that is pumped while the others stay empty, but the frame {frame_text} fills"
+            " several; pump one mode alone. An exchange with a buffer makes a cat only through loss, which K leaves"
+            " out: take its rate from `resonance`"
         )
     if frame.slow or not locked:
-        example = '"2:1"' if count == 1 else '"2 MODE = TONE" with their names,'
+        given = f"{frame_text}, with keep" if frame.slow else frame_text
+        example = '"2:1"' if modes == 1 else '"2 MODE = TONE" with their names,'
         raise InputError(
-            f"{what} needs one mode in a static frame Q:P, and the frame is {text}{', with keep' * bool(frame.slow)};"
-            f" set frame = {example} or the like"
+            f"{what} needs one mode in a static frame Q:P, and the frame is {given}; set frame = {example} or the like"
         )
     return locked[0]
 
 
-def _acts_on_vacuum(label: Label, count: int, mode: int) -> bool:
-    """Whether a process, or its reverse, takes no quantum from the other modes."""
-    others = [n for k, n in enumerate(label[:count]) if k != mode]
-    return min(others) >= 0 or max(others) <= 0
+def _in_other_modes(label: Label, frame: Frame, mode: int) -> list[int]:
+    """The quanta that a process takes from each mode but the locked one."""
+    return [label[other] for other in range(len(frame.modes)) if other != mode]
 
 
-def _stirring(K: Effective, mode: int) -> list[near_processes.Near]:
-    """The processes that a network's K leaves out and that act while the other modes are empty, strongest first."""
-    found = near_processes.ProcessSurvey.of(K).strongest_first(missed=True)
-    return [near for near in found if _acts_on_vacuum(near.label, len(K.frame.modes), mode)]
+def _acts_on_vacuum(taken: Sequence[int]) -> bool:
+    """Whether a process that takes these quanta, or else its reverse, can act while their modes are empty."""
+    only_gives = all(quanta <= 0 for quanta in taken)
+    only_takes = all(quanta >= 0 for quanta in taken)
+    return only_gives or only_takes
 
 
-def _check_vacuum(K: Effective, mode: int, what: str) -> None:
-    others = np.arange(len(K.frame.modes)) != mode
-    strong = [near.label for near in _stirring(K, mode) if near.angle.max() > FILLING]
-    for label in (*K.frame.conditions, *strong):
-        if np.any(label[: len(others)] * others) and _acts_on_vacuum(label, len(others), mode):
+def _refuse_filling(resonant: Sequence[Label], frame: Frame, mode: int, what: str) -> None:
+    """Refuse if one of these resonant processes puts quanta into the modes that must stay empty."""
+    for label in resonant:
+        taken = _in_other_modes(label, frame, mode)
+        if any(taken) and _acts_on_vacuum(taken):
             raise InputError(
                 f"{what} needs the other modes to stay empty, but the process"
-                f" {K.frame.process_text(label, by_name=True)} is resonant and fills them; move it off resonance"
+                f" {frame.process_text(label, by_name=True)} is resonant and fills them; move it off resonance"
             )
 
 
-def static(problem: Problem, order: int, what: str) -> Static:
-    """K in the user's frame or a chosen one, if a single mode moves in it. `what` names the result in a refusal."""
-    K = frame_choice.whole_K(with_frame(problem, order), order)
-    text = problem.as_listed(K.frame).text
-    mode = _locked_mode(K.frame, text, what)
-    if len(K.frame.modes) > 1:
-        _check_vacuum(K, mode, what)
-    return Static(K, mode, text)
-
-
-def doubts(K: Effective, mode: int) -> Iterator[str]:
-    """Those of `nearby`, but for what needs a quantum in another mode."""
-    if len(K.frame.modes) == 1:
-        yield from near_processes.doubts(K)
-        return
-    yield from wells.doubts(K.bare)
-    for near in _stirring(K, mode)[: near_processes.NAMED_IN_WARNINGS]:
-        if near.angle.max() > near_processes.WORTH_A_WARNING:
-            yield (
-                f"a small denominator: the process {K.frame.process_text(near.label, by_name=True)} is"
-                f" {1e3 * near.detuning[0]:.3g} MHz from resonance, and K leaves it out; move it further off"
-            )
+def _small_denominator(process: near_processes.Near, frame: Frame, mode: int) -> str:
+    """The warning about a near process that K leaves out. A static frame cannot keep it as a slow one."""
+    name = frame.process_text(process.label, by_name=True)
+    megahertz = 1e3 * process.detuning[0]
+    if frame.keeps(process.label):
+        remedy = f"raise the order to {legs(process.label) - 2} or more"
+    elif any(_in_other_modes(process.label, frame, mode)):
+        remedy = "move it further off"
+    else:
+        remedy = f'move it further off, or use --frame "{name}"'
+    return (
+        f"a small denominator: the process {name} is {megahertz:.3g} MHz from resonance, and K leaves it out; {remedy}"
+    )
 
 
 def surfaces(K: Effective, stages: Sequence[int], mode: int) -> Surfaces:
-    Ad, A = K.monomials.Ad, K.monomials.A
-    alone = ~np.delete(Ad + A, mode, axis=1).any(axis=1)
-    c = np.zeros((K.order + 3, K.order + 3, len(stages)), dtype=complex)
-    np.add.at(c, (Ad[alone, mode], A[alone, mode]), K.through(stages)[alone, :, 0])
+    """⟨α|K|α⟩ = Σ c[j, k] α*^j α^k of one mode through each stage, with the other modes empty.
+
+    K is normal ordered, so c[j, k] is its coefficient of A†^j A^k.
+    """
+    Ad = K.monomials.Ad
+    A = K.monomials.A
+    legs_in_other_modes = np.delete(Ad + A, mode, axis=1)
+    is_of_mode_alone = ~legs_in_other_modes.any(axis=1)
+    j = Ad[is_of_mode_alone, mode]
+    k = A[is_of_mode_alone, mode]
+    couplings = K.through(stages)[is_of_mode_alone, :, 0]
+
+    most_legs = K.order + 2
+    c = np.zeros((most_legs + 1, most_legs + 1, len(stages)), dtype=complex)
+    np.add.at(c, (j, k), couplings)
     c[1, 1] += K.detunings[mode, 0]
-    fold = gcd(*(int(j - k) for j, k in np.argwhere(c[..., -1])))
+
+    quanta_added = [int(raised - lowered) for raised, lowered in np.argwhere(c[..., -1])]
+    fold = gcd(*quanta_added)
     if not fold:
         raise InputError(
             f"through order {K.order}, K has no coupling in this frame; raise the order, or switch the drive on"
         )
-    return Surfaces([Field(c[..., stage]) for stage in range(len(stages))], fold)
+    fields = [Field(c[..., stage]) for stage in range(len(stages))]
+    return Surfaces(fields, fold)
+
+
+def surface(K: Effective, mode: int) -> tuple[Field, int]:
+    """The field and the fold of `surfaces`, for the whole of K."""
+    (field,), fold = surfaces(K, [K.order], mode)
+    return field, fold
+
+
+def quanta_within(spreads: float, alpha: complex) -> int:
+    """The number of quanta that lies so many spreads |α| above the mean |α|² of a coherent state."""
+    return ceil(abs(alpha) ** 2 + spreads * abs(alpha))
 
 
 def fock_matrix(surface: Field, cutoff: int) -> np.ndarray:
-    """The normal-ordered operator whose ⟨α|·|α⟩ this is."""
-    return sum((surface.c[j, k] * ladder(cutoff, j, k) for j, k in surface.powers), np.zeros((cutoff, cutoff)))
+    """The matrix of Σ c[j, k] A†^j A^k, whose ⟨α|·|α⟩ is this surface, on the Fock states below a cutoff."""
+    matrix = np.zeros((cutoff, cutoff), dtype=complex)
+    for j, k in surface.powers:
+        matrix += surface.c[j, k] * ladder(cutoff, j, k)
+    return matrix

@@ -1,0 +1,186 @@
+"""How a cat manifold is found: the q nearly degenerate states that sit in the q wells of a (q:p) Hamiltonian.
+
+A truncated K has spurious states at both ends of its spectrum, so no rule by energy finds the cats. They are found by
+place, as the eigenstates that are most like coherent states at the innermost well of ⟨α|K|α⟩ away from the origin.
+K conserves the number of quanta modulo q. Each such *sector* holds one cat.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.dressed.levels import Levels, in_mode
+from qhb.effective.problem import Problem
+from qhb.output.matrices import displacement
+from qhb.predictions.cats import phase_space
+from qhb.predictions.cats.cats import Cats
+from qhb.reading.quantities import Quantity
+from qhb.support.complex_plane import Field
+from qhb.support.errors import InputError, announce
+from qhb.uncertainty import near_processes, order_choice
+from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.figures import Figures
+
+LEAST_LIKENESS = 0.5
+"""A state is no cat if it holds less than this of the part of the coherent state that lies in its sector."""
+ROUGH_GAP = 0.3
+"""The splitting, and the error of the gap, draw a warning when they pass this part of the gap."""
+AT_THE_CUTOFF = 1e-4
+"""A cat draws a warning if it has more weight than this on the last Fock state of its sector."""
+SPARE_STATES = 6
+"""Past the reach of the cats, the Fock basis has so many more states in each sector, which a small cat needs."""
+TAIL = 2
+"""The circuit's own well must hold a cat up to so many spreads past its mean number of photons."""
+
+
+class _WellStates(NamedTuple):
+    """The first two states of the wells. The first axis of each array runs over the sectors.
+
+    Attributes:
+        energies: those of the cats.
+        next_energies: those of the wells' next states.
+        cats: their amplitudes on the Fock states.
+        likeness: how much each cat holds of the part of the coherent state that lies in its sector.
+    """
+
+    energies: np.ndarray
+    next_energies: np.ndarray
+    cats: np.ndarray
+    likeness: np.ndarray
+
+    @property
+    def splitting(self) -> float:
+        """The spread of the cats' energies."""
+        return np.ptp(self.energies)
+
+    @property
+    def gap(self) -> float:
+        """The distance from the cats' mean energy to that of the next states."""
+        return abs(self.next_energies.mean() - self.energies.mean())
+
+
+def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> Cats:
+    """The cats that `System.cats` returns, where the arguments are explained."""
+    if order is None:
+        # The frame is chosen once, so that the orders which are compared belong to one series.
+        first_order = near_processes.surveyed_order(problem.generic, order_choice.FIRST)
+        problem = phase_space.with_fixed_frame(problem, first_order)
+    cats, _ = order_choice.settled(problem, order, tolerance, partial(_through, problem), _attempt)
+    return cats
+
+
+def _attempt(cats: Cats) -> order_choice.Attempt:
+    """The errors by which the order of some cats is judged."""
+    errors = {"gap": cats.gap.error, "splitting": cats.splitting.error}
+    return order_choice.Attempt(errors, cats.warnings)
+
+
+def _through(problem: Problem, order: int) -> Cats:
+    """The cats through one order. They are found anew at each stage below it, and the changes give the errors."""
+    K, mode, frame, doubts_about_K = phase_space.static(problem, order, "a cat")
+    levels = Levels(K)
+    stages = tuple(levels.stages)
+    surfaces, legs = phase_space.surfaces(K, stages, mode)
+    if legs < 2:
+        raise InputError(
+            f"in the frame {frame} a drive adds single quanta, so K has no wells that are alike, and no cat;"
+            " leave that drive out, or move it off resonance"
+        )
+
+    most_quanta = levels.highest[mode]
+    radius = sqrt(most_quanta)
+    wells = _wells(surfaces[-1], radius, legs)
+    if not wells:
+        raise InputError(
+            f"K has no wells away from the origin where the series holds (up to {most_quanta} quanta),"
+            " and so no cat; change the detuning or the drive"
+        )
+    alpha = wells[0]
+    cutoff = phase_space.quanta_within(phase_space.SPREADS, alpha) + SPARE_STATES * legs
+
+    # Stage 0 is the harmonic oscillator. It has no wells, and counts with no splitting and no gap.
+    by_stage = []
+    for surface in surfaces[1:]:
+        well = _most_like(alpha, _wells(surface, radius, legs))
+        by_stage.append(_well_states(phase_space.fock_matrix(surface, cutoff), well, legs))
+    splittings = np.array([0, *(states.splitting for states in by_stage)])
+    gaps = np.array([0, *(states.gap for states in by_stage)])
+    final = by_stage[-1]
+
+    figures = Figures(K.bare, K.order)
+    splitting = Estimate(stages, splittings)
+    gap = figures.judged("the gap", Estimate(stages, gaps[:, None]))
+    tail = in_mode(levels.modes, mode, phase_space.quanta_within(TAIL, alpha))
+    figures.check_well(tail, levels.outside(tail))
+    doubts = [*doubts_about_K, *figures.doubts.values(), *_doubts(final, gap, alpha)]
+
+    return Cats(
+        order=K.order,
+        frame=frame,
+        alpha=alpha,
+        states=final.cats,
+        energies=final.energies,
+        splitting=splitting,
+        gap=gap,
+        warnings=announce(doubts),
+        mode=K.expansion.modes[mode] if levels.modes > 1 else "",
+    )
+
+
+def _wells(surface: Field, radius: float, legs: int) -> list[complex]:
+    """The minima and maxima of a surface away from the origin, the nearest first. One stands for its `legs` copies."""
+    gradient = surface.by_conjugate
+    stationary = gradient.zeros(radius, legs)
+    return [alpha for alpha in stationary if alpha != 0 and gradient.index(alpha) > 0]
+
+
+def _most_like(alpha: complex, wells: list[complex]) -> complex:
+    """The well whose distance from the origin is nearest to |α|, or α itself if there is no well."""
+    return min(wells, key=lambda well: abs(abs(well) - abs(alpha)), default=alpha)
+
+
+def _well_states(H: np.ndarray, alpha: complex, legs: int) -> _WellStates:
+    """In each sector, the eigenstates of H that are most like the displaced Fock states D(α)|0⟩ and D(α)|1⟩."""
+    displaced = displacement(len(H), alpha)[:, :2]
+    energies = np.zeros(legs)
+    next_energies = np.zeros(legs)
+    cats = np.zeros((legs, len(H)), dtype=complex)
+    likeness = np.zeros(legs)
+
+    for sector in range(legs):
+        in_sector = slice(sector, None, legs)
+        eigenvalues, vectors = np.linalg.eigh(H[in_sector, in_sector])
+        overlaps = vectors.conj().T @ displaced[in_sector]
+        on_ground, on_excited = abs(overlaps.T) ** 2
+
+        cat = on_ground.argmax()
+        on_excited[cat] = 0  # the next state must be another one
+        energies[sector] = eigenvalues[cat]
+        next_energies[sector] = eigenvalues[on_excited.argmax()]
+        likeness[sector] = on_ground[cat] / on_ground.sum()
+
+        # With this phase the cats add up to the coherent state in the well at α.
+        phase = np.exp(1j * np.angle(overlaps[cat, 0]))
+        cats[sector, in_sector] = phase * vectors[:, cat]
+    return _WellStates(energies, next_energies, cats, likeness)
+
+
+def _doubts(states: _WellStates, gap: Estimate, alpha: complex) -> Iterator[str]:
+    """The warnings about the cats themselves."""
+    is_unlike_a_cat = states.likeness.min() < LEAST_LIKENESS
+    is_split = states.splitting > ROUGH_GAP * gap.value
+    if is_unlike_a_cat or is_split:
+        yield "the wells are too shallow to hold these states, which are neither cats nor degenerate; raise the drive"
+
+    # At the leading order the error is as large as the gap, whether the series converges or not.
+    is_past_leading_order = len(gap.orders) > 2
+    if is_past_leading_order and gap.error > ROUGH_GAP * gap.value:
+        yield f"the series has not converged at {abs(alpha) ** 2:.1f} photons; raise the order, or make the cat smaller"
+
+    legs = len(states.cats)
+    last_amplitudes = states.cats[:, -legs:]
+    if (abs(last_amplitudes) ** 2).max() > AT_THE_CUTOFF:
+        yield "the cat states reach photon numbers where K's spurious states lie; raise the order, or lower the drive"
