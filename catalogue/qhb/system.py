@@ -15,8 +15,8 @@ from qhb.brute_force.quasienergies import Quasienergies
 from qhb.catalogue import Catalogue, lasting, source_of
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.device import Device
+from qhb.circuits.drive import Drive
 from qhb.circuits.formats import examples, system_files
-from qhb.circuits.tones import Drive
 from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
 from qhb.output.printing import Listing

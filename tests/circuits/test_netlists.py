@@ -268,8 +268,8 @@ def test_other_wells():
 
 def test_a_sweep_imports_neither_sympy_nor_an_optimizer():
     script = (
-        "import sys, numpy; from qhb.circuits import files;"
-        "files.load('data/systems/tunable_coupler.toml')['circuit']"
+        "import sys, numpy; from qhb.circuits.formats import system_files;"
+        "system_files.load('data/systems/tunable_coupler.toml')['circuit']"
         ".adjusted({'right.flux': numpy.linspace(0, 0.4, 1000)}).expansion;"
         "assert not {'sympy', 'scipy.optimize'} & set(sys.modules)"
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qhb.circuits.base import Mode
+    from qhb.circuits.drive import Drive
     from qhb.circuits.kinds.junction import Junction
     from qhb.circuits.kinds.measured import Measured
     from qhb.circuits.kinds.modes import Nonlinearity
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from qhb.circuits.network.elements import Element
     from qhb.circuits.network.maxwell import Maxwell
     from qhb.circuits.network.netlist import Netlist
-    from qhb.circuits.tones import Drive
 
 __all__ = [
     "ArrayShuntedTransmon",
@@ -43,7 +43,7 @@ __all__ = [
 # Each is imported when it is first used, so that a module that needs only `Expansion` does not load every kind.
 _HOMES = {
     "ArrayShuntedTransmon": "qhb.circuits.kinds.single",
-    "Drive": "qhb.circuits.tones",
+    "Drive": "qhb.circuits.drive",
     "Element": "qhb.circuits.network.elements",
     "Junction": "qhb.circuits.kinds.junction",
     "Maxwell": "qhb.circuits.network.maxwell",

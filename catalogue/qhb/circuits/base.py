@@ -10,9 +10,10 @@ import numpy as np
 
 from qhb.circuits import wells
 from qhb.circuits.description import Description
+from qhb.circuits.drive import Drive
 from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
 from qhb.circuits.fields import frequency, name_of, settle, within
-from qhb.circuits.tones import Coupling, Drive
+from qhb.circuits.tones import Coupling
 from qhb.model.mixers import Ranks
 from qhb.reading.quantities import Quantity, Real, checked, doubt_about, read
 from qhb.support.errors import InputError, announce

@@ -1,4 +1,9 @@
-"""A circuit with its drives: the names of their parameters, and the `Expansion` that they make together."""
+"""A circuit with its drives: the names of their parameters, and the `Expansion` that they make together.
+
+A parameter of the circuit has the name that the circuit gives it, such as ``EJ`` or ``left.flux``. A parameter of a
+drive is called ``pump.frequency``, after the drive. Those of the first drive also have short names, such as
+``drive_frequency`` and ``xi``. The prefixes ``circuit.`` and ``drive.`` settle a name that could mean either.
+"""
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,12 +15,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from qhb.circuits.base import Circuit, common_shape, doubts_about
-from qhb.circuits.expansion import Expansion, Parameter, Sweep
-from qhb.circuits.tones import Drive, Measure, Tone, measure_of, strength_of, with_entry
+from qhb.circuits.drive import Drive, measure_of, strength_of, with_entry
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.sweep import Parameter, Sweep
+from qhb.circuits.tones import Coupling, Measure, Tone
 from qhb.reading.quantities import Quantity, checked, ends_of, span
 from qhb.reading.units import OF_PARAMETER
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
+
+MOST_LISTED = 12
+"""A message lists at most so many parameters."""
 
 _DRIVE_UNITS = {
     "frequency": "GHz",
@@ -25,14 +35,20 @@ _DRIVE_UNITS = {
     "amplitude": "GHz",
     "stark_shift": "GHz",
 }
-_OF_FIRST_DRIVE = {"drive_frequency" if key == "frequency" else key: key for key in _DRIVE_UNITS}
-"""The names that need no owner, and the key that each stands for."""
-LISTED = 12
-"""The most parameters that a message lists."""
+"""The keys that every drive has, with the unit of each."""
+_SHORT_NAME_OF_KEY = {key: key for key in _DRIVE_UNITS} | {"frequency": "drive_frequency"}
+_KEY_OF_SHORT_NAME = {name: key for key, name in _SHORT_NAME_OF_KEY.items()}
+_STRENGTH_KEYS = (*Measure, "flux", "charge")
+"""Each of these keys sets the one strength of a drive."""
 
 
 class Address(NamedTuple):
-    """A parameter of the drive with this index, or of the circuit if that is None."""
+    """Where a parameter lives.
+
+    Attributes:
+        drive: the index of the drive that has the parameter, or None if the circuit has it.
+        key: the name under which that drive or the circuit knows the parameter.
+    """
 
     drive: int | None
     key: str
@@ -40,14 +56,14 @@ class Address(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Device:
-    """What a `System` holds of the physics, and the one place where the name of a parameter is resolved."""
+    """The physics of a `System`: a circuit and its drives. The name of a parameter is resolved here only."""
 
     circuit: Circuit
     drives: tuple[Drive, ...] = ()
 
     @classmethod
     def of(cls, circuit: object, drives: object) -> Self:
-        """From what a user passed. Several unnamed drives are called d1, d2, …"""
+        """A device from what a user passed. If there are several drives, unnamed ones are called d1, d2, …"""
         if not isinstance(circuit, Circuit):
             raise InputError(
                 f"expected a circuit, such as qhb.circuits.Transmon(EJ=30, EC=0.15); got {quoted(circuit)}"
@@ -58,146 +74,199 @@ class Device:
         for number, drive in enumerate(listed, 1):
             if not isinstance(drive, Drive):
                 raise InputError("drives must be a list of qhb.circuits.Drive; make each with Drive(frequency, xi=...)")
-            named.append(drive if drive.name or len(listed) == 1 else replace(drive, name=f"d{number}"))
+            needs_name = len(listed) > 1 and not drive.name
+            named.append(replace(drive, name=f"d{number}") if needs_name else drive)
         return cls(circuit, tuple(named))
 
+    # The sweep and the expansion.
+
+    @cached_property
+    def _circuit_parameters(self) -> dict[str, Parameter]:
+        return self.circuit.adjustable()
+
+    @cached_property
     def _drive_parameters(self) -> dict[str, Parameter]:
-        unowned = {key: name for name, key in _OF_FIRST_DRIVE.items()}
-        own = self.circuit.adjustable()
         found = {}
         for drive in self.drives:
             for key, parameter in _parameters_of(drive).items():
-                needs_owner = drive.name or key not in unowned or unowned[key] in own
-                found[f"{drive.name or 'drive'}.{key}" if needs_owner else unowned[key]] = parameter
+                found[self._name_of(drive, key)] = parameter
         return found
+
+    def _name_of(self, drive: Drive, key: str) -> str:
+        """The name under which results list a drive's parameter. An unnamed drive uses a short name if that is free."""
+        short_name = _SHORT_NAME_OF_KEY.get(key)
+        if short_name and not drive.name and short_name not in self._circuit_parameters:
+            return short_name
+        return f"{drive.name or 'drive'}.{key}"
+
+    @cached_property
+    def _parameters(self) -> dict[str, Parameter]:
+        return self._circuit_parameters | self._drive_parameters
 
     @cached_property
     def sweep(self) -> Sweep:
-        every = self.circuit.adjustable() | self._drive_parameters()
-        shape = common_shape(every)
+        """The grid of points that the arrays among all parameters span."""
+        shape = common_shape(self._parameters)
         limits.whole("the number of points in the sweep", prod(shape), 1, limits.POINTS)
-        return Sweep(shape, {name: one for name, one in every.items() if np.ndim(one.value)})
+        swept = {name: parameter for name, parameter in self._parameters.items() if np.ndim(parameter.value)}
+        return Sweep(shape, swept)
 
     @cached_property
     def expansion(self) -> Expansion:
+        """The circuit's expansion with one tone for each drive, over the whole sweep."""
         undriven, couplings = self.circuit.driven(self.drives, self.sweep)
-        flat = self.sweep.flat
-        tones = [
-            Tone(
-                name=drive.name or "drive" * ("d" in undriven.modes),  # omega_d is then that mode's
-                frequency=flat(drive.frequency),
-                coupling=coupling,
-                measure=measure_of(drive),
-                strength=flat(strength_of(drive)),
-                phase=flat(drive.phase),
-                shifted_mode=undriven.modes[undriven.generic_frame.mode_index(_shifted(drive))],
-            )
-            for drive, coupling in zip(self.drives, couplings, strict=True)
-        ]
-        doubts = doubts_about(self.circuit.adjustable() | self._drive_parameters())
-        return replace(undriven, tones=tuple(tones), doubts=(*undriven.doubts, *doubts))
+        pairs = zip(self.drives, couplings, strict=True)
+        tones = tuple(self._tone(drive, coupling, undriven) for drive, coupling in pairs)
+        doubts = (*undriven.doubts, *doubts_about(self._parameters))
+        return replace(undriven, tones=tones, doubts=doubts)
+
+    def _tone(self, drive: Drive, coupling: Coupling, undriven: Expansion) -> Tone:
+        name = drive.name
+        if not name and "d" in undriven.modes:
+            name = "drive"  # an unnamed tone has the symbol omega_d, which the mode d has taken
+        # A Stark shift is that of the first mode. Only beside a pattern does `mode` name another one.
+        named_mode = drive.mode if drive.pattern else ""
+        shifted = undriven.generic_frame.mode_index(named_mode or None)
+        return Tone(
+            name=name,
+            frequency=self.sweep.flat(drive.frequency),
+            coupling=coupling,
+            measure=measure_of(drive),
+            strength=self.sweep.flat(strength_of(drive)),
+            phase=self.sweep.flat(drive.phase),
+            shifted_mode=undriven.modes[shifted],
+        )
 
     def points(self) -> Iterator[Self]:
-        """Itself at each point of the sweep."""
+        """The device at each single point of its sweep."""
         columns = {name: self.sweep.flat(values) for name, values in self.sweep.columns.items()}
         for point in range(prod(self.sweep.shape)):
-            yield self.varied({name: checked(values[point]) for name, values in columns.items()})
+            at_point = {name: checked(values[point]) for name, values in columns.items()}
+            yield self.varied(at_point)
+
+    # Parameters by their names.
 
     def address(self, name: str) -> Address:
-        """Whose parameter a name means. What a user has named comes before ``drive.``, which means the first drive."""
+        """Where the parameter with this name lives.
+
+        The prefixes ``drive.`` and ``circuit.`` are tried last, since a user may have called an element ``drive``.
+        """
         owner, _, key = name.partition(".")
-        drives = [drive.name for drive in self.drives]
-        if owner and owner in drives and _has(self.drives[drives.index(owner)], key):
-            return Address(drives.index(owner), key)
-        of_first_drive = bool(drives) and name in _OF_FIRST_DRIVE
-        if self.circuit.accepts(name):
-            if of_first_drive:
-                raise InputError(
-                    f"both the circuit and the drive have a parameter {name};"
-                    f" write circuit.{name} or {drives[0] or 'drive'}.{_OF_FIRST_DRIVE[name]}"
-                )
+        for index, drive in enumerate(self.drives):
+            if owner and drive.name == owner and _has_key(drive, key):
+                return Address(index, key)
+
+        short_key = _KEY_OF_SHORT_NAME.get(name) if self.drives else None
+        is_of_circuit = self.circuit.accepts(name)
+        if is_of_circuit and short_key:
+            raise InputError(
+                f"both the circuit and the drive have a parameter {name};"
+                f" write circuit.{name} or {self.drives[0].name or 'drive'}.{short_key}"
+            )
+        if is_of_circuit:
             return Address(None, name)
-        if of_first_drive:
-            return Address(0, _OF_FIRST_DRIVE[name])
-        if owner == "drive" and drives and _has(self.drives[0], key):
+        if short_key:
+            return Address(0, short_key)
+
+        if owner == "drive" and self.drives and _has_key(self.drives[0], key):
             return Address(0, key)
         if owner == "circuit" and self.circuit.accepts(key):
             return Address(None, key)
         raise self._unknown(name)
 
     def _unknown(self, name: str) -> InputError:
-        known = list(self.circuit.adjustable())
+        """The refusal of a name that is no parameter. It lists the parameters, or those that are spelt most alike."""
+        known = list(self._circuit_parameters)
         if any(drive.pattern for drive in self.drives):
-            known += self._drive_parameters()
-        if len(known) > LISTED:
-            known = [*difflib.get_close_matches(name[: limits.TEXT], known, n=LISTED, cutoff=0), "..."]
+            known += self._drive_parameters
+        if len(known) > MOST_LISTED:
+            closest = difflib.get_close_matches(name[: limits.TEXT], known, n=MOST_LISTED, cutoff=0)
+            known = [*closest, "..."]
         return InputError(
             f"this system has no parameter {quoted(name)}; it has {', '.join(known)},"
             f" and for a drive drive_frequency, {', '.join(Measure)}"
         )
 
     def unit(self, name: str) -> str:
+        """The unit in which a bare number for this parameter is taken."""
         index, key = self.address(name)
-        return self.circuit.unit(key) if index is None else _unit(self.drives[index], key)
+        if index is None:
+            return self.circuit.unit(key)
+        return _unit_of(self.drives[index], key)
 
     def range_of(self, name: str, option: str, between: object) -> tuple[float, float]:
-        """The ends of a parameter's range, in its unit and past its guards."""
+        """The two ends of a range of a parameter, in its unit. Messages call the range `option`."""
         ends = span(option, between, units=OF_PARAMETER.get(self.unit(name)))
-        self.varied({name: list(ends_of(option, between))})
+        self.varied({name: list(ends_of(option, between))})  # this refuses an end that the parameter cannot take
         return ends
 
-    def _check_distinct(self, names: Iterable[str]) -> None:
-        """Two names can mean one parameter, and a drive has one strength."""
-        seen: dict[Address, str] = {}
-        for name in names:
-            index, key = self.address(name)
-            is_strength = index is not None and key in (*Measure, "flux", "charge")
-            if (earlier := seen.setdefault(Address(index, "strength" if is_strength else key), name)) != name:
-                raise InputError(f"{earlier} and {name} set the same thing; keep either one")
-
     def varied(self, changes: Mapping[str, Quantity]) -> Self:
+        """The device with other values for the named parameters."""
         self._check_distinct(changes)
-        of_circuit = {}
+        circuit_changes = {}
         drives = list(self.drives)
         for name, value in changes.items():
             index, key = self.address(name)
             if index is None:
-                of_circuit[key] = value
+                circuit_changes[key] = value
             else:
                 drives[index] = _changed(drives[index], key, value)
-        return type(self)(self.circuit.adjusted(of_circuit) if of_circuit else self.circuit, tuple(drives))
+        circuit = self.circuit.adjusted(circuit_changes) if circuit_changes else self.circuit
+        return type(self)(circuit, tuple(drives))
+
+    def _check_distinct(self, names: Iterable[str]) -> None:
+        """Refuse two names for one parameter, and two measures of one drive's strength."""
+        name_at: dict[Address, str] = {}
+        for name in names:
+            address = self.address(name)
+            if address.drive is not None and address.key in _STRENGTH_KEYS:
+                address = Address(address.drive, "strength")
+            if address in name_at:
+                raise InputError(f"{name_at[address]} and {name} set the same thing; keep either one")
+            name_at[address] = name
 
 
-def _shifted(drive: Drive) -> str | None:
-    """The mode whose Stark shift it is given by, if that is not the first."""
-    return drive.mode if drive.pattern and drive.mode else None
+def _has_key(drive: Drive, key: str) -> bool:
+    """Whether a drive has a parameter.
+
+    A drive with a flux pattern also has ``flux`` for the pattern's size, and such as ``flux.left`` for each entry.
+    The same holds for a charge pattern.
+    """
+    if key in _DRIVE_UNITS:
+        return True
+    first_word, _, _ = key.partition(".")
+    return bool(drive.pattern) and first_word == drive.pattern_key
 
 
-def _has(drive: Drive, key: str) -> bool:
-    """A drive with a pattern also has ``flux`` or ``charge`` for its size, and such as ``flux.left`` for each entry."""
-    return key in _DRIVE_UNITS or (bool(drive.pattern) and key.partition(".")[0] == drive.pattern_key)
-
-
-def _unit(drive: Drive, key: str) -> str:
-    if drive.pattern and (key == "amplitude" or key not in _DRIVE_UNITS):
+def _unit_of(drive: Drive, key: str) -> str:
+    measures_pattern = key == "amplitude" or key not in _DRIVE_UNITS
+    if drive.pattern and measures_pattern:
         return "Φ₀" if drive.flux else "GHz"
     return _DRIVE_UNITS[key]
 
 
 def _parameters_of(drive: Drive) -> dict[str, Parameter]:
+    """The parameters that a drive was given, by key. The amplitude of a pattern is listed as ``flux`` or ``charge``."""
     values = {key: getattr(drive, key) for key in _DRIVE_UNITS}
     if drive.pattern:
         values[drive.pattern_key] = values.pop("amplitude")
-        values |= {f"{drive.pattern_key}.{name}": value for name, value in drive.pattern.items()}
-    return {key: Parameter(value, _unit(drive, key)) for key, value in values.items() if value is not None}
+        for name, amplitude in drive.pattern.items():
+            values[f"{drive.pattern_key}.{name}"] = amplitude
+    return {key: Parameter(value, _unit_of(drive, key)) for key, value in values.items() if value is not None}
 
 
 def _changed(drive: Drive, key: str, value: Quantity) -> Drive:
-    """A new strength replaces a drive's earlier one, in whichever measure that was."""
-    if "." in key:
-        return with_entry(drive, key.partition(".")[2], value)
-    key = "amplitude" if key == drive.pattern_key else key
-    cleared: dict[str, Quantity] = dict.fromkeys(map(str, Measure)) if key in tuple(Measure) else {}
-    if drive.pattern and cleared and key != Measure.STARK_SHIFT:
-        cleared["mode"] = ""
-    return replace(drive, **cleared | {key: value})
+    """The drive with another value for one key. A new strength replaces the old one, whatever measure that was in."""
+    _, dot, entry = key.partition(".")
+    if dot:
+        return with_entry(drive, entry, value)
+    if key == drive.pattern_key:
+        key = "amplitude"
+
+    changes: dict[str, Quantity] = {}
+    if key in tuple(Measure):
+        changes = {measure.value: None for measure in Measure}
+        if drive.pattern and key != Measure.STARK_SHIFT:
+            changes["mode"] = ""  # beside a pattern, the mode only says whose Stark shift is meant
+    changes[key] = value
+    return replace(drive, **changes)

@@ -10,6 +10,7 @@ from typing import TypedDict
 
 from qhb.circuits import keys
 from qhb.circuits.base import Circuit
+from qhb.circuits.drive import Drive
 from qhb.circuits.fields import within
 from qhb.circuits.formats import mode_tables
 from qhb.circuits.keys import Table
@@ -20,7 +21,6 @@ from qhb.circuits.network import maxwell
 from qhb.circuits.network.elements import Element
 from qhb.circuits.network.maxwell import Maxwell
 from qhb.circuits.network.netlist import Netlist
-from qhb.circuits.tones import Drive
 from qhb.reading.user_text import DECIMAL, comma_remedy, read_text, without_commas
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted

@@ -11,12 +11,13 @@ import numpy as np
 
 from qhb.circuits import naming
 from qhb.circuits.base import Circuit
+from qhb.circuits.drive import Drive, unit_pattern
 from qhb.circuits.expansion import Expansion, Sweep
 from qhb.circuits.network import junction_groups, massless_nodes
 from qhb.circuits.network.branches import NetworkBranch
 from qhb.circuits.network.graph import Graph
 from qhb.circuits.network.normal_modes import Network
-from qhb.circuits.tones import Coupling, Drive, unit_pattern
+from qhb.circuits.tones import Coupling
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted

@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from qhb.circuits.device import Device
+from qhb.circuits.drive import FASTEST, Drive
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.tones import FASTEST, Coupling, Drive, Measure
+from qhb.circuits.tones import Coupling, Measure
 from qhb.effective.problem import Problem, refuse_tunnelling
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
