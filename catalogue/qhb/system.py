@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -32,7 +32,7 @@ from qhb.predictions.resonance.design import Design
 from qhb.predictions.resonance.planning import Planner
 from qhb.predictions.resonance.pumping import Level
 from qhb.predictions.resonance.resonance import Resonance
-from qhb.predictions.spectrum import computing, zeros
+from qhb.predictions.spectrum import computing, figure_zeros
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.predictions.spectrum.zeros import Zero
@@ -42,7 +42,6 @@ from qhb.reading.units import FREQUENCY
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
 from qhb.support import limits
-from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.order_choice import SMALL
 
 USUAL_WINDOW = (1.15, 2.17)
@@ -56,8 +55,9 @@ class System:
     Args:
         circuit: one from `qhb.circuits`.
         drives: a `qhb.circuits.Drive`, or a list of them.
-        frame: as for `Oscillator`. A spectrum needs none; for K itself it is chosen from the frequencies, and named.
-        keep: slow processes to keep in K, as for `Oscillator`.
+        frame: the rotating frame, as for `Oscillator`. A spectrum needs none. Where a result needs one and none is
+            given, qhb chooses it from the frequencies and says so.
+        keep: the slow processes to keep in K, as for `Oscillator`.
         catalogue: where the diagrams come from; the default catalogue unless given.
 
     >>> from qhb.circuits import Drive, Transmon
@@ -80,13 +80,16 @@ class System:
 
     @cached_property
     def _device(self) -> Device:
+        """The circuit with its drives, whose parameters can be changed by name."""
         return Device.of(self.circuit, self.drives)
 
     @cached_property
     def _problem(self) -> Problem:
+        """The expanded circuit with its frame and its catalogue, from which every prediction starts."""
         return self._problem_of(self._device)
 
     def _problem_of(self, device: Device) -> Problem:
+        """The problem of a device in this system's frame."""
         return Problem.of(source_of(self.catalogue), device.expansion, self.frame, self.keep)
 
     def _single(self, what: str) -> Problem:
@@ -153,12 +156,13 @@ class System:
     def vary(self, changes: Mapping[str, Quantity] | None = None, /, **by_name: Quantity) -> Self:
         """A copy with other parameters. Arrays make a sweep, and broadcast against each other.
 
-        A name is one of the circuit's (``EJ``, ``flux``, ``g3``), ``drive_frequency``, a strength or ``phase`` of the
-        first drive, or that of a named drive or mode with its key, such as ``"pump.xi"`` or ``"cavity.frequency"``.
+        A parameter of the circuit goes by its own name, such as ``EJ``, ``flux`` or ``g3``. Those of the first drive
+        are ``drive_frequency``, ``phase`` and each measure of its strength. A drive or a mode that has a name puts
+        that name first, as in ``"pump.xi"`` or ``"cavity.frequency"``.
 
         Args:
             changes: values by name, in the units of the circuit's and the drives' own arguments.
-            by_name: the same as keywords.
+            by_name: more changes, given as keywords.
 
         >>> transmon.vary(EJ=np.linspace(20, 30, 3)[:, None], xi_squared=[0.1, 0.2]).shape
         (3, 2)
@@ -172,7 +176,7 @@ class System:
 
         Args:
             order: the last one to include. g_m has the order m − 2.
-            self_consistent: write it in the modes of the self-consistent start, in place of the bare ones.
+            self_consistent: write K in the modes of the self-consistent start, in place of the bare ones.
             constant: also give the terms with no A or Ad, for a single point on the bare modes.
 
         >>> round(float(kerr_cat.hamiltonian(order=1)["Ad^2 xi"].value), 3)
@@ -188,8 +192,8 @@ class System:
 
         Args:
             order: the last one to include. By default it is raised until the errors meet the tolerance or stop falling.
-            tolerance: for every error, in GHz or as text with a unit; 1 kHz by default.
-            quanta: the levels that are listed have up to so many.
+            tolerance: the largest error that is wanted, in GHz or as text with a unit; 1 kHz by default.
+            quanta: the most quanta in a level that is listed.
             photons: the Fock state from which shifts and Kerr coefficients are taken, such as ``{"cavity": 100}``.
 
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
@@ -203,7 +207,7 @@ class System:
 
         Args:
             order: as for `spectrum`.
-            tolerance: for the gap and the splitting, likewise.
+            tolerance: the largest error that is wanted in the gap and the splitting, as for `spectrum`.
 
         >>> kerr_cat.cats(order=4).legs
         2
@@ -229,7 +233,7 @@ class System:
         Args:
             order: the last one to include.
             couples_to: the ``"charge"`` or the ``"flux"``, to which the bath couples.
-            mode: the name of the mode that it couples to; the first by default.
+            mode: the name of the mode to which the bath couples; the first mode by default.
 
         >>> [rate.frequency for rate in kerr_cat.dissipators(order=0).rates(kappa=1e-4)]
         [0.998]
@@ -265,34 +269,23 @@ class System:
             quantity: a mode's ``"kerr"`` without the drives, its ``"stark"`` shift, or the ``"zz"`` of two modes.
             order: as for `spectrum`.
             vary: the parameter, by a name that `vary` takes.
-            between: its range.
-            modes: the name of the mode, the first by default; or those of the two.
-            tolerance: for the quantity, as for `spectrum`.
+            between: the range of that parameter.
+            modes: the name of the mode, which is the first by default; or the names of the two modes of a ZZ.
+            tolerance: the largest error that is wanted in the quantity, as for `spectrum`.
 
         >>> len(qhb.System(qhb.circuits.Snail(EJ=100, EC=0.1, alpha=0.1, flux=0.3)).zeros("kerr", order=6))
         1
         """
-        listed = self._single("a search for zeros").generic
-        name, figure = zeros.figure_of(quantity, listed, read_names("modes", modes))
-        base = replace(self, drives=(), frame=None, keep=()) if quantity == "kerr" else self
-
-        def at(values: np.ndarray, order: int) -> Estimate:
-            return figure(base.vary({vary: checked(values)}).spectrum(order=order))
-
-        def exactly(values: np.ndarray) -> Estimate:
-            device = Device(self.circuit).varied({vary: checked(values)})
-            return figure(computing.exactly(Problem.of(self._problem.source, device.expansion, None, ()), device))
-
-        is_cheap = quantity == "kerr" and len(listed.modes) == 1
-        ends = self._device.range_of(vary, "between", between)
-        coarse = np.linspace(*ends, zeros.COARSE_GRID)
-        order = zeros.order_for(
-            self._problem_of(self._device.varied({vary: checked(coarse)})), order, tolerance, partial(at, coarse)
+        return figure_zeros.compute(
+            self._device,
+            self._problem_of,
+            quantity,
+            order=order,
+            vary=vary,
+            between=between,
+            modes=modes,
+            tolerance=tolerance,
         )
-        found, stood_in = zeros.search(partial(at, order=order), ends, exactly if is_cheap else None)
-        title = f"{vary} at which {name} vanishes, through order {order}"
-        title += ", and by exact diagonalization where the series has no sign" * stood_in
-        return Listing("zeros", title, Zero._fields, tuple(found), {"value": self.unit(vary)})
 
     @lasting
     def resonance(
@@ -428,12 +421,12 @@ class System:
         It takes up to three modes, with one drive or two of commensurate frequency.
 
         Args:
-            levels: how many.
+            levels: how many levels to give.
 
         >>> [level.state for level in transmon.vary(drive_frequency=7.5).floquet(levels=3).levels]
         [[0], [1], [2]]
         """
-        return quasienergies.compute(strengths.with_amplitudes(self._single("this")), levels)
+        return quasienergies.compute(strengths.with_amplitudes(self._single("exact Floquet")), levels)
 
     @lasting
     def floquet_map(

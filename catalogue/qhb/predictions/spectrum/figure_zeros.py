@@ -1,0 +1,156 @@
+"""Where a figure of the spectrum vanishes as a parameter varies: Kerr-free, Stark-free and ZZ-free points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qhb.circuits.device import Device
+from qhb.effective.problem import Problem
+from qhb.engine.answers import Source
+from qhb.model.frames import Frame
+from qhb.model.oscillator import read_names
+from qhb.output.printing import Listing
+from qhb.predictions.spectrum import computing, zeros
+from qhb.predictions.spectrum.spectrum import KERR_QUANTA, Spectrum
+from qhb.predictions.spectrum.zeros import Zero
+from qhb.reading.quantities import Quantity, Range, checked
+from qhb.support.errors import InputError, quoted
+from qhb.uncertainty import order_choice
+from qhb.uncertainty.estimates import Estimate
+
+COARSE_GRID = 12
+"""The number of points at which the errors are judged when an order is chosen."""
+
+
+class _WantedFigure(NamedTuple):
+    """The figure whose zeros are sought.
+
+    Attributes:
+        name: what a title calls it.
+        read: takes it from a spectrum.
+        is_driven: whether it is taken with the system's drives.
+    """
+
+    name: str
+    read: Callable[[Spectrum], Estimate]
+    is_driven: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _FigureCurve:
+    """A figure of a device as a function of one parameter."""
+
+    device: Device
+    problem_of: Callable[[Device], Problem]
+    parameter: str
+    figure: _WantedFigure
+
+    def swept(self, values: np.ndarray) -> tuple[Problem, Device]:
+        """The problem and the device at these values of the parameter."""
+        device = self.device.varied({self.parameter: checked(values)})
+        return self.problem_of(device), device
+
+    def by_series(self, values: np.ndarray, order: int) -> Estimate:
+        """The figure at these values, through an order."""
+        problem, device = self.swept(values)
+        return self.figure.read(computing.compute(problem, device, order, None, KERR_QUANTA, None))
+
+    def exactly(self, values: np.ndarray) -> Estimate:
+        """The figure at these values, by exact diagonalization."""
+        return self.figure.read(computing.exactly(*self.swept(values)))
+
+
+def compute(
+    device: Device,
+    problem_of: Callable[[Device], Problem],
+    quantity: str,
+    *,
+    order: int | None,
+    vary: str,
+    between: Range,
+    modes: str | Sequence[str],
+    tolerance: Quantity | None,
+) -> Listing[Zero]:
+    """The zeros that `System.zeros` returns, where the arguments are explained.
+
+    Args:
+        problem_of: gives the problem of the device, whatever the values of its parameters.
+    """
+    problem = problem_of(device)
+    problem.refuse_sweep("a search for zeros")
+    figure = _wanted_figure(quantity, problem.generic, read_names("modes", modes))
+    ends = device.range_of(vary, "between", between)
+    if not figure.is_driven:
+        drive, _ = device.address(vary)
+        if drive is not None:
+            raise InputError(f"{figure.name} is taken without the drives, so {vary} does not change it; vary another")
+        device = Device(device.circuit)
+        problem_of = partial(_without_frame, problem.source)
+    curve = _FigureCurve(device, problem_of, vary, figure)
+
+    order = _settled_order(curve, ends, order, tolerance)
+    exact = curve.exactly if computing.can_be_exact(problem_of(device)) else None
+    found, stood_in = zeros.search(partial(curve.by_series, order=order), ends, exact)
+
+    title = f"{vary} at which {figure.name} vanishes, through order {order}"
+    if stood_in:
+        title += ", and by exact diagonalization where the series has no sign"
+    return Listing("zeros", title, Zero._fields, tuple(found), {"value": device.unit(vary)})
+
+
+def _without_frame(source: Source, device: Device) -> Problem:
+    """The problem of a device whose drives were taken away, and with them the user's frame."""
+    return Problem.of(source, device.expansion, frame=None, keep=())
+
+
+def _wanted_figure(quantity: str, frame: Frame, modes: Sequence[str]) -> _WantedFigure:
+    """The figure that a user names by a quantity and some modes. `frame` lists the system's modes and tones."""
+    if quantity in ("zz", "ZZ", "cross_kerr"):
+        first, second = _pair_of_modes(frame, modes)
+        name = f"the ZZ of {first} and {second}"
+        return _WantedFigure(name, lambda spectrum: spectrum.cross_kerr(first, second), is_driven=True)
+
+    if quantity not in ("kerr", "stark"):
+        raise InputError(f"the quantity must be kerr, stark or zz; got {quoted(quantity)}")
+    if quantity == "stark" and not frame.tones:
+        raise InputError("the quantity stark needs a system with a drive; a Stark shift depends on its frequency")
+    if len(modes) > 1:
+        raise InputError(f"the {quantity} shift is that of one mode; name one, or ask for zz")
+
+    mode = modes[0] if modes else None
+    name = f"the {quantity} shift of {mode}" if mode else f"the {quantity} shift"
+    if quantity == "kerr":
+        return _WantedFigure(name, lambda spectrum: spectrum.kerr(mode), is_driven=False)
+    return _WantedFigure(name, lambda spectrum: spectrum.stark_shift(mode), is_driven=True)
+
+
+def _pair_of_modes(frame: Frame, modes: Sequence[str]) -> tuple[str, str]:
+    """The two modes of a ZZ. A circuit of two modes needs no names."""
+    pair = modes or frame.modes
+    if len(pair) == 2 and pair[0] != pair[1]:
+        return pair[0], pair[1]
+    if len(frame.modes) == 1:
+        raise InputError("a ZZ is between two modes; this circuit has one")
+    raise InputError(f"a ZZ is between two modes; name two of {', '.join(frame.modes)} with --modes")
+
+
+def _settled_order(
+    curve: _FigureCurve, ends: tuple[float, float], order: int | None, tolerance: Quantity | None
+) -> int:
+    """The order that was given, or else the one at which the figure settles on a coarse grid."""
+    coarse = np.linspace(*ends, COARSE_GRID)
+    problem, _ = curve.swept(coarse)
+
+    def errors_at(trial: int) -> tuple[int, order_choice.Attempt]:
+        # An order that was given is not judged, so nothing need be computed for it.
+        errors = {curve.figure.name: curve.by_series(coarse, trial).error} if order is None else {}
+        return trial, order_choice.Attempt(errors, warnings=())
+
+    def attempt_of(outcome: tuple[int, order_choice.Attempt]) -> order_choice.Attempt:
+        return outcome[1]
+
+    (settled, _), _ = order_choice.settled(problem, order, tolerance, errors_at, attempt_of, quanta=KERR_QUANTA)
+    return settled
