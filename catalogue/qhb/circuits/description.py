@@ -1,4 +1,4 @@
-"""A circuit as it was understood."""
+"""A circuit as qhb understood it, which is what `qhb circuit` prints."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.sweep import Parameter
 from qhb.model.mixers import are_even
 from qhb.output import tables
 from qhb.output.numbers import plain
@@ -14,6 +16,10 @@ from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 
 _JUNCTION_UNITS = {"phi_zps": "rad", "g3": "GHz", "g4": "GHz", "depth": "GHz", "other_well": "GHz"}
+"""The figures of which a junction has one each, with their units."""
+
+Row = tuple[str, str, float, str]
+"""One line of the CSV table: the quantity, what it belongs to, its value and its unit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,7 +27,7 @@ class Description(Result):
     """A circuit's parameters, its linear modes and its junctions. It needs no diagram.
 
     Attributes:
-        warnings: the reasons to doubt its input.
+        warnings: the reasons to doubt the circuit's input.
 
     >>> qhb.circuits.Transmon(EJ=30, EC=0.15).describe().modes
     {'mode': 6.0}
@@ -33,109 +39,158 @@ class Description(Result):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Those that were given, and the energies in GHz that follow from them or were fitted."""
+        """The parameters that were given, and the energies in GHz that follow from them or were fitted to them."""
         return {name: np.asarray(one.value, dtype=float).item() for name, one in self._parameters.items()}
 
     @property
     def modes(self) -> dict[str, float]:
         """Each mode's bare frequency in GHz, which is not its f01."""
-        names = [name or "mode" for name in self._expansion.modes]
-        return dict(zip(names, self._expansion.frequencies[:, 0].tolist(), strict=True))
+        return self._by_mode(self._expansion.frequencies[:, 0])
 
     @property
     def junctions(self) -> dict[str, Json]:
-        """Each one's zero-point phase, mixers and wells, and by mode its ``lambda`` and energy ``participations``."""
-        return {one.name or "junction": self._junction(one) for one in self._expansion.junctions}
+        """Each junction's zero-point phase, mixers and wells, and by mode its ``lambda`` and ``participations``.
 
-    def _junction(self, junction: ExpandedJunction) -> Json:
-        shares = junction.participations[:, 0]
-        figures = {
-            "phi_zps": np.nan if junction.phase is None else junction.phase * np.linalg.norm(shares),
-            "g3": junction.g(3) + 0.0,
-            "g4": junction.g(4),
-            "depth": junction.depth,
-            "other_well": junction.other_well,
-        }
-        found = {key: plain(np.asarray(value).item()) for key, value in figures.items()}
-        found["lambda"] = dict(zip(self.modes, shares.tolist(), strict=True))
-        curvature = junction.curvature
-        if curvature is None and junction.EJ is not None and junction.phase is not None:
-            curvature = junction.EJ * junction.phase**2
-        if curvature is not None:
-            energies = 2 * curvature * shares**2 / self._expansion.frequencies[:, 0]
-            found["participations"] = dict(zip(self.modes, energies.tolist(), strict=True))
-        return found
+        A participation is the part 2 U″ λ_k² / ω_k of the mode's inductive energy that the junction holds.
+        """
+        return {one.name or "junction": self._figures_of(one) for one in self._expansion.junctions}
 
     @property
     def first_order(self) -> dict[tuple[str, str], float]:
         """The anharmonicities 3 Σ g₄ λ⁴ and cross-Kerrs 6 Σ g₄ λ² λ′² in GHz, by pair of modes, as QuCAT lists them.
 
-        It is empty if there are odd mixers, which count as much. `System.spectrum` gives the true figures.
+        The sums run over the junctions. The mapping is empty if the circuit has odd mixers, since their second order
+        counts as much. `System.spectrum` gives the true figures.
         """
         expansion = self._expansion
         if not are_even(expansion.mixers):
             return {}
-        squares = expansion.participations[..., 0] ** 2
-        kerr = 6 * squares.T * [one.g(4).item() for one in expansion.junctions] @ squares
-        names = list(self.modes)
-        pairs = combinations_with_replacement(range(len(names)), 2)
-        return {(names[k], names[l]): float(kerr[k, l]) / (2 if k == l else 1) for k, l in pairs}
+        g4 = np.array([junction.g(4).item() for junction in expansion.junctions])
+        lambda_squared = expansion.participations[..., 0] ** 2
+        cross_kerr = 6 * lambda_squared.T * g4 @ lambda_squared
+        found = {}
+        for (k, first), (l, second) in combinations_with_replacement(enumerate(self.modes), 2):
+            value = float(cross_kerr[k, l])
+            found[first, second] = value / 2 if k == l else value
+        return found
+
+    def _by_mode(self, values: np.ndarray) -> dict[str, float]:
+        names = [name or "mode" for name in self._expansion.modes]
+        return dict(zip(names, values.tolist(), strict=True))
+
+    def _figures_of(self, junction: ExpandedJunction) -> Json:
+        lambdas = junction.participations[:, 0]
+        zero_point_spread = np.linalg.norm(lambdas)
+        figures = {
+            "phi_zps": np.nan if junction.phase is None else junction.phase * zero_point_spread,
+            "g3": junction.g(3) + 0.0,  # adding zero turns -0.0 into 0.0
+            "g4": junction.g(4),
+            "depth": junction.depth,
+            "other_well": junction.other_well,
+        }
+        found = {key: plain(np.asarray(value).item()) for key, value in figures.items()}
+        found["lambda"] = self._by_mode(lambdas)
+
+        curvature = junction.curvature
+        if curvature is None and junction.EJ is not None and junction.phase is not None:
+            curvature = junction.EJ * junction.phase**2
+        if curvature is not None:
+            frequencies = self._expansion.frequencies[:, 0]
+            found["participations"] = self._by_mode(2 * curvature * lambdas**2 / frequencies)
+        return found
+
+    def _parameter_rows(self) -> list[tuple[str, float, str]]:
+        return [(name, value, self._parameters[name].unit) for name, value in self.parameters.items()]
 
     def _title(self) -> str:
-        modes = tables.counted(len(self.modes), "mode")
-        return f"the circuit as it was understood: {modes} and {tables.counted(len(self.junctions), 'junction')}"
-
-    def _rows(self) -> Iterator[tuple[str, str, float, str]]:
-        for name, value in self.parameters.items():
-            yield "parameter", name, value, self._parameters[name].unit
-        for name, value in self.modes.items():
-            yield "bare_frequency", name, value, "GHz"
-        for name, junction in self.junctions.items():
-            yield from (
-                (key, name, junction[key], u) for key, u in _JUNCTION_UNITS.items() if junction[key] is not None
-            )
-            for key in ("lambda", "participations"):
-                for mode, value in junction.get(key, {}).items():
-                    yield key.removesuffix("s"), f"{name} {mode}", value, ""
-        for pair, value in self.first_order.items():
-            kind = "anharmonicity" if pair[0] == pair[1] else "cross_kerr"
-            yield f"first_order_{kind}", " ".join(dict.fromkeys(pair)), value, "GHz"
+        modes = tables.counted(len(self._expansion.modes), "mode")
+        junctions = tables.counted(len(self._expansion.junctions), "junction")
+        return f"the circuit as it was understood: {modes} and {junctions}"
 
     def _table(self) -> Table:
         return ("quantity", "of", "value", "unit"), list(self._rows())
 
+    def _rows(self) -> Iterator[Row]:
+        for name, value, unit in self._parameter_rows():
+            yield "parameter", name, value, unit
+        for name, frequency in self.modes.items():
+            yield "bare_frequency", name, frequency, "GHz"
+        for name, figures in self.junctions.items():
+            yield from _junction_rows(name, figures)
+        for (first, second), value in self.first_order.items():
+            if first == second:
+                yield "first_order_anharmonicity", first, value, "GHz"
+            else:
+                yield "first_order_cross_kerr", f"{first} {second}", value, "GHz"
+
     def _text(self) -> str:
-        """One small table for each kind of thing."""
+        """One small table for each kind of figure. A table without rows is left out."""
         junctions = self.junctions
-        parameters = [(name, value, self._parameters[name].unit) for name, value in self.parameters.items()]
-        figures = [(name, *(_short(one[key]) for key in _JUNCTION_UNITS)) for name, one in junctions.items()]
         sections: dict[str, Table] = {
-            "parameters": (("name", "value", "unit"), parameters),
+            "parameters": (("name", "value", "unit"), self._parameter_rows()),
             "linear modes, in GHz": (("mode", "bare_frequency"), list(self.modes.items())),
-            "junctions, with energies in GHz": (("junction", *_JUNCTION_UNITS), figures),
+            "junctions, with energies in GHz": _junction_table(junctions),
+            "energy participations": self._table_by_mode(junctions, "participations"),
+            "lambda": self._table_by_mode(junctions, "lambda"),
+            "anharmonicities and cross-Kerrs to first order only, in GHz": self._kerr_table(),
         }
-        for key, title in (("participations", "energy participations"), ("lambda", "lambda")):
-            rows = [(name, *map(_short, one[key].values())) for name, one in junctions.items() if key in one]
-            sections[title] = ("junction", *self.modes), rows
+        blocks = [f"# {self._title()}"]
+        for title, (header, rows) in sections.items():
+            if rows:
+                blocks.append(f"# {title}\n{tables.aligned((header, rows))}")
+        return "\n\n".join(blocks)
+
+    def _table_by_mode(self, junctions: Mapping[str, Json], key: str) -> Table:
+        """A row for each junction that has the figure `key`, and a column for each mode."""
+        rows = []
+        for name, figures in junctions.items():
+            if key in figures:
+                cells = map(_cell, figures[key].values())
+                rows.append((name, *cells))
+        return ("junction", *self.modes), rows
+
+    def _kerr_table(self) -> Table:
+        """The upper triangle of the first-order Kerr matrix."""
         kerr = self.first_order
-        rows = [(k, *(_short(kerr.get((k, l))) for l in self.modes)) for k in self.modes if kerr]
-        sections["anharmonicities and cross-Kerrs to first order only, in GHz"] = ("mode", *self.modes), rows
-        blocks = [f"# {title}\n{tables.aligned(table)}" for title, table in sections.items() if table[1]]
-        return "\n\n".join([f"# {self._title()}", *blocks])
+        modes = list(self.modes)
+        rows = []
+        if kerr:
+            for first in modes:
+                cells = [_cell(kerr.get((first, second))) for second in modes]
+                rows.append((first, *cells))
+        return ("mode", *modes), rows
 
     def to_dict(self) -> Json:
+        parameters = {name: {"value": value, "unit": unit} for name, value, unit in self._parameter_rows()}
+        first_order = [{"modes": list(pair), "value": value} for pair, value in self.first_order.items()]
         return {
             "unit": "GHz",
-            "parameters": {
-                name: {"value": v, "unit": self._parameters[name].unit} for name, v in self.parameters.items()
-            },
+            "parameters": parameters,
             "modes": list(self.modes),
             "bare_frequencies": self.modes,
             "junctions": self.junctions,
-            "first_order": [{"modes": list(pair), "value": value} for pair, value in self.first_order.items()],
+            "first_order": first_order,
             "warnings": list(self.warnings),
         }
 
 
-def _short(value: float | None) -> str:
+def _junction_rows(name: str, figures: Json) -> Iterator[Row]:
+    for key, unit in _JUNCTION_UNITS.items():
+        if figures[key] is not None:
+            yield key, name, figures[key], unit
+    for mode, value in figures["lambda"].items():
+        yield "lambda", f"{name} {mode}", value, ""
+    for mode, value in figures.get("participations", {}).items():
+        yield "participation", f"{name} {mode}", value, ""
+
+
+def _junction_table(junctions: Mapping[str, Json]) -> Table:
+    rows = []
+    for name, figures in junctions.items():
+        cells = [_cell(figures[key]) for key in _JUNCTION_UNITS]
+        rows.append((name, *cells))
+    return ("junction", *_JUNCTION_UNITS), rows
+
+
+def _cell(value: float | None) -> str:
     return "-" if value is None else f"{value:.6g}"

@@ -1,4 +1,7 @@
-"""Energies in GHz from capacitances, inductances and critical currents, and the readers of all these."""
+"""Energies in GHz from capacitances, inductances and critical currents, and the readers of all these quantities.
+
+A *part* is a junction, an inductor or a capacitor. Each can be given under several keys, such as EJ, LJ or Ic.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -17,18 +20,19 @@ GHZ_NANOHENRY = h / (4 * pi * e) ** 2
 GHZ_FEMTOFARAD = 1e6 * e**2 / (2 * h)
 """E_C C = e² / 2h, in GHz fF."""
 GHZ_PER_NANOAMPERE = 1e-18 / (4 * pi * e)
-"""E_J / I_c = Φ₀ / 2πh."""
+"""E_J / I_c = Φ₀ / 2πh, in GHz / nA."""
 
 JOSEPHSON = ("EJ", "LJ", "Ic")
 INDUCTIVE = ("EL", "L")
 CHARGING = ("EC", "C")
-"""The ways to give one part, its energy first."""
+"""The keys under which each part can be given. The key of its energy comes first."""
 
 UNITS = {"EJ": "GHz", "LJ": "nH", "Ic": "nA", "EL": "GHz", "L": "nH", "EC": "GHz", "C": "fF"}
+"""The unit of a bare number under each key."""
 
 
 def _not_in_si(units: Units, least: float) -> Reader:
-    """A bare number below `least` may have been meant in the SI unit."""
+    """The reader of a positive quantity. It refuses a bare number below `least`, which may be in henries or farads."""
     return partial(read, units=units, sign="positive", usual=(least, np.inf))
 
 
@@ -41,10 +45,11 @@ READERS: dict[str, Reader] = {
     "EC": frequency(1e5),
     "C": _not_in_si(CAPACITANCE, 1e-8),
 }
+"""The reader for each key. A number beyond these bounds must come with its unit."""
 
 
 def energy(key: str, value: Real) -> Real:
-    """E_J, E_L or E_C, from a value that has been read under this key."""
+    """E_J, E_L or E_C in GHz, from a value that has been read under this key."""
     match key:
         case "LJ" | "L":
             return checked(GHZ_NANOHENRY / value)
@@ -56,7 +61,7 @@ def energy(key: str, value: Real) -> Real:
 
 
 def the_one(keys: tuple[str, ...], given: Mapping[str, Quantity]) -> str | None:
-    """Which of several ways to give one part was taken, if any."""
+    """The key under which a part was given, or None if it was not given. Two keys for one part are refused."""
     taken = [key for key in keys if given.get(key) is not None]
     if len(taken) > 1:
         raise InputError(f"{' and '.join(taken)} give the same thing; keep either one")
@@ -64,6 +69,9 @@ def the_one(keys: tuple[str, ...], given: Mapping[str, Quantity]) -> str | None:
 
 
 def energy_among(keys: tuple[str, ...], given: Mapping[str, Quantity]) -> Real | None:
-    """The energy of a part, in whichever way it was given."""
+    """The energy of a part in GHz, under whichever of its keys it was given; or None if it was not given."""
     key = the_one(keys, given)
-    return None if key is None else energy(key, READERS[key](key, given[key]))
+    if key is None:
+        return None
+    read_value = READERS[key]
+    return energy(key, read_value(key, given[key]))

@@ -1,4 +1,7 @@
-"""Tables of keys and values as people write them, in a file or as a dict."""
+"""Tables of keys and values as people write them, in a system file or as a dict.
+
+Case, spaces, ``_`` and ``-`` do not matter in a key, so ``E_J`` and ``ej`` are both ``EJ``.
+"""
 
 import difflib
 import inspect
@@ -14,6 +17,9 @@ from qhb.support.errors import InputError, quoted
 Made = TypeVar("Made")
 Table = dict[str, Quantity]
 
+MOST_SUGGESTED = 14
+"""The refusal of an unknown word lists at most so many known ones."""
+
 _ALIASES = {
     "drive": "drives",
     "mode": "modes",
@@ -24,28 +30,38 @@ _ALIASES = {
     "snailarray": "snail",
     "inductivelyshuntedtransmon": "shuntedtransmon",
 }
-_TOP_LEVEL = ("frame", "keep", "elements", "transmons", "resonators", "couplings", "bare")
+"""Other words for a known one, both in their plain spelling."""
+_OF_THE_WHOLE_FILE = ("frame", "keep", "elements", "transmons", "resonators", "couplings", "bare")
+"""Keys that belong at the top of a file. If one is written below a heading, TOML puts it into that heading's table."""
 
 
 def plain(word: object) -> str:
-    return re.sub(r"[\s_-]", "", str(word)[: limits.TEXT]).lower()
+    """A word in lower case, without spaces, ``_`` and ``-``."""
+    text = str(word)[: limits.TEXT]
+    return re.sub(r"[\s_-]", "", text).lower()
 
 
 def match(what: str, word: object, known: Iterable[str]) -> str:
-    """The known word that differs from this one at most in case, spaces, _ and -."""
-    by_plain = {plain(name): name for name in known}
+    """The known word that a user meant. Messages call such a word `what`, as in ``"key"`` or ``"kind"``."""
+    by_plain_spelling = {plain(name): name for name in known}
     typed = plain(word)
-    if found := by_plain.get(typed) or by_plain.get(_ALIASES.get(typed, "")):
-        return found
-    if what == "key" and typed in _TOP_LEVEL:
+    for spelling in (typed, _ALIASES.get(typed)):
+        if spelling in by_plain_spelling:
+            return by_plain_spelling[spelling]
+
+    if what == "key" and typed in _OF_THE_WHOLE_FILE:
         raise InputError(f"{typed} belongs to the whole file; move it above the first [heading]")
-    close = difflib.get_close_matches(typed, by_plain, n=1)
-    fix = f"did you mean {by_plain[close[0]]}?" if close else f"use one of {', '.join(list(by_plain.values())[:14])}"
-    raise InputError(f"unknown {what} {quoted(word)}; {fix}")
+    closest = difflib.get_close_matches(typed, by_plain_spelling, n=1)
+    if closest:
+        remedy = f"did you mean {by_plain_spelling[closest[0]]}?"
+    else:
+        suggested = list(by_plain_spelling.values())[:MOST_SUGGESTED]
+        remedy = f"use one of {', '.join(suggested)}"
+    raise InputError(f"unknown {what} {quoted(word)}; {remedy}")
 
 
 def table(given: object, known: Collection[str], lists: Collection[str] = ()) -> Table:
-    """With each key in its known spelling. Only the keys in `lists` may hold a list or a table."""
+    """A user's table with each key in its known spelling. Only the keys in `lists` may hold a list or a table."""
     if not isinstance(given, Mapping):
         raise InputError(f"expected keys with their values, but got {quoted(given)}")
     found = {}
@@ -62,26 +78,36 @@ def table(given: object, known: Collection[str], lists: Collection[str] = ()) ->
 
 
 def require(given: Table, *keys: str) -> None:
+    """Refuse a table that lacks one of these keys."""
     for key in keys:
         if key not in given:
             raise InputError(f"{key} is missing; add a line {key} = ...")
 
 
 def call(make: Callable[..., Made], given: object, lists: Collection[str] = ()) -> Made:
-    """With the keys of a table as its arguments."""
+    """Call a function or a class with a user's table as its arguments. Its signature says which keys there are."""
     parameters = inspect.signature(make).parameters
     arguments = table(given, parameters, lists)
-    require(arguments, *(name for name, one in parameters.items() if one.default is one.empty))
+    required = [name for name, parameter in parameters.items() if parameter.default is parameter.empty]
+    require(arguments, *required)
     return make(**arguments)
 
 
 def entries(name: str, given: object, make: Callable[[object], Made], most: int) -> list[Made]:
-    """One thing from each table of a list. An error says which table, and what that is called."""
+    """What `make` makes of each table in the list called `name`. A refusal says which of the tables is at fault."""
     tables = given if isinstance(given, list | tuple) else [given]
     limits.whole(f"the number of {name}", len(tables), 0, most)
     made = []
     for number, entry in enumerate(tables, 1):
-        called = entry.get("name") or entry.get("nodes") or entry.get("between") if isinstance(entry, Mapping) else None
-        with within(f"[[{name}]] number {number}" + (f", {quoted(called)}" if called else "")):
+        with within(_place_of(entry, name, number)):
             made.append(make(entry))
     return made
+
+
+def _place_of(entry: object, list_name: str, number: int) -> str:
+    """How a message points to one table of a list: by its number, and by its name or its nodes if it has any."""
+    place = f"[[{list_name}]] number {number}"
+    if not isinstance(entry, Mapping):
+        return place
+    label = entry.get("name") or entry.get("nodes") or entry.get("between")
+    return f"{place}, {quoted(label)}" if label else place

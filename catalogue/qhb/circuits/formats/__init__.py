@@ -1,1 +1,1 @@
-"""System files, and the exports of other programs."""
+"""System files: how their TOML becomes a circuit and its drives, and the examples that come with qhb."""

@@ -1,4 +1,4 @@
-"""The system files that come with qhb."""
+"""The example system files that come with qhb."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -7,11 +7,12 @@ from qhb.circuits import keys
 from qhb.output.printing import Listing
 
 _IN_A_WHEEL = Path(__file__).parent / "example_files"
-FOLDER = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else Path(__file__).parents[4] / "data" / "systems"
+_IN_A_CHECKOUT = Path(__file__).parents[4] / "data" / "systems"
+FOLDER = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else _IN_A_CHECKOUT
 
 
 class Example(NamedTuple):
-    """A system file's name, and its first line."""
+    """The name of an example, and the comment on the first line of its file."""
 
     name: str
     description: str
@@ -22,15 +23,24 @@ def _paths() -> dict[str, Path]:
 
 
 def listed() -> Listing[Example]:
-    found = [Example(name, path.read_text("utf-8").partition("\n")[0].lstrip("# ")) for name, path in _paths().items()]
-    return Listing("examples", "example systems; `qhb example NAME` prints one", Example._fields, tuple(found))
+    """All examples, in the order of their names."""
+    examples = []
+    for name, path in _paths().items():
+        first_line, _, _ = path.read_text("utf-8").partition("\n")
+        examples.append(Example(name, first_line.lstrip("# ")))
+    return Listing("examples", "example systems; `qhb example NAME` prints one", Example._fields, tuple(examples))
 
 
 def path_of(name: str) -> Path:
-    return _paths()[keys.match("example", str(name).removesuffix(".toml"), _paths())]
+    """The file of the example with this name."""
+    paths = _paths()
+    known_name = keys.match("example", str(name).removesuffix(".toml"), paths)
+    return paths[known_name]
 
 
 def or_example(path: Path) -> Path:
-    """A bare word that is no file may be an example's name."""
-    is_word = str(path) == path.stem
-    return path_of(str(path)) if is_word and not path.exists() else path
+    """The path itself, or an example's file if the path is a bare word that names no file."""
+    is_bare_word = str(path) == path.stem
+    if is_bare_word and not path.exists():
+        return path_of(str(path))
+    return path

@@ -16,110 +16,146 @@ from qhb.reading.solver_exports import read_export
 from qhb.support import limits
 from qhb.support.errors import InputError
 
-_OF_MATRICES = ("capacitance", "inductance", "across", "ground", "CJ", "unit")
-_OF_EIGENMODES = ("frequencies", "participations", "signs")
+_MATRIX_KEYS = ("capacitance", "inductance", "across", "ground", "CJ", "unit")
+"""The keys of a junction in a linear circuit that is given by its matrices."""
+_EIGENMODE_KEYS = ("frequencies", "participations", "signs")
+"""The keys of junctions in a linear circuit that is given by a field solver's eigenmodes."""
+_PALACE_FREQUENCY = "Re{f} (GHz)"
+"""The heading of the frequencies in Palace's eig.csv."""
 
 
 def beside(folder: Path, key: str, name: object) -> Path:
-    """A file that a system file names. A relative path starts from that file's folder."""
-    if "\0" in (text := limits.short(key, name)):
+    """The path of a file that a system file names under `key`. A relative path starts from the system file's folder."""
+    text = limits.short(key, name)
+    if "\0" in text:
         raise InputError(f"{key} is no path; give the name of a file")
     return folder / text.replace("\\", "/")
 
 
 def mode(given: object) -> Table:
-    table = keys.table(given, ["name", "frequency", "lambda", "participation", "sign"], ["participation", "sign"])
+    """One table of [[modes]], with the `Mode` that it gives added under the key ``"mode"``."""
+    known = ["name", "frequency", "lambda", "participation", "sign"]
+    table = keys.table(given, known, lists=["participation", "sign"])
     keys.require(table, "frequency")
-    if "lambda" in table and {"participation", "sign"} & set(table):
+    if "lambda" in table and _gives_participation(table):
         raise InputError("lambda and participation both give the mode's share; keep one of them")
-    return table | {"mode": Mode(table["frequency"], table.get("lambda", 1.0), table.get("name", ""))}
+    table["mode"] = Mode(table["frequency"], table.get("lambda", 1.0), table.get("name", ""))
+    return table
 
 
-def _plain_modes(modes: list[Table]) -> list[Mode]:
+def _gives_participation(mode_table: Table) -> bool:
+    return "participation" in mode_table or "sign" in mode_table
+
+
+def _modes_with_lambda(modes: list[Table]) -> list[Mode]:
+    """The modes of tables that each give a λ. A circuit's only mode may leave out its λ, which is then 1."""
     if not modes:
         raise InputError("there is no mode; add [[modes]] with a frequency")
-    has_participation = any({"participation", "sign"} & set(one) for one in modes)
-    lacks_lambda = len(modes) > 1 and not all("lambda" in one for one in modes)
-    if has_participation or lacks_lambda:
+    lacks_lambda = len(modes) > 1 and any("lambda" not in table for table in modes)
+    if lacks_lambda or any(map(_gives_participation, modes)):
         raise InputError("give every mode a lambda, or, for a junction, give every mode a participation")
-    return [one["mode"] for one in modes]
+    return [table["mode"] for table in modes]
 
 
 def nonlinearity(given: object, modes: list[Table]) -> Circuit:
-    mixers = keys.table(given, RANKS)
-    return Nonlinearity({RANKS[name]: g for name, g in mixers.items()}, _plain_modes(modes))
+    """The circuit of a table [nonlinearity], which lists the mixers g3, g4, …"""
+    by_name = keys.table(given, RANKS)
+    by_rank = {RANKS[name]: g for name, g in by_name.items()}
+    return Nonlinearity(by_rank, _modes_with_lambda(modes))
 
 
 def junction(given: Table, modes: list[Table], folder: Path) -> Circuit:
-    known = [*JOSEPHSON, *_OF_MATRICES, *_OF_EIGENMODES, "names", "junctions"]
+    """The circuit of ``kind = "junction"``: one or more junctions in a linear circuit.
+
+    The linear circuit is given by its matrices, by lists or files of its eigenmodes, or by the tables [[modes]].
+    """
+    known = [*JOSEPHSON, *_MATRIX_KEYS, *_EIGENMODE_KEYS, "names", "junctions"]
     table = keys.table(given, known, lists=set(known) - {"CJ", "unit"})
-    if not (key := electrical.the_one(JOSEPHSON, table)):
-        raise InputError("give the junction either EJ, its inductance LJ or its critical current Ic")
-    value = table.pop(key)
-    values = value if isinstance(value, list) else [value]
-    limits.whole("the number of junctions", len(values), 1, limits.JUNCTIONS)
-    EJ = [_josephson_energy(key, one) for one in values]
-    if set(table) & set(_OF_MATRICES):
-        if modes or set(table) - {*_OF_MATRICES, "names"}:
-            raise InputError("the matrices determine the modes; remove [[modes]], and name them with names = [...]")
-        if EJ[1:]:
-            raise InputError("this form has one junction; list several as elements, beside a table [capacitance]")
-        return _from_matrices(EJ[0], table, folder)
-    if modes and set(table) - {"junctions"}:
-        raise InputError(f"[[modes]] and {min(set(table) - {'junctions'})} both describe the modes; keep one of them")
+    energies = _pop_josephson_energies(table)
+    if any(key in table for key in _MATRIX_KEYS):
+        return _from_matrices(energies, table, modes, folder)
+
+    about_modes = set(table) - {"junctions"}
+    if modes and about_modes:
+        raise InputError(f"[[modes]] and {min(about_modes)} both describe the modes; keep one of them")
     if modes and all("participation" in one for one in modes):
-        table |= _columns(modes, len(EJ))
-    if table or EJ[1:]:
-        return _from_eigenmodes(EJ, table, folder)
-    return Junction(EJ[0], _plain_modes(modes))
+        table |= _as_eigenmodes(modes, len(energies))
+    if table or len(energies) > 1:
+        return _from_eigenmodes(energies, table, folder)
+    return Junction(energies[0], _modes_with_lambda(modes))
 
 
-def _josephson_energy(key: str, value: Quantity) -> Quantity:
-    if isinstance(value, list):
+def _pop_josephson_energies(table: Table) -> list[Quantity]:
+    """E_J of each junction. The key that gave them is removed from the table."""
+    key = electrical.the_one(JOSEPHSON, table)
+    if not key:
+        raise InputError("give the junction either EJ, its inductance LJ or its critical current Ic")
+    values = _as_list(table.pop(key))
+    limits.whole("the number of junctions", len(values), 1, limits.JUNCTIONS)
+    if any(isinstance(value, list) for value in values):
         raise InputError(f"{key} holds a list within a list; give one value for each junction")
-    return electrical.energy_among(JOSEPHSON, {key: value})
+    return [electrical.energy_among(JOSEPHSON, {key: value}) for value in values]
 
 
-def _columns(modes: list[Table], junctions: int) -> Table:
-    def row(value: Quantity) -> Quantity:
-        return value if isinstance(value, list) else [value]
+def _as_list(value: Quantity) -> list[Quantity]:
+    return value if isinstance(value, list) else [value]
 
+
+def _as_eigenmodes(modes: list[Table], junctions: int) -> Table:
+    """The tables [[modes]] as lists by mode. The participations and the signs are by mode and junction."""
+    all_positive = [1] * junctions
     return {
-        "frequencies": [one["frequency"] for one in modes],
-        "participations": [row(one["participation"]) for one in modes],
-        "signs": [row(one.get("sign", [1] * junctions)) for one in modes],
-        "names": [one.get("name", "") for one in modes],
+        "frequencies": [table["frequency"] for table in modes],
+        "participations": [_as_list(table["participation"]) for table in modes],
+        "signs": [_as_list(table.get("sign", all_positive)) for table in modes],
+        "names": [table.get("name", "") for table in modes],
     }
 
 
-def _from_matrices(EJ: Quantity, table: Table, folder: Path) -> Circuit:
+def _from_matrices(energies: list[Quantity], table: Table, modes: list[Table], folder: Path) -> Circuit:
+    """One junction in a circuit of capacitance and inductance matrices. The capacitances may come from a file."""
+    other_keys = set(table) - {*_MATRIX_KEYS, "names"}
+    if modes or other_keys:
+        raise InputError("the matrices determine the modes; remove [[modes]], and name them with names = [...]")
+    if len(energies) > 1:
+        raise InputError("this form has one junction; list several as elements, beside a table [capacitance]")
     keys.require(table, "capacitance")
+
+    capacitance = table["capacitance"]
     unit = table.pop("unit", None)
-    if isinstance(table["capacitance"], str):
-        matrix, names = maxwell.read_capacitances(beside(folder, "capacitance", table["capacitance"]), unit)
-        table = {"names": names} | table | {"capacitance": matrix}
+    if isinstance(capacitance, str):
+        path = beside(folder, "capacitance", capacitance)
+        table["capacitance"], names_in_file = maxwell.read_capacitances(path, unit)
+        table.setdefault("names", names_in_file)
     elif unit is not None:
-        table["capacitance"] = maxwell.in_unit(table["capacitance"], unit)
-    return Junction.from_matrices(EJ, **table)
+        table["capacitance"] = maxwell.in_unit(capacitance, unit)
+    return Junction.from_matrices(energies[0], **table)
 
 
-def _from_eigenmodes(EJ: list[Quantity], table: Table, folder: Path) -> Circuit:
+def _from_eigenmodes(energies: list[Quantity], table: Table, folder: Path) -> Circuit:
+    """Junctions with the frequencies of the modes and their energy participations. Both may come from files."""
     keys.require(table, "participations", "frequencies")
-    if isinstance(table["frequencies"], str) and table["frequencies"].lower().endswith((".csv", ".txt")):
-        table["frequencies"] = _eigenfrequencies(beside(folder, "frequencies", table["frequencies"]))
+    frequencies = table["frequencies"]
+    names_a_file = isinstance(frequencies, str) and frequencies.lower().endswith((".csv", ".txt"))
+    if names_a_file:
+        table["frequencies"] = _eigenfrequencies(beside(folder, "frequencies", frequencies))
     if isinstance(table["participations"], str):
         path = beside(folder, "participations", table["participations"])
         with within(str(path)):
             table["participations"] = read_export(path).values
-    if EJ[1:] or "junctions" in table:
-        return Participations(EJ, **table)
-    return Junction.from_participations(EJ[0], **table)
+
+    if len(energies) > 1 or "junctions" in table:
+        return Participations(energies, **table)
+    return Junction.from_participations(energies[0], **table)
 
 
 def _eigenfrequencies(path: Path) -> list[Checked]:
-    """From Palace's eig.csv."""
+    """The frequencies in GHz from Palace's eig.csv."""
+    wanted = keys.plain(_PALACE_FREQUENCY)
     with within(str(path)):
         export = read_export(path)
-        if (heading := "re{f}(ghz)") not in (headings := list(map(keys.plain, export.columns))):
-            raise InputError("it has no column Re{f} (GHz); give Palace's eig.csv, or list the frequencies")
-    return [Checked(value) for value in export.values[:, headings.index(heading)]]
+        headings = [keys.plain(heading) for heading in export.columns]
+        if wanted not in headings:
+            raise InputError(f"it has no column {_PALACE_FREQUENCY}; give Palace's eig.csv, or list the frequencies")
+    column = export.values[:, headings.index(wanted)]
+    return [Checked(frequency) for frequency in column]
