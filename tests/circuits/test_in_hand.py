@@ -213,7 +213,7 @@ def test_a_force_field_is_its_sum_of_linear_forms(seed):
     higher = sum(rng.normal() * sympy.prod(q[i] for i in rng.integers(3, size=m)) for m in (3, 3, 3, 4, 4, 4, 5, 6))
     circuit = Polynomial(np.dot(q, K @ q) / 2 + c * higher, q, masses=list(masses), parameters={c: 1})
     expansion = qhb.System(circuit).vary(c=[0.5, 2]).circuit.expansion
-    frequencies, motion = circuit._normal_modes()
+    frequencies, motion = circuit._vibrations
     assert motion[0].T @ K @ motion[0] == pytest.approx(np.diag(frequencies[0] / 2))
     assert motion[0].T * masses @ motion[0] == pytest.approx(np.diag(0.5 / frequencies[0]))
     y = rng.normal(size=3)

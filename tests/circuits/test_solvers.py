@@ -63,7 +63,7 @@ def test_modes_of_matrices_follow_the_junction(load):
 
 def test_names_belong_to_the_nodes(load):
     text = 'kind = "junction"; LJ = 10; capacitance = [[400, -5], [-5, 90]]; inductance = [1.3, inf]; across = 1'
-    device = load(text + '; names = ["cavity", "qubit"]')
+    device = load(text + '; node_names = ["cavity", "qubit"]')
     assert (f01(device, "qubit"), f01(device, "cavity")) == pytest.approx((5.07808, 6.98456), abs=1e-5)
 
 
@@ -84,7 +84,7 @@ def test_of_two_equal_modes_the_lower_is_the_junctions():
             [[42.5, -0.001], [-0.001, 42.5]],
             np.array([np.inf, 10])[order],
             across=order[0],
-            names=np.array(["qubit", "cavity"])[order].tolist(),
+            node_names=np.array(["qubit", "cavity"])[order].tolist(),
         )
         assert [mode.name for mode in sorted(circuit.modes, key=lambda mode: mode.frequency)] == ["qubit", "cavity"]
 

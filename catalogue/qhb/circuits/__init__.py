@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from qhb.circuits.drive import Drive
     from qhb.circuits.kinds.junction import Junction
     from qhb.circuits.kinds.measured import Measured
-    from qhb.circuits.kinds.modes import Nonlinearity
+    from qhb.circuits.kinds.nonlinearity import Nonlinearity
     from qhb.circuits.kinds.participations import Participations
     from qhb.circuits.kinds.polynomial import Polynomial
     from qhb.circuits.kinds.potential import Potential
-    from qhb.circuits.kinds.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
+    from qhb.circuits.kinds.shunted import ArrayShuntedTransmon, ShuntedTransmon
+    from qhb.circuits.kinds.snail import Snail
     from qhb.circuits.kinds.transmon import Transmon, TunableTransmon
     from qhb.circuits.network.elements import Element
     from qhb.circuits.network.maxwell import Maxwell
@@ -42,7 +43,7 @@ __all__ = [
 
 # Each is imported when it is first used, so that a module that needs only `Expansion` does not load every kind.
 _HOMES = {
-    "ArrayShuntedTransmon": "qhb.circuits.kinds.single",
+    "ArrayShuntedTransmon": "qhb.circuits.kinds.shunted",
     "Drive": "qhb.circuits.drive",
     "Element": "qhb.circuits.network.elements",
     "Junction": "qhb.circuits.kinds.junction",
@@ -50,12 +51,12 @@ _HOMES = {
     "Measured": "qhb.circuits.kinds.measured",
     "Mode": "qhb.circuits.base",
     "Netlist": "qhb.circuits.network.netlist",
-    "Nonlinearity": "qhb.circuits.kinds.modes",
+    "Nonlinearity": "qhb.circuits.kinds.nonlinearity",
     "Participations": "qhb.circuits.kinds.participations",
     "Polynomial": "qhb.circuits.kinds.polynomial",
     "Potential": "qhb.circuits.kinds.potential",
-    "ShuntedTransmon": "qhb.circuits.kinds.single",
-    "Snail": "qhb.circuits.kinds.single",
+    "ShuntedTransmon": "qhb.circuits.kinds.shunted",
+    "Snail": "qhb.circuits.kinds.snail",
     "Transmon": "qhb.circuits.kinds.transmon",
     "TunableTransmon": "qhb.circuits.kinds.transmon",
 }

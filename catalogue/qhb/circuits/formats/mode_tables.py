@@ -8,7 +8,7 @@ from qhb.circuits.electrical import JOSEPHSON
 from qhb.circuits.fields import within
 from qhb.circuits.keys import Table
 from qhb.circuits.kinds.junction import Junction
-from qhb.circuits.kinds.modes import RANKS, Nonlinearity
+from qhb.circuits.kinds.nonlinearity import RANKS, Nonlinearity
 from qhb.circuits.kinds.participations import Participations
 from qhb.circuits.network import maxwell
 from qhb.reading.quantities import Checked, Quantity
@@ -16,7 +16,7 @@ from qhb.reading.solver_exports import read_export
 from qhb.support import limits
 from qhb.support.errors import InputError
 
-_MATRIX_KEYS = ("capacitance", "inductance", "across", "ground", "CJ", "unit")
+_MATRIX_KEYS = ("capacitance", "inductance", "across", "ground", "CJ", "unit", "node_names")
 """The keys of a junction in a linear circuit that is given by its matrices."""
 _EIGENMODE_KEYS = ("frequencies", "participations", "signs")
 """The keys of junctions in a linear circuit that is given by a field solver's eigenmodes."""
@@ -69,7 +69,7 @@ def junction(given: Table, modes: list[Table], folder: Path) -> Circuit:
 
     The linear circuit is given by its matrices, by lists or files of its eigenmodes, or by the tables [[modes]].
     """
-    known = [*JOSEPHSON, *_MATRIX_KEYS, *_EIGENMODE_KEYS, "names", "junctions"]
+    known = [*JOSEPHSON, *_MATRIX_KEYS, *_EIGENMODE_KEYS, "names", "mode_names", "junctions"]
     table = keys.table(given, known, lists=set(known) - {"CJ", "unit"})
     energies = _pop_josephson_energies(table)
     if any(key in table for key in _MATRIX_KEYS):
@@ -114,9 +114,9 @@ def _as_eigenmodes(modes: list[Table], junctions: int) -> Table:
 
 def _from_matrices(energies: list[Quantity], table: Table, modes: list[Table], folder: Path) -> Circuit:
     """One junction in a circuit of capacitance and inductance matrices. The capacitances may come from a file."""
-    other_keys = set(table) - {*_MATRIX_KEYS, "names"}
+    other_keys = set(table) - {*_MATRIX_KEYS, "names", "mode_names"}
     if modes or other_keys:
-        raise InputError("the matrices determine the modes; remove [[modes]], and name them with names = [...]")
+        raise InputError("the matrices determine the modes; remove [[modes]], and give mode_names = [...]")
     if len(energies) > 1:
         raise InputError("this form has one junction; list several as elements, beside a table [capacitance]")
     keys.require(table, "capacitance")
@@ -126,7 +126,8 @@ def _from_matrices(energies: list[Quantity], table: Table, modes: list[Table], f
     if isinstance(capacitance, str):
         path = beside(folder, "capacitance", capacitance)
         table["capacitance"], names_in_file = maxwell.read_capacitances(path, unit)
-        table.setdefault("names", names_in_file)
+        if "names" not in table:
+            table.setdefault("node_names", names_in_file)
     elif unit is not None:
         table["capacitance"] = maxwell.in_unit(capacitance, unit)
     return Junction.from_matrices(energies[0], **table)
@@ -135,6 +136,8 @@ def _from_matrices(energies: list[Quantity], table: Table, modes: list[Table], f
 def _from_eigenmodes(energies: list[Quantity], table: Table, folder: Path) -> Circuit:
     """Junctions with the frequencies of the modes and their energy participations. Both may come from files."""
     keys.require(table, "participations", "frequencies")
+    if electrical.the_one(("names", "mode_names"), table) == "mode_names":
+        table["names"] = table.pop("mode_names")
     frequencies = table["frequencies"]
     names_a_file = isinstance(frequencies, str) and frequencies.lower().endswith((".csv", ".txt"))
     if names_a_file:

@@ -16,7 +16,8 @@ from qhb.circuits.fields import within
 from qhb.circuits.formats import lenient_toml, mode_tables
 from qhb.circuits.keys import Table
 from qhb.circuits.kinds.measured import Measured
-from qhb.circuits.kinds.single import ArrayShuntedTransmon, ShuntedTransmon, Snail
+from qhb.circuits.kinds.shunted import ArrayShuntedTransmon, ShuntedTransmon
+from qhb.circuits.kinds.snail import Snail
 from qhb.circuits.kinds.transmon import Transmon, TunableTransmon
 from qhb.circuits.network import maxwell
 from qhb.circuits.network.elements import Element

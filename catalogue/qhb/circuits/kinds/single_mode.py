@@ -1,94 +1,127 @@
-"""How a potential U(φ) in one phase gives a mode and its mixers."""
+"""Circuits of one mode, as short ways to write a netlist with one node.
+
+Each kind lists the junctions and inductors between that node and the ground. The network then finds the minimum, the
+mode and the mixers, as it does for any other netlist. With U″ at the minimum, they come out as
+
+    ω = √(8 E_C U″),    φ_zps = (2 E_C / U″)^¼,    g_m = U^(m) φ_zps^m / (m − 1)!
+"""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from math import factorial
 from typing import Self
 
 import numpy as np
 
-from qhb.circuits import wells
-from qhb.circuits.base import Mode, OneJunction
-from qhb.circuits.expansion import ExpandedJunction
+from qhb.circuits.base import Circuit, Mode
+from qhb.circuits.drive import Drive
+from qhb.circuits.expansion import ExpandedJunction, Expansion, Sweep
+from qhb.circuits.kinds.one_junction import OneJunction
+from qhb.circuits.network.branches import GROUND, NetworkBranch
+from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.potentials import PhaseCircuit
-from qhb.circuits.wells import Well, Window
+from qhb.circuits.tones import Coupling
 from qhb.model.mixers import Ranks
-from qhb.reading.quantities import Quantity, Real, checked
+from qhb.reading.quantities import Real, checked
 
-SYMMETRIC = 1e-13
-"""A potential is even if its odd derivatives at the minimum are below this part of its curvature."""
+TO_GROUND = ("node", GROUND)
+"""The two ends of every branch. The phase φ is that of the node."""
+DIGITS = 15
+"""The significant digits to which a bare frequency is rounded. The rest is the rounding of the network's matrices."""
 
 
-class SingleMode(OneJunction, PhaseCircuit):
-    """H = 4 E_C N² + U(φ).
+def _rounded(frequencies: np.ndarray) -> np.ndarray:
+    """The frequencies to `DIGITS` digits.
+
+    E_J = 30 and E_C = 0.15 then give 6 GHz exactly, so that a drive at 6 GHz is recognized as resonant.
+    """
+    leading_decade = np.floor(np.log10(frequencies))
+    scale = 10 ** (DIGITS - 1 - leading_decade)
+    return np.round(frequencies * scale) / scale
+
+
+class SingleMode(OneJunction, PhaseCircuit, Lumped):
+    """A circuit of one mode, H = 4 E_C N² + U(φ).
 
     >>> round(float(qhb.circuits.Transmon(EJ=30, EC=0.15).phi_zps), 4)
     0.3162
     """
 
-    EC: Quantity
-
     @abstractmethod
+    def _inductive_branches(self) -> list[NetworkBranch]:
+        """The branches whose potentials add up to U. Each lies between the nodes `TO_GROUND`."""
+
+    def _branches(self) -> list[NetworkBranch]:
+        """The inductive branches, of which the first also carries the capacitance."""
+        first, *others = self._inductive_branches()
+        return [replace(first, mass=1 / (8 * self.EC)), *others]
+
+    @cached_property
+    def expansion(self) -> Expansion:
+        """The network's expansion, with an unnamed mode and junction, since the user has named no node or element."""
+        in_network = super().expansion
+        (junction,) = in_network.junctions
+        # The junction's own curvature depends on how a kind divides U into branches, so it is left out.
+        unnamed = replace(junction, name="", curvature=None)
+        frequencies = _rounded(in_network.frequencies)
+        return replace(in_network, modes=("",), frequencies=frequencies, junctions=(unnamed,), characters=None)
+
+    def driven(self, drives: Sequence[Drive], sweep: Sweep) -> tuple[Expansion, list[Coupling]]:
+        """A drive acts on the mode. It cannot name a branch or a node, as it can in a `Netlist`."""
+        return Circuit.driven(self, drives, sweep)
+
+    @property
+    def _junction(self) -> ExpandedJunction:
+        return self.expansion.junctions[0]
+
+    def _shaped(self, values: np.ndarray) -> Real:
+        """Values by point, as a number or as an array in the shape of the sweep."""
+        return np.array(values).reshape(self._shape)[()]
+
     def derivative(self, m: int, phi: Real) -> Real:
         """A derivative of U, in GHz.
 
         Args:
-            m: which one; 0 gives U itself.
+            m: the order of the derivative; 0 gives U itself.
             phi: the phase, in radians.
 
         >>> float(qhb.circuits.Transmon(EJ=30, EC=0.15).derivative(2, 0.0))
         30.0
         """
-
-    @abstractmethod
-    def window(self) -> Window:
-        """Where to look for the minimum. This is no part of the interface for scripts."""
-
-    @cached_property
-    def _well(self) -> Well:
-        return wells.lowest_well(self.derivative, self.window(), len(self._shape))
+        (bundle,) = self._network.graph.bundles
+        return bundle.derivative(m, phi)
 
     @property
     def minimum(self) -> Real:
         """The phase at the bottom of the well."""
-        return self._well.bottom
-
-    @cached_property
-    def _curvature(self) -> Real:
-        return self.derivative(2, self.minimum)
-
-    @cached_property
-    def phi_zps(self) -> Real:
-        return (2 * self.EC / self._curvature) ** 0.25
+        (well,) = self._network.wells.values()
+        return well.bottom + 0.0  # The sum turns −0 into 0.
 
     @property
     def frequency(self) -> Real:
         """The bare frequency √(8 E_C U″) in GHz, which is not f01."""
-        return np.sqrt(8 * self.EC * self._curvature)
+        return self._shaped(self.expansion.frequencies[0])
+
+    @property
+    def phi_zps(self) -> Real:
+        return np.sqrt(4 * self.EC / self.frequency)
 
     @cached_property
     def normal_modes(self) -> tuple[Mode, ...]:
         return (Mode(checked(self.frequency)),)
 
-    def g(self, m: int) -> Real:
-        return self.derivative(m, self.minimum) * self.phi_zps**m / factorial(m - 1)
-
-    @cached_property
+    @property
     def mixers(self) -> Ranks:
-        odd = (np.abs(self.derivative(m, self.minimum)) for m in range(3, 43, 2))
-        return "even" if all(np.all(size < SYMMETRIC * self._curvature) for size in odd) else "all"
+        return self._junction.mixers
 
-    def _anharmonic(self, x: np.ndarray) -> np.ndarray:
-        return self.derivative(0, self.minimum + self.phi_zps * x) - self.frequency * x**2 / 4
-
-    def _with_well(self, junction: ExpandedJunction) -> ExpandedJunction:
-        window = self.window()
-        half_period = window.half_width / self.phi_zps if window.periodic else None
-        well = self._well
-        return replace(junction, depth=well.depth, minima=well.minima, other_well=well.other, half_period=half_period)
+    def g(self, m: int) -> Real:
+        return self._shaped(self._junction.g(m))
 
     def scaled(self, factor: float) -> Self:
-        """With every energy multiplied by a factor. This is no part of the interface for scripts."""
-        energies = {name: one.value for name, one in self._own_fields().items() if one.unit == "GHz"}
-        return replace(self, **{name: checked(factor * value) for name, value in energies.items()})
+        """A copy with every energy multiplied by a factor. This is no part of the interface for scripts."""
+        energies = {}
+        for name, parameter in self._own_fields().items():
+            if parameter.unit == "GHz":
+                energies[name] = checked(factor * parameter.value)
+        return replace(self, **energies)

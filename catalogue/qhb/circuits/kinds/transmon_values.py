@@ -36,7 +36,7 @@ READERS: dict[str, Reader] = {
 """Every value by which a transmon can be given, with the function that reads it."""
 
 RATIO_RANGE = (0.5, 1e7)
-"""The range of E_J/E_C in which a fit looks."""
+"""The range of E_J/E_C in which the fit of a transmon looks."""
 TYPICAL_RATIO = 300.0
 """The E_J/E_C from which the first, approximate fit starts."""
 DEEP_RATIO = 40.0
@@ -137,7 +137,10 @@ def _asymptotic_figures(ratio: np.ndarray) -> Figures:
 
 
 def fit_ratio(
-    figures_at: Callable[[np.ndarray], Figures], targets: Mapping[str, np.ndarray], start: np.ndarray
+    figures_at: Callable[[np.ndarray], Figures],
+    targets: Mapping[str, np.ndarray],
+    start: np.ndarray,
+    ratio_range: tuple[float, float] = RATIO_RANGE,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The E_J/E_C at which two figures have the quotient of their targets, and whether it was found, both by point.
 
@@ -145,6 +148,7 @@ def fit_ratio(
         figures_at: gives the figures in units of E_C at each E_J/E_C.
         targets: the values of two figures in GHz, each by point.
         start: the first guess of E_J/E_C, by point.
+        ratio_range: the lowest and the highest E_J/E_C to try.
     """
     numerator, denominator = targets
     wanted_quotient = targets[numerator] / targets[denominator]
@@ -154,7 +158,7 @@ def fit_ratio(
         quotient = figures[numerator] / figures[denominator]
         return np.log(quotient / wanted_quotient)[:, None]
 
-    lowest, highest = np.log(RATIO_RANGE)
+    lowest, highest = np.log(ratio_range)
     with np.errstate(all="ignore"):  # A quotient of the wrong sign has no logarithm, and the fitter backs away from it.
         log_ratio, misfits = fitting.fit(
             misfit,

@@ -1,4 +1,12 @@
-"""From the values that are measured on coupled transmons and resonators to those of the parts alone."""
+"""From the values that are measured on coupled transmons and resonators to the values of each part alone.
+
+A coupling dresses its parts: it shifts their levels. This fit finds the bare parts, and the g of each coupling that
+is given by its chi, for which exact diagonalization of the coupled circuit returns the measured values.
+
+There is one unknown for each measured value. For a frequency or an anharmonicity, the unknown is the same figure of
+the part alone. For a chi it is CHI_SCALE · g² / g₀², where g₀ is the dispersive estimate of g. Each misfit then
+follows its own unknown with a slope near 1, so the fit can start from the unit matrix as its Jacobian.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,152 +18,198 @@ import numpy as np
 from qhb.brute_force import charge_basis, coupled
 from qhb.brute_force.charge_basis import PartLevels
 from qhb.brute_force.coupled import Coupled
+from qhb.circuits.expansion import Sweep
 from qhb.circuits.fields import within
-from qhb.circuits.kinds import fitting
+from qhb.circuits.kinds import fitting, transmon_values
+from qhb.circuits.kinds.measured_entries import MeasuredEntries, MeasuredEntry
 from qhb.circuits.kinds.transmon import Transmon
-from qhb.circuits.kinds.transmon_values import SPECTRAL
 from qhb.reading.quantities import Real, checked
 from qhb.support.errors import InputError
 
 TOLERANCE = 1e-10
-"""Of every fitted figure, in GHz."""
-SCALE = 0.01
-"""The misfit in GHz that counts as much as the whole of a chi, and the longest step is five times this."""
+"""How closely every measured figure is met, in GHz."""
+LEVEL_ROUNDING = 1e-12
+"""The rounding of a level in GHz. A chi is a difference of levels, so it cannot be met more closely than this."""
+CHI_SCALE = 0.01
+"""The misfit in GHz that counts as much as the whole of a chi. It is a typical dispersive shift."""
+LONGEST_STEP = 0.05
+"""The most that a step moves a bare frequency, in GHz. A longer step could carry it across another part's."""
+G_SQUARED_RANGE = (1e-12, 0.25)
+"""The dispersive estimate of g² is kept within this range, in GHz², since its formula has poles and zeros."""
+
+BarePart = Transmon | np.ndarray
+"""A part alone, over the points: a transmon, or a resonator's frequency."""
 
 
-class MeasuredEntry(NamedTuple):
-    """A transmon, a resonator, or a coupling `between` two of them, with the values that were given for it."""
+class BareCircuit(NamedTuple):
+    """Each part alone, and the strengths g by point and coupling."""
 
-    name: str
-    values: Mapping[str, Real]
-    between: tuple[str, ...] = ()
-
-
-class Bare(NamedTuple):
-    """Each part alone, as a transmon or a resonator's frequency, and each coupling's g. All run over the points."""
-
-    parts: list[Transmon | np.ndarray]
+    parts: list[BarePart]
     g: np.ndarray
 
-    def ladders(self, levels: int) -> list[PartLevels]:
-        return [
-            charge_basis.ladder(one.EJ, one.EC, levels)
-            if isinstance(one, Transmon)
-            else coupled.oscillator(one, levels)
-            for one in self.parts
-        ]
+
+class _Target(NamedTuple):
+    """One measured value that the fit must meet: whose it is, which key gave it, and the value by point."""
+
+    entry: MeasuredEntry
+    key: str
+    value: np.ndarray
+
+
+def levels_of(parts: Sequence[BarePart], count: int) -> list[PartLevels]:
+    """The lowest levels of each part alone, with its charge operator between them."""
+    found = []
+    for part in parts:
+        if isinstance(part, Transmon):
+            found.append(charge_basis.ladder(part.EJ, part.EC, count))
+        else:
+            found.append(coupled.oscillator(part, count))
+    return found
+
+
+def undress(entries: MeasuredEntries, sweep: Sweep, *, are_dressed: bool) -> BareCircuit:
+    """The bare parts and the couplings g that reproduce the given values, at every point of a sweep.
+
+    Args:
+        are_dressed: whether the parts' frequencies were measured in the coupled circuit. A chi always is.
+    """
+    return _Undressing(entries, sweep, are_dressed).solve()
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """Entries whose values are flat arrays over the points.
+class _Undressing:
+    """The fit of one circuit. Unknowns and misfits have the axes (point, target)."""
 
-    The unknowns are the bare counterpart of each dressed figure, and for each chi its g² over a first guess, times
-    SCALE. So each misfit follows its own unknown with a slope near 1.
-    """
+    entries: MeasuredEntries
+    sweep: Sweep
+    are_dressed: bool
 
-    parts: Sequence[MeasuredEntry]
-    couplings: Sequence[MeasuredEntry]
-    dressed: bool
-    points: int
+    def solve(self) -> BareCircuit:
+        # The parts are made first, so that values which no lone part can have are refused as such.
+        parts = self._parts_as_given
+        if not self.entries.couplings or not self._targets:
+            return BareCircuit(parts, self._strengths({}))
 
-    @cached_property
-    def _links(self) -> list[tuple[int, int]]:
-        names = [part.name for part in self.parts]
-        return [(names.index(one.between[0]), names.index(one.between[1])) for one in self.couplings]
-
-    @cached_property
-    def _coupled(self) -> Coupled:
-        return Coupled(len(self.parts), self._links)
-
-    @cached_property
-    def _unknowns(self) -> list[tuple[MeasuredEntry, str]]:
-        fitted = (*SPECTRAL, "frequency", "chi") if self.dressed else ("chi",)
-        return [(one, key) for one in (*self.parts, *self.couplings) for key in one.values if key in fitted]
-
-    @staticmethod
-    def _part(name: str, values: Mapping[str, Real]) -> Transmon | np.ndarray:
-        if "frequency" in values:
-            return np.asarray(values["frequency"])
-        with within(name):
-            return Transmon.from_values(**{key: checked(value) for key, value in values.items()})
-
-    @cached_property
-    def _as_given(self) -> list[Transmon | np.ndarray]:
-        return [self._part(one.name, one.values) for one in self.parts]
-
-    @cached_property
-    def _dispersive(self) -> dict[str, np.ndarray]:
-        """chi / g² = 2 / (Δ − α_j) − 2 / (Δ + α_i) of each coupling alone, with Δ = f_i − f_j."""
-        E = np.array([one.energies for one in Bare(self._as_given, np.empty(0)).ladders(3)])
-        f = E[..., 1]
-        alpha = E[..., 2] - 2 * f
-        with np.errstate(all="ignore"):
-            each = [2 / (f[i] - f[j] - alpha[j]) - 2 / (f[i] - f[j] + alpha[i]) for i, j in self._links]
-        return {one.name: value for one, value in zip(self.couplings, each, strict=True)}
-
-    def _bare(self, x: np.ndarray) -> Bare:
-        tried = {(one.name, key): column for (one, key), column in zip(self._unknowns, x.T, strict=True)}
-        parts = [
-            self._part(one.name, {key: tried.get((one.name, key), value) for key, value in one.values.items()})
-            for one in self.parts
-        ]
-        g = np.empty((self.points, len(self.couplings)))
-        for c, one in enumerate(self.couplings):
-            if "chi" in one.values:
-                guess = np.abs(one.values["chi"] / self._dispersive[one.name]).clip(1e-12, 0.25)
-                g[:, c] = np.sqrt(guess * tried[one.name, "chi"].clip(0) / SCALE)
-            else:
-                g[:, c] = one.values["g"]
-        return Bare(parts, g)
-
-    def _misfit(self, x: np.ndarray) -> np.ndarray:
-        bare = self._bare(x)
-        levels = self._coupled.levels(bare.ladders(self._coupled.rungs), bare.g)
-
-        def level(*excited: str) -> np.ndarray:
-            return levels[tuple(excited.count(part.name) for part in self.parts)]
-
-        columns = []
-        for one, key in self._unknowns:
+        start = np.empty((self._points, len(self._targets)))
+        tolerance = np.full_like(start, TOLERANCE)
+        for column, (_, key, value) in enumerate(self._targets):
             if key == "chi":
-                chi = level(*one.between) - sum(map(level, one.between))
-                columns.append(SCALE * (chi / one.values[key] - 1))
-                continue
-            f01 = level(one.name)
-            f12 = level(one.name, one.name) - f01
-            columns.append({"f12": f12, "anharmonicity": f12 - f01}.get(key, f01) - one.values[key])
-        return np.transpose(columns)
+                start[:, column] = CHI_SCALE
+                tolerance[:, column] += CHI_SCALE * LEVEL_ROUNDING / abs(value)
+            else:
+                start[:, column] = value
 
-    def solve(self) -> Bare:
-        parts = self._as_given  # so that values which no part can have are refused as such
-        if not self.couplings or not self._unknowns:
-            return Bare(parts, np.reshape([one.values["g"] for one in self.couplings], (-1, self.points)).T)
-        start = [np.full(self.points, SCALE) if key == "chi" else one.values[key] for one, key in self._unknowns]
-        # A chi is met once it is right to the rounding of the levels that it is a difference of.
-        rounding = [1e-12 * SCALE / np.abs(one.values["chi"]) if key == "chi" else 0 for one, key in self._unknowns]
-        tolerance = TOLERANCE + np.transpose(np.broadcast_arrays(*rounding))
-        x, misfit = fitting.fit(
-            self._misfit, np.array(start).T, tolerance=tolerance, longest_step=5 * SCALE, jacobian=np.eye(len(start))
+        unit_slopes = np.eye(len(self._targets))
+        unknowns, misfits = fitting.fit(
+            self._misfits, start, tolerance=tolerance, longest_step=LONGEST_STEP, jacobian=unit_slopes
         )
-        if (abs(misfit) > tolerance).any():
-            raise self._refusal(misfit)
-        return self._bare(x)
+        if not (abs(misfits) <= tolerance).all():
+            raise self._refusal(misfits)
+        return self._bare_circuit(unknowns)
 
-    def _refusal(self, misfit: np.ndarray) -> InputError:
-        point, worst = np.unravel_index(abs(misfit).argmax(), misfit.shape)
-        for one in self.couplings:
-            if (
-                "chi" in one.values
-                and (chi := np.ravel(one.values["chi"])[point]) * self._dispersive[one.name][point] < 0
-            ):
+    @property
+    def _points(self) -> int:
+        return int(np.prod(self.sweep.shape))
+
+    @cached_property
+    def _targets(self) -> list[_Target]:
+        """The values that the couplings shift. An E_J, an E_C or a g is taken as it is."""
+        fitted_keys = {"chi"}
+        if self.are_dressed:
+            fitted_keys |= {"frequency", *transmon_values.SPECTRAL}
+        targets = []
+        for entry in self.entries.every:
+            for key, value in entry.values.items():
+                if key in fitted_keys:
+                    targets.append(_Target(entry, key, self.sweep.flat(value)))
+        return targets
+
+    def _part(self, entry: MeasuredEntry, tried: Mapping[tuple[str, str], Real]) -> BarePart:
+        """A part alone. It has the values that are tried for it, by name and key, and otherwise the given ones."""
+        values = {}
+        for key, given in entry.values.items():
+            values[key] = checked(tried.get((entry.name, key), self.sweep.flat(given)))
+        if entry.is_resonator:
+            return values["frequency"]
+        with within(entry.name):
+            return Transmon.from_values(**values)
+
+    @cached_property
+    def _parts_as_given(self) -> list[BarePart]:
+        return [self._part(entry, {}) for entry in self.entries.parts]
+
+    @cached_property
+    def _chi_per_g_squared(self) -> list[np.ndarray]:
+        """The dispersive estimate chi / g² = 2 / (Δ − α_j) − 2 / (Δ + α_i) of each coupling, with Δ = f_i − f_j."""
+        energies = np.array([levels.energies for levels in levels_of(self._parts_as_given, 3)])
+        f01 = energies[..., 1]
+        alpha = energies[..., 2] - 2 * f01
+        found = []
+        for i, j in self.entries.links:
+            detuning = f01[i] - f01[j]
+            with np.errstate(all="ignore"):
+                found.append(2 / (detuning - alpha[j]) - 2 / (detuning + alpha[i]))
+        return found
+
+    def _strengths(self, tried: Mapping[tuple[str, str], np.ndarray]) -> np.ndarray:
+        """g by point and coupling: the given one, or the one for which the unknown of a chi stands."""
+        g = np.empty((self._points, len(self.entries.couplings)))
+        for c, coupling in enumerate(self.entries.couplings):
+            if "g" in coupling.values:
+                g[:, c] = self.sweep.flat(coupling.values["g"])
+                continue
+            chi = self.sweep.flat(coupling.values["chi"])
+            estimate = abs(chi / self._chi_per_g_squared[c]).clip(*G_SQUARED_RANGE)
+            correction = np.maximum(tried[coupling.name, "chi"], 0) / CHI_SCALE
+            g[:, c] = np.sqrt(estimate * correction)
+        return g
+
+    def _bare_circuit(self, unknowns: np.ndarray) -> BareCircuit:
+        addresses = [(target.entry.name, target.key) for target in self._targets]
+        tried = dict(zip(addresses, unknowns.T, strict=True))
+        parts = [self._part(entry, tried) for entry in self.entries.parts]
+        return BareCircuit(parts, self._strengths(tried))
+
+    @cached_property
+    def _solver(self) -> Coupled:
+        return Coupled(len(self.entries.parts), self.entries.links)
+
+    def _misfits(self, unknowns: np.ndarray) -> np.ndarray:
+        """How far the coupled circuit's figures lie from the measured ones, in GHz."""
+        bare = self._bare_circuit(unknowns)
+        levels = self._solver.levels(levels_of(bare.parts, self._solver.rungs), bare.g)
+
+        def energy(*excited: str) -> np.ndarray:
+            """The level with one quantum in a part for each time that the part is named."""
+            occupations = tuple(excited.count(part.name) for part in self.entries.parts)
+            return levels[occupations]
+
+        misfits = np.empty_like(unknowns)
+        for column, (entry, key, measured) in enumerate(self._targets):
+            if key == "chi":
+                first, second = entry.between
+                chi = energy(first, second) - energy(first) - energy(second)
+                misfits[:, column] = CHI_SCALE * (chi / measured - 1)
+            else:
+                f01 = energy(entry.name)
+                f12 = energy(entry.name, entry.name) - f01
+                figures = {"frequency": f01, "f01": f01, "f12": f12, "anharmonicity": f12 - f01}
+                misfits[:, column] = figures[key] - measured
+        return misfits
+
+    def _refusal(self, misfits: np.ndarray) -> InputError:
+        """The likeliest reason why the worst point could not be fitted."""
+        point, worst = np.unravel_index(abs(misfits).argmax(), misfits.shape)
+        for coupling, estimate in zip(self.entries.couplings, self._chi_per_g_squared, strict=True):
+            chi = self.sweep.flat(coupling.values.get("chi", 0.0))[point]
+            if chi and chi * estimate[point] < 0:
                 return InputError(
-                    f"{one.name}: no circuit with these frequencies has chi = {chi:g} GHz;"
+                    f"{coupling.name}: no circuit with these frequencies has chi = {chi:g} GHz;"
                     " chi is E11 − E10 − E01, so change its sign, or give g"
                 )
-        entry, key = self._unknowns[worst]
-        near = [one.name for one in self.couplings if entry is one or entry.name in one.between]
+        entry, key, measured = self._targets[worst]
+        suspects = [one.name for one in self.entries.couplings if one is entry or entry.name in one.between]
         return InputError(
-            f"{entry.name}: no circuit was found with {key} = {np.ravel(entry.values[key])[point]:g} GHz, since"
-            f" {', '.join(near[:4])} is too strong for the detuning; check it, or set bare = true for uncoupled values"
+            f"{entry.name}: no circuit was found with {key} = {measured[point]:g} GHz, since {', '.join(suspects[:4])}"
+            " is too strong for the detuning; check it, or set bare = true for uncoupled values"
         )

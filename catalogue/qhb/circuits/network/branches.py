@@ -30,6 +30,8 @@ class NetworkBranch:
         mass: m = 1 / 8E_C.
         cosines: E_J1, E_J2, …
         junctions: n.
+        window: where to look for the minimum of the branch's whole bundle, if the circuit knows. The bundle is then
+            periodic only if this window is.
     """
 
     name: str
@@ -41,6 +43,7 @@ class NetworkBranch:
     potential: PhasePotential | None = None
     flux: Real = 0.0
     offset_charge: Real = 0.0
+    window: Window | None = None
 
     @property
     def is_nonlinear(self) -> bool:
@@ -111,8 +114,15 @@ class Bundle:
         return all(len(one.cosines) == one.junctions == 1 and one.potential is one.EL is None for one in self.branches)
 
     @cached_property
+    def stated_window(self) -> Window | None:
+        """The range in which the circuit says that the minimum lies, if it says so."""
+        return next((one.window for one in self.branches if one.window is not None), None)
+
+    @cached_property
     def turns(self) -> int:
         """The period over 2π, or 0 if there is none."""
+        if self.stated_window and not self.stated_window.periodic:
+            return 0
         return lcm(*(one.turns if one.EL is None else 0 for one in self.branches))
 
     @cached_property
@@ -128,7 +138,10 @@ class Bundle:
         """Of the bundle alone, in a sweep of so many dimensions."""
         if not self.is_nonlinear:
             return Well(self.rest, np.inf, 1)
-        well = self._cosine_well() if self.is_cosine else wells.lowest_well(self.derivative, self._window(), dimensions)
+        if self.is_cosine and not self.stated_window:
+            well = self._cosine_well()
+        else:
+            well = wells.lowest_well(self.derivative, self.stated_window or self._window(), dimensions)
         if np.any(self.derivative(2, well.bottom) < FLAT * self.own_stiffness):
             raise wells.flat_minimum()
         return well

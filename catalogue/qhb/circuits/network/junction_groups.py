@@ -77,10 +77,19 @@ class Group:
         scale = SYMMETRIC * sum(one.own_stiffness for one in self.branches)
         if any(one.potential is not None for one in self.branches):
             tried = np.array([0.11, 0.23, 0.37]).reshape(-1, *[1] * len(self.network.sweep.shape))
-            return bool(np.all(abs(self.anharmonic(tried) - self.anharmonic(-tried)) < scale * tried**3))
+            odd_part = self.anharmonic(tried) - self.anharmonic(-tried)
+            rounding = 8 * np.finfo(float).eps * np.abs(self.derivative(0))
+            return bool(np.all(abs(odd_part) <= scale * tried**3 + rounding))
         wavenumbers = {p / one.junctions for one in self.branches for p in range(1, len(one.cosines) + 1)}
         ranks = range(3, 2 * len(wavenumbers) + 3, 2)
-        return all(np.all(np.abs(self.derivative(m)) < scale * max(wavenumbers) ** (m - 2)) for m in ranks)
+        return all(np.all(np.abs(self.derivative(m)) <= scale * max(wavenumbers) ** (m - 2)) for m in ranks)
+
+    def _mixer(self, m: int) -> np.ndarray:
+        """g_m by point. It is a method, and no lambda, so that an expanded circuit can be pickled."""
+        return self.at_minimum(m) * self.spread**m / factorial(m - 1)
+
+    def _anharmonic_in_x(self, x: np.ndarray) -> np.ndarray:
+        return self.anharmonic(x * self.network.sweep.shaped(self.spread))
 
     def expanded(self) -> Driven:
         """With x = y / √⟨y²⟩, so that g_m = U^(m) ⟨y²⟩^(m/2) / (m − 1)!."""
@@ -89,8 +98,8 @@ class Group:
             self.name,
             self.shares.T / spread,
             "even" if self.is_even else "all",
-            lambda m: self.at_minimum(m) * spread**m / factorial(m - 1),
-            lambda x: self.anharmonic(x * self.network.sweep.shaped(spread)),
+            self._mixer,
+            self._anharmonic_in_x,
             phase=spread / self.shortest,
             curvature=self.at_minimum(2) * spread**2,
         )
