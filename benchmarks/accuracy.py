@@ -1,4 +1,4 @@
-"""qhb's values and error bars against exact numerics, on seeded random circuits. The argument is another seed."""
+"""qhb's values and error bars against exact numerics, on random circuits. An argument replaces the default seed, 0."""
 
 import os
 import sys
@@ -18,46 +18,82 @@ import scoring
 from crossings import Pair, in_windows
 from independent_numerics import ramps_in_windows
 
-
-def show(name, scores):
-    found = scoring.summary(scores)
-    shares = (f"{share:.0%}" for share in (found.quiet, found.inside))
-    row(name, len(scores), *shares, f"{found.worst:.1f}", f"{found.slack:.0f}", f"{found.near:.0%}")
+KHZ_PER_GHZ = 1e6
+THRESHOLD_KHZ = 10
+"""A landscape's default threshold. No anticrossing in a free window should be stronger."""
 
 
-def main(catalogue, seed):
+def show_scores(name, scores):
+    """Print the row for one kind of result."""
+    summary = scoring.summary(scores)
+    row(
+        name,
+        len(scores),
+        f"{summary.quiet:.0%}",
+        f"{summary.inside:.0%}",
+        f"{summary.worst:.1f}",
+        f"{summary.slack:.0f}",
+        f"{summary.near:.0%}",
+    )
+
+
+def show_levels(name, systems):
+    """Print two rows for the levels of these systems: at order 8, and at the order that qhb chooses."""
+    scores = scoring.levels(systems, orders=(8, None))
+    show_scores(f"{name}, order 8", scores[8])
+    show_scores(f"{name}, default order", scores[None])
+
+
+def error_bars(catalogue, seed):
+    """The table of how often the error bars hold."""
     header(
         "Results", "Number", "No warning", "Inside the error bar", "Worst miss, in bars", "Median bar over miss", "Near"
     )
-    for name, draw, count in (
-        ("levels 1 and 2 of one driven mode", scoring.driven_modes, 200),
-        ("levels of two and three modes", scoring.networks, 30),
-        ("levels of two driven modes", scoring.driven_networks, 16),
-    ):
-        for order, scores in scoring.levels(draw(catalogue, seed, count), (8, None)).items():
-            show(f"{name}, " + (f"order {order}" if order else "default order"), scores)
-    show("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, 80))
-    show("gates of two modes", scoring.gates(catalogue, seed, 16))
+    show_levels("levels 1 and 2 of one driven mode", scoring.driven_modes(catalogue, seed, count=200))
+    show_levels("levels of two and three modes", scoring.networks(catalogue, seed, count=30))
+    show_levels("levels of two driven modes", scoring.driven_networks(catalogue, seed, count=16))
+    show_scores("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, count=80))
+    show_scores("gates of two modes", scoring.gates(catalogue, seed, count=16))
 
 
-def windows(catalogue, seed):
-    header("Free windows at 10 kHz", "Checked", "Strongest exact anticrossing in them")
-    ramps = ramps_in_windows(catalogue, seed, count=12, ramps=6)
-    row("one transmon", f"{len(ramps)} ramps in 12 circuits", f"{1e6 * max(ramps):.1f} kHz")
-    found = []
-    for pair in map(Pair.random, range(1000 * seed, 1000 * seed + 16)):
-        weaker = pair._replace(amplitude=pair.amplitude / 2)
-        landscape = qhb.System(*weaker.described(), catalogue=catalogue).landscape(frequencies=pair.window)
-        found.append(in_windows(weaker, landscape))
-    free, strongest = np.transpose(found)
-    row(
-        "a transmon and a resonator", f"all of 16 landscapes, {free.mean():.0%} free", f"{10 * strongest.max():.1f} kHz"
-    )
+def windows_of_a_transmon(catalogue, seed, count=12):
+    """Ramp the drive up at random frequencies in the free windows, and print the strongest anticrossing met."""
+    rabi_strengths = ramps_in_windows(catalogue, seed, count=count, ramps=6)
+    strongest_kHz = KHZ_PER_GHZ * max(rabi_strengths)
+    row("one transmon", f"{len(rabi_strengths)} ramps in {count} circuits", f"{strongest_kHz:.1f} kHz")
+
+
+def windows_of_a_pair(catalogue, seed, count=16):
+    """Search all the free windows of transmons with a resonator, and print the strongest anticrossing in them."""
+    free_shares = []
+    strengths_over_threshold = []
+    for number in range(count):
+        pair = Pair.random(1000 * seed + number)
+        pair = pair._replace(amplitude=pair.amplitude / 2)
+        system = qhb.System(*pair.described(), catalogue=catalogue)
+        landscape = system.landscape(frequencies=pair.window)
+        free_share, strongest = in_windows(pair, landscape)
+        free_shares.append(free_share)
+        strengths_over_threshold.append(strongest)
+    checked = f"all of {count} landscapes, {np.mean(free_shares):.0%} free"
+    strongest_kHz = THRESHOLD_KHZ * max(strengths_over_threshold)
+    row("a transmon and a resonator", checked, f"{strongest_kHz:.1f} kHz")
+
+
+def free_windows(catalogue, seed):
+    """The table of how free the landscapes' windows really are."""
+    header(f"Free windows at {THRESHOLD_KHZ} kHz", "Checked", "Strongest exact anticrossing in them")
+    windows_of_a_transmon(catalogue, seed)
+    windows_of_a_pair(catalogue, seed)
+
+
+def main(catalogue):
+    seeds = [int(argument) for argument in sys.argv[1:] if argument.isdigit()]
+    seed = seeds[0] if seeds else 0
+    error_bars(catalogue, seed)
+    free_windows(catalogue, seed)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary, warnings.catch_warnings(action="ignore"):
-        for table in (main, windows):
-            table(
-                qhb.Catalogue(Path(temporary) / "qhb.db", quiet=True), next(map(int, filter(str.isdigit, sys.argv)), 0)
-            )
+        main(qhb.Catalogue(Path(temporary) / "qhb.db", quiet=True))

@@ -1,4 +1,4 @@
-"""Every page that is linked from home, on a catalogue of more than a million diagrams."""
+"""The time of every page that the home page links to, on a catalogue of about two million diagrams."""
 
 import html
 import re
@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 
@@ -14,30 +15,64 @@ from timing import header, row
 
 from helpers import serving, sql  # isort: skip
 
+OUT_OF_TIME = re.compile("timed out|took too long|page's budget")
+"""What Datasette or qhb writes on a page that it could not finish."""
+
+BUSY_DIAGRAMS = ("xi", "g3(Ad,xi)")
+"""These are inputs of very many other diagrams, which their pages have to count."""
+
+
+class Visit(NamedTuple):
+    seconds: float
+    has_failed: bool
+
+
+def links_to_visit(client, catalogue):
+    """The home page, all its links within the site, and the pages of the busy diagrams."""
+    home_page = client.get("/").text
+    links = {html.unescape(link) for link in re.findall(r'<a href="(/[^"]*)"', home_page)}
+    links.add("/")
+    for notation in BUSY_DIAGRAMS:
+        links.add(f"/diagram/{catalogue.diagram(notation).hash}")
+    return sorted(links)
+
+
+def visit(client, link):
+    start = time.perf_counter()
+    page = client.get(link)
+    seconds = time.perf_counter() - start
+    has_failed = page.status_code != 200 or bool(OUT_OF_TIME.search(page.text))
+    return Visit(seconds, has_failed)
+
+
+def route_of(link):
+    """The link without its query, and without a diagram's hash."""
+    if link.startswith("/diagram"):
+        return "/diagram"
+    return link.split("?")[0]
+
 
 def main(path):
     catalogue = qhb.Catalogue(path, quiet=True)
     catalogue.build()
     catalogue.build(order=6)
     catalogue.build(order=7, mixers=[3, 4])
-    header("Pages", "How many", "Slowest", "Time-outs")
-    groups = defaultdict(list)
+
+    visits_by_route = defaultdict(list)
     with (
         serving("qhb", "serve", "--port", 0, "--db", path) as address,
         httpx.Client(base_url=address, timeout=60, trust_env=False) as client,
     ):
-        links = {"/", *map(html.unescape, re.findall(r'<a href="(/[^"]*)"', client.get("/").text))}
-        links |= {f"/diagram/{catalogue.diagram(notation).hash}" for notation in ("xi", "g3(Ad,xi)")}
-        for link in sorted(links):
-            start = time.perf_counter()
-            page = client.get(link)
-            late = page.status_code != 200 or bool(re.search("timed out|took too long|page's budget", page.text))
-            groups[link.split("?")[0] if not link.startswith("/diagram") else "/diagram"].append(
-                (time.perf_counter() - start, late)
-            )
-    for name, results in groups.items():
-        row(f"`{name}`", len(results), max(results)[0], sum(late for _, late in results))
-    print(f"\n{sql(path, 'SELECT count(*) FROM diagrams')[0][0]:,} diagrams")
+        for link in links_to_visit(client, catalogue):
+            visits_by_route[route_of(link)].append(visit(client, link))
+
+    header("Pages", "How many", "Slowest", "Time-outs")
+    for route, visits in visits_by_route.items():
+        slowest = max(one.seconds for one in visits)
+        failures = sum(one.has_failed for one in visits)
+        row(f"`{route}`", len(visits), slowest, failures)
+    [(diagrams,)] = sql(path, "SELECT count(*) FROM diagrams")
+    print(f"\n{diagrams:,} diagrams")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""For MkDocs: the README is the site's first page, and the reference lists whatever is public."""
+"""Hooks for MkDocs. They make the README the site's first page, and list every public class in the reference."""
 
 import re
 import sys
@@ -11,19 +11,35 @@ sys.path.insert(0, str(ROOT / "tests"))  # MkDocs restores the path once this fi
 
 from public import everything_public  # noqa: E402
 
+DOCTEST = re.compile(r"^>>> .*?(?=\n\n|\Z)", flags=re.MULTILINE | re.DOTALL)
+"""An example in a docstring, from its first prompt to the next empty line."""
+
+
+def readme_for_the_site():
+    """The README, with its links made relative to docs/. The licence is not on the site, so it loses its link."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    readme = readme.replace("](docs/", "](")
+    return readme.replace("[MIT licence](LICENSE)", "MIT licence")
+
+
+def reference_entries():
+    """The lines that tell mkdocstrings to render each public class and function."""
+    entries = [f"\n::: {thing.__module__}.{thing.__name__}\n" for thing in everything_public()]
+    return "".join(entries)
+
 
 def on_page_markdown(markdown, page, **_):
+    """MkDocs calls this for each page, and renders what it returns."""
     if page.file.src_uri == "index.md":
-        readme = (ROOT / "README.md").read_text(encoding="utf-8")
-        return readme.replace("](docs/", "](").replace("[MIT licence](LICENSE)", "MIT licence")
+        return readme_for_the_site()
     if page.file.src_uri == "reference.md":
-        return markdown + "".join(f"\n::: {thing.__module__}.{thing.__name__}\n" for thing in everything_public())
+        return markdown + reference_entries()
     return markdown
 
 
 class Examples(griffe.Extension):
-    """A docstring's doctests are code."""
+    """Fences the examples in each docstring, so that the reference shows them as code."""
 
     def on_instance(self, *, obj, **_):
         if obj.docstring:
-            obj.docstring.value = re.sub(r"(?ms)^>>> .*?(?=\n\n|\Z)", "```pycon\n\\g<0>\n```", obj.docstring.value)
+            obj.docstring.value = DOCTEST.sub("```pycon\n\\g<0>\n```", obj.docstring.value)
