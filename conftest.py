@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shlex
 import sys
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,8 +18,27 @@ os.environ["MPLBACKEND"] = "Agg"
 import qhb  # noqa: E402
 from qhb.cli import main  # noqa: E402
 
+CATALOGUE_PATH = pytest.StashKey[Path]()
+INCIDENTAL_NOTICE = re.compile(r"^qhb: (building |compiling |.*: .*(so far|about .* left)$).*\n", re.MULTILINE)
+"""A notice that depends on which tests ran before, or on how fast the machine is."""
+
+
+def pytest_configure(config):
+    """Name the tests' own catalogue before any of them is imported.
+
+    A `System` fixes the path of its catalogue when it is made, and some are made at import or for a whole module.
+    """
+    folder = tempfile.TemporaryDirectory(prefix="qhb-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    config.stash[CATALOGUE_PATH] = Path(folder.name) / "qhb.db"
+    environment = pytest.MonkeyPatch()
+    environment.setenv("QHB_DB", str(config.stash[CATALOGUE_PATH]))
+    config.add_cleanup(environment.undo)
+
 
 class Outcome(NamedTuple):
+    """What a command did. `err` leaves out the incidental notices."""
+
     status: int
     out: str
     err: str
@@ -29,15 +50,15 @@ class Outcome(NamedTuple):
     def refusal(self, status=2):
         """The one line of a clean error."""
         assert (self.status, self.out) == (status, ""), self
-        (line,) = [line for line in self.err.splitlines() if not line.startswith("qhb: building")]
+        (line,) = self.err.splitlines()
         assert line.startswith("qhb: error: ")
         assert "QHB_TRACEBACK" not in line
         return line
 
 
 @pytest.fixture(scope="session")
-def catalogue(tmp_path_factory):
-    return qhb.Catalogue(tmp_path_factory.mktemp("common") / "qhb.db", quiet=True)
+def catalogue(pytestconfig):
+    return qhb.Catalogue(pytestconfig.stash[CATALOGUE_PATH], quiet=True)
 
 
 @pytest.fixture
@@ -73,7 +94,8 @@ def cli(capsys):
     def run(line, *more):
         capsys.readouterr()
         status = main([*shlex.split(line), *map(str, more)])
-        return Outcome(status, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Outcome(status, out, INCIDENTAL_NOTICE.sub("", err))
 
     return run
 
