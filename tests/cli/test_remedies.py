@@ -97,11 +97,13 @@ def test_each_reading_that_is_offered_is_read(cli, tmp_path, old, new):
         assert (outcome.status, outcome.err) == (0, ""), offer
 
 
-def test_both_readings_of_a_star_are_read(cli):
-    offers = re.findall('"(.*?)"', cli("term 'Ad A xi*xi' --frame 1:1").refusal())
-    found = [cli("term --frame 1:1 --format json", offer) for offer in offers]
-    assert list(found[0].json()["terms"]) == ["Ad A xis xi"]
-    assert "Ad A xi^2 is not static" in found[1].refusal()
+def test_a_star_between_twins_multiplies_and_the_note_offers_both_readings(cli):
+    outcome = cli("term 'Ad^3 xi*xi' --frame 3:2")
+    assert outcome.out == cli("term 3:2").out
+    (note,) = [line for line in outcome.err.splitlines() if "read as a product" in line]
+    _, as_product, as_conjugate = re.findall("'(.*?)'", note)
+    assert cli("term --frame 3:2", as_product) == (0, outcome.out, "")
+    assert "Ad^3 xis xi is not static" in cli("term --frame 3:2", as_conjugate).refusal()
 
 
 @pytest.mark.parametrize(

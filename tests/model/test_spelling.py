@@ -37,7 +37,22 @@ def test_its_own_latex_reads_back(operator):
     assert operators.parse(TWO, operators.latex(TWO, operator)) == operator
 
 
-@pytest.mark.parametrize("typed", ["", "xi*2", "(Ad A)^2", "Ad^-1", "Ad,A", "|xi|^3", "xi*xi Ad"])
+@pytest.mark.parametrize("typed", ["", "xi*2", "(Ad A)^2", "Ad^-1", "Ad,A", "|xi|^3"])
 def test_what_has_no_one_meaning_is_refused(typed):
     with pytest.raises(qhb.InputError):
         operators.parse(ONE, typed)
+
+
+@pytest.mark.parametrize(
+    ("frame", "typed", "meant"),
+    [
+        (ONE, "Ad^3 xi*xi", "Ad^3 xi^2"),
+        (ONE, "Ad^2 A*A", "Ad^2 A^2"),
+        (ONE, "Ad**2 xi*xi^2", "Ad^2 xi^3"),
+        (TWO, "Ad_b A_a*A_a", "Ad_b A_a^2"),
+        (TWO, "xi_pump*xi_pump Ad_a", "Ad_a xi_pump^2"),
+    ],
+)
+def test_a_star_between_twins_multiplies_and_says_so(frame, typed, meant):
+    with pytest.warns(qhb.ValidityWarning, match="is read as a product"):
+        assert operators.text(frame, operators.parse(frame, typed)) == meant

@@ -118,12 +118,8 @@ def test_options_take_units(cli, typed, plain):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("spectrum --set EC=0.1 --set EC=0.2", "two values"),
-        ("spectrum --sweep EC=0.1:0.2:3 --sweep EC=0.1:0.2:4", "two values"),
-        ("spectrum --set EC=0.1 --sweep EC=0.1:0.2:3", "both set and swept"),
         ("spectrum --set xi=0.1 --set xi_squared=0.2", "set the same thing"),
         ("spectrum --set drive_frequency=7 --set drive.frequency=8", "set the same thing"),
-        ("spectrum --photons 1 --photons 2", "two values"),
         ("spectrum --set EC", "NAME=VALUE"),
         ("spectrum --sweep EC=100:200:3", "200 MHz"),
         ("landscape --frequencies 7000 9000", "7000 MHz"),

@@ -52,6 +52,15 @@ def test_every_page_linked_from_home(served):
             assert not re.search("timed out|notice error|page's budget", page.text), link
 
 
+def test_a_star_between_twins_multiplies_and_the_page_says_so(served):
+    def page(operator):
+        return served.get("/term", params={"frame": "3:2", "operator": operator}).raise_for_status().text
+
+    assert "is read as a product" in page("Ad^3 xi*xi")
+    assert "416ada15646aa345" in page("Ad^3 xi*xi")
+    assert "is read as a product" not in page("Ad^3 xi^2")
+
+
 def test_canned_queries_and_exports(served, catalogue):
     rows = served.get("/qhb/process.json?q=3&p=2&_shape=array").json()
     assert {row["hash"] for row in rows} == {d.hash for d in catalogue.diagrams(process="3:2")}

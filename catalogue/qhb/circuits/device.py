@@ -214,16 +214,21 @@ class Device:
         circuit = self.circuit.adjusted(circuit_changes) if circuit_changes else self.circuit
         return type(self)(circuit, tuple(drives))
 
+    def target_of(self, name: str) -> Address:
+        """What a name sets. Two names can mean one parameter, and every measure of a drive sets its one strength."""
+        address = self.address(name)
+        if address.drive is not None and address.key in _STRENGTH_KEYS:
+            return Address(address.drive, "strength")
+        return address
+
     def _check_distinct(self, names: Iterable[str]) -> None:
         """Refuse two names for one parameter, and two measures of one drive's strength."""
         name_at: dict[Address, str] = {}
         for name in names:
-            address = self.address(name)
-            if address.drive is not None and address.key in _STRENGTH_KEYS:
-                address = Address(address.drive, "strength")
-            if address in name_at:
-                raise InputError(f"{name_at[address]} and {name} set the same thing; keep either one")
-            name_at[address] = name
+            target = self.target_of(name)
+            if target in name_at:
+                raise InputError(f"{name_at[target]} and {name} set the same thing; keep either one")
+            name_at[target] = name
 
 
 def _has_key(drive: Drive, key: str) -> bool:

@@ -17,6 +17,7 @@ from qhb.storage.file import CatalogueFile
 from qhb.storage.selection import Nodes
 from qhb.support import limits
 from qhb.support.errors import InputError
+from qhb_builder.families import mixer_multisets
 
 DEFAULT_ORDER = 10
 BLOCK = 2_000_000
@@ -65,6 +66,18 @@ class Balance:
     @cached_property
     def shapes(self) -> Group:
         return frozenset(id_ for id_, node in self.nodes.items() if node.inputs)
+
+    def leading_harmonics(self, count: int) -> tuple[Fraction, ...]:
+        """The ω/ν of so many components of x that appear at the lowest orders, in rising order.
+
+        Within one order the slower components come first, since the oscillator responds to them more strongly.
+        """
+        orders = [0, *(n for n in range(1, self.order + 1) if mixer_multisets(n, self.allowed))]
+        steps: list[int] = []
+        for n in orders:
+            present = np.unique(abs(harmonics(n + 1, self.q, self.p))).tolist()
+            steps += [step for step in present if step not in steps]
+        return tuple(Fraction(step, self.q) for step in sorted(steps[:count]))
 
     def omega(self, nu: Real) -> Real:
         """ω′, the frequency of B."""

@@ -54,6 +54,9 @@ class SteadyStates(Result, Sequence[SteadyState]):
     _states: tuple[SteadyState, ...]
     _flow: Field
     """dB/dt"""
+    _leading_harmonics: tuple[Fraction, ...]
+    """The ω/ν that have a column in the CSV. They follow from the process and the order, and not from the values."""
+    _is_refined: bool = False
 
     @overload
     def __getitem__(self, index: int) -> SteadyState: ...
@@ -72,7 +75,8 @@ class SteadyStates(Result, Sequence[SteadyState]):
         >>> [state.refinement.stable for state in states.refined()]
         [True, False, True]
         """
-        return replace(self, _states=tuple(replace(state, refinement=state.refine()) for state in self))
+        states = tuple(replace(state, refinement=state.refine()) for state in self)
+        return replace(self, _states=states, _is_refined=True)
 
     def plot(self, *, grid: int = 121, ax: "Axes | None" = None) -> "Figure":
         """Draw the phase portrait with its basins of attraction, and return the figure.
@@ -98,13 +102,26 @@ class SteadyStates(Result, Sequence[SteadyState]):
         title = f"({self.process}) steady states through order {self.order}; |X| by frequency over nu"
         return f"{title}; {self.note}" if self.note else title
 
-    def _table(self) -> Table:
-        sizes = {r: max(abs(other.components.get(r, 0)) for other in self) for state in self for r in state.components}
-        shown = sorted(sorted(sizes, key=lambda r: -sizes[r])[:SHOWN_HARMONICS])
-        header = ["stable", "multiplicity", *(f"X({r})" for r in shown), "error"]
-        if any(state.refinement for state in self):
+    def _largest_harmonics(self) -> list[Fraction]:
+        """The ω/ν of the components that are largest in any state, in rising order."""
+        sizes: dict[Fraction, float] = {}
+        for state in self:
+            for ratio, X in state.components.items():
+                sizes[ratio] = max(sizes.get(ratio, 0.0), abs(X))
+        by_size = sorted(sizes, key=lambda ratio: -sizes[ratio])
+        return sorted(by_size[:SHOWN_HARMONICS])
+
+    def _table_of(self, ratios: Sequence[Fraction]) -> Table:
+        header = ["stable", "multiplicity", *(f"X({ratio})" for ratio in ratios), "error"]
+        if self._is_refined:
             header += ["difference", "truly_stable"]
-        return header, [_row(state, shown) for state in self]
+        return header, [_row(state, ratios) for state in self]
+
+    def _table(self) -> Table:
+        return self._table_of(self._leading_harmonics)
+
+    def _readable(self) -> Table:
+        return self._table_of(self._largest_harmonics())
 
     def to_dict(self) -> Json:
         return {
@@ -199,11 +216,25 @@ def _note(balance: Balance, zeros: Solutions) -> str:
 
 
 def compute(balance: Balance, equation: Equation, nu: float) -> SteadyStates:
+    """Every steady state of a process at the drive frequency ν: B = 0 if it is one, and then the zeros of f(B)."""
     point = _Point(balance, equation, nu)
     zeros = point.zeros()
+
+    states = []
     origin_is_state, origin_stable = solutions.origin(point.field.c)
-    states = [point.state(0j, bool(origin_stable), 1)] if origin_is_state else []
-    states += [point.state(B, stable, zeros.fold) for B, stable in zip(zeros.B[0], zeros.stable[0], strict=True)]
-    warnings = announce([*balance.doubts(equation, nu), *point.doubts(states)])
-    flow = Field(-1j * point.field.c / balance.omega(nu))
-    return SteadyStates(balance.name, balance.order, _note(balance, zeros), warnings, tuple(states), flow)
+    if origin_is_state:
+        states.append(point.state(0j, bool(origin_stable), fold=1))
+    for B, stable in zip(zeros.B[0], zeros.stable[0], strict=True):
+        states.append(point.state(B, stable, zeros.fold))
+
+    doubts = [*balance.doubts(equation, nu), *point.doubts(states)]
+    slow_flow = Field(-1j * point.field.c / balance.omega(nu))
+    return SteadyStates(
+        process=balance.name,
+        order=balance.order,
+        note=_note(balance, zeros),
+        warnings=announce(doubts),
+        _states=tuple(states),
+        _flow=slow_flow,
+        _leading_harmonics=balance.leading_harmonics(SHOWN_HARMONICS),
+    )

@@ -46,15 +46,17 @@ Order = Annotated[int, Option(help="The last order to include. g_m has order m -
 
 
 def pairs(option: str, given: Iterable[str], *, needs_name: bool = True) -> dict[str, str]:
-    """The values of a repeatable NAME=VALUE, by name."""
-    found: dict[str, str] = {}
-    for one in given:
-        name, _, value = (part.strip() for part in (one.partition("=") if "=" in one else ("", "", one)))
+    """The values of a repeatable option NAME=VALUE, by name. If a name comes twice, its last value counts."""
+    values: dict[str, str] = {}
+    for pair in given:
+        name, value = pair.split("=", 1) if "=" in pair else ("", pair)
+        name, value = name.strip(), value.strip()
         if needs_name and not name:
-            raise InputError(f"{option} is {quoted(one)}; write NAME=VALUE, with no space around the =")
-        if found.setdefault(name, value) != value:
-            raise InputError(f"{option} gives {name or 'one mode'} two values; keep one")
-    return found
+            raise InputError(f"{option} is {quoted(pair)}; write NAME=VALUE, with no space around the =")
+        if values.get(name, value) != value:
+            announce([f"{option} gives {name or 'one mode'} more than one value, and only the last counts"])
+        values[name] = value
+    return values
 
 
 @dataclass(frozen=True)

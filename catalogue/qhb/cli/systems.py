@@ -50,6 +50,17 @@ def grid(name: str, text: str, unit: str) -> Any:
     return checked(values) if any(units.split(end)[1] for end in ends) else values
 
 
+def _axes(system: "System", ranges: dict[str, str]) -> dict[str, Any]:
+    """The values of each swept parameter, shaped to broadcast to a grid on which the last one runs fastest."""
+    axes = {}
+    points = 1
+    for later_axes, (name, text) in enumerate(reversed(ranges.items())):
+        values = grid(f"--sweep {name}", text, system.unit(name))
+        axes[name] = values.reshape(-1, *[1] * later_axes)
+        points = limits.whole("the number of points in the sweep", points * values.size, 1, limits.POINTS)
+    return axes
+
+
 def whole_numbers(option: str, given: Sequence[str]) -> dict[str, int]:
     """Quanta by the name of a mode, which may be empty."""
     counts = pairs(option, [part for one in given for part in one.split(",") if part.strip()], needs_name=False)
@@ -77,19 +88,21 @@ class Changes:
     keep: Annotated[list[str] | None, Option(metavar="Q:P", help="Keep this slow process too. Repeatable.")] = None
 
     def load(self, path: Path, store: Store, sweep: list[str] | None = None) -> "System":
+        """The system of a file or an example, with these changes made. A sweep overrides --set of its parameter."""
+        from qhb.circuits.device import Device
         from qhb.circuits.formats import examples
         from qhb.system import System
 
         system = System.from_file(examples.or_example(path), catalogue=store.open())
-        swept = pairs("--sweep", sweep or ())
-        changes: dict[str, Any] = pairs("--set", self.set or ())
-        if both := swept.keys() & changes.keys():
-            raise InputError(f"{min(both)} is both set and swept; keep either one")
-        points = 1
-        for later, (name, text) in enumerate(reversed(swept.items())):
-            changes[name] = grid(f"--sweep {name}", text, system.unit(name)).reshape(-1, *[1] * later)
-            points = limits.whole("the number of points in the sweep", points * changes[name].size, 1, limits.POINTS)
-        return replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep).vary(changes)
+        fixed = pairs("--set", self.set or ())
+        swept = _axes(system, pairs("--sweep", sweep or ()))
+
+        device = Device.of(system.circuit, system.drives)
+        overridden = {device.target_of(name) for name in swept}
+        fixed = {name: value for name, value in fixed.items() if device.target_of(name) not in overridden}
+
+        reframed = replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep)
+        return reframed.vary(fixed | swept)
 
 
 def system_of(path: Path, model: SymbolicModel, store: Store, sweep: list[str] | None = None) -> "System":

@@ -13,7 +13,7 @@ from qhb.model.series import Series
 from qhb.model.symbols import suffix
 from qhb.output.latex import subscript
 from qhb.support import limits
-from qhb.support.errors import InputError, quoted
+from qhb.support.errors import InputError, announce, quoted
 from qhb_builder.notation import KINDS, Leaves, leaf_name, product_text, tally
 
 Operator = tuple[int, ...]
@@ -151,6 +151,8 @@ def parse(frame: Frame, written: str) -> Operator:
         return _of_name(frame, term)
     if is_process(written):
         return of_label(frame, frame.label_of(written))
+    if note := spelling.note_on_star(written):
+        announce([note])
     powers = [0] * len(factor_names(frame))
     for place, power in _typed(frame, written) if written != "1" else ():
         if place < len(frame.modes) and powers[place + len(frame.modes)]:

@@ -85,7 +85,7 @@ class SystemHamiltonian(Hamiltonian):
         >>> round(float(kerr), 4), bool(kerr.error < 1e-3)
         (-0.0797, True)
         """
-        term = self._setting.model.term(operator)
+        term = self._kept_operator(operator)
         series = self._entries.entry(term).series
         orders = stages(self.order)
         at_every_point = np.zeros(self._sweep.shape)
@@ -137,7 +137,8 @@ class SystemHamiltonian(Hamiltonian):
             return header, rows
         header = ("operator", "coefficient", "error")
         frequencies = [float(self._setting.number(entry.turning).real) for entry in self._entries.listed()]
-        if not any(frequencies):
+        keeps_slow_processes = bool(self._setting.model.frame.slow)
+        if not keeps_slow_processes and not any(frequencies):
             return header, rows
         with_frequencies = [(*row, frequency) for row, frequency in zip(rows, frequencies, strict=True)]
         return (*header, "frequency"), with_frequencies

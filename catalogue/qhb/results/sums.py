@@ -178,9 +178,14 @@ class Hamiltonian(OperatorSum):
     _displacements: tuple[Displacement, ...] | None = field(default=None, kw_only=True)
     """A system's drives know how they displace its modes."""
 
+    def _kept_operator(self, written: str) -> Operator:
+        """An operator that this K holds, or could hold at a higher order. Any other is refused."""
+        operator = self._parse(written)
+        return operator if operator in self._series else self._setting.model.term(written)
+
     def __getitem__(self, operator: str) -> Term:
         """A term. It is zero if it first appears at a higher order, and refused if the frame does not keep it."""
-        return self._term(self._parse(operator) if operator in self else self._setting.model.term(operator))
+        return self._term(self._kept_operator(operator))
 
     def _cutoff_doubts(self, sizes: Sequence[int]) -> list[str]:
         from qhb.results import cutoffs

@@ -18,7 +18,7 @@ from markupsafe import Markup
 import qhb
 from qhb.diagrams import finding
 from qhb.diagrams.diagram import Diagram
-from qhb.model import names, operators
+from qhb.model import names, operators, spelling
 from qhb.model.mixers import mixers_text
 from qhb.model.oscillator import Oscillator, arguments_of, model_of
 from qhb.output import mathml
@@ -157,6 +157,8 @@ async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
     form = request.args
     if not forms.text(form, "frame") and not forms.text(form, "operator"):
         return HTTPStatus.OK
+    typed = forms.text(form, "operator")
+    context["note"] = spelling.note_on_star(typed[: limits.TEXT])
     (oscillator, options), operator = forms.term(form)
     model = model_of(oscillator)
     transmon, values = forms.numbers(form, model.frame)
