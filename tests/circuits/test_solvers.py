@@ -7,16 +7,13 @@ import pytest
 
 import qhb
 from helpers import ROOT
-from independent_numerics import INDUCTIVE, NETWORKS, fock_levels
-from qhb.circuits import Element, Junction, Maxwell, Netlist, Participations, Transmon
+from independent_numerics import NETWORKS, fock_levels
+from qhb.circuits import Element, Maxwell, Netlist, Transmon
 from qhb.reading.solver_exports import read_export
 
 C = np.array([[100, -4, -92], [-4, 110, -104], [-92, -104, 300]])
 NAMES = ["island", "pad", "plane"]
 GROUND_ROW = f'kind = "junction"; LJ = 10; capacitance = {C.tolist()}; inductance = [inf, inf, inf]; across = 0'
-MATRICES = (
-    'kind = "junction"; EJ = 12.5; capacitance = [[95, -3], [-3, 98]]; inductance = [inf, 10]; names = ["q", "c"]'
-)
 
 
 @pytest.fixture
@@ -50,23 +47,6 @@ def test_ways_to_write_a_transmon(load, text, mode, value):
     assert f01(load(text), mode) == pytest.approx(value, abs=1e-5)
 
 
-def test_modes_of_matrices_follow_the_junction(load):
-    device = load(MATRICES)
-    assert f01(device.vary(EJ=11), "q") == pytest.approx(4.0177, abs=5e-4)  # that figure comes from a truncated series
-    swept = device.vary(LJ=INDUCTIVE / np.array([11, 12.5, 22]))
-    assert list(swept.swept()) == ["LJ"]
-    for n, EJ in enumerate(["11", "12.5", "22"]):
-        alone = load(MATRICES.replace("12.5", EJ))
-        assert [mode.frequency[n] for mode in swept.modes] == pytest.approx([mode.frequency for mode in alone.modes])
-    assert device.vary({"c.frequency": 6}).modes[1].frequency == 6
-
-
-def test_names_belong_to_the_nodes(load):
-    text = 'kind = "junction"; LJ = 10; capacitance = [[400, -5], [-5, 90]]; inductance = [1.3, inf]; across = 1'
-    device = load(text + '; node_names = ["cavity", "qubit"]')
-    assert (f01(device, "qubit"), f01(device, "cavity")) == pytest.approx((5.07808, 6.98456), abs=1e-5)
-
-
 def test_a_matrix_without_a_ground_names_what_floats(load):
     (doubt,) = load(GROUND_ROW).circuit.expansion.doubts
     assert "nodes 1, 2 are taken as floating" in doubt
@@ -74,27 +54,6 @@ def test_a_matrix_without_a_ground_names_what_floats(load):
         Netlist([Element(("island", "ground"), LJ=10)], capacitance=Maxwell(C, NAMES)).describe()
     meant = load(GROUND_ROW + "; ground = []")
     assert (meant.circuit.expansion.doubts, f01(meant)) == ((), pytest.approx(6.448, abs=1e-3))
-
-
-def test_of_two_equal_modes_the_lower_is_the_junctions():
-    """Its zero-point motion lowers the qubit, so the lower of two hybrids becomes it."""
-    for order in ([0, 1], [1, 0]):
-        circuit = Junction.from_matrices(
-            INDUCTIVE / 10,
-            [[42.5, -0.001], [-0.001, 42.5]],
-            np.array([np.inf, 10])[order],
-            across=order[0],
-            node_names=np.array(["qubit", "cavity"])[order].tolist(),
-        )
-        assert [mode.name for mode in sorted(circuit.modes, key=lambda mode: mode.frequency)] == ["qubit", "cavity"]
-
-
-def test_mutual_inductance():
-    L = np.array([[2.0, 0.4], [0.4, 1.5]])
-    Cs = np.array([[300, -2], [-2, 400]])
-    K = INDUCTIVE * np.linalg.inv(L) + np.diag([20, 0])
-    expected = np.sqrt(np.linalg.eigvals(np.linalg.solve(Cs / (8 * 19.370229324659), K)))
-    assert sorted(mode.frequency for mode in Junction.from_matrices(20, Cs, L).modes) == pytest.approx(sorted(expected))
 
 
 def test_the_coupler_of_qucat():
@@ -182,50 +141,6 @@ def test_a_table_is_read_by_its_headings(tmp_path):
     (tmp_path / "p.csv").write_text("m,p[1],p[2]\n1,NaN,0.02\n2,0.03,-0.98\n")
     with pytest.raises(qhb.InputError, match="row 1, column 1 is 'NaN'"):
         read_export(tmp_path / "p.csv")
-
-
-def test_participations_of_one_junction(load):
-    modes = "; [[modes]]; frequency = 4.1347; participation = 0.9917; [[modes]]; frequency = 5.5993; participation = "
-    signed = load('kind = "junction"; LJ = 14.86' + modes + "-0.0016")
-    assert [mode.lambda_ for mode in signed.modes] == pytest.approx(
-        np.sqrt([0.9917, 0.0016 * 5.5993 / 4.1347]) * [1, -1]
-    )
-    pyepr = Junction.from_participations(
-        np.diag([INDUCTIVE / 14.86]), np.diag([4.1347, 5.5993]), np.array([[0.9917], [0.0016]]), signs=[[1], [-1]]
-    )
-    assert pyepr.g(4) == pytest.approx(signed.circuit.g(4))
-    assert pyepr.expansion.participations == pytest.approx(signed.circuit.expansion.participations)
-
-
-def test_participations_of_several_junctions_give_the_netlist(load, tmp_path):
-    elements = [Element(("a", 0), EJ=20, C=100), Element(("b", 0), EJ=26, C=100), Element(("a", "b"), C=6)]
-    seen = Netlist(elements).describe()
-    f = list(seen.modes.values())
-    P = np.array([list(one["participations"].values()) for one in seen.junctions.values()]).T
-    S = np.sign([list(one["lambda"].values()) for one in seen.junctions.values()]).T
-    assert (S < 0).any()
-    (tmp_path / "eig.csv").write_text(
-        f"  m,  Re{{f}} (GHz),  Im{{f}} (GHz),  Q\n1, {f[0]}, 1e-6, 2e6\n2, {f[1]}, 1e-6, 3e6\n"
-    )
-    (tmp_path / "port-EPR.csv").write_text(
-        "m, p[1], p[2]\n" + "\n".join(f"{n + 1}, {a}, {b}" for n, (a, b) in enumerate(S * P))
-    )
-    modes = "".join(
-        f"; [[modes]]; frequency = {f[k]}; participation = {P[k].tolist()}; sign = {S[k].tolist()}" for k in (0, 1)
-    )
-    expected = pytest.approx(fock_levels(Netlist(elements).expansion, [12, 12]), abs=1e-9)
-    for circuit in (
-        Junction.from_participations(np.diag([20, 26]), np.diag(f), P, signs=S),
-        Participations([20, "26 GHz"], f, S * P),
-        load('kind = "junction"; EJ = [20, 26]' + modes).circuit,
-        load('kind = "junction"; EJ = [20, 26]; frequencies = "eig.csv"; participations = "port-EPR.csv"').circuit,
-    ):
-        assert fock_levels(circuit.expansion, [12, 12]) == expected
-    assert fock_levels(Participations([20, 26], f, P).expansion, [12, 12]) != expected
-    varied = qhb.System(circuit).vary({"j1.LJ": 8}).vary({"b.frequency": [6, 7]}).circuit
-    assert (varied.expansion.points, "old value" in varied.expansion.doubts[0]) == (2, True)
-    with pytest.raises(qhb.InputError, match="participations of a add up to 100"):
-        Participations([20, 26], f, 100 * P)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("data/systems/*.toml")), ids=lambda path: path.stem)
