@@ -91,7 +91,7 @@ def test_in_a_notebook(notebook):
         assert sum("image/png" in one for one in notebook(cell)) == 1, cell
     *_, explained = notebook("qhb.Catalogue(quiet=True).explain('3:2')")
     assert explained["text/html"].count("<svg") == 12
-    slow = "import time; from qhb import progress\nprogress.PATIENCE = 0\n"
+    slow = "import time; from qhb.support import progress\nprogress.PATIENCE = 0\n"
     shown = notebook(slow + "with progress.bar('waiting', 2, show=True): time.sleep(1)")
     line = "".join(one["stderr"] for one in shown)
     assert "\rqhb: waiting: 0 of 2" in line

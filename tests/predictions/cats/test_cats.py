@@ -1,5 +1,6 @@
 """Cats in one mode of a network, against one period of the whole circuit in the lab frame."""
 
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -61,8 +62,10 @@ def test_a_mode_that_takes_no_part_changes_nothing():
     assert pair.metapotential(order=6).to_dict()["domain"] == "cat"
 
 
-def test_the_frame_is_named_once(cli):
-    assert cli("cats data/systems/kerr_cat_readout.toml --tolerance 1MHz").err.count("no frame is given") == 1
+@pytest.mark.parametrize("name", ["kerr_cat", "kerr_cat_readout"])
+def test_the_frame_is_named_once(capsys, name):
+    replace(system(name), frame=None).cats(tolerance="100 kHz" if name == "kerr_cat" else "1 MHz")
+    assert capsys.readouterr().err.count("no frame is given") == 1
 
 
 @pytest.mark.parametrize(
@@ -106,3 +109,14 @@ def test_a_cat_that_reaches_its_cutoff_is_doubted(monkeypatch):
 def test_the_far_extrema_of_a_truncated_polynomial_are_left_out():
     found = system("kerr_cat").vary(amplitude=0.01, drive_frequency=2).metapotential(order=4)
     assert [one.kind for one in found.extrema] == ["saddle", "maximum"]
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_a_weak_drive_gets_one_frame_with_or_without_an_idle_mode():
+    alone = replace(system("kerr_cat"), frame=None)
+    one, other = (
+        device.vary(amplitude=0.002, drive_frequency=1.98).metapotential(order=4)
+        for device in (alone, beside(1.37, 1e-7))
+    )
+    assert (one.frame, other.frame) == ("2:1", "2 cat = pump")
+    assert one(1 + 1j) == pytest.approx(other(1 + 1j), rel=1e-8)

@@ -95,3 +95,9 @@ def test_sweeps_as_csv(cli):
     ).out.splitlines()
     assert lines[0].startswith("EC,flux,Ad A,Ad A_error")
     assert len(lines) == 7
+
+
+def test_a_later_level_equals_one_that_was_listed():
+    device = system("transmon_cavity")
+    later, listed = (device.spectrum(order=8, quanta=quanta).energy((3, 1)) for quanta in (2, 4))
+    assert later.partials == pytest.approx(listed.partials, abs=1e-12)

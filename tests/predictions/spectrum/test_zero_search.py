@@ -44,6 +44,8 @@ def test_false_zeros_are_left_out_where_nothing_exact_stands_in():
         zeros = driven.zeros("stark", order=8, between=(0.46, 0.5))
     assert any("does not give the sign" in str(one.message) for one in caught)
     assert len(zeros) <= 1
+    # Exact Floquet numerics put the only zero at a flux of 0.4792.
+    assert all(abs(zero.value - 0.4792) < zero.error + 2e-4 for zero in zeros)
 
 
 def test_kerr_free_and_stark_free_points(cli):
@@ -59,3 +61,18 @@ def test_kerr_free_and_stark_free_points(cli):
     assert (
         abs(driven.vary(flux=free.value).spectrum(order=6).stark_shift().value) < 1e-9 < abs(free.value - zero["value"])
     )
+
+
+def test_a_pole_is_no_zero():
+    found, _ = zeros.search(series(np.tan, 0), (1, 4), None)
+    assert [zero.value for zero in found] == pytest.approx([np.pi], abs=1e-9)
+
+
+def test_the_error_of_a_zero_is_that_of_the_quantity_over_its_slope():
+    (zero,), _ = zeros.search(series(lambda x: 4 * (x - 0.3), 1e-3), (0, 1), None)
+    assert zero == pytest.approx((0.3, 2.5e-4))
+
+
+def test_the_kerr_shift_has_no_drive_to_vary():
+    with pytest.raises(qhb.InputError, match="without the drives, so xi does not change it"):
+        system("transmon").zeros("kerr", order=4, vary="xi", between=(0, 1))
