@@ -13,6 +13,12 @@ from public import everything_public  # noqa: E402
 
 DOCTEST = re.compile(r"^>>> .*?(?=\n\n|\Z)", flags=re.MULTILINE | re.DOTALL)
 """An example in a docstring, from its first prompt to the next empty line."""
+CODE_SPAN = re.compile(r"`[^`\n]+`")
+
+
+def with_plain_bars(markdown):
+    """The text without the backslash before a bar in code. GitHub's tables need it, but MkDocs would print it."""
+    return CODE_SPAN.sub(lambda span: span[0].replace("\\|", "|"), markdown)
 
 
 def readme_for_the_site():
@@ -34,7 +40,7 @@ def on_page_markdown(markdown, page, **_):
         return readme_for_the_site()
     if page.file.src_uri == "reference.md":
         return markdown + reference_entries()
-    return markdown
+    return with_plain_bars(markdown)
 
 
 class Examples(griffe.Extension):
