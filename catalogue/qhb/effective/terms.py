@@ -114,13 +114,13 @@ def _photon_values(frame: Frame) -> tuple[np.ndarray, int]:
     """
     modes = len(frame.modes)
     tones = len(frame.tones)
-    shares = []
+    shares: list[int | Fraction] = []
     for tone in range(tones):
         one_photon = frame.unit(modes + tone)[modes:]
         shares.extend(frame.free_photons(one_photon))
     denominator = lcm(*(Fraction(share).denominator for share in shares))
-    numerators = np.array([int(denominator * share) for share in shares], dtype=int)
-    return numerators.reshape(tones, tones), denominator
+    numerators = [int(denominator * share) for share in shares]
+    return np.array(numerators, dtype=np.int64).reshape(tones, tones), denominator
 
 
 def _group_equal_rows(table: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:

@@ -24,6 +24,7 @@ from qhb.model.series import Numeric, Series
 from qhb.model.symbols import Kind, Symbol
 from qhb.predictions import frame_choice
 from qhb.predictions.system_hamiltonian import NumericSeries, SystemHamiltonian
+from qhb.reading.quantities import Real
 from qhb.results import asking
 from qhb.results.dissipators import Dissipators
 from qhb.results.setting import Setting
@@ -59,7 +60,7 @@ def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant
     nonzero = {operator: one for operator, one in series.items() if one}
 
     sweep = K.expansion.sweep
-    frame_frequencies = {}
+    frame_frequencies: dict[str, Real] = {}
     for k, name in enumerate(K.frame.modes):
         frame_frequencies[name] = sweep.shaped(K.frame_frequencies[k])[()]
     return SystemHamiltonian(

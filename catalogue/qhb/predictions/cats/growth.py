@@ -37,9 +37,12 @@ def levels(K: Effective, mode: int, radius: float, well: Extremum, fractions: np
         well: the main well at the full drive.
     """
     _, fold = phase_space.surface(K, mode)
-    cutoff = phase_space.quanta_within(phase_space.SPREADS, well.alpha) + STATES_PER_LEVEL * count * fold
+    levels_in_all = count * fold
+    reach_of_cats = phase_space.quanta_within(phase_space.SPREADS, well.alpha)
+    cutoff = reach_of_cats + STATES_PER_LEVEL * levels_in_all
     # A state with more quanta than this is a spurious one of the truncated K.
-    most_quanta = min(2 * abs(well.alpha) ** 2 + count * fold, radius**2)
+    quanta_in_well = abs(well.alpha) ** 2
+    most_quanta = min(2 * quanta_in_well + levels_in_all, radius**2)
     # Around a maximum the levels descend, so K is turned over while they are sorted.
     sign = 1 if well.kind == "minimum" else -1
 
@@ -48,9 +51,15 @@ def levels(K: Effective, mode: int, radius: float, well: Extremum, fractions: np
         surface, _ = phase_space.surface(K.with_xi(fraction * K.xi), mode)
         H = sign * phase_space.fock_matrix(surface, cutoff)
         for sector in range(fold):
-            energies, vectors = np.linalg.eigh(H[sector::fold, sector::fold])
-            mean_quanta = np.arange(sector, cutoff, fold) @ abs(vectors) ** 2
-            physical = energies[mean_quanta < most_quanta][:count]
+            physical = _physical_energies(H, sector, fold, most_quanta)[:count]
             found[row, sector, : len(physical)] = physical
     first_level = np.nanmin(found, axis=(1, 2), keepdims=True)
     return sign * (found - first_level)
+
+
+def _physical_energies(H: np.ndarray, sector: int, fold: int, most_quanta: float) -> np.ndarray:
+    """The rising eigenvalues of H in one sector, without those of the states with too many quanta on average."""
+    quanta = np.arange(sector, len(H), fold)
+    energies, vectors = np.linalg.eigh(H[np.ix_(quanta, quanta)])
+    mean_quanta = quanta @ abs(vectors) ** 2
+    return energies[mean_quanta < most_quanta]
