@@ -1,7 +1,9 @@
-"""The Hamiltonian of a few dressed states that are near resonance, with all the others folded in.
+"""The Hamiltonian of a few dressed states that are near resonance, with all the other states folded in.
 
-Of the eigenstates of the dressed matrix, those are taken that lie most on the chosen states. The unitary that turns
-them onto these with the least change gives H on the chosen states (des Cloizeaux).
+The few states are the *seeds*. Of the eigenstates of the dressed matrix, those are picked that are most like the seeds.
+The unitary U that turns them onto the seeds with the least change gives the Hamiltonian of des Cloizeaux:
+
+    H = U diag(E) U†,    U = the unitary factor of the matrix ⟨seed | eigenstate⟩
 """
 
 from collections.abc import Sequence
@@ -11,29 +13,32 @@ import numpy as np
 
 from qhb.dressed import basis_growth, eigenstates
 from qhb.dressed.basis import DressedBasis, State
+from qhb.dressed.basis_growth import TINY
 from qhb.dressed.eigenstates import Picked
 from qhb.dressed.levels import Levels
 from qhb.effective.terms import Effective
 
+MIXED = 1e-3
+"""An eigenstate with less of its weight than this on the seeds is no neighbour of theirs."""
+CENTRED = 0.5
+"""An eigenstate whose mean sideband is further than this from zero is a copy of a level, some photons away."""
+LOYALTY = 2.5
+"""An eigenstate that continues a state which is being followed counts so many times as much as another.
+
+Where two eigenstates share a seed, a search then stays on one of them, and does not jump to and fro.
+"""
+
 
 class Folded(NamedTuple):
-    """Matrices on the chosen states, by stage and point; and how well they stand alone, by point.
+    """Two matrices on the seeds, by stage and point.
 
     Attributes:
-        H: less the bare energy of the first state.
+        H: the Hamiltonian, less the harmonic energy of the first seed.
         photons: the photon number of one tone, which is ∂H/∂ω.
-        purity: the least weight on the chosen states that any combination of the eigenstates has.
     """
 
     H: np.ndarray
     photons: np.ndarray
-    purity: np.ndarray
-
-
-MIXED = 1e-3
-"""An eigenstate with less of its weight than this on the chosen states is no neighbour of theirs."""
-CENTRED = 0.5
-"""An eigenstate whose mean sideband is further than this from zero is a copy of the level, some photons away."""
 
 
 def _adjoint(matrices: np.ndarray) -> np.ndarray:
@@ -41,88 +46,145 @@ def _adjoint(matrices: np.ndarray) -> np.ndarray:
 
 
 class Subspace:
-    """Some states of a K that keeps every slow label.
+    """The eigenstates of some seeds, in a K that keeps every slow label.
 
     Args:
-        table: a basis that starts with these states, and has served a K much like this one.
+        like: the subspace of the same seeds in a K much like this one. Its basis is taken over, and its eigenstates
+            are followed.
         small: the amplitude from which a state joins the basis.
 
     Attributes:
-        states: the eigenstates that lie most on the chosen states, each with its border.
+        dressed: the basis, which starts with the seeds.
+        states: the picked eigenstates, each with its border.
     """
 
     def __init__(
-        self, levels: Levels, seeds: Sequence[State], table: np.ndarray | None = None, small: float = basis_growth.SMALL
+        self, levels: Levels, seeds: Sequence[State], like: "Subspace | None" = None, small: float = basis_growth.SMALL
     ) -> None:
         self.levels = levels
-        self.K = levels.K
-        self.size = len(seeds)
+        self._size = len(seeds)
+        self._followed: np.ndarray | None = None if like is None else like.vectors
+        table = None if like is None else like.dressed.table
         self.dressed, self._eigensystem, self.states = levels.grown(seeds, self._pick, table, small)
+        self._followed = self.vectors
 
-    def _weights(self, vectors: np.ndarray) -> np.ndarray:
-        return np.square(abs(vectors[..., : self.size, :])).sum(axis=-2)
+    @property
+    def vectors(self) -> np.ndarray:
+        """The picked eigenvectors at the last order, by point, state of the basis and eigenstate."""
+        return self._eigensystem.vectors[0]
+
+    @property
+    def purity(self) -> np.ndarray:
+        """The least weight on the seeds that any combination of the picked eigenstates has, by point."""
+        overlaps = np.linalg.svd(self.vectors[:, : self._size], compute_uv=False)
+        return overlaps[:, -1] ** 2
+
+    @property
+    def likeness(self) -> np.ndarray:
+        """The least weight that a picked eigenstate has on the seeds and their sidebands, by point."""
+        return self._eigensystem.picked.weights[0].min(axis=-1)
 
     def _likeness(self, dressed: DressedBasis, vectors: np.ndarray) -> np.ndarray:
-        """The weight on the chosen states and their sidebands. A copy that is centred on a sideband has none.
+        """The weight of each eigenstate on the seeds and on their sidebands, which differ from them in photons alone.
 
-        A slow drive can spread a level so widely that such a copy holds more of the chosen state than the level does.
+        A slow drive can spread a level over many sidebands. A copy of the level, some photons away, may then hold more
+        of the seed than the level itself does. So an eigenstate counts only if it is centred on the seed's own photons.
         """
-        seeds, modes = dressed.table[: self.size], self.levels.modes
-        rows, seed = np.nonzero((dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1))
-        weights = np.square(abs(vectors[..., rows, :]))
-        sidebands = (dressed.table[rows] - seeds[seed])[:, modes:].T
+        modes = self.levels.modes
+        seeds = dressed.table[: self._size]
+        has_same_quanta = (dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1)
+        rows, seed_of_row = np.nonzero(has_same_quanta)
+        photons_away = (dressed.table[rows] - seeds[seed_of_row])[:, modes:]
+
+        weights = abs(vectors[..., rows, :]) ** 2
         total = weights.sum(axis=-2)
-        return total * (abs(sidebands @ weights).max(axis=-2) < CENTRED * total)
+        off_centre = abs(photons_away.T @ weights).max(axis=-2)
+        return np.where(off_centre < CENTRED * total, total, 0)
+
+    def _continuity(self, vectors: np.ndarray) -> np.ndarray | float:
+        """The weight of each eigenstate on the states that are being followed. Their basis is the start of its own."""
+        if self._followed is None:
+            return 0.0
+        shared_states = self._followed.shape[-2]
+        overlaps = _adjoint(self._followed) @ vectors[..., :shared_states, :]
+        return (abs(overlaps) ** 2).sum(axis=-2)
 
     def _pick(self, K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> Picked:
-        """The `eigenstates.Rule` that takes the eigenstates most like the chosen states, the likest first."""
+        """The `eigenstates.Rule` that picks the eigenstates most like the seeds, and favours those that it follows."""
         likeness = self._likeness(dressed, vectors)
-        columns = np.argsort(-likeness, axis=-1)[..., : self.size]
+        scores = likeness * (1 + (LOYALTY - 1) * self._continuity(vectors))
+        columns = np.argsort(-scores, axis=-1)[..., : self._size]
         return Picked(columns, np.take_along_axis(likeness, columns, axis=-1))
 
-    def _turned(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        left, overlaps, right = np.linalg.svd(vectors[..., : self.size, :])
-        return left @ right, overlaps[-1, :, -1] ** 2
+    def _from_border(self) -> np.ndarray:
+        """What the states outside the basis add in second order, by point and pair of eigenstates."""
+        borders = [state.border for state in self.states]
+        by_pair = np.array([[one.second_order(other) for other in borders] for one in borders])
+        matrix = np.moveaxis(by_pair, -1, 0)
+        return (matrix + _adjoint(matrix)) / 2
 
     def folded(self, tone: int, *, every_stage: bool = True) -> Folded:
-        """At each stage, or at the last alone."""
+        """The Hamiltonian on the seeds and the photon number of a tone, at each stage or at the last alone."""
+        K = self.levels.K
         energies, vectors = self._eigensystem.energies, self._eigensystem.vectors
         if every_stage:
-            earlier = eigenstates.diagonalize(self.K, self.dressed, self.levels.couplings[:, :-1], self._pick)
-            energies, vectors = np.concatenate([earlier.energies, energies]), np.concatenate([earlier.vectors, vectors])
-        turn, purity = self._turned(vectors)
-        back = _adjoint(turn)
-        rows = [[one.border.second_order(other.border) for other in self.states] for one in self.states]
-        second = np.moveaxis(np.array(rows), -1, 0)
-        from_border = turn[-1] @ (second + _adjoint(second)) / 2 @ back[-1]
-        photons = self.K.monomials.photon * self.dressed.table[:, self.levels.modes + tone, None]
-        counted = _adjoint(vectors) @ (photons * vectors)
-        return Folded(turn * energies[..., None, :] @ back + from_border, turn @ counted @ back, purity)
+            earlier = eigenstates.diagonalize(K, self.dressed, self.levels.couplings[:, :-1], self._pick)
+            energies = np.concatenate([earlier.energies, energies])
+            vectors = np.concatenate([earlier.vectors, vectors])
 
-    def nearest(self) -> np.ndarray:
-        """The distance from the chosen levels' centre to the nearest other level that they mix with, by point."""
-        (energies,), (vectors,), _ = self._eigensystem
+        left, _, right = np.linalg.svd(vectors[..., : self._size, :])
+        U = left @ right
+        H = (U * energies[..., None, :]) @ _adjoint(U)
+        H = H + U[-1] @ self._from_border() @ _adjoint(U[-1])
+
+        photons_of_state = K.monomials.photon * self.dressed.table[:, self.levels.modes + tone]
+        between_eigenstates = _adjoint(vectors) @ (photons_of_state[:, None] * vectors)
+        return Folded(H, U @ between_eigenstates @ _adjoint(U))
+
+    def distance_to_next(self) -> np.ndarray:
+        """The distance from the centre of the picked levels to the nearest other level that holds a seed, by point."""
+        (energies,), (vectors,), picked = self._eigensystem
         centre = self._eigensystem.energies[0].mean(axis=-1, keepdims=True)
-        likeness = self._likeness(self.dressed, vectors)
-        others = (likeness < np.sort(likeness)[:, [-self.size]]) & (self._weights(vectors) > MIXED)
-        return np.where(others, abs(energies - centre), np.inf).min(axis=-1)
+        weights_on_seeds = (abs(vectors[:, : self._size]) ** 2).sum(axis=1)
+        is_neighbour = weights_on_seeds > MIXED
+        np.put_along_axis(is_neighbour, picked.columns[0], False, axis=-1)
+        return np.where(is_neighbour, abs(energies - centre), np.inf).min(axis=-1)
 
 
 class NarrowestGap(NamedTuple):
-    """How far the tone is from it, and half of it with the phase of the coupling."""
+    """The narrowest gap of two levels as a tone's frequency moves, by stage and point.
+
+    Attributes:
+        offset: how far the tone has to move to reach it.
+        coupling: half of that gap, with the phase of the coupling.
+    """
 
     offset: np.ndarray
     coupling: np.ndarray
 
 
 def narrowest_gap(pair: Folded) -> NarrowestGap:
-    """Two levels are d·σ + δω m·σ as the tone moves by δω. Their gap is least where d + δω m is normal to m."""
-    dz, mz = ((one[..., 0, 0] - one[..., 1, 1]).real / 2 for one in (pair.H, pair.photons))
-    dx, mx = pair.H[..., 0, 1], pair.photons[..., 0, 1]
-    length = np.copysign(np.hypot(mz, abs(mx)), mz) + 1e-300
-    return NarrowestGap(-(dz * mz + (dx * mx.conj()).real) / length**2, (dx * mz - dz * mx) / length)
+    """The narrowest gap of two levels, from their Hamiltonian at one frequency of the tone.
+
+    Write the Hamiltonian as d·σ and the photon number as m·σ, with the Pauli matrices σ. As the tone moves by δω, the
+    gap is 2 |d + δω m|. That is least where the vector d + δω m is normal to m:
+
+        δω = −d·m / |m|²,    half the gap = |d × m| / |m|
+
+    The x and y components of each vector are held as one complex number.
+    """
+    d_z = (pair.H[..., 0, 0] - pair.H[..., 1, 1]).real / 2
+    m_z = (pair.photons[..., 0, 0] - pair.photons[..., 1, 1]).real / 2
+    d_xy = pair.H[..., 0, 1]
+    m_xy = pair.photons[..., 0, 1]
+
+    length_of_m = np.copysign(np.hypot(m_z, abs(m_xy)), m_z) + TINY
+    dot_product = d_z * m_z + (d_xy * m_xy.conj()).real
+    cross_product = d_xy * m_z - d_z * m_xy
+    return NarrowestGap(-dot_product / length_of_m**2, cross_product / length_of_m)
 
 
 def in_phase_with(coupling: np.ndarray, reference: np.ndarray) -> np.ndarray:
-    """The part of a coupling along the axis of another. A real one keeps its sign."""
-    return (coupling * np.exp(-0.5j * np.angle(reference**2))).real
+    """The part of a complex coupling that lies along the axis of another. A real coupling keeps its sign."""
+    axis = np.angle(reference**2) / 2
+    return (coupling * np.exp(-1j * axis)).real

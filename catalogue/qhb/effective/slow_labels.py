@@ -1,6 +1,8 @@
-"""One rule for what K keeps when no frame is given: every label that turns slowly.
+"""The one rule for what K keeps when no frame is given: every label that turns slowly.
 
-Each mode turns at its own self-consistent frequency, so there is no δ. The rule is applied to each point by itself.
+Each mode turns at its own self-consistent frequency, so there is no detuning δ. A label that turns slowly in that frame
+would be a small denominator of the series. So it stays in K, and is diagonalized in the dressed basis. The rule is
+applied to each point of a sweep by itself.
 """
 
 from collections.abc import Iterator
@@ -11,92 +13,132 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.effective import evaluation
-from qhb.engine.floating.model import Cut
+from qhb.engine.floating.model import Cut, Exceptions
 from qhb.model.frames import Frame, Label, less, oriented
 from qhb.model.labels import EXACT, reachable_labels
 from qhb.model.mixers import allowed_mixers, are_even
 
 CUT = 1 / 3
+"""Without a drive, a label is slow below this part of the frequency of the lowest mode that it changes."""
 DRIVEN_CUT = 0.6
-"""A label is slow below this part of the frequency of the lowest mode that it changes.
+"""The same part under a drive, where a wider cut converges better.
 
-The wider cut converges better under a drive. Without one it gains nothing, and joins states of different total quanta.
+Without a drive the wider cut gains nothing, and would join states of different total quanta.
 """
 RESONANT = 3
-"""A drive within so many anharmonicities of a mode is not displaced away: it stays in K as a linear term."""
+"""A drive within so many anharmonicities of a mode is not displaced away. It stays in K as a linear term."""
 MOST_PHOTONS = 8
-"""The most photons in a relation between the tones that is looked for."""
+"""The most photons in a relation between commensurate tones that is looked for."""
 DEARER = 4
-"""K is formed for more quanta than were asked for, while that takes at most so many times the memory."""
+"""K is formed for more quanta than were asked for, as long as that takes at most so many times the memory."""
 CHEAP = 2e6
-"""Or at most so many bytes."""
+"""K is also formed for more quanta as long as one point of it takes at most so many bytes."""
+
+Where = dict[Label, np.ndarray]
+"""For each of some labels, the points of the sweep at which something holds."""
 
 
 def anharmonicities(expansion: Expansion) -> np.ndarray:
-    """About the size of each mode's, without the cancellation between g_3 and g_4."""
+    """The rough size of each mode's anharmonicity, by mode and point.
+
+        3 |Σ_j g_4 λ⁴| + (20/3) (Σ_j g_3 λ³)² / ω
+
+    In the true anharmonicity the two terms may cancel. Here their sizes add.
+    """
     shares = expansion.participations
-    g3, g4 = (np.array([junction.g(m) for junction in expansion.junctions])[:, None] for m in (3, 4))
-    return 3 * abs((g4 * shares**4).sum(axis=0)) + 20 / 3 * (g3 * shares**3).sum(axis=0) ** 2 / expansion.frequencies
+    g3 = np.array([junction.g(3) for junction in expansion.junctions])
+    g4 = np.array([junction.g(4) for junction in expansion.junctions])
+    cubic = (g3[:, None] * shares**3).sum(axis=0)
+    quartic = (g4[:, None] * shares**4).sum(axis=0)
+    return 3 * abs(quartic) + 20 / 3 * cubic**2 / expansion.frequencies
 
 
-def cut_of(expansion: Expansion) -> Cut | None:
-    """A lone undriven mode has no slow label."""
+def cut_of(expansion: Expansion, exceptions: Exceptions | None = None) -> Cut | None:
+    """The cut for an expansion about its self-consistent modes. A lone undriven mode has no slow label, and no cut."""
     if expansion.generic_frame.size == 1:
         return None
-    return Cut((DRIVEN_CUT if expansion.tones else CUT) * expansion.frequencies, anharmonicities(expansion) / 2)
+    part = DRIVEN_CUT if expansion.tones else CUT
+    return Cut(part * expansion.frequencies, anharmonicities(expansion) / 2, exceptions)
 
 
 def changes_quanta(frame: Frame) -> bool:
     """Whether a process that the frame names changes the total number of quanta."""
-    return any(sum(label[: len(frame.modes)]) for label in (*frame.conditions, *frame.slow))
+    modes = len(frame.modes)
+    return any(sum(label[:modes]) for label in (*frame.conditions, *frame.slow))
 
 
 def spare_quanta(expansion: Expansion, order: int, asked: int) -> int:
-    """The quanta for which to form K, if it joins the states that were asked for to higher ones."""
+    """The quanta for which to form K, if it joins the states of `asked` quanta to higher ones.
 
-    def size(quanta: int) -> int:
+    That is at least two more than were asked for, and as many more as are cheap.
+    """
+
+    def bytes_for(quanta: int) -> int:
         return evaluation.size_of(expansion, order, quanta).bytes_per_point()
 
-    most = max(CHEAP, DEARER * size(asked))
-    return max([asked + 2, *(quanta for quanta in range(asked, order + 3) if size(quanta) <= most)])
+    affordable = max(CHEAP, DEARER * bytes_for(asked))
+    cheap = [quanta for quanta in range(asked, order + 3) if bytes_for(quanta) <= affordable]
+    return max([asked + 2, *cheap])
 
 
 def may_gain_quanta(expansion: Expansion, asked: int) -> np.ndarray:
-    """Where some slow label may turn the quanta that were asked for into more."""
+    """The points at which some slow label may turn `asked` quanta into more. With a drive, that is all of them."""
     cut = cut_of(expansion)
-    if cut is None or expansion.tones:
-        return np.full(expansion.points, cut is not None)
+    if cut is None:
+        return np.zeros(expansion.points, dtype=bool)
+    if expansion.tones:
+        return np.ones(expansion.points, dtype=bool)
+
+    # The slowest such label takes its quanta from the fastest mode, and gives one or two more to the slowest.
     more = asked + (2 if are_even(expansion.mixers) else 1)
-    least = more * expansion.frequencies.min(axis=0) - asked * expansion.frequencies.max(axis=0)
-    return least < cut.frequency.min(axis=0) + (more**2 + asked**2) * cut.widening.max(axis=0)
+    slowest = more * expansion.frequencies.min(axis=0) - asked * expansion.frequencies.max(axis=0)
+    widening = (more**2 + asked**2) * cut.widening.max(axis=0)
+    return slowest < cut.frequency.min(axis=0) + widening
 
 
-def _resonant_drives(expansion: Expansion) -> dict[Label, np.ndarray]:
-    """Where each (1:1) process is too near for a displacement."""
+def _resonant_drives(expansion: Expansion) -> Where:
+    """Where each tone is too near a mode that it drives to be displaced away, by the label of that (1:1) process."""
     reach = RESONANT * anharmonicities(expansion) + EXACT * expansion.frequencies
-    found: dict[Label, np.ndarray] = {}
+    found: Where = {}
     for l, tone in enumerate(expansion.tones):
-        near = abs(tone.frequency - expansion.frequencies) <= reach
+        is_near = abs(tone.frequency - expansion.frequencies) <= reach
         photon = expansion.generic_frame.unit(len(expansion.modes) + l)
-        found |= {less(photon, k): near[k] for k in tone.driven_modes}
+        for k in tone.driven_modes:
+            found[less(photon, k)] = is_near[k]
     return found
 
 
-def _commensurate_tones(expansion: Expansion, order: int) -> dict[Label, np.ndarray]:
-    """Where each relation between the tones alone holds exactly. They interfere there, so their phases matter."""
+def _commensurate_tones(expansion: Expansion, order: int) -> Where:
+    """Where each relation between the tones alone holds exactly. The tones interfere there, so their phases matter."""
     if len(expansion.tones) < 2:
         return {}
-    modes = len(expansion.modes)
-    alone = Frame.generic([tone.name for tone in expansion.tones], [])
+    tones_alone = Frame.generic([tone.name for tone in expansion.tones], [])
     top = min(order, MOST_PHOTONS - 2)
-    labels = np.array(list(reachable_labels(alone, top, allowed_mixers("all", top))))
+    relations = np.array(list(reachable_labels(tones_alone, top, allowed_mixers("all", top))))
+
+    modes = len(expansion.modes)
     frequencies = expansion.own_frequencies[modes:]
-    holds = abs(labels @ frequencies) <= EXACT * frequencies.max(axis=0)
-    return {(*[0] * modes, *labels[row].tolist()): holds[row] for row in np.flatnonzero(holds.any(axis=1))}
+    holds = abs(relations @ frequencies) <= EXACT * frequencies.max(axis=0)
+
+    no_quanta = (0,) * modes
+    holding_somewhere = np.flatnonzero(holds.any(axis=1))
+    return {(*no_quanta, *relations[row].tolist()): holds[row] for row in holding_somewhere}
+
+
+def _frame_at(point: int, generic: Frame, relations: Where, drives: Where) -> Frame:
+    """The generic frame with the relations between tones that hold at a point, and with its resonant drives kept."""
+    frame = generic
+    for label, holds in relations.items():
+        if holds[point]:
+            with_relation = replace(frame, conditions=(*frame.conditions, oriented(label)))
+            is_independent = len(with_relation.bases) < len(frame.bases)
+            frame = with_relation if is_independent else frame
+    resonant = [label for label, is_near in drives.items() if is_near[point]]
+    return frame.keeping([*generic.slow, *resonant])
 
 
 class Plan(NamedTuple):
-    """Some points of a sweep, their frame, and the quanta for which K is formed there."""
+    """Some points of a sweep that share a frame, and the quanta for which K is formed there. None means all of K."""
 
     points: np.ndarray
     frame: Frame
@@ -104,16 +146,26 @@ class Plan(NamedTuple):
 
 
 def plans(expansion: Expansion, generic: Frame, order: int, asked: int) -> Iterator[Plan]:
-    """For an expansion about the undriven self-consistent modes, and a frame with the processes that the user keeps."""
+    """The points of a sweep in groups, each of which one evaluation of K can serve.
+
+    Args:
+        expansion: about the undriven self-consistent modes.
+        generic: the generic frame, with the processes that the user keeps.
+        asked: the most quanta in a state whose level is wanted.
+    """
     drives = _resonant_drives(expansion)
     relations = _commensurate_tones(expansion, order)
-    flags = np.array([may_gain_quanta(expansion, asked), *drives.values(), *relations.values()])
-    _, first, kinds = np.unique(np.packbits(flags, axis=0), axis=1, return_index=True, return_inverse=True)
-    for kind, point in enumerate(first):
-        frame = generic
-        for label in (label for label, holds in relations.items() if holds[point]):
-            trial = replace(frame, conditions=(*frame.conditions, oriented(label)))
-            frame = trial if len(trial.bases) < len(frame.bases) else frame
-        frame = frame.keeping([*generic.slow, *(label for label, near in drives.items() if near[point])])
-        quanta = spare_quanta(expansion, order, asked) if flags[0, point] else asked
-        yield Plan(np.flatnonzero(kinds.ravel() == kind), frame, None if changes_quanta(generic) else quanta)
+    gains_quanta = may_gain_quanta(expansion, asked)
+
+    # Two points are in one group if they answer all these questions alike.
+    answers = np.packbits([gains_quanta, *drives.values(), *relations.values()], axis=0)
+    _, first_points, group_of_point = np.unique(answers, axis=1, return_index=True, return_inverse=True)
+
+    for group, point in enumerate(first_points):
+        quanta: int | None = asked
+        if changes_quanta(generic):
+            quanta = None
+        elif gains_quanta[point]:
+            quanta = spare_quanta(expansion, order, asked)
+        points = np.flatnonzero(group_of_point.ravel() == group)
+        yield Plan(points, _frame_at(point, generic, relations, drives), quanta)

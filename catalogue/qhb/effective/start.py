@@ -36,7 +36,7 @@ class Start(NamedTuple):
         expansion: the circuit, written in the stiffened modes.
         g2: the mixer g_2 = −Δ by junction and point, or None if nothing was stiffened.
         bare: the circuit's own expansion.
-        quanta: the state in whose motion the start is self-consistent: one number for all modes, or one for each.
+        quanta: the state in whose motion the start is self-consistent: one number, or an array by mode and point.
     """
 
     expansion: Expansion
@@ -46,7 +46,8 @@ class Start(NamedTuple):
 
     def at(self, index: np.ndarray) -> "Start":
         g2 = None if self.g2 is None else self.g2[:, index]
-        return Start(self.expansion.at(index), g2, self.bare.at(index), self.quanta)
+        quanta = self.quanta[:, index] if isinstance(self.quanta, np.ndarray) else self.quanta
+        return Start(self.expansion.at(index), g2, self.bare.at(index), quanta)
 
 
 def bare(expansion: Expansion) -> Start:
@@ -152,7 +153,7 @@ def _iterated(start: Start, frame: Frame | None) -> Start:
     stiffness = 0 * g[ranks[0]] if start.g2 is None else -start.g2
     tones = expansion.own_frequencies[len(circuit.modes) :, None]
     detunings = tones - expansion.frequencies
-    spread = 1 + 2 * np.reshape(start.quanta, (-1, 1))
+    spread = 1 + 2 * start.quanta
     for _ in range(TURNS):
         variance = (spread * np.square(expansion.participations)).sum(axis=1)
         trial = _mean_stiffness(g, variance, np.zeros(0) if frame is None else _swings(expansion, frame))
@@ -170,7 +171,7 @@ def _iterated(start: Start, frame: Frame | None) -> Start:
 
 
 def undriven(expansion: Expansion, quanta: float | np.ndarray = 0) -> Start:
-    """Self-consistent in the motion of a state with these quanta, by mode. The tones are carried along."""
+    """Self-consistent in the motion of a state with these quanta. The tones are carried along."""
     return _iterated(Start(expansion, None, expansion, quanta), None)
 
 

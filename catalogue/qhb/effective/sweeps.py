@@ -6,7 +6,7 @@ threads or one after another, as their cost allows.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -32,6 +32,12 @@ WORTH_WORKERS = 30
 """The seconds of work from which processes pay for their start. Threads are faster below it."""
 MEMORY_MARGIN = 2
 """The parts run in threads only if this multiple of a point's memory fits on every core at once."""
+
+
+class ByPoint(Protocol):
+    """An array whose first axis runs over the points of a sweep, or anything else that can be taken at some of them."""
+
+    def __getitem__(self, points: np.ndarray, /) -> object: ...
 
 
 class Cost(NamedTuple):
@@ -61,13 +67,13 @@ def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float
 
 
 def run(
-    problem: Problem, expansion: Expansion, cost: Cost, job: Callable[..., Parts[T]], *arrays: np.ndarray
+    problem: Problem, expansion: Expansion, cost: Cost, job: Callable[..., Parts[T]], *arrays: ByPoint
 ) -> Iterator[tuple[np.ndarray, T]]:
     """Run a job over a sweep, and yield each result after the indices of its points in the whole sweep.
 
     Args:
         job: is called with one part of the expansion, and with the same part of each of the arrays.
-        arrays: further arguments of the job, whose first axis runs over the points.
+        arrays: further arguments of the job, which are taken at the same points.
     """
     size = evaluation.size_of(expansion, cost.order, cost.quanta)
     at_once = evaluation.batch(size)
@@ -91,12 +97,12 @@ def _results_by_part(
     expansion: Expansion,
     cost: Cost,
     job: Callable[..., Parts[T]],
-    arrays: Sequence[np.ndarray],
+    arrays: Sequence[ByPoint],
     parts: Sequence[np.ndarray],
 ) -> Iterable[Parts[T]]:
     """What the job returns for each part, in order. The parts are computed as they are asked for."""
 
-    def arrays_at(points: np.ndarray) -> list[np.ndarray]:
+    def arrays_at(points: np.ndarray) -> list[object]:
         return [array[points] for array in arrays]
 
     def in_this_process(points: np.ndarray) -> Parts[T]:

@@ -192,6 +192,22 @@ class Effective:
         """The same K with every drive switched off."""
         return self.with_xi(0 * self.xi)
 
+    def without_free_phases(self) -> Self:
+        """The same K with every ξ real, if the frame fixes no tone's frequency by another's.
+
+        The phases of such tones move no level, and real matrices are faster.
+        """
+        tones = range(len(self.frame.modes), self.frame.size)
+        are_independent = all(tone in self.frame.turning.free for tone in tones)
+        return self.with_xi(abs(self.xi)) if are_independent else self
+
+    def at(self, points: np.ndarray) -> Self:
+        """The same K at some of its points, in rising order."""
+        if len(points) == self.expansion.points:
+            return self
+        expansion, bare = self.expansion.at(points), self.bare.at(points)
+        return replace(self, expansion=expansion, bare=bare, terms=self.terms[..., points], xi=self.xi[:, points])
+
     def through(self, stages: Sequence[int]) -> np.ndarray:
         """The value of each coupling, summed through each of these orders, by coupling, stage and point."""
         orders = np.arange(self.order + 1)

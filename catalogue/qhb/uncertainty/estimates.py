@@ -263,6 +263,13 @@ def unsigned(estimate: Estimate) -> Estimate:
     return replace(estimate, partials=sign * estimate.partials)
 
 
+def at(estimate: Estimate, points: np.ndarray) -> Estimate:
+    """An estimate over a row of points, at some of them."""
+    row = estimate.partials.shape[1:]
+    margins = {name: np.full(row, size)[points] for name, size in estimate.margins.items()}
+    return replace(estimate, partials=estimate.partials[:, points], margins=margins)
+
+
 def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
     """An estimate over a row of points, in the shape of their sweep."""
     points = estimate.partials.shape[1:]

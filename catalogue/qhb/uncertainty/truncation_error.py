@@ -96,13 +96,20 @@ def _others(levels: Levels, state: DressedState) -> _Others:
     )
 
 
-def _gap_uncertainties(levels: Levels, first: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """How uncertain the gap from the first state to each state of a table is, by state and point."""
+def _gap_uncertainties(levels: Levels, seeds: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """How uncertain the gap from a level to each state of a table is, by state and point.
+
+    A level that is made of several seeds mixes with a state through the seed that lies nearest to it in quanta.
+    """
     if len(levels.stages) < 3:
         return np.zeros((len(table), levels.K.expansion.points))
-    quanta = np.vstack([first, table])[:, : levels.modes]
+    quanta = np.vstack([seeds, table])[:, : levels.modes]
     changes = levels.last_change(quanta)
-    return TAIL * abs(changes[1:] - changes[0])
+
+    count = len(seeds)
+    distances = abs(quanta[count:, None] - quanta[:count]).sum(axis=-1)
+    nearest_seed = distances.argmin(axis=1)
+    return TAIL * abs(changes[count:] - changes[nearest_seed])
 
 
 def _splitting(levels: Levels, first: np.ndarray, others: _Others, worst_mixing: np.ndarray) -> np.ndarray:
@@ -128,7 +135,7 @@ def _on_eigenstate(levels: Levels, state: DressedState) -> Effect:
     """The effect on one eigenstate."""
     first = state.basis.table[0]
     others = _others(levels, state)
-    uncertainty = _gap_uncertainties(levels, first, others.table)
+    uncertainty = _gap_uncertainties(levels, state.basis.table[: state.seeds], others.table)
 
     nearest = np.maximum(others.gaps - uncertainty, UNLUCKY * uncertainty)
     smallest_gaps = np.minimum(others.gaps, nearest)

@@ -13,8 +13,8 @@ from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED, Collis
 from qhb.predictions.landscape.scan import Scan
 from qhb.predictions.landscape.stretches import Range
 from qhb.predictions.resonance import pumping
-from qhb.predictions.resonance.pump import EVALUATIONS
 from qhb.predictions.resonance.pumping import Gate
+from qhb.predictions.resonance.search import EVALUATIONS
 from qhb.support.errors import InputError
 from qhb.uncertainty.figures import CLEAR_LABEL
 

@@ -1,4 +1,4 @@
-"""A process's Rabi strength against a design parameter, and the values that cancel it."""
+"""The Rabi strength of a process against a design parameter, and the values of the parameter that cancel it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,27 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb.brute_force import anticrossing
-from qhb.brute_force.methods import check_one_drive
+from qhb.brute_force import anticrossing, methods
 from qhb.circuits.device import Device
-from qhb.circuits.expansion import Expansion
 from qhb.circuits.kinds import families
 from qhb.effective.problem import Problem
-from qhb.model.transition import Transition
 from qhb.output import readable
 from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.resonance import checking, pumping, resonance
-from qhb.predictions.resonance.lines import Crossing, Line
-from qhb.predictions.resonance.planning import Planner, Process
-from qhb.predictions.resonance.pumping import Gate, Level
+from qhb.predictions.resonance import exact_check, solver, transitions
+from qhb.predictions.resonance.solver import Crossing
+from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.predictions.spectrum import zeros
 from qhb.predictions.spectrum.zeros import Zero
 from qhb.reading.quantities import Real, span
 from qhb.support import limits
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import estimates, wells
+from qhb.uncertainty import estimates
 from qhb.uncertainty.estimates import Estimate
 from qhb_builder import tasks
 
@@ -36,7 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ZERO_TOLERANCE = 1e-3
-"""A zero is refined until the coupling is this part of its step between two points."""
+"""A zero is refined until the coupling there is below this part of its step between two points."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,32 +71,35 @@ class Design(Result):
         """
         from qhb.output.plots import resonances, style
 
-        curve = resonances.Strengths(
-            self.values, np.asarray(self.rabi.value), np.asarray(self.rabi.error), self.floquet_rabi
-        )
+        rabi, error = np.asarray(self.rabi.value), np.asarray(self.rabi.error)
+        curve = resonances.Strengths(self.values, rabi, error, self.floquet_rabi)
         label = style.axis_label(self.parameter, self._unit)
         return resonances.design(self.process, curve, [zero.value for zero in self.zeros], label, ax)
 
     def _title(self) -> str:
-        found = ", ".join(readable.figure(*zero, self._unit) for zero in self.zeros) or "none"
+        listed = ", ".join(readable.figure(zero.value, zero.error, self._unit) for zero in self.zeros) or "none"
         if self.floquet_zeros is not None:
-            found += f" (Floquet: {', '.join(f'{zero:.4f}' for zero in self.floquet_zeros) or 'none'})"
-        return f"({self.process}) against {self.parameter}; zeros: {found}"
+            exact = ", ".join(f"{zero:.4f}" for zero in self.floquet_zeros) or "none"
+            listed += f" (Floquet: {exact})"
+        return f"({self.process}) against {self.parameter}; zeros: {listed}"
 
     def _columns(self) -> dict[str, np.ndarray]:
-        figures = {
-            "drive_frequency": self.drive_frequency.value,
-            "rabi": self.rabi.value,
-            "rabi_error": self.rabi.error,
+        columns = {
+            self.parameter: self.values,
+            "drive_frequency": np.asarray(self.drive_frequency.value),
+            "rabi": np.asarray(self.rabi.value),
+            "rabi_error": np.asarray(self.rabi.error),
         }
-        columns = {self.parameter: self.values, **figures, "floquet_rabi": self.floquet_rabi}
-        return {name: np.asarray(column) for name, column in columns.items() if column is not None}
+        if self.floquet_rabi is not None:
+            columns["floquet_rabi"] = self.floquet_rabi
+        return columns
 
     def _table(self) -> Table:
         return table_of(self._columns())
 
     def _readable(self) -> Table:
-        units = dict.fromkeys(self._columns().keys() - {"rabi_error"}, "GHz") | {self.parameter: self._unit}
+        units = {name: "GHz" for name in self._columns() if name != "rabi_error"}
+        units[self.parameter] = self._unit
         return readable.by_column(self._table(), units)
 
     def to_dict(self) -> Json:
@@ -112,80 +111,59 @@ class Design(Result):
         return data | {"warnings": list(self.warnings)}
 
 
-class _Curve:
-    """One process along a parameter.
+class _SignedCoupling:
+    """The coupling of one line with its sign, at any values of the parameter. A change of sign is a zero.
 
     Args:
-        predict: the resonance at some values of the parameter, from those and the expansion there.
+        varied: gives the device at some values of the parameter.
+        on_grid: the line on the grid of the design. Its order serves for all other values, so that the curve is smooth.
+
+    Attributes:
+        exact_doubts: the first doubt of each exact calculation.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        varied: Callable[[Real], Device],
-        transition: Transition,
-        predict: Callable[[np.ndarray, Expansion], Crossing | Gate],
-    ) -> None:
-        self.executor = problem.source.file.executor
-        self.varied = varied
-        self.transition = transition
-        self.predict = predict
-        self.doubts: list[str] = []
+    def __init__(self, problem: Problem, varied: Callable[[Real], Device], on_grid: Crossing) -> None:
+        self._problem = problem
+        self._varied = varied
+        self._transition = on_grid.transition
+        self._order = on_grid.order
+        self.exact_doubts: list[str] = []
 
-    def predicted(self, at: np.ndarray) -> Crossing | Gate:
-        return self.predict(at, self.varied(at).expansion)
+    def _crossing(self, values: np.ndarray) -> Crossing:
+        problem = replace(self._problem, expansion=self._varied(values).expansion)
+        return solver.find(problem, self._transition, self._order)
 
-    def exact(self, at: np.ndarray) -> Estimate:
-        """The coupling of each exact anticrossing."""
-        guess = self.predicted(at)
-        places = zip(at, np.ravel(guess.frequency.value), np.ravel(guess.power.value), strict=True)
-        starts = [
-            checking.as_predicted(self.varied(x).expansion, f, power, in_frequency=True) for x, f, power in places
-        ]
-        found = list(tasks.run(partial(anticrossing.find, transition=self.transition), starts, self.executor))
-        self.doubts += [doubt for one in found for doubt in one.doubts][:1]
-        return Estimate((0,), np.array([[one.coupling for one in found]]))
+    def from_diagrams(self, values: np.ndarray) -> Estimate:
+        return self._crossing(values).coupling
 
+    def exact(self, values: np.ndarray) -> Estimate:
+        """By exact Floquet theory. Each search starts where the diagrams put the resonance."""
+        predicted = self._crossing(values)
+        starts = []
+        for value, frequency, power in zip(
+            values, predicted.frequency.partials[-1], predicted.power.partials[-1], strict=True
+        ):
+            circuit = self._varied(value).expansion
+            starts.append(exact_check.as_predicted(circuit, frequency, power, in_frequency=True))
 
-def _of_line(
-    swept: Problem, varied: Callable[[Real], Device], values: np.ndarray, process: str, level: Level, order: int | None
-) -> tuple[str, Crossing | Gate, _Curve]:
-    """Its levels and processes are those of the whole range, so that it is smooth."""
-    planner = Planner(swept.source, swept.expansion, swept.generic.slow, order)
-    line, crossing = resonance.predict(planner, process, resonance.only_level(level), in_frequency=True)
-
-    def predict(at: np.ndarray, expansion: Expansion) -> Crossing:
-        weak = np.interp(at, values, line.weak)
-        tunable = line.tunable.of_another(expansion, weak)
-        return Line(expansion, line.transition, tunable, line.highest, line.neighbours, weak).in_frequency()
-
-    curve = _Curve(swept, varied, line.transition, predict)
-    curve.doubts += [*wells.doubts(swept.expansion), *resonance.doubts(planner, line, crossing)]
-    return Process.of(line.transition.label).name, crossing, curve
+        search = partial(anticrossing.find, transition=self._transition)
+        found = list(tasks.run(search, starts, self._problem.source.file.executor))
+        doubts = [doubt for one in found for doubt in one.doubts]
+        self.exact_doubts += doubts[:1]
+        couplings = np.array([one.coupling for one in found])
+        return Estimate((0,), couplings[None])
 
 
-def _of_gate(
-    swept: Problem, varied: Callable[[Real], Device], values: np.ndarray, process: str, level: Level, order: int | None
-) -> tuple[str, Crossing | Gate, _Curve]:
-    gate = pumping.predict(swept, process, level, order)
-
-    def predict(at: np.ndarray, expansion: Expansion) -> Gate:
-        return pumping.predict(replace(swept, expansion=expansion), process, level, gate.order)
-
-    curve = _Curve(swept, varied, gate.transition, predict)
-    curve.doubts += gate.doubts
-    return process.strip(), gate, curve
-
-
-def _unit(device: Device, name: str) -> str:
+def _unit_and_range(device: Device, name: str, between: tuple[float, float]) -> tuple[str, tuple[float, float]]:
+    """The unit of a design parameter, and its range as numbers."""
     if families.is_one(device, name):
-        return ""
+        return "", span("between", between)
     drive, key = device.address(name)
     if drive is not None and key == "frequency":
         raise InputError(
             "the drive's frequency follows the resonance; vary its strength, or a parameter of the circuit"
         )
-    return device.unit(name)
+    return device.unit(name), device.range_of(name, "between", between)
 
 
 def compute(
@@ -196,34 +174,37 @@ def compute(
     between: tuple[float, float],
     *,
     points: int,
-    level: Level,
+    level: StartingLevel,
     order: int | None,
     floquet: bool,
 ) -> Design:
-    unit = _unit(device, name)
-    ends = span("between", between) if families.is_one(device, name) else device.range_of(name, "between", between)
-    values = np.linspace(*ends, limits.whole("points", points, 2, limits.EVALUATIONS))
+    """A process along the parameter `name`. `System.design` explains the arguments."""
+    unit, ends = _unit_and_range(device, name, between)
+    grid = np.linspace(*ends, limits.whole("points", points, 2, limits.EVALUATIONS))
     varied = partial(families.varied, device, name)
-    swept = replace(problem, expansion=varied(values).expansion)
-    follow = _of_line if resonance.is_line(swept.expansion, process) else _of_gate
-    title, crossing, curve = follow(swept, varied, values, process, level, order)
-    along = partial(zeros.along, grid=values, tolerance=ZERO_TOLERANCE)
-    cancelled = along(lambda at: curve.predicted(at).coupling, values=np.asarray(crossing.coupling.value))
+    swept = replace(problem, expansion=varied(grid).expansion)
+    if floquet:
+        methods.check_one_drive(problem.expansion)
+
+    on_grid = solver.find(swept, transitions.read(problem.generic, process, level), order)
+    coupling = _SignedCoupling(problem, varied, on_grid)
+    cancelled = zeros.along(coupling.from_diagrams, grid, on_grid.coupling.partials[-1], tolerance=ZERO_TOLERANCE)
+
     exact_rabi = exact_zeros = None
     if floquet:
-        check_one_drive(problem.expansion)
-        couplings = np.asarray(curve.exact(values).value)
-        exact_rabi = abs(couplings)
-        exact_zeros = tuple(zero.value for zero in along(curve.exact, values=couplings))
+        exact = coupling.exact(grid).partials[-1]
+        exact_rabi = abs(exact)
+        exact_zeros = tuple(zero.value for zero in zeros.along(coupling.exact, grid, exact, tolerance=ZERO_TOLERANCE))
+
     return Design(
-        process=title,
+        process=transitions.as_typed(process),
         parameter=name,
-        values=values,
-        drive_frequency=crossing.frequency,
-        rabi=estimates.unsigned(crossing.coupling),
+        values=grid,
+        drive_frequency=on_grid.frequency,
+        rabi=estimates.unsigned(on_grid.coupling),
         zeros=tuple(cancelled),
         floquet_rabi=exact_rabi,
         floquet_zeros=exact_zeros,
-        warnings=announce(curve.doubts),
+        warnings=announce(solver.doubts_about(swept, on_grid) + coupling.exact_doubts),
         _unit=unit,
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qhb.brute_force.solver import CLEAR_LABEL
 from qhb.circuits.expansion import Expansion
 from qhb.circuits.tones import Measure
 from qhb.dressed.levels import Levels
@@ -21,7 +22,9 @@ from qhb.model.labels import reachable_labels
 from qhb.model.mixers import allowed_mixers, are_even
 from qhb.model.processes import process
 from qhb.model.transition import Transition
-from qhb.predictions.resonance.lines import Line, Neighbour
+from qhb.output.numbers import somewhere
+from qhb.predictions.resonance.crossing_errors import CHECK, CROWDED, ROUGH_STRENGTH
+from qhb.predictions.resonance.lines import Crossing, Line, Neighbour
 from qhb.predictions.resonance.tuning import Tunable
 from qhb.reading.quantities import Real
 from qhb.support import limits, threads
@@ -258,3 +261,50 @@ class Planner(Memo):
 def coexisting(line: Line) -> tuple[str, ...]:
     """The other processes that its K keeps."""
     return tuple(Process.of(label).name for label in sorted(line.tunable.frame.slow, reverse=True))
+
+
+ROUGH_PLACE = 0.03
+ON_HIGH_LEVELS = 0.05
+
+
+def _has_not_converged(line: Line, crossing: Crossing) -> np.ndarray:
+    bare = line.expansion.sweep.shaped(line.expansion.frequencies[0])
+    rough = line.transition.photons[0] * crossing.frequency.error > ROUGH_PLACE * bare
+    return (
+        rough
+        | series_tail.diverges(crossing.frequency.partials, bare)
+        | series_tail.diverges(crossing.power.partials, 1)
+    )
+
+
+def _doubts(planner: Planner, line: Line, crossing: Crossing) -> Iterator[str]:
+    (upper,) = line.transition.end
+    around = crossing.surroundings
+    if np.any(outside := planner.outside(upper, crossing.power.value)):
+        yield f"level {upper} leaves the well{somewhere(outside)}; the series does not describe it"
+    elif np.any(high := planner.outside(round(well.HIGH * upper), crossing.power.value)):
+        yield (
+            f"level {upper} lies high in the well{somewhere(high)}, where the true error can be"
+            f" far above the estimate{CHECK}"
+        )
+    if np.any(poor := _has_not_converged(line, crossing)):
+        yield f"the series for its position has not converged{somewhere(poor)}{CHECK}"
+    if np.any(rough := crossing.coupling.error > ROUGH_STRENGTH * np.abs(crossing.coupling.value)):
+        yield f"order {line.tunable.order} gives only the rough size of its strength{somewhere(rough)}{CHECK}"
+    if np.any(felt := around.poorly_placed > ON_HIGH_LEVELS):
+        yield f"the upper state mixes with levels too high for the series to place{somewhere(felt)}{CHECK}"
+    if np.any(crowded := around.crowding > CROWDED):
+        yield (
+            f"its strength rivals the distance to a third level{somewhere(crowded)}, so it is no two-level"
+            " crossing, and its place is loosely defined"
+        )
+    if np.any(mixed := around.purity < CLEAR_LABEL):
+        yield (
+            f"the upper state holds only {around.purity.min():.0%} of level {upper}{somewhere(mixed)},"
+            " so the name is ambiguous"
+        )
+
+
+def doubts(planner: Planner, line: Line, crossing: Crossing) -> list[str]:
+    where = f"({Process.of(line.transition.label).name}) from level {line.transition.start[0]}"
+    return [f"{where}: {doubt}" for doubt in _doubts(planner, line, crossing)]

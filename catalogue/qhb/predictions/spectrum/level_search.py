@@ -37,12 +37,6 @@ class FoundLevels(NamedTuple):
     own_weights: np.ndarray
 
 
-def _has_independent_tones(frame: Frame) -> bool:
-    """Whether the frame fixes no tone's frequency by another's. The tones' phases then move no level."""
-    tones = range(len(frame.modes), frame.size)
-    return all(tone in frame.turning.free for tone in tones)
-
-
 @dataclass(frozen=True, eq=False)
 class LevelJob:
     """What is asked of each part of a sweep. It can be sent to another process.
@@ -78,8 +72,7 @@ class LevelJob:
 
     def _levels_of(self, K: Effective) -> FoundLevels:
         """The wanted levels of one K."""
-        if _has_independent_tones(K.frame):
-            K = K.with_xi(abs(K.xi))  # real matrices are faster
+        K = K.without_free_phases()
         levels = Levels(K)
         driven = {state: budget.assessed(levels, state) for state in self.driven}
 

@@ -1,0 +1,150 @@
+"""The errors of a resonance's position and strength, and the reasons to doubt them.
+
+The position is a gap between two levels over a number of photons, so its error is that of the one budget for levels.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qhb.brute_force.solver import CLEAR_LABEL
+from qhb.circuits.expansion import Expansion
+from qhb.effective import well
+from qhb.effective.stages import stages
+from qhb.model.transition import Transition
+from qhb.output.numbers import somewhere
+from qhb.predictions.resonance.coexisting import Neighbourhood
+from qhb.predictions.resonance.search import Meeting
+from qhb.uncertainty import budget, estimates, series_tail
+from qhb.uncertainty.budget import AssessedLevel, Budget
+from qhb.uncertainty.estimates import Estimate
+
+MISPLACED = 0.15
+"""What misplaces the upper level by this part of the mode's frequency also changes the coupling by its own size."""
+FEW_TERMS = 0.1
+"""The least relative error of a coupling that has only one correction, which may be small by accident."""
+ROUGH_POSITION = 0.03
+"""The position has not converged if the gap between the levels is uncertain by this part of a mode's frequency."""
+ROUGH_STRENGTH = 0.5
+"""From this relative error on, a strength is only a rough size."""
+ON_HIGH_LEVELS = 0.05
+"""The weight on poorly placed levels that draws a warning. Below it, their shift in the error says enough."""
+CROWDED = 0.1
+"""A crossing is not one of two levels if its strength passes this part of the distance to a third level."""
+
+CHECK = "; check it with --floquet"
+
+
+@dataclass(frozen=True, eq=False)
+class MeetingErrors:
+    """The errors of one line's meeting, at a given drive. Every array runs over a row of points.
+
+    Attributes:
+        expansion: the bare circuit, with the tuned tone at the resonance.
+        lower, upper: the line's two levels. The errors of both eigenstates are on the upper one.
+        power: the |ξ|² of the tuned tone.
+    """
+
+    expansion: Expansion
+    transition: Transition
+    order: int
+    meeting: Meeting
+    lower: AssessedLevel
+    upper: AssessedLevel
+    neighbourhood: Neighbourhood
+    power: np.ndarray
+
+    @property
+    def _strength(self) -> np.ndarray:
+        return abs(self.meeting.coupling[-1])
+
+    @property
+    def _crowding(self) -> np.ndarray:
+        """How far the line mixes with the nearest third level: its strength over their distance, but at most 1."""
+        return np.minimum(1, self._strength / (self.meeting.distance_to_next + well.TINY))
+
+    @property
+    def _mode_frequency(self) -> np.ndarray:
+        """That of the most nonlinear mode, which is the first."""
+        return self.expansion.frequencies[0]
+
+    def _shift_by_near_processes(self) -> np.ndarray:
+        """How far other processes may move the gap. A step of coupling V and mixing angle θ moves it by θ V."""
+        steps = self.neighbourhood.mixing_angles(self.power) * self.neighbourhood.couplings(self.power)
+        # K itself changes with the tone's frequency ω, which moves the narrowest gap by about 2 Ω² / ω.
+        pull = 2 * self._strength**2 / self.meeting.frequency[-1]
+        return steps.sum(axis=(0, 1)) + self.meeting.slope * pull
+
+    @cached_property
+    def position(self) -> Estimate:
+        """The tone's frequency at the resonance."""
+        start, end = self.transition.start, self.transition.end
+        of_gap = Budget(self.expansion, self.order).margins({end: 1, start: -1}, {start: self.lower, end: self.upper})
+        of_gap[estimates.NEAR_PROCESSES] = self._shift_by_near_processes()
+        margins = estimates.scaled_parts(of_gap, 1 / self.meeting.slope)
+        position = Estimate(tuple(stages(self.order)), self.meeting.frequency, margins)
+        return budget.with_long_tail(position) if max(*start, *end) > budget.SHORT_TAIL else position
+
+    @property
+    def mixing_margins(self) -> dict[str, np.ndarray]:
+        """What mixing with other levels may take from the coupling. A mixing angle θ takes the part θ² / 2."""
+        by_steps = (self.neighbourhood.mixing_angles(self.power) ** 2).sum(axis=(0, 1)) / 2
+        return {
+            estimates.BASIS_TRUNCATION: self._strength * self.upper.at_edge,
+            estimates.NEAR_PROCESSES: self._strength * (by_steps + self._crowding**2),
+        }
+
+    @cached_property
+    def coupling(self) -> Estimate:
+        """The Rabi strength with its sign."""
+        coupling = Estimate(tuple(stages(self.order)), self.meeting.coupling, self.mixing_margins)
+        per_misplacement = self._strength * self.meeting.slope / (MISPLACED * self._mode_frequency)
+        return estimates.widened(coupling, estimates.scaled_parts(self.position.error_parts, per_misplacement))
+
+    def _doubts_about_the_well(self, found: np.ndarray) -> Iterator[str]:
+        outside = (self.lower.outside | self.upper.outside) & found
+        highest = np.maximum(self.transition.start, self.transition.end)
+        is_high = well.is_high(self.expansion, highest) & found
+        if outside.any():
+            yield f"one of its levels leaves the well{somewhere(outside)}; the series does not describe it"
+        elif is_high.any():
+            yield (
+                f"one of its levels lies high in the well{somewhere(is_high)},"
+                f" where the true error can be far above the estimate{CHECK}"
+            )
+
+    @property
+    def has_not_converged(self) -> np.ndarray:
+        """Where the position is very uncertain, or the last terms of its series grow."""
+        is_rough = self.meeting.slope * self.position.error > ROUGH_POSITION * self._mode_frequency
+        return is_rough | series_tail.diverges(self.position.partials, self.expansion.frequencies.max(axis=0))
+
+    def doubts(self, found: np.ndarray) -> Iterator[str]:
+        """The reasons to doubt the line, at the points where it was found."""
+        yield from self._doubts_about_the_well(found)
+
+        unconverged = self.has_not_converged & found
+        if unconverged.any():
+            yield f"the series for its position has not converged{somewhere(unconverged)}{CHECK}"
+
+        is_rough = (self.coupling.error > ROUGH_STRENGTH * self._strength) & found
+        if is_rough.any():
+            yield f"order {self.order} gives only the rough size of its strength{somewhere(is_rough)}{CHECK}"
+
+        on_high_levels = (self.upper.at_edge > ON_HIGH_LEVELS) & found
+        if on_high_levels.any():
+            yield f"its levels mix with others too high for the series to place{somewhere(on_high_levels)}{CHECK}"
+
+        is_crowded = (self._crowding > CROWDED) & found
+        if is_crowded.any():
+            yield (
+                f"its strength rivals the distance to a third level{somewhere(is_crowded)},"
+                " so it is no two-level crossing, and its place is loosely defined"
+            )
+
+        is_mixed = (self.meeting.purity < CLEAR_LABEL) & found
+        if is_mixed.any():
+            least = self.meeting.purity[is_mixed].min()
+            yield f"it holds only {least:.0%} of one of its levels{somewhere(is_mixed)}, so the name is ambiguous"

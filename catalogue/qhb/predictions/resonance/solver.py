@@ -1,0 +1,279 @@
+"""The one resonance solver: from transitions of any circuit to where they are resonant, and how strongly.
+
+1. `weak_drive` finds each line from the undriven levels, and `coexisting` decides which other processes K keeps.
+2. `pump` finds the strengths that are given by their effects, and has `search` follow each line to its narrowest gap.
+3. `crossing_errors` gives the errors and the doubts.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from qhb.circuits.expansion import Expansion
+from qhb.effective.problem import Problem
+from qhb.model.transition import Transition
+from qhb.output.numbers import somewhere
+from qhb.predictions.resonance import pump as pumps
+from qhb.predictions.resonance import search, transitions, under_drive, weak_drive
+from qhb.predictions.resonance.coexisting import Neighbourhood
+from qhb.predictions.resonance.crossing_errors import MeetingErrors
+from qhb.predictions.resonance.line_set import LineSet
+from qhb.predictions.resonance.pump import Pump, Tuned
+from qhb.predictions.resonance.search import Findings
+from qhb.support.errors import InputError
+from qhb.uncertainty import estimates, order_choice, wells
+from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.order_choice import Attempt, Workload
+
+Arrays = TypeVar("Arrays", bound=tuple)
+
+GOOD_POSITION = 2e-4
+"""A position is good if its error is below this part of the slowest mode's frequency. That is 1 MHz in 5 GHz."""
+GOOD_STRENGTH = 0.05
+"""A Rabi strength is good if its relative error is below this."""
+ROUGH_POWER = 0.2
+"""From this relative error on, a |ξ|² that was solved for is too rough to set a drive by."""
+NEARBY = 0.05
+"""The mixing angle from which a near process that K does not keep is named."""
+QUICK = 0.75
+"""The seconds that one point of a search may be expected to take, at the order that is tried first."""
+PATIENCE = 3
+"""The seconds that the whole sweep may be expected to take, at a higher order that is tried for a rough line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """One line at every point of a sweep, in GHz. Each estimate has the shape of the sweep.
+
+    Attributes:
+        transition: with the modes and tones as the user listed them.
+        frequency, power: those of the tuned tone at the resonance. The power is its |ξ|².
+        coupling: the Rabi strength with its sign.
+        weak: the frequency of the resonance under a weak drive, over a row of points.
+        failures: for each reason why the line was not found, the points at which that holds.
+        doubts: the reasons to doubt it where it was found. They do not repeat its name.
+        coexisting, nearby: the names of the near processes that K keeps, and of those that it leaves to the series.
+        may_be_struck: whether a process that K does not keep may be resonant for one of its levels.
+        basis_quanta: the total quanta of the states on which K was diagonalized.
+        stark_shift: the shift of f01 by the drives, along the line, if it was asked for.
+        under_drive: gives the Stark shifts, ZZ and controlled rates at the resonance, for the name of a control.
+    """
+
+    transition: Transition
+    order: int
+    frequency: Estimate
+    power: Estimate
+    coupling: Estimate
+    weak: np.ndarray
+    failures: dict[str, np.ndarray]
+    doubts: list[str]
+    coexisting: tuple[str, ...]
+    nearby: tuple[str, ...]
+    may_be_struck: bool
+    basis_quanta: tuple[int, ...]
+    stark_shift: Estimate | None
+    under_drive: Callable[[str | None], dict[str, Estimate]]
+
+    @property
+    def found(self) -> np.ndarray:
+        """Where the line was found, over a row of points. Its figures mean nothing elsewhere."""
+        return _where_found(self.failures)
+
+
+def _where_found(failures: dict[str, np.ndarray]) -> np.ndarray:
+    return ~np.any(list(failures.values()), axis=0)
+
+
+def _at(arrays: Arrays, points: np.ndarray) -> Arrays:
+    """A named tuple of arrays, at some of its points."""
+    return type(arrays)(*(array[..., points] for array in arrays))
+
+
+def _of_line(tuned: Tuned, points: np.ndarray) -> Tuned:
+    """The part of a set's results that belongs to one line."""
+    findings = [{key: _at(arrays, points) for key, arrays in by_key.items()} for by_key in tuned.findings]
+    return Tuned(
+        pump=tuned.pump.at(points),
+        findings=Findings(*findings),  # type: ignore[arg-type]
+        powers={l: estimates.at(power, points) for l, power in tuned.powers.items()},
+        failures={reason: where[points] for reason, where in tuned.failures.items()},
+        shift_per_power=None if tuned.shift_per_power is None else tuned.shift_per_power[points],
+    )
+
+
+def _fixed(like: Estimate, value: np.ndarray) -> Estimate:
+    """A figure that is the same at every order, and has no error."""
+    return Estimate(like.orders, np.tile(value, (len(like.orders), 1)))
+
+
+def _powers(tuned: Tuned, position: Estimate) -> dict[int, Estimate]:
+    """The |ξ|² that were solved for. That of a tone which is tuned in strength takes on the error of the position."""
+    if tuned.shift_per_power is None:
+        return tuned.powers
+    tone = tuned.pump.lines.tone
+    from_position = estimates.scaled(position - position.value, -1 / tuned.shift_per_power)
+    return tuned.powers | {tone: from_position + tuned.powers[tone].value}
+
+
+def _relative_error(power: Estimate) -> np.ndarray:
+    return power.error / np.where(power.value > 0, power.value, np.inf)
+
+
+def _under_drive(
+    pump: Pump, errors: MeetingErrors, shaped: Callable[[Estimate], Estimate], control: str | None
+) -> dict[str, Estimate]:
+    figures = under_drive.figures(pump, errors.meeting.frequency[-1], control, errors.mixing_margins)
+    return {name: shaped(figure) for name, figure in figures.items()}
+
+
+def _crossing(listed: Transition, tuned: Tuned, neighbourhood: Neighbourhood) -> Crossing:
+    """The figures of one line, from what the search has found at its points."""
+    pump, findings = tuned.pump, tuned.findings
+    problem, tone = pump.problem, pump.lines.tone
+    ((transition, _),) = pump.lines.each()
+    meeting = findings.meeting[None]
+    found = _where_found(tuned.failures)
+
+    at_resonance = pump.lines.retuned(pump.expansion, meeting.frequency[-1])
+    power = at_resonance.xi_squared(tone)
+    lower, upper = findings.pair["start"], findings.pair["end"]
+    errors = MeetingErrors(at_resonance, transition, pump.order, meeting, lower, upper, neighbourhood, power)
+    frequency, coupling = errors.position, errors.coupling
+    doubts = list(errors.doubts(found))
+
+    # The coupling goes as |ξ| to the number of photons, and the Stark shift of the line as |ξ|².
+    powers = _powers(tuned, frequency)
+    for l, solved in powers.items():
+        unsure = _relative_error(solved)
+        of_coupling = abs(coupling.value) * unsure * abs(transition.photons[l]) / 2
+        of_frequency = abs(frequency.value - pump.lines.weak) * unsure
+        coupling = estimates.widened(coupling, {estimates.DRIVE_CALIBRATION: of_coupling})
+        frequency = estimates.widened(frequency, {estimates.DRIVE_CALIBRATION: of_frequency})
+        is_rough = (unsure > ROUGH_POWER) & found
+        if is_rough.any():
+            worst = unsure[is_rough].max()
+            doubts.append(f"the drive's |xi|^2 is found only to {worst:.0%}{somewhere(is_rough)}; raise the order")
+    if tuned.shift_per_power is not None:
+        frequency = _fixed(frequency, pump.expansion.tones[tone].frequency)
+
+    shaped = partial(estimates.shaped, sweep=problem.expansion.sweep)
+    labels = neighbourhood.processes.labels
+    is_nearby = (neighbourhood.mixing_angles(power) > NEARBY).any(axis=(0, 2))
+    return Crossing(
+        transition=listed,
+        order=pump.order,
+        frequency=shaped(frequency),
+        power=shaped(powers.get(tone) or _fixed(frequency, power)),
+        coupling=shaped(coupling),
+        weak=pump.lines.weak,
+        failures=tuned.failures,
+        doubts=doubts,
+        coexisting=transitions.names_as_listed(problem, labels[neighbourhood.coexists.any(axis=1)]),
+        nearby=transitions.names_as_listed(problem, labels[is_nearby]),
+        may_be_struck=bool(neighbourhood.may_be_resonant.any()),
+        basis_quanta=tuple(np.flatnonzero(meeting.basis_quanta.any(axis=1)).tolist()),
+        stark_shift=shaped(pump.stark_shift_in(findings, list(findings.driven))) if findings.driven else None,
+        under_drive=partial(_under_drive, pump, errors, shaped),
+    )
+
+
+def find_all(
+    problem: Problem,
+    listed: Sequence[Transition],
+    order: int,
+    *,
+    in_frequency: bool = True,
+    with_stark_shift: bool = False,
+) -> list[Crossing]:
+    """Each of some transitions at every point of the problem's sweep, through one order. Lost points are only marked.
+
+    Args:
+        listed: the transitions, with the modes and tones as the user listed them. They have the same tuned tone.
+        in_frequency: whether that tone is tuned in its frequency, or else in its strength.
+        with_stark_shift: whether to find the Stark shift along each line too, for a tone that is tuned in frequency.
+    """
+    tone_name = problem.generic.tones[transitions.tuned_tone(listed[0])]
+    tone = problem.canonical.generic_frame.tones.index(tone_name)
+    canonical = [transitions.in_canonical_order(problem, transition) for transition in listed]
+
+    points = problem.expansion.points
+    expansion = problem.canonical.at(np.tile(np.arange(points), len(listed)))
+    lines, neighbourhood = weak_drive.survey(problem, expansion, LineSet.of(canonical, points, tone), order)
+
+    pump = Pump(problem, expansion, lines, order)
+    watched = pump.states_of_f01(tone) if with_stark_shift else ()
+    tuned = pumps.tuned(pump, in_frequency=in_frequency, watched=watched)
+
+    points_of_line = np.arange(expansion.points).reshape(len(listed), points)
+    return [
+        _crossing(transition, _of_line(tuned, own), neighbourhood.at(own))
+        for transition, own in zip(listed, points_of_line, strict=True)
+    ]
+
+
+def workload_of(expansion: Expansion, transition: Transition, seconds: float) -> Workload:
+    """The work of a search for a transition at every point of an expansion, for the choice of its order."""
+    quanta = max(2, sum(transition.start), sum(transition.end))
+    return Workload(expansion, quanta, search.EVALUATIONS, seconds)
+
+
+def tolerance_of(expansion: Expansion) -> float:
+    """The error in GHz below which a position is good."""
+    return GOOD_POSITION * float(expansion.frequencies.min())
+
+
+def errors_of(expansion: Expansion, crossing: Crossing) -> dict[str, np.ndarray]:
+    """The errors of a crossing, scaled so that a good one is within `tolerance_of`. A lost point has no good ones."""
+    relative = crossing.coupling.error / (np.abs(crossing.coupling.value) + 1e-300)
+    errors = {"position": crossing.frequency.error, "strength": relative / GOOD_STRENGTH * tolerance_of(expansion)}
+    return {name: np.where(crossing.found, np.ravel(error), 1e6) for name, error in errors.items()}
+
+
+def is_rough(expansion: Expansion, crossing: Crossing) -> bool:
+    """Whether the position or the strength falls short of being good at some point."""
+    return Attempt(errors_of(expansion, crossing), ()).largest_error > tolerance_of(expansion)
+
+
+def _refuse_lost(problem: Problem, crossing: Crossing) -> None:
+    """Refuse a line that was not found at some point, for the first of its reasons."""
+    name = transitions.name_of(problem.generic, crossing.transition.label)
+    for reason, where in crossing.failures.items():
+        if where.any() and "{where}" in reason:
+            raise InputError(reason.format(where=somewhere(where)))
+        if where.any():
+            raise InputError(
+                f"{name} is not brought to resonance{somewhere(where)}: {reason};"
+                f" under a weak drive it lies at {np.median(crossing.weak):.4f} GHz"
+            )
+
+
+def find(problem: Problem, transition: Transition, order: int | None, *, in_frequency: bool = True) -> Crossing:
+    """One transition at every point of a sweep. Without an order, that is raised while the line is rough."""
+    transitions.check(problem, transition, order)
+    expansion = problem.expansion
+
+    def at_order(n: int) -> Crossing:
+        (crossing,) = find_all(problem, [transition], n, in_frequency=in_frequency)
+        return crossing
+
+    def judged(crossing: Crossing) -> Attempt:
+        return Attempt(errors_of(expansion, crossing), ())
+
+    if order is None:
+        one_point = expansion.at(np.zeros(1, dtype=int))
+        first = order_choice.first_for_transition(transition, workload_of(one_point, transition, QUICK))
+        workload = workload_of(expansion, transition, PATIENCE)
+        crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload)
+    else:
+        crossing = at_order(order)
+    _refuse_lost(problem, crossing)
+    return crossing
+
+
+def doubts_about(problem: Problem, crossing: Crossing) -> list[str]:
+    """The doubts about the circuit, and then those about a line, each with the line's name and starting level."""
+    name = transitions.title_of(problem.generic, crossing.transition)
+    return [*wells.doubts(problem.expansion), *(f"{name}: {doubt}" for doubt in crossing.doubts)]

@@ -1,0 +1,43 @@
+"""The levels of a circuit whose pump is at a resonance, and so splits some of them into two."""
+
+import numpy as np
+
+from qhb.dressed import basis
+from qhb.dressed.levels import DressedLevel, Levels
+from qhb.dressed.subspace import Subspace
+from qhb.model.frames import Label, negated
+from qhb.model.transition import Quanta, Transition
+
+FOR_A_SHIFT = 2e-3
+"""The amplitude from which a state joins the basis of a shift. A weak coupling needs a finer basis than this."""
+TOGETHER = 2e-3
+"""Two states that the process joins are resonant if they lie within this part of the slowest mode's frequency."""
+SPLIT = 5
+"""They are also resonant if they lie within so many times their coupling."""
+
+
+def centre(levels: Levels, quanta: Quanta, label: Label, tone: int) -> DressedLevel:
+    """The level of a Fock state, taken at the centre of its line if the process with this label splits it.
+
+    The process joins the state to one partner forwards, and to another backwards. A partner that is not resonant, at
+    the gap Δ and with the coupling V, pushes the level as usual: by ±√(Δ²/4 + V²) − Δ/2.
+    """
+    K = levels.K
+    both_ways = [Transition(label, quanta), Transition(negated(label), quanta)]
+    partners = [basis.end_of(K, way) for way in both_ways if min(way.end) >= 0]
+    if not partners:
+        return levels.level(quanta)
+
+    subspace = Subspace(levels, [basis.state_of(K, quanta), *partners], small=FOR_A_SHIFT)
+    H = subspace.folded(tone).H
+    energies = np.diagonal(H, axis1=-2, axis2=-1).real
+    own_energy = energies[..., 0]
+    gaps = own_energy[..., None] - energies[..., 1:]
+    couplings = abs(H[..., 0, 1:])
+
+    slowest = K.expansion.frequencies.min(axis=0)
+    width = np.maximum(SPLIT * couplings[-1], TOGETHER * slowest[:, None])
+    is_resonant = abs(gaps[-1]) <= width
+    pushes = np.copysign(np.hypot(gaps / 2, couplings), gaps) - gaps / 2
+    shifts = own_energy + np.where(is_resonant, 0, pushes).sum(axis=-1)
+    return DressedLevel(quanta, levels.from_bare(quanta, shifts), subspace.purity, subspace.states)
