@@ -10,8 +10,9 @@ import numpy as np
 
 from qhb.circuits.description import Description
 from qhb.circuits.drive import Drive
-from qhb.circuits.expansion import Expansion, Parameter, Sweep
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.fields import frequency, name_of, settle, within
+from qhb.circuits.sweep import Parameter, Sweep
 from qhb.circuits.tones import Coupling
 from qhb.reading.quantities import Quantity, checked, doubt_about, read
 from qhb.support.errors import InputError, announce

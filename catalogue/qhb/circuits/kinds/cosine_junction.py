@@ -9,7 +9,7 @@ from math import factorial, pi
 import numpy as np
 
 from qhb.circuits import wells
-from qhb.circuits.expansion import ExpandedJunction
+from qhb.circuits.expanded_junction import ExpandedJunction
 from qhb.circuits.wells import Window
 from qhb.reading.quantities import Real
 

@@ -10,8 +10,10 @@ from typing import Self
 import numpy as np
 
 from qhb.circuits.base import Mode
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.kinds.one_junction import OneJunction
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.support.errors import InputError

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from qhb.circuits import electrical
 from qhb.circuits.base import Mode
 from qhb.circuits.electrical import JOSEPHSON
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.fields import objects, settle
 from qhb.circuits.kinds import node_matrices
 from qhb.circuits.kinds.cosine_junction import cosine_junction, cosine_mixer
@@ -21,6 +22,7 @@ from qhb.circuits.kinds.given_modes import GivenModes, read_modes
 from qhb.circuits.kinds.node_matrices import NodeMatrices, Nodes, read_names
 from qhb.circuits.kinds.participations import Participations
 from qhb.circuits.network import maxwell
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity, Real
 from qhb.reading.units import CAPACITANCE
 from qhb.support.errors import InputError, announce

@@ -10,13 +10,13 @@ import numpy as np
 
 from qhb.circuits import electrical
 from qhb.circuits.base import changed
-from qhb.circuits.expansion import Parameter, Sweep
 from qhb.circuits.kinds import transmon_values, undressing
 from qhb.circuits.kinds.measured_entries import MeasuredEntries, MeasuredEntry, read_entries
 from qhb.circuits.kinds.transmon import Transmon
 from qhb.circuits.kinds.undressing import BareCircuit, BarePart
 from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
 from qhb.circuits.network.lumped import Lumped
+from qhb.circuits.sweep import Parameter, Sweep
 from qhb.reading.quantities import Quantity, Real, checked
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted

@@ -13,12 +13,14 @@ import numpy as np
 from qhb.circuits import electrical
 from qhb.circuits.base import Mode
 from qhb.circuits.electrical import GHZ_FEMTOFARAD, GHZ_NANOHENRY, JOSEPHSON
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.fields import name_of, objects
 from qhb.circuits.network import maxwell
 from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
 from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.network.maxwell import Maxwell
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity, Real, checked, read
 from qhb.reading.units import CAPACITANCE, INDUCTANCE
 from qhb.support import limits

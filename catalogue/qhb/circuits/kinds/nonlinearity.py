@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 
 from qhb.circuits import wells
-from qhb.circuits.expansion import ExpandedJunction, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
 from qhb.circuits.fields import frequency, settle
 from qhb.circuits.kinds.given_modes import GivenModes, read_modes
+from qhb.circuits.sweep import Parameter
 from qhb.model.symbols import mixer
 from qhb.reading.quantities import Quantity, Real
 from qhb.support import limits

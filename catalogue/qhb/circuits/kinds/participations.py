@@ -17,10 +17,12 @@ from numpy.typing import ArrayLike
 from qhb.circuits import electrical, wells
 from qhb.circuits.base import Circuit
 from qhb.circuits.electrical import JOSEPHSON
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.fields import Reader, frequency, name_of, objects, settle
 from qhb.circuits.kinds.cosine_junction import cosine_junction
 from qhb.circuits.kinds.eigenmode_data import LARGEST_TOTAL, listed, signed_participations
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity, Real
 from qhb.support import limits
 from qhb.support.errors import InputError

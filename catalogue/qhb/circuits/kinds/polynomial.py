@@ -14,12 +14,14 @@ import numpy as np
 
 from qhb.circuits import naming, wells
 from qhb.circuits.base import Circuit
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Parameter, Sweep
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.fields import name_of, settle
 from qhb.circuits.kinds.linear_forms import Direction, Powers, linear_forms
 from qhb.circuits.kinds.nonlinearity import HIGHEST_RANK, power_series
 from qhb.circuits.kinds.potential import read_parameters
 from qhb.circuits.potentials import evaluated
+from qhb.circuits.sweep import Parameter, Sweep
 from qhb.circuits.wells import Well
 from qhb.model.model import Model
 from qhb.model.oscillator import Oscillator, model_of
@@ -155,12 +157,7 @@ class Polynomial(Circuit):
         root_masses = np.sqrt(masses)[:, :, None]
         mass_weighted = self._stiffness() / (root_masses * root_masses.swapaxes(1, 2))
         squares, vectors = np.linalg.eigh(mass_weighted)
-
-        is_unstable = squares[:, 0] <= SOFTEST * abs(squares[:, -1])
-        if is_unstable.any():
-            softest_mode = vectors[is_unstable.argmax(), :, 0]
-            name = self._names[abs(softest_mode).argmax()]
-            raise InputError(f"U has no minimum at 0, since it does not rise along {name}; check its quadratic terms")
+        self._check_stable(squares, vectors)
 
         _, order = naming.name_modes(vectors**2, self._names, np.zeros(len(self._names)))
         frequencies = np.sqrt(np.take_along_axis(squares, order, axis=1))
@@ -168,6 +165,17 @@ class Polynomial(Circuit):
         own_components = np.einsum("pkk->pk", vectors)
         amplitudes = np.copysign(1 / np.sqrt(2 * frequencies), own_components)
         return _Vibrations(frequencies, vectors * amplitudes[:, None, :] / root_masses)
+
+    def _check_stable(self, squares: np.ndarray, vectors: np.ndarray) -> None:
+        """Every ω² must be positive. `squares` rises along its last axis, and `vectors` has the modes as columns."""
+        lowest = squares[:, 0]
+        highest = squares[:, -1]
+        is_unstable = lowest <= SOFTEST * abs(highest)
+        if is_unstable.any():
+            point = is_unstable.argmax()
+            softest_mode = vectors[point, :, 0]
+            name = self._names[abs(softest_mode).argmax()]
+            raise InputError(f"U has no minimum at 0, since it does not rise along {name}; check its quadratic terms")
 
     def _weights_of_forms(self, spreads: np.ndarray) -> dict[Direction, dict[int, Real]]:
         """The weights w, by direction and degree m, that write the higher terms of U as Σ w (direction · y)^m.

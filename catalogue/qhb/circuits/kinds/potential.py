@@ -5,11 +5,11 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
-from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import frequency, settle
 from qhb.circuits.kinds.single_mode import TO_GROUND, SingleMode
 from qhb.circuits.network.branches import NetworkBranch
 from qhb.circuits.potentials import SEARCHED_PHASES, SymbolicPotential
+from qhb.circuits.sweep import Parameter
 from qhb.circuits.wells import Window
 from qhb.reading.quantities import Quantity, Real, read
 from qhb.support.errors import InputError, quoted

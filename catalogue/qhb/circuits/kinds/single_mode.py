@@ -16,11 +16,13 @@ import numpy as np
 
 from qhb.circuits.base import Circuit, Mode
 from qhb.circuits.drive import Drive
-from qhb.circuits.expansion import ExpandedJunction, Expansion, Sweep
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.expansion import Expansion
 from qhb.circuits.kinds.one_junction import OneJunction
 from qhb.circuits.network.branches import GROUND, NetworkBranch
 from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.potentials import PhaseCircuit
+from qhb.circuits.sweep import Sweep
 from qhb.circuits.tones import Coupling
 from qhb.model.mixers import Ranks
 from qhb.reading.quantities import Real, checked

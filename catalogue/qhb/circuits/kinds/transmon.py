@@ -9,12 +9,12 @@ import numpy as np
 
 from qhb.circuits import electrical
 from qhb.circuits.base import common_shape
-from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import read_flux, settle
 from qhb.circuits.kinds import transmon_values
 from qhb.circuits.kinds.single_mode import TO_GROUND, SingleMode
 from qhb.circuits.kinds.transmon_values import READERS, parameters_of
 from qhb.circuits.network.branches import NetworkBranch
+from qhb.circuits.sweep import Parameter
 from qhb.circuits.wells import Window
 from qhb.reading.quantities import Quantity, Real, checked, read
 from qhb.support.errors import InputError, quoted

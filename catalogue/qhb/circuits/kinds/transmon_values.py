@@ -12,9 +12,9 @@ import numpy as np
 from qhb.brute_force import charge_basis
 from qhb.circuits import electrical
 from qhb.circuits.electrical import CHARGING, JOSEPHSON
-from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import Reader, frequency
 from qhb.circuits.kinds import fitting
+from qhb.circuits.sweep import Parameter, Sweep
 from qhb.reading.quantities import Quantity, Real, checked
 from qhb.support.errors import InputError
 
@@ -170,32 +170,45 @@ def fit_ratio(
     return np.exp(log_ratio[:, 0]), abs(misfits[:, 0]) < ACCEPTED_MISFIT
 
 
+def _figures_given_by(pair: Mapping[str, Real]) -> dict[str, Real]:
+    """The two figures in GHz that a pair of values gives."""
+    figures = {}
+    for key, value in pair.items():
+        figures[_figure_named_by(key)] = electrical.energy(key, value)
+    if figures.keys() == {"f01", "f12"}:
+        # The quotient f12 / f01 is close to 1 for every transmon, so it would fix E_J/E_C poorly.
+        f12 = figures.pop("f12")
+        figures["anharmonicity"] = f12 - figures["f01"]
+    return figures
+
+
+def _no_such_transmon(pair: Mapping[str, Real], sweep: Sweep, point: int) -> InputError:
+    values = [f"{key} = {sweep.flat(value)[point]:g}" for key, value in pair.items()]
+    return InputError(f"no such circuit has {' and '.join(values)}; check both and their units, or give EJ and EC")
+
+
 def energies_from(pair: Mapping[str, Real], ng: Real) -> tuple[Real, Real]:
     """E_J and E_C of the transmon that has a pair of values. Of several such transmons, it has the largest E_J/E_C."""
-    given = {_figure_named_by(key): electrical.energy(key, value) for key, value in pair.items()}
+    given = _figures_given_by(pair)
     if given.keys() == {"EJ", "EC"}:
         return given["EJ"], given["EC"]
-    if given.keys() == {"f01", "f12"}:
-        # The quotient f12 / f01 is close to 1 for every transmon, so it would fix E_J/E_C poorly.
-        given["anharmonicity"] = given.pop("f12") - given["f01"]
 
-    shape = np.broadcast_shapes(np.shape(ng), *map(np.shape, given.values()))
-    targets = {name: np.broadcast_to(value, shape).ravel() for name, value in given.items()}
-    offset_charges = np.broadcast_to(ng, shape).ravel()
-    figures_at = partial(exact_figures, ng=offset_charges)
+    sweep = Sweep(np.broadcast(ng, *given.values()).shape)
+    targets = {name: sweep.flat(value) for name, value in given.items()}
+    figures_at = partial(exact_figures, ng=sweep.flat(ng))
 
-    typical = np.full(len(offset_charges), TYPICAL_RATIO)
-    estimate, _ = fit_ratio(_asymptotic_figures, targets, typical)
-    ratio, is_found = fit_ratio(figures_at, targets, np.maximum(estimate, DEEP_RATIO))
+    # A cheap fit of the asymptotic series gives the start of the exact fit.
+    estimate, _ = fit_ratio(_asymptotic_figures, targets, sweep.flat(TYPICAL_RATIO))
+    start = np.maximum(estimate, DEEP_RATIO)
+    ratio, is_found = fit_ratio(figures_at, targets, start)
     if not is_found.all():
-        point = is_found.argmin()
-        values = [f"{key} = {np.broadcast_to(value, shape).flat[point]:g}" for key, value in pair.items()]
-        raise InputError(f"no such circuit has {' and '.join(values)}; check both and their units, or give EJ and EC")
+        raise _no_such_transmon(pair, sweep, int(is_found.argmin()))
 
     if "EC" in targets:
         EC = targets["EC"]
     else:
         name = next(iter(targets))
-        EC = targets[name] / figures_at(ratio)[name]
+        in_units_of_EC = figures_at(ratio)[name]
+        EC = targets[name] / in_units_of_EC
     EJ = EC * ratio
-    return checked(EJ.reshape(shape)), checked(EC.reshape(shape))
+    return checked(sweep.shaped(EJ)), checked(sweep.shaped(EC))

@@ -18,11 +18,11 @@ import numpy as np
 from qhb.brute_force import charge_basis, coupled
 from qhb.brute_force.charge_basis import PartLevels
 from qhb.brute_force.coupled import Coupled
-from qhb.circuits.expansion import Sweep
 from qhb.circuits.fields import within
 from qhb.circuits.kinds import fitting, transmon_values
 from qhb.circuits.kinds.measured_entries import MeasuredEntries, MeasuredEntry
 from qhb.circuits.kinds.transmon import Transmon
+from qhb.circuits.sweep import Sweep
 from qhb.reading.quantities import Real, checked
 from qhb.support.errors import InputError
 
@@ -199,17 +199,31 @@ class _Undressing:
 
     def _refusal(self, misfits: np.ndarray) -> InputError:
         """The likeliest reason why the worst point could not be fitted."""
-        point, worst = np.unravel_index(abs(misfits).argmax(), misfits.shape)
+        point, column = np.unravel_index(abs(misfits).argmax(), misfits.shape)
+        return self._wrong_sign(int(point)) or self._too_strong(self._targets[column], int(point))
+
+    def _wrong_sign(self, point: int) -> InputError | None:
+        """A refusal if a chi has the opposite sign to the one that its parts' frequencies allow."""
         for coupling, estimate in zip(self.entries.couplings, self._chi_per_g_squared, strict=True):
-            chi = self.sweep.flat(coupling.values.get("chi", 0.0))[point]
-            if chi and chi * estimate[point] < 0:
+            if "chi" not in coupling.values:
+                continue
+            chi = self.sweep.flat(coupling.values["chi"])[point]
+            if chi * estimate[point] < 0:
                 return InputError(
                     f"{coupling.name}: no circuit with these frequencies has chi = {chi:g} GHz;"
                     " chi is E11 − E10 − E01, so change its sign, or give g"
                 )
-        entry, key, measured = self._targets[worst]
-        suspects = [one.name for one in self.entries.couplings if one is entry or entry.name in one.between]
+        return None
+
+    def _too_strong(self, missed: _Target, point: int) -> InputError:
+        """A refusal that blames the couplings which act on the value that was missed most."""
+        entry, key, measured = missed
+        suspects = []
+        for coupling in self.entries.couplings:
+            if coupling is entry or entry.name in coupling.between:
+                suspects.append(coupling.name)
+        listed = ", ".join(suspects[:4])
         return InputError(
-            f"{entry.name}: no circuit was found with {key} = {measured[point]:g} GHz, since {', '.join(suspects[:4])}"
+            f"{entry.name}: no circuit was found with {key} = {measured[point]:g} GHz, since {listed}"
             " is too strong for the detuning; check it, or set bare = true for uncoupled values"
         )
