@@ -66,7 +66,9 @@ def name_modes(shares: np.ndarray, nodes: Sequence[str], softened: np.ndarray) -
         The indices of the nodes that give their names, in rising order; and the mode that each of these nodes names,
         by point and node.
     """
-    modes = shares.shape[2]
+    points, _, modes = shares.shape
+    if len(nodes) == 1:
+        return np.zeros(1, dtype=int), np.zeros((points, 1), dtype=int)
     shares = shares - TIE * _tie_breaks(nodes, softened, modes)
     by_mode = shares.swapaxes(1, 2)
     # There may be more nodes than modes. The whole sweep takes its names from the nodes that win a mode most often.

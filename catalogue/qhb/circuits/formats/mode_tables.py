@@ -10,7 +10,7 @@ from qhb.circuits.keys import Table
 from qhb.circuits.kinds.junction import Junction
 from qhb.circuits.kinds.nonlinearity import RANKS, Nonlinearity
 from qhb.circuits.kinds.participations import Participations
-from qhb.circuits.network import maxwell
+from qhb.circuits.network import capacitance_files, maxwell
 from qhb.reading.quantities import Checked, Quantity
 from qhb.reading.solver_exports import read_export
 from qhb.support import limits
@@ -125,7 +125,7 @@ def _from_matrices(energies: list[Quantity], table: Table, modes: list[Table], f
     unit = table.pop("unit", None)
     if isinstance(capacitance, str):
         path = beside(folder, "capacitance", capacitance)
-        table["capacitance"], names_in_file = maxwell.read_capacitances(path, unit)
+        table["capacitance"], names_in_file = capacitance_files.read_capacitances(path, unit)
         if "names" not in table:
             table.setdefault("node_names", names_in_file)
     elif unit is not None:

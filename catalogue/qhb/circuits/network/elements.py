@@ -1,4 +1,4 @@
-"""An element of a netlist, as users give it."""
+"""An element of a netlist as users give it: its checks, its branch in energies, and its parameters."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,10 +10,10 @@ import numpy as np
 
 from qhb.circuits import electrical
 from qhb.circuits.electrical import CHARGING, INDUCTIVE, JOSEPHSON
-from qhb.circuits.expansion import Parameter
 from qhb.circuits.fields import count, frequency, name_of, read_flux, settle
 from qhb.circuits.network.branches import GROUND, NetworkBranch
 from qhb.circuits.potentials import PhaseCircuit, SymbolicPotential
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity, Real, read
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
@@ -22,23 +22,30 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 PARTS = (JOSEPHSON, INDUCTIVE, CHARGING)
+"""The keys of the junction, of the inductor and of the capacitor."""
 _UNITS = electrical.UNITS | {"flux": "Φ₀", "junctions": "", "ng": ""}
+"""The fields that can be set and swept, with the unit of each. The harmonics are set as EJ2, EJ3, …"""
+_DEFAULTS = {"flux": 0.0, "junctions": 1, "ng": 0.0}
+_NAMES_OF_GROUND = (GROUND, "gnd", "0")
+_read_harmonic = frequency(usual=2000, sign="any")
 
 
 def node_name(given: object) -> str:
-    """``ground``, ``gnd`` and 0 are the ground, and the node 1 is called ``n1``."""
+    """The name of a node as a user gave it. ``ground``, ``gnd`` and 0 are the ground, and the node 1 is ``n1``."""
     if isinstance(given, Integral) and not isinstance(given, bool) and 0 <= int(given) < 10**9:
         given = str(given)
-    if isinstance(given, str) and given.strip().lower() in (GROUND, "gnd", "0"):
+    text = given.strip() if isinstance(given, str) else ""
+    if text.lower() in _NAMES_OF_GROUND:
         return GROUND
-    if isinstance(given, str) and re.fullmatch("[0-9]{1,9}", given.strip()):
-        return f"n{int(given)}"
-    if not (name := name_of("a node", given)):
+    if re.fullmatch("[0-9]{1,9}", text):
+        return f"n{int(text)}"
+    name = name_of("a node", given)
+    if not name:
         raise InputError("a node has no name; give it one, such as q1 or ground")
     return name
 
 
-def _nodes(key: str, given: object) -> tuple[str, str]:
+def _read_nodes(key: str, given: object) -> tuple[str, str]:
     if not isinstance(given, list | tuple) or len(given) != 2:
         raise InputError(f'{key} is {quoted(given)}; give the two that the element joins, as in ["q1", "ground"]')
     first, second = map(node_name, given)
@@ -47,11 +54,11 @@ def _nodes(key: str, given: object) -> tuple[str, str]:
     return first, second
 
 
-def _harmonics(key: str, given: object) -> tuple[Real, ...]:
+def _read_harmonics(key: str, given: object) -> tuple[Real, ...]:
     if not isinstance(given, list | tuple):
         raise InputError(f'{key} is {quoted(given)}; list E_J2, E_J3, …, as in ["-200 MHz", "10 MHz"]')
     limits.whole(f"the number of {key}", len(given), 0, limits.HARMONICS)
-    return tuple(frequency(2000, "any")(f"EJ{p}", value) for p, value in enumerate(given, 2))
+    return tuple(_read_harmonic(f"EJ{p}", value) for p, value in enumerate(given, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +69,16 @@ class Element:
     unit, or an array to sweep.
 
     Args:
-        nodes: the names of the two; ``"ground"`` is the ground.
+        nodes: the names of the two nodes. The ground is called ``"ground"``.
         EJ: a junction, U = −E_J cos φ, in GHz.
-        LJ: the same by its inductance, in nH.
-        Ic: the same by its critical current, in nA.
-        junctions: n of them in series, U = −n E_J cos(φ / n).
+        LJ: the junction by its inductance, in nH.
+        Ic: the junction by its critical current, in nA.
+        junctions: the number n of equal junctions in series, U = −n E_J cos(φ / n).
         harmonics: E_J2, E_J3, … in GHz. Each adds −E_Jp cos(pφ) to a junction.
         EL: an inductor, U = E_L φ² / 2, in GHz.
-        L: the same in nH.
+        L: the inductor by its inductance, in nH.
         EC: a capacitor, by e² / 2C in GHz.
-        C: the same in fF.
+        C: the capacitor by its capacitance, in fF.
         potential: any further U(φ) in GHz, as a sympy expression in one symbol. Or a circuit of one mode, such as a
             `Potential` or a `Snail`, which brings its E_C and its parameters.
         flux: in flux quanta.
@@ -99,34 +106,53 @@ class Element:
     name: str = ""
 
     def __post_init__(self) -> None:
-        settle(self, nodes=_nodes, junctions=count, harmonics=_harmonics, flux=read_flux, ng=read, name=name_of)
+        settle(self, nodes=_read_nodes, junctions=count, harmonics=_read_harmonics)
+        settle(self, flux=read_flux, ng=read, name=name_of)
         if isinstance(self.L, int | float) and self.L == 0:
             raise InputError("L is 0, which makes a loop without inductance; give both ends one name, and remove it")
-        keys = [key for part in PARTS if (key := electrical.the_one(part, vars(self)))]
-        settle(self, **{key: electrical.READERS[key] for key in keys})
+        keys = _given_keys(self)
+        settle(self, **{key: electrical.READERS[key] for key in keys.values()})
+
         if not keys and self.potential is None:
             raise InputError("the element is empty; give it EJ, LJ or Ic, L or EL, or C or EC")
-        if (self.harmonics or self.junctions > 1) and not set(keys) & set(JOSEPHSON):
+        describes_junction = self.harmonics or self.junctions > 1
+        if describes_junction and JOSEPHSON not in keys:
             raise InputError("junctions and harmonics describe a junction; add EJ, LJ or Ic")
         is_potential = isinstance(self.potential, PhaseCircuit) or hasattr(self.potential, "free_symbols")
         if self.potential is not None and not is_potential:
             raise InputError(f"potential is {quoted(self.potential)}; give an expression or a Potential, in Python")
 
 
+def _given_keys(element: Element) -> dict[tuple[str, ...], str]:
+    """For each part that an element has, the key under which that part was given."""
+    keys = {part: electrical.the_one(part, vars(element)) for part in PARTS}
+    return {part: key for part, key in keys.items() if key}
+
+
+def energies_of(element: Element) -> dict[str, Real]:
+    """Those of ``EJ``, ``EL`` and ``EC`` that an element has, in GHz, however they were given."""
+    energies = {}
+    for part, key in _given_keys(element).items():
+        energies[part[0]] = electrical.energy(key, getattr(element, key))
+    return energies
+
+
 def branch_of(element: Element) -> NetworkBranch:
-    EJ, EL, EC = (electrical.energy_among(part, vars(element)) for part in PARTS)
-    masses = [] if EC is None else [1 / (8 * EC)]
+    """An element as a branch of a network."""
+    energies = energies_of(element)
+    charging_energies = [energies["EC"]] if "EC" in energies else []
     potential = element.potential
     if isinstance(potential, PhaseCircuit):
-        masses.append(1 / (8 * potential.EC))
+        charging_energies.append(potential.EC)
     elif potential is not None:
         potential = SymbolicPotential(potential)
+    masses = [1 / (8 * EC) for EC in charging_energies]
     return NetworkBranch(
-        element.name,
-        element.nodes,
+        name=element.name,
+        nodes=element.nodes,
         mass=sum(masses) if masses else None,
-        EL=EL,
-        cosines=() if EJ is None else (EJ, *element.harmonics),
+        EL=energies.get("EL"),
+        cosines=(energies["EJ"], *element.harmonics) if "EJ" in energies else (),
         junctions=element.junctions,
         potential=potential,
         flux=element.flux,
@@ -134,36 +160,61 @@ def branch_of(element: Element) -> NetworkBranch:
     )
 
 
-def _inner(element: Element) -> dict[str, Parameter]:
-    """The parameters of a circuit that serves as its potential. They come before its own."""
-    return element.potential.adjustable() if isinstance(element.potential, PhaseCircuit) else {}
+def _inner_parameters(element: Element) -> dict[str, Parameter]:
+    """The parameters of a circuit that serves as an element's potential. Each hides the element's own of that name."""
+    if isinstance(element.potential, PhaseCircuit):
+        return element.potential.adjustable()
+    return {}
 
 
 def parameters_of(element: Element) -> dict[str, Parameter]:
-    """Those that it was given."""
-    unset = {"flux": 0.0, "ng": 0.0, "junctions": 1}
-    values = {key: getattr(element, key) for key in _UNITS}
-    given = {key: one for key, one in values.items() if np.ndim(one) or one not in (None, unset.get(key))}
-    found = {key: Parameter(value, _UNITS[key]) for key, value in given.items()}
-    return found | {f"EJ{p}": Parameter(EJ, "GHz") for p, EJ in enumerate(element.harmonics, 2)} | _inner(element)
+    """The parameters that an element was given, by key. One that has its default value is left out."""
+    found = {}
+    for key, unit in _UNITS.items():
+        value = getattr(element, key)
+        if value is None:
+            continue
+        if np.ndim(value) or value != _DEFAULTS.get(key):
+            found[key] = Parameter(value, unit)
+    for p, EJ in enumerate(element.harmonics, 2):
+        found[f"EJ{p}"] = Parameter(EJ, "GHz")
+    return found | _inner_parameters(element)
 
 
 def units_of(element: Element) -> dict[str, str]:
-    """Every key that can be set: each part that it has, in any of the ways to give that."""
-    parts = [part for part in PARTS if electrical.the_one(part, vars(element))]
-    found = {key: _UNITS[key] for part in parts for key in part} | {"flux": _UNITS["flux"]}
+    """Every key that can be set, with its unit. A part that the element has can be set under any of its keys."""
+    parts = _given_keys(element)
+    keys = [key for part in parts for key in part]
+    units = {key: _UNITS[key] for key in [*keys, "flux"]}
     if JOSEPHSON in parts:
-        found |= {"junctions": "", "ng": ""} | {f"EJ{p}": "GHz" for p in range(2, limits.HARMONICS + 2)}
-    return found | {key: parameter.unit for key, parameter in _inner(element).items()}
+        units |= {"junctions": "", "ng": ""}
+        for p in range(2, limits.HARMONICS + 2):
+            units[f"EJ{p}"] = "GHz"
+    for key, parameter in _inner_parameters(element).items():
+        units[key] = parameter.unit
+    return units
 
 
 def adjusted(element: Element, changes: Mapping[str, Quantity]) -> Element:
-    inner = {key: value for key, value in changes.items() if key in _inner(element)}
-    own = {key: value for key, value in changes.items() if key not in inner and key in _UNITS}
-    cleared: dict[str, Quantity] = {key: None for part in PARTS if set(part) & set(own) for key in part}
+    """The element with other values for some keys. If it was given EJ and you set LJ, LJ takes the place of EJ."""
+    inner_parameters = _inner_parameters(element)
+    inner_changes = {}
+    own_changes: dict[str, Quantity] = {}
     harmonics = dict(enumerate(element.harmonics, 2))
-    harmonics |= {int(key[2:]): value for key, value in changes.items() if key not in inner and key not in own}
-    own["harmonics"] = [harmonics.get(p, 0.0) for p in range(2, max(harmonics, default=1) + 1)]
-    if inner and isinstance(element.potential, PhaseCircuit):
-        own["potential"] = element.potential.adjusted(inner)
-    return replace(element, **cleared | own)
+    for key, value in changes.items():
+        if key in inner_parameters:
+            inner_changes[key] = value
+        elif key in _UNITS:
+            own_changes[key] = value
+        else:
+            p = int(key.removeprefix("EJ"))
+            harmonics[p] = value
+
+    for part in PARTS:
+        if any(key in own_changes for key in part):
+            own_changes = dict.fromkeys(part) | own_changes  # the part's other keys become None
+    highest = max(harmonics, default=1)
+    own_changes["harmonics"] = [harmonics.get(p, 0.0) for p in range(2, highest + 1)]
+    if inner_changes and isinstance(element.potential, PhaseCircuit):
+        own_changes["potential"] = element.potential.adjusted(inner_changes)
+    return replace(element, **own_changes)

@@ -1,37 +1,53 @@
-"""The nonlinear branches of a network, as the junctions of an `Expansion`."""
+"""The nonlinear branches of a network, as the junctions of an `Expansion`.
+
+A branch has the phase y = Σ_k λ_bk (a_k + a_k†) in radians, counted from the minimum. The junction's coordinate is that
+phase in units of its zero-point spread σ = √(Σ_k λ_bk²), so that
+
+    x = y / σ,    g_m = U^(m) σ^m / (m − 1)!
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import factorial, pi
 from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.expansion import ExpandedJunction
-from qhb.circuits.network.branches import Bundle, NetworkBranch
+from qhb.circuits.expanded_junction import ExpandedJunction
+from qhb.circuits.network.branches import NetworkBranch
+from qhb.circuits.network.bundles import Bundle
 from qhb.circuits.network.normal_modes import Network
+from qhb.circuits.wells import along_first_axis
 from qhb.reading.quantities import Real
+from qhb.support.memo import Memo, memoised
 
 SYMMETRIC = 1e-11
-"""Odd derivatives below this part of the branches' own stiffness are rounding."""
+"""An odd derivative that is below this part of the branches' own stiffness is rounding."""
+TRIAL_PHASES = np.array([0.11, 0.23, 0.37])
+"""The distances from the minimum, in radians, at which a potential that is no sum of cosines is tested for symmetry."""
+SAME_MOTION = 1e-12
+"""Two phases move alike if no mode and no drive moves them apart by more than this, in radians."""
 
 
-class Driven(NamedTuple):
-    """A junction over the points, and how much each flux drive adds to its x at once, by drive and point."""
+class DrivenJunction(NamedTuple):
+    """A junction, and how far each drive shifts its x while no mode moves, by drive and point."""
 
     junction: ExpandedJunction
     shifts: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    """Nonlinear branches that keep one phase y under every drive: V(y) = Σ_b U_b(φ_b + y), less its quadratic part.
+class JunctionGroup(Memo):
+    """Parallel nonlinear branches whose phases move alike under every drive, and which so act as one junction.
+
+    Their potential is U(y) = Σ_b U_b(φ_b ± y), where φ_b is a branch's phase at the minimum. Inductors are left out.
 
     Attributes:
-        bundle: the one that they belong to.
-        sign: of y against the bundle's phase.
-        motion: y for each mode's a + a† and then for each drive's unit amplitude, by point.
+        bundle: the bundle to which the branches belong.
+        sign: 1 if y runs in the direction of the bundle's phase, and −1 if it runs against it.
+        motion: how far y moves for each mode's a + a†, and then for each drive's unit amplitude. It is an array by
+            point, and by mode or drive.
     """
 
     network: Network
@@ -42,47 +58,72 @@ class Group:
 
     @property
     def name(self) -> str:
-        return "_".join(one.name for one in self.branches)
-
-    @property
-    def shares(self) -> np.ndarray:
-        """λ in radians, by point and mode."""
-        return self.motion[:, : len(self.network.modes.names)]
+        """The names of the branches, joined by ``_``."""
+        return "_".join(branch.name for branch in self.branches)
 
     @cached_property
     def spread(self) -> np.ndarray:
-        """The zero-point motion of y, by point."""
-        return np.linalg.norm(self.shares, axis=1)
+        """σ, the zero-point spread of y, by point."""
+        return spread_of(self.network, self.motion)
 
     @property
-    def shortest(self) -> int:
-        """The fewest junctions in series that share y."""
-        return min(one.junctions for one in self.branches)
+    def junction_phase(self) -> np.ndarray:
+        """The zero-point phase across one physical junction, by point. Those of the shortest array have the largest."""
+        fewest_in_series = min(branch.junctions for branch in self.branches)
+        return self.spread / fewest_in_series
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether the bundle's potential is periodic, and no other bundle holds its phase."""
+        return bool(self.bundle.turns) and not self.network.graph.in_loop(self.bundle)
+
+    def _direction(self, branch: NetworkBranch) -> int:
+        """1 if a branch runs in the direction of y, and −1 if it runs against it."""
+        return self.sign * self.bundle.sign(branch)
 
     def derivative(self, m: int, y: Real = 0.0) -> Real:
-        """Of Σ_b U_b, in the sweep's shape."""
-        signs = {one: self.sign * self.bundle.sign(one) for one in self.branches}
-        return sum(s**m * one.nonlinear(m, self.network.bottoms[one] + s * y) for one, s in signs.items())
+        """The m-th derivative of U at y, in the sweep's shape."""
+        total: Real = 0.0
+        for branch in self.branches:
+            direction = self._direction(branch)
+            phi = self.network.bottoms[branch] + direction * y
+            total = total + direction**m * branch.nonlinear(m, phi)
+        return total
 
+    @memoised
     def at_minimum(self, m: int) -> np.ndarray:
-        """By point."""
-        return self.network.sweep.flat(0.0 if m % 2 and self.is_even else self.derivative(m))
+        """U^(m)(0), by point. The odd derivatives of an even potential are exactly zero."""
+        vanishes = m % 2 == 1 and self.is_even
+        return self.network.sweep.flat(0.0 if vanishes else self.derivative(m))
 
     def anharmonic(self, y: np.ndarray) -> np.ndarray:
-        return self.derivative(0, y) - self.derivative(1) * y - self.derivative(2) * y**2 / 2
+        """U(y) without its linear and its quadratic term, in the sweep's shape."""
+        linear = self.derivative(1) * y
+        quadratic = self.derivative(2) * y**2 / 2
+        return self.derivative(0, y) - linear - quadratic
 
     @cached_property
     def is_even(self) -> bool:
-        """A sum of n cosines is even if its first n odd derivatives vanish. Any other potential is tried at points."""
-        scale = SYMMETRIC * sum(one.own_stiffness for one in self.branches)
-        if any(one.potential is not None for one in self.branches):
-            tried = np.array([0.11, 0.23, 0.37]).reshape(-1, *[1] * len(self.network.sweep.shape))
-            odd_part = self.anharmonic(tried) - self.anharmonic(-tried)
-            rounding = 8 * np.finfo(float).eps * np.abs(self.derivative(0))
-            return bool(np.all(abs(odd_part) <= scale * tried**3 + rounding))
-        wavenumbers = {p / one.junctions for one in self.branches for p in range(1, len(one.cosines) + 1)}
-        ranks = range(3, 2 * len(wavenumbers) + 3, 2)
-        return all(np.all(np.abs(self.derivative(m)) <= scale * max(wavenumbers) ** (m - 2)) for m in ranks)
+        """Whether the anharmonic part of U is even in y at every point, so that all odd mixers vanish."""
+        tolerance = SYMMETRIC * sum(branch.own_stiffness for branch in self.branches)
+        if all(branch.potential is None for branch in self.branches):
+            return self._odd_derivatives_vanish(tolerance)
+        y = along_first_axis(TRIAL_PHASES, len(self.network.sweep.shape))
+        odd_part = self.anharmonic(y) - self.anharmonic(-y)
+        rounding = 8 * np.finfo(float).eps * np.abs(self.derivative(0))
+        return bool(np.all(abs(odd_part) <= tolerance * y**3 + rounding))
+
+    def _odd_derivatives_vanish(self, tolerance: Real) -> bool:
+        """Whether a sum of cosines is even. With n different wavenumbers, n odd derivatives are enough to tell."""
+        wavenumbers = set()
+        for branch in self.branches:
+            harmonics = range(1, len(branch.cosines) + 1)
+            wavenumbers |= {p / branch.junctions for p in harmonics}
+        for m in range(3, 3 + 2 * len(wavenumbers), 2):
+            rounding = tolerance * max(wavenumbers) ** (m - 2)
+            if np.any(np.abs(self.derivative(m)) > rounding):
+                return False
+        return True
 
     def _mixer(self, m: int) -> np.ndarray:
         """g_m by point. It is a method, and no lambda, so that an expanded circuit can be pickled."""
@@ -91,62 +132,95 @@ class Group:
     def _anharmonic_in_x(self, x: np.ndarray) -> np.ndarray:
         return self.anharmonic(x * self.network.sweep.shaped(self.spread))
 
-    def expanded(self) -> Driven:
-        """With x = y / √⟨y²⟩, so that g_m = U^(m) ⟨y²⟩^(m/2) / (m − 1)!."""
-        spread = self.spread
+    def expanded(self) -> DrivenJunction:
+        """The group as one junction. It must not end at a massless node."""
+        by_modes, by_drives = modes_and_drives(self.network, self.motion / self.spread[:, None])
+        depth, minima, other_well = wells_along([self])
         junction = ExpandedJunction(
-            self.name,
-            self.shares.T / spread,
-            "even" if self.is_even else "all",
-            self._mixer,
-            self._anharmonic_in_x,
-            phase=spread / self.shortest,
-            curvature=self.at_minimum(2) * spread**2,
+            name=self.name,
+            participations=by_modes,
+            mixers="even" if self.is_even else "all",
+            mixer=self._mixer,
+            anharmonic=self._anharmonic_in_x,
+            depth=depth,
+            minima=minima,
+            other_well=other_well,
+            phase=self.junction_phase,
+            curvature=self.at_minimum(2) * self.spread**2,
+            offset_charge=self._offset_charge(),
+            half_period=self._half_period(),
+            EJ=self._josephson_energy(),
         )
-        shifts = self.motion[:, self.shares.shape[1] :].T / spread
-        return Driven(self._on_island(with_wells(junction, [self])), shifts)
+        return DrivenJunction(junction, by_drives)
 
-    def _on_island(self, junction: ExpandedJunction) -> ExpandedJunction:
-        """With what follows if the bundle is periodic, and nothing else holds its phase."""
-        network = self.network
-        bundle = self.bundle
-        if not bundle.turns or network.graph.in_loop(bundle):
-            return junction
-        charge = sum(self.sign * bundle.sign(one) * one.offset_charge for one in bundle.branches)
-        junction = replace(junction, offset_charge=network.sweep.flat(charge))
-        if len(network.modes.names) == 1:
-            junction = replace(junction, half_period=pi * bundle.turns / self.spread)
-        if bundle.is_cosine and len(self.branches) == len(bundle.branches):
-            junction = replace(junction, EJ=self.at_minimum(2))
-        return junction
+    def _offset_charge(self) -> np.ndarray:
+        """n_g of the island that the bundle holds, by point. Without a period, an offset charge has no effect."""
+        charge: Real = 0.0
+        if self.is_periodic:
+            charge = sum(self._direction(branch) * branch.offset_charge for branch in self.bundle.branches)
+        return self.network.sweep.flat(charge)
+
+    def _half_period(self) -> np.ndarray | None:
+        """Half the period in x, if the circuit has only one mode and a periodic potential."""
+        if self.is_periodic and len(self.network.modes.names) == 1:
+            return pi * self.bundle.turns / self.spread
+        return None
+
+    def _josephson_energy(self) -> np.ndarray | None:
+        """The effective E_J, if the group is a whole junction or SQUID that holds an island on its own."""
+        is_whole_bundle = len(self.branches) == len(self.bundle.branches)
+        if self.is_periodic and self.bundle.is_cosine and is_whole_bundle:
+            return self.at_minimum(2)
+        return None
 
 
-def with_wells(junction: ExpandedJunction, groups: Sequence[Group]) -> ExpandedJunction:
-    """With the lowest barrier and the lowest other well along any of these phases."""
+def modes_and_drives(network: Network, motion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A coordinate's motion, split into two arrays: by mode and point, and by drive and point."""
+    modes = len(network.modes.names)
+    return motion.T[:modes], motion.T[modes:]
+
+
+def spread_of(network: Network, motion: np.ndarray) -> np.ndarray:
+    """The zero-point spread √(Σ_k λ_k²) of a coordinate with this motion, by point."""
+    lambdas, _ = modes_and_drives(network, motion)
+    return np.linalg.norm(lambdas, axis=0)
+
+
+def wells_along(groups: Sequence[JunctionGroup]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The lowest barrier, the most minima and the lowest other well along the phase of any of the groups, by point."""
     network = groups[0].network
     wells = [network.wells[group.bundle] for group in groups]
-    return replace(
-        junction,
-        depth=network.columns([well.depth for well in wells]).min(axis=1),
-        minima=network.columns([well.minima for well in wells]).max(axis=1),
-        other_well=network.columns([well.other for well in wells]).min(axis=1),
-    )
+    depths = network.columns([well.depth for well in wells])
+    minima = network.columns([well.minima for well in wells])
+    others = network.columns([well.other for well in wells])
+    return depths.min(axis=1), minima.max(axis=1), others.min(axis=1)
 
 
-def groups_of(network: Network, shifts: np.ndarray) -> Iterator[Group]:
-    """Parallel branches are one group unless a drive tells them apart. A group's largest λ is positive.
+def groups_of(network: Network, shifts: np.ndarray) -> Iterator[JunctionGroup]:
+    """The nonlinear branches in groups. Parallel branches form one group unless a drive tells them apart.
 
     Args:
         shifts: the phase that each drive adds to each branch, by point, branch and drive.
     """
-    motions = np.concatenate([network.branch_phases, shifts], axis=2).swapaxes(0, 1)
-    motion_of = dict(zip(network.graph.branches, motions, strict=True))
+    motions = np.concatenate([network.branch_phases, shifts], axis=2)
+    motion_of = {branch: motions[:, b] for b, branch in enumerate(network.graph.branches)}
     for bundle in network.graph.bundles:
-        left = {one: bundle.sign(one) * motion_of[one] for one in bundle.branches if one.is_nonlinear}
-        while left:
-            motion = next(iter(left.values()))
-            alike = tuple(one for one, its in left.items() if abs(its - motion).max() < 1e-12)
-            left = {one: its for one, its in left.items() if one not in alike}
-            mean = motion[:, : len(network.modes.names)].mean(axis=0)
-            sign = 1 if mean[abs(mean).argmax()] >= 0 else -1
-            yield Group(network, bundle, alike, sign, sign * motion)
+        ungrouped = {}
+        for branch in bundle.branches:
+            if branch.is_nonlinear:
+                ungrouped[branch] = bundle.sign(branch) * motion_of[branch]
+        while ungrouped:
+            motion = next(iter(ungrouped.values()))
+            alike = [branch for branch, own in ungrouped.items() if abs(own - motion).max() < SAME_MOTION]
+            for branch in alike:
+                del ungrouped[branch]
+            sign = _sign_of_largest_lambda(network, motion)
+            yield JunctionGroup(network, bundle, tuple(alike), sign, sign * motion)
+
+
+def _sign_of_largest_lambda(network: Network, motion: np.ndarray) -> int:
+    """The direction that a group's y is given, so that its largest λ is positive. One serves for the whole sweep."""
+    lambdas, _ = modes_and_drives(network, motion)
+    mean_lambdas = lambdas.mean(axis=1)
+    largest = mean_lambdas[abs(mean_lambdas).argmax()]
+    return 1 if largest >= 0 else -1

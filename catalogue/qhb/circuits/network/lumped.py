@@ -1,4 +1,8 @@
-"""What every network of branches offers: its expansion, and how flux and charge drives act on it."""
+"""What every circuit that is a network of branches offers: its expansion, and how flux and charge drives act on it.
+
+A flux drive adds θ_b cos(ωt) to the phase of each branch b. A charge drive adds −Σ_i E_i N_i sin(ωt) to H. Neither
+needs a new diagram: each pushes the modes, and a flux drive also shifts the junctions directly.
+"""
 
 import difflib
 from abc import abstractmethod
@@ -12,24 +16,31 @@ import numpy as np
 from qhb.circuits import naming
 from qhb.circuits.base import Circuit
 from qhb.circuits.drive import Drive, unit_pattern
-from qhb.circuits.expansion import Expansion, Sweep
-from qhb.circuits.network import junction_groups, massless_nodes
+from qhb.circuits.expansion import Expansion
+from qhb.circuits.network import cluster_junctions, junction_groups, massless_nodes
 from qhb.circuits.network.branches import NetworkBranch
-from qhb.circuits.network.graph import Graph
+from qhb.circuits.network.graph import MOST_NAMED, Graph
+from qhb.circuits.network.junction_groups import DrivenJunction
 from qhb.circuits.network.normal_modes import Network
+from qhb.circuits.sweep import Sweep
 from qhb.circuits.tones import Coupling
-from qhb.reading.quantities import Quantity
+from qhb.reading.quantities import Real
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
 
+Pattern = Mapping[str, Real]
+"""A drive's amplitudes, by element or by node."""
+
 
 class Lumped(Circuit):
-    """A circuit that is a network of branches, and so takes flux and charge drives."""
+    """A circuit that is a network of branches. A subclass only has to list those branches."""
 
     @abstractmethod
-    def _branches(self) -> Sequence[NetworkBranch]: ...
+    def _branches(self) -> Sequence[NetworkBranch]:
+        """The branches, with arrays for the values that are swept."""
 
     def _doubts(self) -> tuple[str, ...]:
+        """Warnings about the circuit's input, which every result repeats."""
         return ()
 
     @cached_property
@@ -40,76 +51,129 @@ class Lumped(Circuit):
 
     @cached_property
     def expansion(self) -> Expansion:
-        return self._expanded(self._network, [])[0]
+        network = self._network
+        return self._expansion_of(network, _junctions(network, thetas=[]))
 
-    def _expanded(self, network: Network, thetas: Sequence[np.ndarray]) -> tuple[Expansion, np.ndarray]:
-        """Also what each drive adds to each junction's x, from the phases θ that it adds to the branches."""
+    def _expansion_of(self, network: Network, driven_junctions: Sequence[DrivenJunction]) -> Expansion:
         modes = network.modes
-        shifts = np.zeros((*network.masses.shape, len(thetas)))
-        for l, theta in enumerate(thetas):
-            shifts[..., l] = network.followed(theta)
-        found = massless_nodes.expanded(network, list(junction_groups.groups_of(network, shifts)))
-        limits.whole("the number of junctions", len(found), 1, limits.JUNCTIONS)
-        names: list[str] = []
-        for junction, _ in found:
-            names.append(naming.unused(junction.name, names))
-        named = tuple(replace(one.junction, name=name) for one, name in zip(found, names, strict=True))
-        expansion = Expansion(
-            modes.names,
-            modes.frequencies.T,
-            named,
+        return Expansion(
+            modes=modes.names,
+            frequencies=modes.frequencies.T,
+            junctions=tuple(driven.junction for driven in driven_junctions),
             sweep=network.sweep,
             doubts=self._doubts(),
             characters=modes.characters,
         )
-        return expansion, np.array([one.shifts for one in found])
 
     def driven(self, drives: Sequence[Drive], sweep: Sweep) -> tuple[Expansion, list[Coupling]]:
         if not any(drive.pattern for drive in drives):
             return super().driven(drives, sweep)
+
         patterns = [unit_pattern(drive) if drive.pattern else {} for drive in drives]
-        shape = np.broadcast_shapes(self._shape, *(np.shape(entry) for one in patterns for entry in one.values()))
-        network = self._network if shape == self._shape else Network(self._network.graph, Sweep(shape))
-        thetas = [_theta(network, one if drive.flux else {}) for drive, one in zip(drives, patterns, strict=True)]
-        expansion, shifts = self._expanded(network, thetas)
+        network = self._network_over(patterns)
+        fluxes = [pattern if drive.flux else {} for drive, pattern in zip(drives, patterns, strict=True)]
+        thetas = [_added_phases(network, flux) for flux in fluxes]
+        junctions = _junctions(network, thetas)
+        expansion = self._expansion_of(network, junctions)
+
         couplings = []
         for l, drive in enumerate(drives):
+            shifts = np.array([junction.shifts[l] for junction in junctions])
             if drive.flux:
-                couplings.append(_by_flux(network, thetas[l], shifts[:, l]))
+                couplings.append(_flux_coupling(network, thetas[l], shifts))
             elif drive.charge:
-                couplings.append(_by_charge(network, patterns[l], shifts[:, l]))
+                couplings.append(_charge_coupling(network, patterns[l], len(junctions)))
             else:
                 couplings.append(self.coupling(drive, expansion))
         places = network.sweep.places_in(sweep)
         return expansion.over(sweep), [coupling.at(places) for coupling in couplings]
 
+    def _network_over(self, patterns: Sequence[Pattern]) -> Network:
+        """The network over the points of the circuit's own sweep and of the patterns that are swept."""
+        shapes = [np.shape(amplitude) for pattern in patterns for amplitude in pattern.values()]
+        shape = np.broadcast_shapes(self._shape, *shapes)
+        if shape == self._shape:
+            return self._network
+        return Network(self._network.graph, Sweep(shape))
 
-def _check_known(kind: str, pattern: Mapping[str, object], known: Sequence[str]) -> None:
+
+def _junctions(network: Network, thetas: Sequence[np.ndarray]) -> list[DrivenJunction]:
+    """The junctions of a network under some drives. Those that end at massless nodes come last.
+
+    Args:
+        thetas: for each drive, the phases θ_b that it adds to the branches, by point and branch.
+    """
+    points, branches, _ = network.branch_phases.shape
+    shifts = np.zeros((points, branches, len(thetas)))
+    for l, theta in enumerate(thetas):
+        shifts[..., l] = network.followed(theta)
+    groups = list(junction_groups.groups_of(network, shifts))
+
+    clusters = list(massless_nodes.clusters_of(network, groups))
+    in_clusters = {group for cluster in clusters for group in cluster.groups}
+    found = [group.expanded() for group in groups if group not in in_clusters]
+    for cluster in clusters:
+        found += cluster_junctions.junctions_of(cluster)
+    limits.whole("the number of junctions", len(found), 1, limits.JUNCTIONS)
+    return _with_distinct_names(found)
+
+
+def _with_distinct_names(junctions: Sequence[DrivenJunction]) -> list[DrivenJunction]:
+    taken: list[str] = []
+    found = []
+    for junction, shifts in junctions:
+        name = naming.unused(junction.name, taken)
+        taken.append(name)
+        if name != junction.name:
+            junction = replace(junction, name=name)
+        found.append(DrivenJunction(junction, shifts))
+    return found
+
+
+def _check_known(kind: str, pattern: Pattern, known: Sequence[str]) -> None:
     for name in pattern:
         if name not in known:
-            close = difflib.get_close_matches(name, known, n=8, cutoff=0)
+            close = difflib.get_close_matches(name, known, n=MOST_NAMED, cutoff=0)
             raise InputError(f"a drive acts on {quoted(name)}, which is no {kind}; use one such as {', '.join(close)}")
 
 
-def _theta(network: Network, flux: Mapping[str, Quantity]) -> np.ndarray:
+def _added_phases(network: Network, flux: Pattern) -> np.ndarray:
+    """θ_b = 2π flux_b, by point and branch."""
     names = [branch.name for branch in network.graph.branches]
-    _check_known("element", flux, list(filter(None, names)))
+    elements = [name for name in names if name]
+    _check_known("element", flux, elements)
     return 2 * pi * network.spread_over(names, flux)
 
 
-def _by_flux(network: Network, theta: np.ndarray, shifts: np.ndarray) -> Coupling:
-    """F_k = ½ Σ_b λ_bk (k_b − ω² m_b) θ_b, and each junction has half of θ cos(ωt) at exp(-iωt)."""
-    force = np.einsum("pbk,pb->kp", network.branch_phases, network.stiffnesses * theta) / 2
-    inertia = np.einsum("pbk,pb->kp", network.branch_phases, network.masses * theta) / 2
-    return Coupling(force, force, inertia, shifts / 2)
+def _flux_coupling(network: Network, theta: np.ndarray, shifts: np.ndarray) -> Coupling:
+    """The coupling of a flux drive, which pushes mode k with F_k = F̄_k = ½ Σ_b λ_bk (k_b − ω² m_b) θ_b.
+
+    Args:
+        theta: θ_b, by point and branch.
+        shifts: the amplitude of the cos(ωt) that the drive adds to each x, by junction and point. Half of it turns
+            with exp(-iωt).
+    """
+    force = _on_modes(network.branch_phases, network.stiffnesses * theta) / 2
+    inertia = _on_modes(network.branch_phases, network.masses * theta) / 2
+    return Coupling(raising=force, lowering=force, inertia=inertia, direct=shifts / 2)
 
 
-def _by_charge(network: Network, charge: Mapping[str, Quantity], shifts: np.ndarray) -> Coupling:
-    """−Σ_i E_i N_i sin(ωt) has F_k = −F̄_k = ½ Σ_i E_i n_ik, and shifts no junction at once."""
+def _charge_coupling(network: Network, charge: Pattern, junctions: int) -> Coupling:
+    """The coupling of a charge drive, which pushes mode k with F_k = −F̄_k = ½ Σ_i E_i n_ik, and shifts no junction."""
     graph = network.graph
-    charged = [
-        node for node in graph.nodes if any(node in one.nodes and one.mass is not None for one in graph.branches)
-    ]
-    _check_known("node with a capacitance", charge, charged)
-    force = np.einsum("pik,pi->kp", network.node_charges, network.spread_over(graph.nodes, charge)) / 2
-    return Coupling(force, -force, 0 * force, shifts)
+    at_capacitors = {node for branch in graph.branches if branch.mass is not None for node in branch.nodes}
+    _check_known("node with a capacitance", charge, [node for node in graph.nodes if node in at_capacitors])
+    E = network.spread_over(graph.nodes, charge)
+    force = _on_modes(network.node_charges, E) / 2
+    no_shifts = np.zeros((junctions, len(E)))
+    return Coupling(raising=force, lowering=-force, inertia=np.zeros_like(force), direct=no_shifts)
+
+
+def _on_modes(zero_point_motion: np.ndarray, forces: np.ndarray) -> np.ndarray:
+    """Forces on branches or on nodes, as forces by mode and point.
+
+    Args:
+        zero_point_motion: by point, branch or node, and mode.
+        forces: by point, and branch or node.
+    """
+    return np.einsum("pbk,pb->kp", zero_point_motion, forces)

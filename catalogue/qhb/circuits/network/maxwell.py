@@ -1,7 +1,6 @@
-"""Capacitance and inductance matrices."""
+"""The Maxwell capacitance matrix of some nodes, and the checks of any matrix of capacitances or inductances."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Self
@@ -12,77 +11,81 @@ from numpy.typing import ArrayLike
 from qhb.circuits import electrical
 from qhb.circuits.fields import objects, settle, within
 from qhb.circuits.network.branches import GROUND, NetworkBranch, matrix_entries
+from qhb.circuits.network.capacitance_files import femtofarads_in, read_capacitances
 from qhb.circuits.network.elements import node_name
-from qhb.model.processes import NAME
+from qhb.circuits.network.graph import listed
 from qhb.reading.quantities import checked, read
-from qhb.reading.solver_exports import Export, read_export
-from qhb.reading.units import CAPACITANCE, Units, factor
+from qhb.reading.units import CAPACITANCE, Units
 from qhb.support import limits
-from qhb.support.errors import InputError, quoted
+from qhb.support.errors import InputError
 
 NOISE = 1e-5
-"""The part of the largest entry that a solver's rounding may reach."""
+"""A field solver's rounding may reach this part of the matrix's largest entry."""
 ASYMMETRY = 0.02
-"""The part by which a solver's C_ij and C_ji may differ. Their mean is taken."""
+"""A field solver's C_ij and C_ji may differ by this part of their mean, which is then taken."""
+SINGULAR = 1e-12
+"""A matrix is not positive if its lowest eigenvalue is below this part of its highest."""
+ISOLATED = 1e-9
+"""The nodes have no capacitance to the outside if every row adds up to less than this part of the largest entry."""
+USUAL_SIZES = (1e-5, 1e9)
+"""The largest entry lies between these, in fF, unless the matrix is in another unit."""
+MOST_FLOATING = 12
+"""The warning about floating nodes names at most so many."""
 
 
 def square_matrix(name: str, given: object, units: Units | None) -> np.ndarray:
-    """A square matrix, or the diagonal one that a plain list stands for. Its entries may be ``inf``."""
+    """A user's square matrix in the default unit. A plain list stands for a diagonal, and an entry may be ``inf``."""
     entries = objects(name, given)
-    if entries.ndim not in (1, 2) or len(set(entries.shape)) != 1:
+    is_list = entries.ndim == 1
+    is_square = entries.ndim == 2 and entries.shape[0] == entries.shape[1]
+    if not is_list and not is_square:
         raise InputError(f"{name} must be a square matrix or a list, with one row or entry per node")
     limits.whole(f"the number of nodes in {name}", len(entries), 1, limits.NODES)
-    values = [np.inf if str(one).strip().lower() == "inf" else read(name, one, units=units) for one in entries.flat]
-    return np.diag(values) if entries.ndim == 1 else np.reshape(values, entries.shape)
+    values = []
+    for entry in entries.flat:
+        is_infinite = str(entry).strip().lower() == "inf"
+        values.append(np.inf if is_infinite else read(name, entry, units=units))
+    return np.diag(values) if is_list else np.reshape(values, entries.shape)
+
+
+def in_unit(given: object, unit: object) -> np.ndarray:
+    """A capacitance matrix in fF, from bare numbers in another unit."""
+    return femtofarads_in(unit) * square_matrix("capacitance", given, None)
 
 
 def symmetrized(name: str, matrix: np.ndarray, nodes: Sequence[str]) -> np.ndarray:
+    """The mean of a matrix and its transpose. A matrix that is less symmetric than a field solver's is refused."""
     if not np.isfinite(matrix).all():
-        raise InputError(
-            f"{name} has inf in the row of {nodes[int(np.argwhere(np.isinf(matrix))[0, 0])]}; give a number"
-        )
-    excess = abs(matrix - matrix.T) - ASYMMETRY * abs(matrix + matrix.T) / 2 - NOISE * abs(matrix).max()
+        row, _ = np.argwhere(np.isinf(matrix))[0]
+        raise InputError(f"{name} has inf in the row of {nodes[row]}; give a number")
+    mean = (matrix + matrix.T) / 2
+    allowed = ASYMMETRY * abs(mean) + NOISE * abs(matrix).max()
+    excess = abs(matrix - matrix.T) - allowed
     if excess.max() > 0:
-        i, j = np.unravel_index(excess.argmax(), excess.shape)
+        i, j = _place_of_largest(excess)
         raise InputError(
             f"{name} is not symmetric: it has {matrix[i, j]:g} and {matrix[j, i]:g} between {nodes[i]} and {nodes[j]};"
             " correct one of them"
         )
-    return (matrix + matrix.T) / 2
+    return mean
 
 
 def check_positive(name: str, matrix: np.ndarray, nodes: Sequence[str], remedy: str) -> None:
+    """Refuse a matrix that is not positive definite, and name the node that its lowest eigenvector moves most."""
     values, vectors = np.linalg.eigh(matrix)
-    if values[0] <= 1e-12 * values[-1]:
-        raise InputError(
-            f"{name} is not a positive matrix, chiefly at {nodes[int(abs(vectors[:, 0]).argmax())]}; {remedy}"
-        )
+    if values[0] <= SINGULAR * values[-1]:
+        worst = abs(vectors[:, 0]).argmax()
+        raise InputError(f"{name} is not a positive matrix, chiefly at {nodes[worst]}; {remedy}")
 
 
-def _names(key: str, given: object) -> tuple[str, ...]:
-    listed = list(given) if isinstance(given, list | tuple) else [given]
-    limits.whole(f"the number of {key}", len(listed), 0, limits.NODES)
-    return tuple(map(node_name, listed))
+def _place_of_largest(matrix: np.ndarray) -> tuple[int, int]:
+    return divmod(int(matrix.argmax()), len(matrix))
 
 
-def _headings(export: Export) -> list[str]:
-    """Without their units."""
-    return [re.sub(r"\s*[(\[]\w{1,6}[)\]]$", "", one) for one in export.columns]
-
-
-def _in_the_order_of_its_rows(export: Export) -> np.ndarray:
-    headings = _headings(export)
-    if sorted(headings) != sorted(set(export.rows)):
-        return export.values
-    return export.values[:, [headings.index(label) for label in export.rows]]
-
-
-def names_in(export: Export) -> list[str]:
-    """The labels of its rows, or else plain headings. What a name cannot hold becomes _, and Palace's 1 becomes n1."""
-    if export.rows and all(re.fullmatch(r"[0-9]{1,3}(\.0*)?(e\+?0[0-2])?", label) for label in export.rows):
-        return [f"n{round(float(label))}" for label in export.rows]
-    names = [re.sub(r"[^A-Za-z0-9_]+", "_", label).strip("_") for label in export.rows or _headings(export)]
-    return names if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names) else []
+def _read_nodes(key: str, given: object) -> tuple[str, ...]:
+    names = list(given) if isinstance(given, list | tuple) else [given]
+    limits.whole(f"the number of {key}", len(names), 0, limits.NODES)
+    return tuple(map(node_name, names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +95,9 @@ class Maxwell:
     Args:
         matrix: in fF, or with text such as ``"0.1 pF"`` for entries.
         nodes: the name of each row.
-        ground: the node or nodes that are the ground; one called ``ground`` always is. ``[]`` says that none is.
-            Without it, nodes that no element reaches draw a warning, since one of them may be the ground plane.
+        ground: the node or nodes that are the ground. A node called ``ground`` always is. Give ``[]`` to say that no
+            node is. If this is left out, nodes that no element reaches draw a warning, since one of them may be the
+            ground plane.
 
     >>> qhb.circuits.Maxwell([[100, -92], [-92, 300]], ["island", "plane"], ground="plane").ground
     ('plane',)
@@ -105,34 +109,47 @@ class Maxwell:
     ground: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        settle(self, nodes=_names, ground=lambda key, given: None if given is None else _names(key, given))
+        settle(self, nodes=_read_nodes)
+        if self.ground is not None:
+            settle(self, ground=_read_nodes)
         C = square_matrix("capacitance", self.matrix, CAPACITANCE)
-        if len(set(self.nodes)) != len(self.nodes) or len(self.nodes) != len(C):
-            raise InputError(f"capacitance has {len(C)} rows; give nodes as many different names, in their order")
-        if unknown := [name for name in self.ground or () if name not in self.nodes]:
-            raise InputError(
-                f"the ground {unknown[0]} is no node of the matrix; use one of {', '.join(self.nodes[:8])}"
-            )
-        object.__setattr__(self, "matrix", checked(symmetrized("capacitance", C, self.nodes)))
-        self._check(np.asarray(self.matrix))
+        self._check_names(rows=len(C))
+        C = symmetrized("capacitance", C, self.nodes)
+        self._check_signs_and_size(C)
+        self._check_positive(C)
+        object.__setattr__(self, "matrix", checked(C))
 
-    def _check(self, C: np.ndarray) -> None:
-        mutual = C - np.diag(C.diagonal())
-        if mutual.max() > NOISE * abs(C).max():
-            i, j = np.unravel_index(mutual.argmax(), C.shape)
+    def _check_names(self, rows: int) -> None:
+        are_distinct = len(set(self.nodes)) == len(self.nodes)
+        if not are_distinct or len(self.nodes) != rows:
+            raise InputError(f"capacitance has {rows} rows; give nodes as many different names, in their order")
+        for name in self.ground or ():
+            if name not in self.nodes:
+                raise InputError(f"the ground {name} is no node of the matrix; use one of {listed(self.nodes)}")
+
+    def _check_signs_and_size(self, C: np.ndarray) -> None:
+        largest = abs(C).max()
+        off_diagonal = C - np.diag(C.diagonal())
+        if off_diagonal.max() > NOISE * largest:
+            i, j = _place_of_largest(off_diagonal)
             raise InputError(
                 f"capacitance has a positive entry off its diagonal, between {self.nodes[i]} and {self.nodes[j]};"
                 " in the Maxwell matrix that is minus the mutual one, and the diagonal is each node's total"
             )
-        if not 1e-5 < abs(C).max() < 1e9:
-            raise InputError(f"capacitance is of the size {abs(C).max():g} fF, which is not usual; check its unit")
-        kept = [n for n, name in enumerate(self.nodes) if renamed(self, name) != GROUND]
-        if len(kept) == len(C) and abs(C.sum(axis=1)).max() < 1e-9 * C.max():
-            kept.pop()  # it has no capacitance to the outside, so only differences count
-        if not kept:
+        least, most = USUAL_SIZES
+        if not least < largest < most:
+            raise InputError(f"capacitance is of the size {largest:g} fF, which is not usual; check its unit")
+
+    def _check_positive(self, C: np.ndarray) -> None:
+        """The charging energy must be positive for every motion of the nodes that are not the ground."""
+        free = [n for n, name in enumerate(self.nodes) if renamed(self, name) != GROUND]
+        to_outside = C.sum(axis=1)
+        if len(free) == len(C) and abs(to_outside).max() < ISOLATED * C.max():
+            free.pop()  # only differences of the phases count, so the last node serves as the ground
+        if not free:
             raise InputError("every node of the matrix is the ground; name only the ground plane")
         remedy = "each diagonal entry is the node's total, so it must be at least the sum of its mutual capacitances"
-        check_positive("capacitance", C[np.ix_(kept, kept)], [self.nodes[n] for n in kept], remedy)
+        check_positive("capacitance", C[np.ix_(free, free)], [self.nodes[n] for n in free], remedy)
 
     @classmethod
     def from_file(
@@ -143,7 +160,7 @@ class Maxwell:
         ground: str | Sequence[str] | None = None,
         unit: str | None = None,
     ) -> Self:
-        """From the table that Q3D, Palace or COMSOL exports, or from plain CSV.
+        """The matrix in a table that Q3D, Palace or COMSOL exports, or in plain CSV.
 
         Args:
             file: its path.
@@ -155,63 +172,41 @@ class Maxwell:
         >>> qhb.circuits.Maxwell.from_file(folder / "C.csv").nodes
         ('n1', 'n2')
         """
-        matrix, named = read_capacitances(file, unit)
-        if not nodes and not named:
+        matrix, names_in_file = read_capacitances(file, unit)
+        if not nodes and not names_in_file:
             raise InputError(f"{file} has no ASCII names for its nodes; add nodes = [...], row by row")
         with within(str(file)):
-            return cls(matrix, nodes or named, ground=ground)
+            return cls(matrix, nodes or names_in_file, ground=ground)
 
 
 def renamed(maxwell: Maxwell, node: str) -> str:
-    """A node as the network knows it."""
+    """The name of a node in the network, where every node that the matrix declares as the ground is called so."""
     return GROUND if node in (maxwell.ground or ()) else node
 
 
-def _femtofarads(unit: object) -> float:
-    return factor("the matrix", str(unit), CAPACITANCE)
-
-
-def in_unit(given: object, unit: object) -> np.ndarray:
-    """A matrix of bare numbers in some unit, in fF."""
-    return _femtofarads(unit) * square_matrix("capacitance", given, None)
-
-
-def read_capacitances(file: object, unit: str | None) -> tuple[np.ndarray, list[str]]:
-    """The matrix in fF, and its nodes if the file names them."""
-    if not isinstance(file, str | os.PathLike):
-        raise InputError(f"file is {quoted(file)}; give a path")
-    with within(str(file)):
-        export = read_export(file)
-        rows, columns = export.values.shape
-        if columns == rows + 1 and np.array_equal(export.values[:, 0], np.arange(1, columns)):
-            export = export._replace(values=export.values[:, 1:], columns=export.columns[1:])  # terminals by number
-        elif rows != columns:
-            raise InputError(f"the table has {rows} rows of {columns} numbers; export just one square matrix")
-        stated = [one for one in (export.capacitance_unit, unit) if one is not None]
-        factors = set(map(_femtofarads, stated))
-        if len(factors) != 1:
-            raise InputError(
-                f"it is in {stated[0]}; remove unit" if stated else 'its header states no unit; add such as unit = "fF"'
-            )
-        return _in_the_order_of_its_rows(export) * factors.pop(), names_in(export)
-
-
 def capacitors(maxwell: Maxwell) -> list[NetworkBranch]:
-    """They have no names."""
-    entries = matrix_entries(np.asarray(maxwell.matrix), [renamed(maxwell, node) for node in maxwell.nodes])
-    return [NetworkBranch("", nodes, mass=C / (8 * electrical.GHZ_FEMTOFARAD)) for nodes, C in entries]
+    """The unnamed branches that a matrix stands for. Each has the mass 1 / 8E_C."""
+    nodes = [renamed(maxwell, node) for node in maxwell.nodes]
+    mass_per_femtofarad = 1 / (8 * electrical.GHZ_FEMTOFARAD)
+    entries = matrix_entries(np.asarray(maxwell.matrix), nodes)
+    return [NetworkBranch("", ends, mass=mass_per_femtofarad * C) for ends, C in entries]
 
 
 def floating(maxwell: Maxwell, branches: Sequence[NetworkBranch]) -> list[str]:
-    """The nodes that no junction or inductor reaches, if nothing says which node is the ground."""
+    """The nodes that might be the ground plane: those that no junction or inductor reaches, if no ground is named."""
     if maxwell.ground is not None or GROUND in maxwell.nodes:
         return []
-    return [node for node in maxwell.nodes if not any(node in one.nodes for one in branches if one.is_inductive)]
+    reached = {node for branch in branches if branch.is_inductive for node in branch.nodes}
+    return [node for node in maxwell.nodes if node not in reached]
 
 
 def doubt_about(nodes: Sequence[str]) -> tuple[str, ...]:
+    """The warning that these nodes are taken as floating, or no warning if there are none."""
+    if not nodes:
+        return ()
+    names = ", ".join(nodes[:MOST_FLOATING])
     reason = (
-        f"the capacitance matrix has no ground, so its nodes {', '.join(nodes[:12])} are taken as floating;"
+        f"the capacitance matrix has no ground, so its nodes {names} are taken as floating;"
         " if one is the ground plane, name it as ground, and if none is, write ground = []"
     )
-    return (reason,) if nodes else ()
+    return (reason,)

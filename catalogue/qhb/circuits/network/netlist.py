@@ -1,23 +1,23 @@
 """Any circuit, as a list of elements between named nodes."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from qhb.circuits import electrical, naming
+from qhb.circuits import naming
 from qhb.circuits.base import changed
-from qhb.circuits.expansion import Parameter
-from qhb.circuits.fields import settle, within
+from qhb.circuits.fields import settle
 from qhb.circuits.network import elements, maxwell, scqubits_circuit
 from qhb.circuits.network.branches import GROUND, NetworkBranch
 from qhb.circuits.network.elements import Element
+from qhb.circuits.network.graph import listed
 from qhb.circuits.network.lumped import Lumped
 from qhb.circuits.network.maxwell import Maxwell
-from qhb.reading import user_text
+from qhb.circuits.sweep import Parameter
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
@@ -26,20 +26,24 @@ if TYPE_CHECKING:
     import scqubits
 
 
-def _named(key: str, given: object) -> tuple[Element, ...]:
-    """An unnamed element is called after its nodes, with _2, _3, … if that name is taken."""
-    if not isinstance(given, list | tuple) or not all(isinstance(one, Element) for one in given):
+def _read_elements(key: str, given: object) -> tuple[Element, ...]:
+    """The elements, each with a name. An unnamed one is called after its nodes, with _2, _3, … if that is taken."""
+    if not isinstance(given, list | tuple) or not all(isinstance(element, Element) for element in given):
         raise InputError(f"{key} must be a list of qhb.circuits.Element; got {quoted(given)}")
     limits.whole(f"the number of {key}", len(given), 1, limits.ELEMENTS)
-    taken = [one.name for one in given if one.name]
-    if twice := [name for name in taken if taken.count(name) > 1]:
-        raise InputError(f"two elements are called {twice[0]}; rename one")
-    found = []
-    for one in given:
-        if not one.name:
-            taken.append(naming.unused("_".join(node for node in one.nodes if node != GROUND), taken))
-        found.append(one if one.name else replace(one, name=taken[-1]))
-    return tuple(found)
+    taken = [element.name for element in given if element.name]
+    for name in taken:
+        if taken.count(name) > 1:
+            raise InputError(f"two elements are called {name}; rename one")
+
+    named = []
+    for element in given:
+        if not element.name:
+            after_nodes = "_".join(node for node in element.nodes if node != GROUND)
+            element = replace(element, name=naming.unused(after_nodes, taken))
+            taken.append(element.name)
+        named.append(element)
+    return tuple(named)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,90 +71,121 @@ class Netlist(Lumped):
     symbols: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        settle(self, elements=_named)
+        settle(self, elements=_read_elements)
         if self.capacitance is not None:
             self._check_matrix(self.capacitance)
         for symbol, targets in self.symbols.items():
-            if not targets or not all(self._unit(target) is not None for target in targets):
+            if not targets or any(self._unit_of(target) is None for target in targets):
                 raise InputError(f"the symbol {quoted(symbol)} stands for {quoted(targets)}; list such as left.EJ")
 
     def _check_matrix(self, matrix: object) -> None:
+        """Refuse an element that the matrix's ground shorts, and a node whose name seems not to match the matrix's."""
         if not isinstance(matrix, Maxwell):
             raise InputError(f"capacitance must be a qhb.circuits.Maxwell; got {quoted(matrix)}")
-        ends = [node for one in self.elements for node in one.nodes]
-        for one in self.elements:
-            if {maxwell.renamed(matrix, node) for node in one.nodes} == {GROUND}:
-                raise InputError(f"both ends of {one.name} are the ground; check its nodes")
-            for node in one.nodes:
-                if node not in (GROUND, *matrix.nodes) and ends.count(node) == 1:
+        all_ends = [node for element in self.elements for node in element.nodes]
+        for element in self.elements:
+            if _ends_in_network(element, matrix) == (GROUND, GROUND):
+                raise InputError(f"both ends of {element.name} are the ground; check its nodes")
+            for node in element.nodes:
+                is_known = node == GROUND or node in matrix.nodes
+                if not is_known and all_ends.count(node) == 1:
                     raise InputError(
-                        f"the node {node} of {one.name} is loose, since the capacitance matrix lacks it;"
-                        f" use one of {', '.join(matrix.nodes[:8])}"
+                        f"the node {node} of {element.name} is loose, since the capacitance matrix lacks it;"
+                        f" use one of {listed(matrix.nodes)}"
                     )
 
     @classmethod
     def from_scqubits(cls, circuit: "scqubits.Circuit | str | os.PathLike[str]") -> Self:
-        """From a `scqubits.Circuit` with its present values and fluxes, or from its description as text or as a file.
+        """The netlist of a `scqubits.Circuit` with its present values and fluxes, or of its description.
 
         The node 1 is called ``n1``, and a branch is called by its type and its number in the list, as in ``JJ1``. The
         description's symbols can be varied, and so can an object's Φ1, Φ2, … as ``flux1``, ``flux2``, …
 
         Args:
-            circuit: the object, the text, or the path. Offset charges are not taken over.
+            circuit: the object, or its description as text or as the path of a file. Offset charges are not taken over.
 
         >>> circuit = qhb.circuits.Netlist.from_scqubits("branches:\\n- [JJ, 0, 1, EJ = 30, 150MHz]")
         >>> round(qhb.System(circuit).vary(EJ=120).modes[0].frequency, 9)
         12.0
         """
-        if hasattr(circuit, "symbolic_circuit"):
-            described = scqubits_circuit.from_object(circuit)
-        elif isinstance(circuit, str) and re.search(r"\n|^\s*-\s*\[", circuit):
-            described = scqubits_circuit.from_text(circuit)
-        elif isinstance(circuit, str | os.PathLike):
-            text = user_text.read_text(circuit)
-            with within(str(circuit)):
-                described = scqubits_circuit.from_text(text)
-        else:
-            raise InputError(f"expected a scqubits Circuit, or its description; got {quoted(circuit)}")
+        described = scqubits_circuit.read(circuit)
         return cls(described.elements, symbols=described.symbols)
 
     def _branches(self) -> list[NetworkBranch]:
-        own = [elements.branch_of(one) for one in self.elements]
-        if (matrix := self.capacitance) is None:
-            return own
-        own = [
-            replace(one, nodes=(maxwell.renamed(matrix, one.nodes[0]), maxwell.renamed(matrix, one.nodes[1])))
-            for one in own
-        ]
-        return own + maxwell.capacitors(matrix)
+        matrix = self.capacitance
+        branches = []
+        for element in self.elements:
+            branch = elements.branch_of(element)
+            if matrix is not None:
+                branch = replace(branch, nodes=_ends_in_network(element, matrix))
+            branches.append(branch)
+        if matrix is not None:
+            branches += maxwell.capacitors(matrix)
+        return branches
 
     def _doubts(self) -> tuple[str, ...]:
-        return maxwell.doubt_about(maxwell.floating(self.capacitance, self._branches()) if self.capacitance else [])
+        if self.capacitance is None:
+            return ()
+        floating = maxwell.floating(self.capacitance, self._network.graph.branches)
+        return maxwell.doubt_about(floating)
 
     def derived(self) -> dict[str, Parameter]:
-        each = ((one, part) for one in self.elements for part in elements.PARTS)
-        energies = {f"{one.name}.{part[0]}": electrical.energy_among(part, vars(one)) for one, part in each}
-        return {name: Parameter(value, "GHz") for name, value in energies.items() if value is not None}
-
-    def adjustable(self) -> dict[str, Parameter]:
-        """A symbol stands in for its parameters as long as they agree."""
-        each = ((one.name, elements.parameters_of(one)) for one in self.elements)
-        found = {f"{name}.{key}": parameter for name, own in each for key, parameter in own.items()}
-        for symbol, targets in self.symbols.items():
-            if all(one in found and np.array_equal(found[one].value, found[targets[0]].value) for one in targets):
-                found = {symbol if name in targets else name: value for name, value in found.items()}
+        found = {}
+        for element in self.elements:
+            for key, energy in elements.energies_of(element).items():
+                found[f"{element.name}.{key}"] = Parameter(energy, "GHz")
         return found
 
-    def _unit(self, name: str) -> str | None:
+    def adjustable(self) -> dict[str, Parameter]:
+        """The parameters by name. Those that a symbol stands for are listed as that symbol, as long as they agree."""
+        return dict(self._parameters)
+
+    @cached_property
+    def _parameters(self) -> dict[str, Parameter]:
+        found = {}
+        for element in self.elements:
+            for key, parameter in elements.parameters_of(element).items():
+                found[f"{element.name}.{key}"] = parameter
+        for symbol, targets in self.symbols.items():
+            if _have_one_value(targets, found):
+                found = {symbol if name in targets else name: parameter for name, parameter in found.items()}
+        return found
+
+    def _unit_of(self, name: str) -> str | None:
+        """The unit of the parameter ``element.key``, or None if there is no such parameter."""
         owner, _, key = name.partition(".")
-        return next((elements.units_of(one).get(key) for one in self.elements if one.name == owner), None)
+        for element in self.elements:
+            if element.name == owner:
+                return elements.units_of(element).get(key)
+        return None
+
+    def _targets_of(self, name: str) -> Sequence[str]:
+        """The parameters ``element.key`` that a name sets. Only a symbol may set several."""
+        return self.symbols.get(name, [name])
 
     def accepts(self, name: str) -> bool:
-        return name in self.symbols or self._unit(name) is not None
+        return name in self.symbols or self._unit_of(name) is not None
 
     def unit(self, name: str) -> str:
-        return self._unit(self.symbols.get(name, [name])[0]) or ""
+        first_target = self._targets_of(name)[0]
+        return self._unit_of(first_target) or ""
 
     def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
-        each = {target: value for name, value in changes.items() for target in self.symbols.get(name, [name])}
-        return replace(self, elements=[changed(one, each, elements.adjusted) for one in self.elements])
+        by_target = {}
+        for name, value in changes.items():
+            by_target |= dict.fromkeys(self._targets_of(name), value)
+        adjusted_elements = [changed(element, by_target, elements.adjusted) for element in self.elements]
+        return replace(self, elements=adjusted_elements)
+
+
+def _ends_in_network(element: Element, matrix: Maxwell) -> tuple[str, str]:
+    """An element's two nodes, where one that the matrix declares as the ground is called so."""
+    first, second = element.nodes
+    return maxwell.renamed(matrix, first), maxwell.renamed(matrix, second)
+
+
+def _have_one_value(names: Sequence[str], parameters: Mapping[str, Parameter]) -> bool:
+    if any(name not in parameters for name in names):
+        return False
+    first, *others = (parameters[name].value for name in names)
+    return all(np.array_equal(first, other) for other in others)

@@ -1,10 +1,13 @@
-"""A network of branches at the minimum of its potential: its normal modes, and their response to a drive.
+"""A network of branches at the minimum of its potential, and its normal modes.
 
-With the incidence matrix D, the stiffnesses k_b = U_b″ and the masses m_b, the modes solve
+With the incidence matrix D, the stiffnesses k_b = U_b″ at the minimum and the masses m_b = 1 / 8E_C,b:
 
-    (Dᵀ k D) v = ω² (Dᵀ m D) v,    vᵀ (Dᵀ m D) v = 1,    φ = Σ_k v_k (a_k + a_k†) / √(2ω_k)
+    K = Dᵀ k D,    M = Dᵀ m D
+    K v_k = ω_k² M v_k,    v_kᵀ M v_k = 1
+    φ = Σ_k v_k (a_k + a_k†) / √(2ω_k)
 
-The first axis of every array here runs over the points of the sweep.
+Here φ holds the phases of the nodes, counted from the minimum. The first axis of an array runs over the points of the
+sweep, unless its description says that it has the sweep's shape.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,26 +18,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits import naming, wells
-from qhb.circuits.expansion import Sweep
+from qhb.circuits import naming
 from qhb.circuits.fields import within
-from qhb.circuits.network import loop_minima
-from qhb.circuits.network.branches import Bundle, NetworkBranch
-from qhb.circuits.network.graph import Graph
-from qhb.circuits.network.loop_minima import LoopPotential, quadratic_form
-from qhb.circuits.wells import Well
+from qhb.circuits.network.branches import NetworkBranch
+from qhb.circuits.network.bundles import Bundle
+from qhb.circuits.network.graph import Graph, listed
+from qhb.circuits.network.loop_minima import LoopPotential
+from qhb.circuits.network.matrices import applied, inverse_within, projected, quadratic_form, span, stacked, transposed
+from qhb.circuits.sweep import Sweep
+from qhb.circuits.wells import Well, flat_minimum
 from qhb.reading.quantities import Real
 from qhb.support import limits
 from qhb.support.errors import InputError
 
 SOFTEST = 1e-13
-"""A mode is flat if its ω² is below this part of the highest one's, which is near the rounding of the latter."""
+"""A mode is flat if its ω² is below this part of the highest mode's ω², since it is then lost in rounding."""
 
 
 class NormalModes(NamedTuple):
-    """Their names, ω by point and mode, and each node's zero-point phase v / √(2ω) by point, node and mode.
+    """The normal modes of a network.
 
-    `characters` are as an `Expansion` has them.
+    Attributes:
+        names: each mode has the name of the node that holds most of its charging energy.
+        frequencies: ω_k, by point and mode.
+        phases: the zero-point phases v_k / √(2ω_k), by point, node and mode. A mode is positive at its own node.
+        characters: the attribute of that name of an `Expansion`, by naming node, mode and point.
     """
 
     names: tuple[str, ...]
@@ -45,47 +53,69 @@ class NormalModes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """A graph of branches at every point of a sweep. Each step from its minimum to its modes is computed once."""
+
     graph: Graph
     sweep: Sweep
 
     def __post_init__(self) -> None:
-        most = min(limits.POINTS, limits.ENTRIES // (len(self.graph.branches) * len(self.graph.nodes)))
-        limits.whole("the number of points in a sweep of this circuit", prod(self.sweep.shape), 1, most)
+        entries_per_point = len(self.graph.branches) * len(self.graph.nodes)
+        most_points = min(limits.POINTS, limits.ENTRIES // entries_per_point)
+        limits.whole("the number of points in a sweep of this circuit", prod(self.sweep.shape), 1, most_points)
 
     def columns(self, values: Sequence[Real]) -> np.ndarray:
-        """By point and value."""
-        return loop_minima.stacked(values, self.sweep.shape).reshape(-1, len(values))
+        """Several values that each broadcast to the sweep's shape, as one array by point and value."""
+        return stacked(values, self.sweep.shape).reshape(-1, len(values))
+
+    def spread_over(self, names: Sequence[str], pattern: Mapping[str, Real]) -> np.ndarray:
+        """A drive's pattern as an array by point and name. It is zero for the names that the pattern leaves out."""
+        return self.columns([pattern.get(name, 0.0) for name in names])
+
+    # The minimum of the potential.
 
     @cached_property
     def wells(self) -> dict[Bundle, Well]:
-        """A bundle that lies in no loop finds its minimum alone."""
-        looped = [bundle for bundle in self.graph.bundles if self.graph.in_loop(bundle)]
-        found = {bundle: self._own_well(bundle) for bundle in self.graph.bundles if bundle not in looped}
-        if looped:
-            landscape = LoopPotential(looped, loop_minima.span(self.graph.incidence(looped)))
-            found |= zip(looped, landscape.lowest_wells(self.sweep.shape), strict=True)
+        """Each bundle's well at the lowest minimum. A bundle that lies in no loop finds its minimum on its own."""
+        graph = self.graph
+        found = {}
+        for bundle in graph.bundles:
+            if not graph.in_loop(bundle):
+                names = [branch.name for branch in bundle.branches]
+                with within(listed(names, " with ")):
+                    found[bundle] = bundle.well(len(self.sweep.shape))
+        if graph.looped:
+            potential = LoopPotential(graph.looped, directions=span(graph.incidence(graph.looped)))
+            found.update(zip(graph.looped, potential.lowest_wells(self.sweep.shape), strict=True))
         return found
-
-    def _own_well(self, bundle: Bundle) -> Well:
-        with within(" with ".join(one.name for one in bundle.branches[:8])):
-            return bundle.well(len(self.sweep.shape))
 
     @cached_property
     def bottoms(self) -> dict[NetworkBranch, Real]:
-        """The φ of each inductive branch at the minimum, in the sweep's shape."""
-        return {one: bundle.sign(one) * well.bottom for bundle, well in self.wells.items() for one in bundle.branches}
+        """The phase φ of each inductive branch at the minimum, in the sweep's shape."""
+        found = {}
+        for bundle, well in self.wells.items():
+            for branch in bundle.branches:
+                found[branch] = bundle.sign(branch) * well.bottom
+        return found
+
+    # The linear circuit about that minimum.
 
     @cached_property
     def incidence(self) -> np.ndarray:
+        """D, by branch and node."""
         return self.graph.incidence(self.graph.branches)
 
     @cached_property
     def stiffnesses(self) -> np.ndarray:
-        return self.columns([one.derivative(2, self.bottoms.get(one, 0.0)) for one in self.graph.branches])
+        """k_b = U_b″ at the minimum, by point and branch."""
+        each = []
+        for branch in self.graph.branches:
+            each.append(branch.derivative(2, self.bottoms[branch]) if branch.is_inductive else 0.0)
+        return self.columns(each)
 
     @cached_property
     def masses(self) -> np.ndarray:
-        return self.columns([0.0 if one.mass is None else one.mass for one in self.graph.branches])
+        """m_b = 1 / 8E_C,b, by point and branch."""
+        return self.columns([0.0 if branch.mass is None else branch.mass for branch in self.graph.branches])
 
     @cached_property
     def _K(self) -> np.ndarray:
@@ -97,75 +127,108 @@ class Network:
 
     @cached_property
     def compliance(self) -> np.ndarray:
-        """Z (Zᵀ K Z)⁻¹ Zᵀ: how far a force moves the massless nodes Z while the others stand still."""
-        return _inverse_within(self._K, self.graph.indicators(self.graph.massless))
+        """How far a force on the nodes moves the massless nodes, while the others stand still.
 
-    @cached_property
-    def _coordinates(self) -> np.ndarray:
-        """One pattern of node phases for each mode. Massless nodes follow it, and islands keep their charge."""
+        It is Z (Zᵀ K Z)⁻¹ Zᵀ by point, node and node, where each column of Z moves one massless set of nodes.
+        """
+        return inverse_within(self._K, self.graph.indicators(self.graph.massless))
+
+    def followed(self, theta: np.ndarray) -> np.ndarray:
+        """The phases θ_b that a flux drive adds to the branches, after the massless nodes have given way to them.
+
+        Both θ and the result are by point and branch.
+        """
+        if not self.graph.massless:
+            return theta
+        forces = -(self.stiffnesses * theta) @ self.incidence
+        moves = applied(self.compliance, forces)
+        return theta + moves @ self.incidence.T
+
+    # The normal modes.
+
+    def _oscillating_motions(self) -> np.ndarray:
+        """As many motions of the nodes as there are modes, as columns. The modes are combinations of these motions.
+
+        The common phase of an island or of a massless set is left out. Instead, in each motion the massless nodes
+        follow to where no force acts on them, and each island shifts so that its charge stays zero.
+        """
         graph = self.graph
-        idle = loop_minima.span(graph.indicators(graph.massless + graph.islands))
-        basis = loop_minima.span(np.eye(len(idle)) - idle @ idle.T)
-        if not basis.size:
+        motions = np.eye(len(graph.nodes))
+        if graph.massless or graph.islands:
+            left_out = span(graph.indicators(graph.massless + graph.islands))
+            motions = span(motions - left_out @ left_out.T)
+        if not motions.size:
             raise InputError("the circuit has no mode; put a capacitance, C or EC, across a junction or an inductor")
-        limits.whole("the number of modes", basis.shape[1], 1, limits.MODES)
-        if graph.massless:
-            basis = basis - self.compliance @ self._K @ basis
-        if islands := graph.islands[0 if graph.is_grounded else 1 :]:
-            basis = basis - _inverse_within(self._M, graph.indicators(islands)) @ self._M @ basis
-        return basis if graph.is_grounded else self._centred(basis)
+        limits.whole("the number of modes", motions.shape[1], 1, limits.MODES)
 
-    def _centred(self, basis: np.ndarray) -> np.ndarray:
-        """Without a ground, phases are counted from their mean, with each node's capacitance as its weight."""
-        weights = np.einsum("pii->pi", self._M)[:, None, :]
-        return basis - weights @ basis / weights.sum(axis=-1, keepdims=True)
+        if graph.massless:
+            motions = motions - self.compliance @ self._K @ motions
+        # Without a ground, the charge of one island follows from that of the others.
+        islands = graph.islands if graph.is_grounded else graph.islands[1:]
+        if islands:
+            inverse_mass = inverse_within(self._M, graph.indicators(islands))
+            motions = motions - inverse_mass @ self._M @ motions
+        return motions if graph.is_grounded else self._counted_from_mean(motions)
+
+    def _counted_from_mean(self, motions: np.ndarray) -> np.ndarray:
+        """The motions of a circuit without a ground, less their mean. Each node's capacitance is its weight."""
+        weights = np.diagonal(self._M, axis1=1, axis2=2)[:, None, :]
+        mean = weights @ motions / weights.sum(axis=-1, keepdims=True)
+        return motions - mean
+
+    def _eigenmodes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The solutions of K v = ω² M v in rising order: ω by point and mode, and v by point, node and mode.
+
+        With the Cholesky factor M = L Lᵀ, the motions are rescaled by L⁻ᵀ to unit mass. Then K alone is diagonalized.
+        """
+        try:
+            motions = self._oscillating_motions()
+            L = np.linalg.cholesky(projected(self._M, motions))
+            of_unit_mass = motions @ transposed(np.linalg.inv(L))
+        except np.linalg.LinAlgError:
+            raise InputError("the capacitances or inductances differ too much in size; check their units") from None
+        omega_squared, rotation = np.linalg.eigh(projected(self._K, of_unit_mass))
+        is_stiff = omega_squared[:, 0] > SOFTEST * omega_squared[:, -1]
+        if not is_stiff.all():
+            raise flat_minimum()
+        return np.sqrt(omega_squared), of_unit_mass @ rotation
 
     @cached_property
     def modes(self) -> NormalModes:
-        """Each is named after the node that holds most of its charging energy, and is positive there."""
-        try:
-            basis = self._coordinates
-            whitened = basis @ np.linalg.inv(np.linalg.cholesky(_projected(self._M, basis))).swapaxes(-1, -2)
-        except np.linalg.LinAlgError:
-            raise InputError("the capacitances or inductances differ too much in size; check their units") from None
-        squares, rotation = np.linalg.eigh(_projected(self._K, whitened))
-        if not (squares[:, 0] > SOFTEST * squares[:, -1]).all():
-            raise wells.flat_minimum()
-        v = whitened @ rotation
-        softened = np.array([one.is_nonlinear for one in self.graph.branches]) @ abs(self.incidence) > 0
-        nodes, order = naming.name_modes(v * (self._M @ v), self.graph.nodes, softened)
-        frequencies = np.sqrt(np.take_along_axis(squares, order, axis=1))
+        """The normal modes, in the order of the nodes after which they are named."""
+        omega, v = self._eigenmodes()
+        shares = v * (self._M @ v)  # each node's share of each mode's charging energy
+        naming_nodes, order = naming.name_modes(shares, self.graph.nodes, self._nodes_with_junctions())
+
+        omega = np.take_along_axis(omega, order, axis=1)
         v = np.take_along_axis(v, order[:, None, :], axis=2)
-        scale = np.copysign(1 / np.sqrt(2 * frequencies), v[:, nodes, np.arange(len(nodes))])
-        phases = v * scale[:, None, :]
-        characters = np.copysign(np.sqrt(abs(v * (self._M @ v))), phases)[:, nodes].transpose(1, 2, 0)
-        return NormalModes(tuple(self.graph.nodes[n] for n in nodes), frequencies, phases, characters)
+        shares = np.take_along_axis(shares, order[:, None, :], axis=2)
+
+        at_own_node = v[:, naming_nodes, np.arange(len(naming_nodes))]
+        signed_scale = np.copysign(1 / np.sqrt(2 * omega), at_own_node)
+        phases = v * signed_scale[:, None, :]
+        characters = np.copysign(np.sqrt(abs(shares)), phases)
+        return NormalModes(
+            names=tuple(self.graph.nodes[n] for n in naming_nodes),
+            frequencies=omega,
+            phases=phases,
+            characters=characters[:, naming_nodes].transpose(1, 2, 0),
+        )
+
+    def _nodes_with_junctions(self) -> np.ndarray:
+        """Whether a nonlinear branch ends at each node."""
+        is_nonlinear = [branch.is_nonlinear for branch in self.graph.branches]
+        return self.incidence[is_nonlinear].any(axis=0)
 
     @cached_property
     def branch_phases(self) -> np.ndarray:
-        """λ_bk in radians, by point, branch and mode."""
+        """λ_bk = (D v_k)_b / √(2ω_k) in radians, by point, branch and mode."""
         return self.incidence @ self.modes.phases
 
     @cached_property
     def node_charges(self) -> np.ndarray:
-        """n_ik of N_i = −i Σ_k n_ik (a_k − a_k†), by point, node and mode."""
+        """The zero-point charges n_ik = (M v_k)_i √(ω_k / 2), by point, node and mode.
+
+        The charge on node i, in Cooper pairs, is N_i = −i Σ_k n_ik (a_k − a_k†).
+        """
         return self._M @ self.modes.phases * self.modes.frequencies[:, None, :]
-
-    def followed(self, theta: np.ndarray) -> np.ndarray:
-        """The phases θ that a flux drive adds to the branches, once the massless nodes have followed them."""
-        if not self.graph.massless:
-            return theta
-        forces = (self.stiffnesses * theta) @ self.incidence
-        return theta - np.einsum("pij,pj->pi", self.compliance, forces) @ self.incidence.T
-
-    def spread_over(self, names: Sequence[str], pattern: Mapping[str, Real]) -> np.ndarray:
-        """By point and name, with zero for those that the pattern leaves out."""
-        return self.columns([pattern.get(name, 0.0) for name in names])
-
-
-def _projected(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    return basis.swapaxes(-1, -2) @ matrix @ basis
-
-
-def _inverse_within(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    return basis @ np.linalg.inv(_projected(matrix, basis)) @ basis.T

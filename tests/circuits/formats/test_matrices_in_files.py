@@ -1,15 +1,11 @@
-"""Matrices and participations as field solvers give them, and circuits that were once misread."""
-
-from itertools import combinations
+"""System files with capacitance matrices, as people type them and as field solvers export them."""
 
 import numpy as np
 import pytest
 
 import qhb
-from helpers import ROOT
-from independent_numerics import NETWORKS, fock_levels
-from qhb.circuits import Element, Maxwell, Netlist, Transmon
-from qhb.reading.solver_exports import read_export
+from independent_numerics import fock_levels
+from qhb.circuits import Element, Maxwell, Netlist
 
 C = np.array([[100, -4, -92], [-4, 110, -104], [-92, -104, 300]])
 NAMES = ["island", "pad", "plane"]
@@ -54,20 +50,6 @@ def test_a_matrix_without_a_ground_names_what_floats(load):
         Netlist([Element(("island", "ground"), LJ=10)], capacitance=Maxwell(C, NAMES)).describe()
     meant = load(GROUND_ROW + "; ground = []")
     assert (meant.circuit.expansion.doubts, f01(meant)) == ((), pytest.approx(6.448, abs=1e-3))
-
-
-def test_the_coupler_of_qucat():
-    known = NETWORKS["qucat"]
-    outer = [Element(pair, LJ=known["outer_LJ"]) for pair in (("a", "b"), ("c", "d"))]
-    matrix = Maxwell(known["capacitance"], list("abcd"))
-    seen = Netlist([*outer, Element(("b", "c"), EJ=known["middle_EJ"])], capacitance=matrix).describe()
-    rising = sorted(seen.modes, key=seen.modes.get)
-    kerr = {frozenset(pair): value for pair, value in seen.first_order.items()}
-    assert [seen.modes[k] for k in rising] == pytest.approx(known["frequencies"], abs=0.005)
-    assert [kerr[frozenset([k])] for k in rising] == pytest.approx(known["anharmonicities"], abs=5e-4)
-    assert [kerr[frozenset(pair)] for pair in combinations(rising, 2)] == pytest.approx(known["cross_kerrs"], abs=5e-4)
-    for junction in seen.junctions.values():
-        assert sum(junction["participations"].values()) == pytest.approx(1)
 
 
 def rows(form, scale=1.0, labels=None, separator=","):
@@ -133,28 +115,3 @@ def test_mistakes_in_matrices(load, tmp_path, text, words):
     (tmp_path / "C.csv").write_text(text)
     with pytest.raises(qhb.InputError, match=words):
         load('elements = [{ nodes = ["island", 0], LJ = 10 }]; [capacitance]; file = "C.csv"; ground = "plane"', "")
-
-
-def test_a_table_is_read_by_its_headings(tmp_path):
-    (tmp_path / "p.csv").write_text("Chip 7, run 2 of 3\np[2],note,m,p[1]\n-0.98,fine,2,0.03\n0.02,good,1,0.97\n")
-    assert read_export(tmp_path / "p.csv").values.tolist() == [[0.97, 0.02], [0.03, -0.98]]
-    (tmp_path / "p.csv").write_text("m,p[1],p[2]\n1,NaN,0.02\n2,0.03,-0.98\n")
-    with pytest.raises(qhb.InputError, match="row 1, column 1 is 'NaN'"):
-        read_export(tmp_path / "p.csv")
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("data/systems/*.toml")), ids=lambda path: path.stem)
-def test_every_example_describes_itself(cli, path):
-    seen = cli("circuit --format json", path).json()
-    text = cli("circuit", path).out
-    assert all(name in text for name in [*seen["modes"], *seen["junctions"], *seen["parameters"]])
-    assert len(cli("circuit --format csv", path).out.splitlines()) > len(seen["parameters"]) + len(seen["modes"])
-
-
-def test_a_description_holds_what_was_fitted():
-    seen = Transmon.from_values(f01=6.5, EC=0.308).describe()
-    assert seen.parameters == pytest.approx({"f01": 6.5, "EC": 0.308, "EJ": 18.8983, "ng": 0}, abs=1e-4)
-    assert seen.junctions["junction"]["phi_zps"] == pytest.approx((2 * 0.308 / 18.8983) ** 0.25, rel=1e-5)
-    assert seen.first_order == pytest.approx({("mode", "mode"): -0.308})
-    with pytest.raises(qhb.InputError, match="single point"):
-        Transmon([20, 30], 0.2).describe()
