@@ -67,7 +67,7 @@ class Graph:
         """The branches that end at a node."""
         return [branch for branch in self.branches if node in branch.nodes]
 
-    def incidence(self, links: Sequence[NetworkBranch] | Sequence[Bundle]) -> np.ndarray:
+    def incidence(self, links: Sequence[NetworkBranch | Bundle]) -> np.ndarray:
         """The incidence matrix D, by link and node. D times the nodes' phases gives the phase across each link."""
         D = np.zeros((len(links), len(self.nodes)))
         for row, link in enumerate(links):

@@ -74,7 +74,7 @@ def check_positive(name: str, matrix: np.ndarray, nodes: Sequence[str], remedy: 
     """Refuse a matrix that is not positive definite, and name the node that its lowest eigenvector moves most."""
     values, vectors = np.linalg.eigh(matrix)
     if values[0] <= SINGULAR * values[-1]:
-        worst = abs(vectors[:, 0]).argmax()
+        worst = int(abs(vectors[:, 0]).argmax())
         raise InputError(f"{name} is not a positive matrix, chiefly at {nodes[worst]}; {remedy}")
 
 

@@ -171,7 +171,7 @@ class Netlist(Lumped):
         return self._unit_of(first_target) or ""
 
     def adjusted(self, changes: Mapping[str, Quantity]) -> Self:
-        by_target = {}
+        by_target: dict[str, Quantity] = {}
         for name, value in changes.items():
             by_target |= dict.fromkeys(self._targets_of(name), value)
         adjusted_elements = [changed(element, by_target, elements.adjusted) for element in self.elements]

@@ -218,7 +218,7 @@ class Network:
     def _nodes_with_junctions(self) -> np.ndarray:
         """Whether a nonlinear branch ends at each node."""
         is_nonlinear = [branch.is_nonlinear for branch in self.graph.branches]
-        return self.incidence[is_nonlinear].any(axis=0)
+        return abs(self.incidence[is_nonlinear]).sum(axis=0) > 0
 
     @cached_property
     def branch_phases(self) -> np.ndarray:

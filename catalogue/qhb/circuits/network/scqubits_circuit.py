@@ -176,7 +176,7 @@ def _from_object(circuit: "scqubits.Circuit") -> Described:
     Its fluxes Φ1, Φ2, … become the symbols flux1, flux2, …, each for the first branch that has exactly that flux.
     """
     as_written, symbols = _from_text(circuit.input_string)
-    present_values = {}
+    present_values: dict[str, Checked] = {}
     for symbol, targets in symbols.items():
         present_values |= dict.fromkeys(targets, Checked(getattr(circuit, symbol)))
     present_fluxes = {flux: float(getattr(circuit, flux.name)) for flux in circuit.external_fluxes}
