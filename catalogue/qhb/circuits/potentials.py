@@ -11,7 +11,7 @@ import numpy as np
 
 from qhb.circuits import wells
 from qhb.circuits.base import Circuit
-from qhb.circuits.wells import Window
+from qhb.circuits.wells import Well, Window
 from qhb.reading.quantities import Quantity, Real
 from qhb.support.errors import InputError, quoted
 
@@ -96,9 +96,14 @@ class SymbolicPotential(PhasePotential):
         return Window(centre=(low + high) / 2, half_width=abs(high - low) / 2, periodic=False)
 
     @cached_property
-    def minimum(self) -> Real:
+    def well(self) -> Well:
+        """The lowest well of this potential on its own."""
         dimensions = max(map(np.ndim, self.parameters.values()), default=0)
-        return wells.lowest_well(self.derivative, self.window(), dimensions).bottom
+        return wells.lowest_well(self.derivative, self.window(), dimensions)
+
+    @property
+    def minimum(self) -> Real:
+        return self.well.bottom
 
 
 def evaluated(expression: "Expr", values: "Mapping[str | Symbol, Real]") -> Real:

@@ -9,6 +9,7 @@ import numpy as np
 
 from qhb.circuits import wells
 from qhb.circuits.network.branches import NetworkBranch
+from qhb.circuits.potentials import SymbolicPotential
 from qhb.circuits.wells import Well, Window
 from qhb.reading.quantities import Real
 
@@ -92,12 +93,23 @@ class Bundle:
             return Well(self.rest, depth=np.inf, minima=1)
         if self.is_cosine and not self.stated_window:
             well = self._cosine_well()
+        elif self._lone_expression:
+            well = self._lone_expression.well  # The search that sets the branch's own stiffness is not repeated.
         else:
             well = wells.lowest_well(self.derivative, self._window(), dimensions)
         curvature = self.derivative(2, well.bottom)
         if np.any(curvature < FLAT * self.own_stiffness):
             raise wells.flat_minimum()
         return well
+
+    @property
+    def _lone_expression(self) -> SymbolicPotential | None:
+        """The sympy expression that is the whole of U, if there is one."""
+        branch, *others = self.branches
+        has_more = bool(others or branch.cosines) or branch.EL is not None or np.any(branch.flux)
+        if has_more or not isinstance(branch.potential, SymbolicPotential):
+            return None
+        return branch.potential
 
     def _cosine_well(self) -> Well:
         """The well in closed form: Σ_b E_Jb cos(φ + θ_b) = |z| cos(φ + arg z), with z = Σ_b E_Jb exp(iθ_b)."""
