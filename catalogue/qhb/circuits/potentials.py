@@ -27,7 +27,11 @@ class PhasePotential(ABC):
 
     @abstractmethod
     def derivative(self, m: int, phi: Real) -> Real:
-        """The m-th derivative of U at the phase φ, in GHz. With m = 0 it is U itself."""
+        """The m-th derivative of U at the phase `phi`, in GHz. With m = 0 it is U itself.
+
+        >>> float(qhb.circuits.Transmon(EJ=30, EC=0.15).derivative(2, 0.0))
+        30.0
+        """
 
     @abstractmethod
     def window(self) -> Window:
@@ -40,7 +44,11 @@ class PhasePotential(ABC):
 
 
 class PhaseCircuit(Circuit, PhasePotential):
-    """A circuit H = 4 E_C N² + U(φ). An element of a netlist can take such a circuit as its potential."""
+    """A circuit H = 4 E_C N² + U(φ). An element of a netlist can take such a circuit as its potential.
+
+    >>> qhb.circuits.Element(("qubit", "ground"), potential=qhb.circuits.Transmon(EJ=30, EC=0.15)).potential.EC
+    0.15
+    """
 
     EC: Quantity
 
