@@ -39,7 +39,7 @@ BLOCK = 200_000
 """The most samples that are relaxed at once, which bounds the memory."""
 
 
-class _Findings(NamedTuple):
+class _PulledPhase(NamedTuple):
     """What pulling one bundle's phase shows: the well as seen along that phase, and the phases of each minimum met."""
 
     well: Well
@@ -136,14 +136,14 @@ class LoopPotential:
             bottom = wells.picked(candidates, lowest[..., None])
         raise InputError("the potential has no lowest minimum; check the signs of its terms, and the size of each flux")
 
-    def _pull(self, b: int, bottom: np.ndarray, response: np.ndarray) -> _Findings:
+    def _pull(self, b: int, bottom: np.ndarray, response: np.ndarray) -> _PulledPhase:
         """What is met when the phase of bundle b is pulled from a minimum past its period, in both directions.
 
         Args:
             response: how far a force on bundle b moves each bundle in the linear circuit.
         """
         if not self.bundles[b].is_nonlinear:
-            return _Findings(Well(bottom[..., b], depth=np.inf, minima=1), bottom[None])
+            return _PulledPhase(Well(bottom[..., b], depth=np.inf, minima=1), bottom[None])
 
         profile = self._profile(b, bottom, response)
         middle = len(profile) // 2  # the sample that is not pulled at all
@@ -161,7 +161,7 @@ class LoopPotential:
         is_copy = self._is_whole_periods(minima - bottom)
         other = np.where(is_copy, np.inf, heights).min(axis=0, initial=np.inf)
         well = Well(bottom[..., b], depth, minima=1 + np.isfinite(other), other=other)
-        return _Findings(well, minima)
+        return _PulledPhase(well, minima)
 
     def _profile(self, b: int, bottom: np.ndarray, response: np.ndarray) -> np.ndarray:
         """The relaxed phases while bundle b is held at evenly spaced distances from the minimum, on both sides."""
