@@ -72,7 +72,8 @@ def compare_one_point(system):
     period = 1 / frequency
 
     reference = PropagatorSolver(expansion, BASIS_LEVELS, period / 400)
-    exact, _ = reference.labelled(frequency, xi_squared, WATCHED_LEVELS)
+    bearing_names = reference.states_at(frequency, xi_squared, WATCHED_LEVELS).own
+    exact = reference.modes(frequency, xi_squared).quasienergies[bearing_names]
     amplitude = float(reference.amplitude(frequency, xi_squared))
 
     def is_accurate(quasienergies):

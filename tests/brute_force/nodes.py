@@ -1,10 +1,11 @@
-"""A netlist in the lab frame, with each node diagonalized on plane waves. It uses no normal modes."""
+"""Small netlists, and their H in the lab frame with each node diagonalized alone. That uses no normal modes."""
 
 from functools import reduce
 
 import numpy as np
 
 from independent_numerics import CHARGING, INDUCTIVE, incidence, potential
+from qhb.circuits import Element, Netlist
 
 
 def joined(elements, sizes, offsets=None):
@@ -32,3 +33,20 @@ def joined(elements, sizes, offsets=None):
     H = sum(on(i, matrix) for i, matrix in enumerate(energies))
     H = H + sum(8 * EC[i, k] * N[i] @ N[k] for i in range(len(N)) for k in range(i))
     return H, dict(zip(nodes, N, strict=True))
+
+
+def pair(a, b, coupling=2.0):
+    """Two nodes with these elements to ground, joined by a capacitor in fF."""
+    return Netlist([Element(("a", "ground"), **a), Element(("b", "ground"), **b), Element(("a", "b"), C=coupling)])
+
+
+def chain(count):
+    """So many transmons, each joined to the first."""
+    nodes = "abcd"[:count]
+    elements = [Element((node, "ground"), EJ=25 + 5 * n, C=140) for n, node in enumerate(nodes)]
+    return Netlist(elements + [Element((node, "a"), C=3) for node in nodes[1:]])
+
+
+def energies(found):
+    """The levels that `floquet` found, by their states."""
+    return {tuple(level.state): level.energy for level in found.levels}

@@ -1,53 +1,63 @@
-"""A transmon on its charge states, H = 4 E_C (N − n_g)² − E_J cos φ."""
+"""The levels of transmons, H = 4 E_C (N − n_g)² − E_J cos φ, at all the points of a sweep at once.
+
+The fits of measured values call these functions at every step. The charge states are the plane waves in φ.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+
+from qhb.brute_force.plane_waves import PlaneWaves
 
 BLOCK = 2_000_000
 """The most matrix elements to hold at once."""
 
 
 class PartLevels(NamedTuple):
-    """The lowest levels from the ground state, by point and level, and the real ⟨m|N|n⟩, by point, m and n."""
+    """The lowest levels of a transmon or a resonator, alone.
+
+    Attributes:
+        energies: from the ground state, by point and level.
+        i_charge: ⟨m| iN |n⟩, which is real, by point, m and n.
+    """
 
     energies: np.ndarray
-    charge: np.ndarray
+    i_charge: np.ndarray
 
 
-def _charges(ratio: np.ndarray, levels: int) -> np.ndarray:
-    """Those that the lowest levels reach. The ground state's spread is (E_J / 32 E_C)^¼."""
-    last = int((ratio.max() / 32) ** 0.25 * (5.5 + 2 * np.sqrt(levels)) + levels / 2 + 3)
-    return np.arange(-last, last + 1)
+def blocks(points: int, elements_each: int) -> list[np.ndarray]:
+    """The points of a sweep in groups whose matrices together hold about `BLOCK` elements."""
+    count = 1 + points * elements_each // BLOCK
+    return np.array_split(np.arange(points), min(points, count))
 
 
-def _hamiltonian(charges: np.ndarray, ratio: np.ndarray, ng: np.ndarray) -> np.ndarray:
-    """H / E_C, by point."""
-    hopping = np.eye(len(charges), k=1) + np.eye(len(charges), k=-1)
-    return 4 * (charges - ng[:, None, None]) ** 2 * np.eye(len(charges)) - ratio[:, None, None] / 2 * hopping
+def _charge_states(ratio: np.ndarray, levels: int) -> PlaneWaves:
+    """The charge states that the lowest levels reach, for the largest of some E_J/E_C.
+
+    The spread of the ground state is (E_J / 32 E_C)^¼. Level n reaches 2√n spreads, and its tail 5.5 more. Without a
+    junction it would have the charge n / 2.
+    """
+    spread = (ratio.max() / 32) ** 0.25
+    in_the_well = spread * (2 * np.sqrt(levels) + 5.5)
+    as_a_rotor = levels / 2 + 3
+    return PlaneWaves(2 * np.pi, int(in_the_well + as_a_rotor))
 
 
 def transitions(ratio: np.ndarray, ng: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """f01 and f12 in units of E_C, by point. E_J/E_C and the offset charge are given by point."""
-    charges = _charges(ratio, 3)
-    blocks = np.array_split(np.arange(len(ratio)), min(len(ratio), 1 + len(ratio) * len(charges) ** 2 // BLOCK))
-    each = [np.linalg.eigvalsh(_hamiltonian(charges, ratio[i], (ng[i] + 0.5) % 1 - 0.5))[:, :3] for i in blocks]
-    f01, f12 = np.diff(np.concatenate(each)).T
+    waves = _charge_states(ratio, 3)
+    lowest = np.empty((len(ratio), 3))
+    for block in blocks(len(ratio), len(waves.grid) ** 2):
+        potential = -np.outer(ratio[block], np.cos(waves.grid))
+        kinetic = np.full(len(block), 4.0)
+        lowest[block] = waves.energies(kinetic, potential, ng[block])[:, :3]
+    f01, f12 = np.diff(lowest).T
     return f01, f12
 
 
 def ladder(EJ: np.ndarray, EC: np.ndarray, levels: int) -> PartLevels:
-    """At n_g = 0, where level n has the parity (−1)^n. Each parity is solved apart, so that close levels do not mix."""
-    charges = _charges(EJ / EC, levels)
-    H = _hamiltonian(charges, EJ / EC, 0 * EJ)
-    identity = np.eye(len(charges))
-    energies = np.empty((len(EJ), levels))
-    states = np.empty((len(EJ), len(charges), levels))
-    for odd in (0, 1):
-        sector = (identity + (-1) ** odd * identity[::-1])[:, charges >= odd]
-        sector /= np.linalg.norm(sector, axis=0)
-        values, vectors = np.linalg.eigh(sector.T @ H @ sector)
-        kept = len(range(odd, levels, 2))
-        energies[:, odd::2] = values[:, :kept]
-        states[..., odd::2] = sector @ vectors[..., :kept]
-    return PartLevels(EC[:, None] * (energies - energies[:, :1]), states.swapaxes(1, 2) * charges @ states)
+    """The lowest levels without an offset charge, where level n has the parity (−1)^n. E_J and E_C are by point."""
+    waves = _charge_states(EJ / EC, levels)
+    potential = -np.outer(EJ, np.cos(waves.grid))
+    found = waves.levels(4 * EC, potential, np.zeros(len(EJ)), levels)
+    return PartLevels(found.energies - found.energies[:, :1], found.derivative)

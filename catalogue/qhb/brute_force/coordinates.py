@@ -10,30 +10,35 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space, polar
 
 from qhb.brute_force.harmonic import Forcing, Harmonic
+from qhb.brute_force.plane_waves import PlaneWaves
 
 ROUNDING = 1e-8
 """Directions are parallel, and a potential is periodic, if they are so to this part. Normal modes keep more digits."""
 FURTHEST_BARRIER = 25
-"""In zero-point spreads. No basis reaches a barrier beyond this, so the phase may as well be an oscillator's."""
+"""No basis reaches a barrier that is so many zero-point spreads away, so its phase may as well be an oscillator's."""
+PROBES = np.array([-0.6, -0.5, -0.27])
+"""The places, in periods, at which a potential is compared with itself one period on."""
+MOMENTUM_TAIL = 4
+"""The momentum of level n reaches √n over the spread of z. The plane waves reach so many such units further."""
 
 
-class Island(NamedTuple):
-    """A coordinate that some junctions hold alone, with a potential of this period."""
+class PeriodicPhase(NamedTuple):
+    """The coordinate of an island: some junctions hold it alone, and its potential has this period."""
 
     junctions: tuple[int, ...]
     period: float
     offset_charge: float
 
 
-class Local(NamedTuple):
+class CoordinateLevels(NamedTuple):
     """One coordinate's own lowest levels.
 
     Attributes:
-        derivative: ∂/∂z = iπ between them.
-        grid, waves: for an island, points in one period and the levels on them.
+        position, derivative: z and ∂/∂z = iπ between the levels.
+        grid: for an island, points in one period. It is empty for an oscillator.
+        waves: the levels on that grid, by point and level.
     """
 
     energies: np.ndarray
@@ -43,28 +48,69 @@ class Local(NamedTuple):
     waves: np.ndarray
 
 
-def _island(harmonic: Harmonic, j: int) -> Island | None:
-    """The x_j of an island can move by a period, along its softest path, without stretching anything else."""
+def _island(harmonic: Harmonic, j: int) -> PeriodicPhase | None:
+    """The island whose coordinate is x_j, if x_j can move by a period without stretching anything else.
+
+    It moves along its softest path, on which each other x_i follows with the slope ⟨x_i x_j⟩ / ⟨x_j²⟩ of a static pull.
+    """
     junction = harmonic.junctions[j]
-    shares = harmonic.participations
-    spreads = np.linalg.norm(shares, axis=1)
-    if junction.phase is None or np.pi >= FURTHEST_BARRIER * spreads[j] * np.asarray(junction.phase).item():
+    if junction.phase is None:
         return None
+    participations = harmonic.participations
+    spreads = np.linalg.norm(participations, axis=1)
     period = 2 * np.pi / np.asarray(junction.phase).item()
-    compliance = 2 * (shares[j] ** 2 / harmonic.frequencies).sum()
-    slopes = 2 * shares / harmonic.frequencies @ shares[j] / compliance
+    if period / 2 >= FURTHEST_BARRIER * spreads[j]:
+        return None
+
+    compliances = 2 * (participations / harmonic.frequencies) @ participations[j]
+    slopes = compliances / compliances[j]
     moved = np.flatnonzero(abs(slopes) * spreads[j] > ROUNDING * spreads).tolist()
-    if np.any(np.linalg.norm(shares - np.outer(slopes, shares[j]), axis=1)[moved] > ROUNDING * spreads[moved]):
+
+    # Every junction that moves with x_j must depend on x_j alone.
+    across = np.linalg.norm(participations - np.outer(slopes, participations[j]), axis=1)
+    if np.any(across[moved] > ROUNDING * spreads[moved]):
         return None
-    z = period * np.array([[-0.6, -0.5, -0.27], [0.4, 0.5, 0.73]])
-    U = z**2 / (2 * compliance) + np.sum([harmonic.potential(i, slopes[i] * z) for i in moved], axis=0)
-    if abs(U[1] - U[0]).max() > ROUNDING * period**2 / compliance:
+
+    def potential(z: np.ndarray) -> np.ndarray:
+        of_junctions = [harmonic.potential(i, slopes[i] * z) for i in moved]
+        return z**2 / (2 * compliances[j]) + np.sum(of_junctions, axis=0)
+
+    mismatch = potential(period * (PROBES + 1)) - potential(period * PROBES)
+    if abs(mismatch).max() > ROUNDING * period**2 / compliances[j]:
         return None
-    return Island(tuple(moved), period, np.asarray(junction.offset_charge).item())
+    return PeriodicPhase(tuple(moved), period, np.asarray(junction.offset_charge).item())
+
+
+def _islands(harmonic: Harmonic) -> dict[int, PeriodicPhase]:
+    """Every island, by the junction whose x is its coordinate."""
+    islands: dict[int, PeriodicPhase] = {}
+    for j in range(len(harmonic.junctions)):
+        if any(j in island.junctions for island in islands.values()):
+            continue
+        island = _island(harmonic, j)
+        if island is not None:
+            islands[j] = island
+    return islands
+
+
+def _with_oscillators(of_islands: np.ndarray, softness: np.ndarray) -> np.ndarray:
+    """A: the islands' rows, and then those of oscillators that the potential joins neither to them nor to each other.
+
+    Args:
+        softness: 1 / ω_k², by mode.
+    """
+    from scipy.linalg import null_space
+
+    rest = null_space(of_islands * softness).T if len(of_islands) else np.eye(len(softness))
+    _, turn = np.linalg.eigh(rest * softness @ rest.T)
+    return np.vstack([of_islands, turn.T @ rest])
 
 
 class Coordinates:
-    """The islands come first.
+    """The coordinates of a harmonic circuit. The islands come first.
+
+    Args:
+        find_islands: if it is false, the coordinates are the modes themselves, and every one is an oscillator.
 
     Attributes:
         slopes: x_j = Σ_i slopes[j, i] z_i.
@@ -72,19 +118,13 @@ class Coordinates:
         spreads: each √⟨z_i²⟩ in its own harmonic ground state.
     """
 
-    def __init__(self, harmonic: Harmonic) -> None:
+    def __init__(self, harmonic: Harmonic, *, find_islands: bool = True) -> None:
         self.harmonic = harmonic
         arms = harmonic.participations * np.sqrt(2 * harmonic.frequencies)
         softness = harmonic.frequencies**-2
-        self.islands: list[Island] = []
-        leading = []
-        for j in range(len(arms)):
-            if not any(j in one.junctions for one in self.islands) and (island := _island(harmonic, j)):
-                self.islands.append(island)
-                leading.append(j)
-        rest = null_space(arms[leading] * softness).T if leading else np.eye(len(softness))
-        rest = np.linalg.eigh(rest * softness @ rest.T)[1].T @ rest
-        self.A = np.vstack([arms[leading], rest])
+        islands = _islands(harmonic) if find_islands else {}
+        self.islands = list(islands.values())
+        self.A = _with_oscillators(arms[list(islands)], softness) if find_islands else np.eye(len(softness))
         self.G = self.A @ self.A.T
         self.stiffness = 1 / (self.A**2 @ softness)
         self.slopes = arms @ np.linalg.inv(self.A)
@@ -92,25 +132,35 @@ class Coordinates:
 
     @cached_property
     def mixing(self) -> np.ndarray:
-        """The rotation that is nearest to a_k† = Σ_i mixing[k, i] b_i†, where b_i† raises coordinate i."""
+        """The rotation that is nearest to a_k† = Σ_i mixing[k, i] b_i†, where b_i† raises the coordinate i."""
+        from scipy.linalg import polar
+
         scale = np.sqrt(2 * self.harmonic.frequencies)[:, None]
-        return polar(scale * np.linalg.inv(self.A) * self.spreads + self.A.T / (scale * self.spreads))[0]
+        from_positions = scale * np.linalg.inv(self.A) * self.spreads
+        from_momenta = self.A.T / (scale * self.spreads)
+        rotation, _ = polar(from_positions + from_momenta)
+        return rotation
 
     def periodic(self, i: int, z: np.ndarray, forcing: Forcing) -> np.ndarray:
-        """An island's whole potential, by point and time, less its tilt."""
+        """An island's whole potential less its tilt, by point z and time."""
         return self._tilted(i, z, forcing) - np.outer(z, self._tilt(i, forcing))
 
     def _tilted(self, i: int, z: np.ndarray, forcing: Forcing) -> np.ndarray:
-        each = ((j, np.add.outer(self.slopes[j, i] * z, forcing.shifts[j])) for j in self.islands[i].junctions)
-        return self.stiffness[i] * z[:, None] ** 2 / 2 + sum(self.harmonic.potential(j, x) for j, x in each)
+        """An island's whole potential, by point z and time. The shifts of its junctions tilt it."""
+        potential = self.stiffness[i] * z[:, None] ** 2 / 2
+        for j in self.islands[i].junctions:
+            x = np.add.outer(self.slopes[j, i] * z, forcing.shifts[j])
+            potential = potential + self.harmonic.potential(j, x)
+        return potential
 
     def _tilt(self, i: int, forcing: Forcing) -> np.ndarray:
+        """The mean slope of an island's potential over one period, by time."""
         period = self.islands[i].period
         left, right = self._tilted(i, np.array([-period, period]) / 2, forcing)
         return (right - left) / period
 
     def linear_terms(self, forcing: Forcing) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """φ, γ and Θ by coordinate and time, with φ·z + γ·π in H.
+        """φ, γ and Θ, each by coordinate and time, where H holds φ·z + γ·π.
 
         A force on an island is not periodic. The change of gauge ψ → exp(iΘ·z) ψ with dΘ/dt = φ moves it into γ.
         """
@@ -123,28 +173,36 @@ class Coordinates:
             on_position[i] = 0
         return on_position, on_momentum - self.G @ gauge, gauge
 
-    def local(self, i: int, levels: int, forcing: Forcing) -> Local:
-        """An oscillator's Fock states, or an island's levels in its mean potential."""
+    def own_levels(self, i: int, count: int, forcing: Forcing) -> CoordinateLevels:
+        """The lowest levels of one coordinate alone."""
         if i < len(self.islands):
-            return self._on_plane_waves(i, levels, forcing)
-        a = np.diag(np.sqrt(np.arange(1, levels)), 1)
-        energies = np.sqrt(self.G[i, i] * self.stiffness[i]) * np.arange(levels)
-        return Local(energies, self.spreads[i] * (a + a.T), (a - a.T) / (2 * self.spreads[i]), np.empty(0), np.empty(0))
+            return self._island_levels(i, count, forcing)
+        return self._oscillator_levels(i, count)
 
-    def _on_plane_waves(self, i: int, levels: int, forcing: Forcing) -> Local:
-        _, period, offset = self.islands[i]
-        # The highest level's momentum, and eight zero-point spreads more.
-        last = int(max(levels, (np.sqrt(levels) + 4) / self.spreads[i] * period / (2 * np.pi)))
-        steps = np.arange(-last, last + 1)
-        grid = period * steps / len(steps)
-        # The phase exp(−i n_g z) goes with each wave, so that the levels in the well are real for any offset charge.
-        momenta = 2 * np.pi / period * (steps - ((offset + 0.5) % 1 - 0.5))
-        plane = np.exp(1j * np.outer(grid, momenta)) / np.sqrt(len(steps))
-        derivative = np.real_if_close(plane * (1j * momenta) @ plane.conj().T, tol=ROUNDING)
-        H = -self.G[i, i] / 2 * derivative @ derivative + np.diag(self.periodic(i, grid, forcing).mean(axis=1))
-        energies, waves = np.linalg.eigh(H)
-        waves = waves[:, :levels]
-        links = (waves.conj().T @ derivative @ waves).diagonal(1)
-        waves = waves * np.cumprod([1, *np.where(links == 0, 1, np.sign(links.conj()))])  # as in a Fock basis
-        back = waves.conj().T
-        return Local(energies[:levels], back * grid @ waves, back @ derivative @ waves, grid, waves)
+    def _oscillator_levels(self, i: int, count: int) -> CoordinateLevels:
+        """An oscillator's Fock states."""
+        lowering = np.diag(np.sqrt(np.arange(1, count)), 1)
+        frequency = np.sqrt(self.G[i, i] * self.stiffness[i])
+        position = (lowering + lowering.T) * self.spreads[i]
+        derivative = (lowering - lowering.T) / (2 * self.spreads[i])
+        return CoordinateLevels(frequency * np.arange(count), position, derivative, np.empty(0), np.empty(0))
+
+    def _island_levels(self, i: int, count: int, forcing: Forcing) -> CoordinateLevels:
+        """An island's levels in its potential averaged over time."""
+        island = self.islands[i]
+        largest_momentum = (np.sqrt(count) + MOMENTUM_TAIL) / self.spreads[i]
+        last = max(count, int(largest_momentum * island.period / (2 * np.pi)))
+        basis = PlaneWaves(island.period, last)
+
+        kinetic = np.array([self.G[i, i] / 2])
+        potential = self.periodic(i, basis.grid, forcing).mean(axis=1)
+        found = basis.levels(kinetic, potential[None], np.array([island.offset_charge]), count)
+
+        # As in a Fock basis, each ⟨n| ∂/∂z |n + 1⟩ is made positive.
+        links = found.derivative[0].diagonal(1)
+        turns = np.where(links == 0, 1, np.sign(links.conj()))
+        phases = np.cumprod([1, *turns])
+        waves = found.on_grid[0] * phases
+        derivative = phases.conj()[:, None] * found.derivative[0] * phases
+        position = (waves.conj().T * basis.grid) @ waves
+        return CoordinateLevels(found.energies[0], position, derivative, basis.grid, waves)

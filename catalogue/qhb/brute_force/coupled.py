@@ -1,116 +1,142 @@
-"""The lowest levels of transmons and resonators with capacitive couplings, by diagonalization.
+"""The lowest levels of transmons and resonators with capacitive couplings, at all the points of a sweep at once.
 
     H = Σ_i H_i + Σ_c g_c N_i N_j / |⟨0|N_i|1⟩ ⟨0|N_j|1⟩|
 
-on products of the parts' own eigenstates. It keeps the parity of the number of quanta.
+The basis is the products of the parts' own eigenstates. H keeps the parity of the number of quanta, so each parity is
+solved apart. The fit of measured values calls this at every step and for up to 16 parts, so the basis is small and
+fixed, and the first shell outside it acts at second order. `product_levels` is the general and converged counterpart.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations_with_replacement, product
+from collections.abc import Sequence
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.charge_basis import BLOCK, PartLevels
+from qhb.brute_force.charge_basis import PartLevels, blocks
+from qhb.brute_force.product_basis import ProductBasis, fock_states
 from qhb.circuits import naming
+from qhb.model.transition import Quanta
 from qhb.support import limits
 
-Occupations = tuple[int, ...]
+NAMED_QUANTA = 2
+"""The levels of up to so many quanta are returned. They give every frequency, anharmonicity and chi."""
+FEW_PARTS = 4
+QUANTA_OF_FEW = 6
+QUANTA_OF_MANY = 4
+"""The most quanta in the states that are diagonalized, for up to `FEW_PARTS` parts and for more."""
+STEPS = (1, 3)
+"""The numbers of levels by which a charge moves its part. Parity forbids even steps, and longer ones are negligible."""
 
 
 def oscillator(frequency: np.ndarray, levels: int) -> PartLevels:
+    """The lowest levels of a resonator, whose frequency is given by point."""
     lowering = np.diag(np.sqrt(np.arange(1, levels)), 1)
-    charge = np.broadcast_to(lowering + lowering.T, (len(frequency), levels, levels))
-    return PartLevels(np.outer(frequency, np.arange(levels)), charge)
+    i_charge = np.broadcast_to(lowering - lowering.T, (len(frequency), levels, levels))
+    return PartLevels(np.outer(frequency, np.arange(levels)), i_charge)
 
 
-def _shell(parts: int, quanta: int) -> Iterator[Occupations]:
-    for chosen in combinations_with_replacement(range(parts), quanta):
-        yield tuple(chosen.count(i) for i in range(parts))
+class _LinkElements(NamedTuple):
+    """The two parts that a coupling joins, and the rows and columns of its elements in a sector."""
+
+    parts: tuple[int, int]
+    rows: np.ndarray
+    columns: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class _Sector:
-    """The states of one parity. Those with up to `quanta` are diagonalized, and the next shell acts at second order."""
+class _ParitySector:
+    """The states whose number of quanta has the parity of `quanta`.
 
-    parts: int
-    links: Sequence[tuple[int, int]]
-    quanta: int
+    The inner states, with up to `quanta`, come first and are diagonalized. The outer ones have two quanta more.
+    """
 
-    @cached_property
-    def size(self) -> int:
-        """How many states are diagonalized."""
-        size = sum(comb(self.parts + n - 1, n) for n in range(self.quanta % 2, self.quanta + 1, 2))
-        return limits.whole("the number of states that a fit of so many parts needs", size, 1, limits.STATES)
+    def __init__(self, parts: int, links: Sequence[tuple[int, int]], quanta: int) -> None:
+        inner = sum(comb(parts + n - 1, n) for n in range(quanta % 2, quanta + 1, 2))
+        self._inner = limits.whole("the number of states that a fit of so many parts needs", inner, 1, limits.STATES)
+        states = [state for state in fock_states(parts, quanta + 2) if sum(state) % 2 == quanta % 2]
+        states.sort(key=sum)
+        self._basis = ProductBasis(states)
+        self._named = [state for state in states if sum(state) <= NAMED_QUANTA]
+        self._links = [self._elements_of(link) for link in links]
 
-    @cached_property
-    def states(self) -> np.ndarray:
-        """By rising number of quanta."""
-        return np.array([one for n in range(self.quanta % 2, self.quanta + 3, 2) for one in _shell(self.parts, n)])
+    def _elements_of(self, link: tuple[int, int]) -> _LinkElements:
+        """Where a coupling takes the inner states."""
+        rows, columns = self._basis.pairs(link, self._inner)
+        quanta = self._basis.quanta[:, list(link)]
+        steps = abs(quanta[rows] - quanta[columns])
+        is_kept = np.isin(steps, STEPS).all(axis=1)
+        return _LinkElements(link, rows[is_kept], columns[is_kept])
 
-    @cached_property
-    def _joined(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each link, the rows and columns between which it acts."""
-        size = self.size
-        place = {state: n for n, state in enumerate(map(tuple, self.states.tolist()))}
-        found = []
-        for i, j in self.links:
-            pairs = []
-            for column, state in enumerate(self.states[:size].tolist()):
-                for step_i, step_j in product((-3, -1, 1, 3), repeat=2):
-                    reached = list(state)
-                    reached[i] += step_i
-                    reached[j] += step_j
-                    if (row := place.get(tuple(reached))) is not None:
-                        pairs.append((row, column))
-            rows, columns = np.array(pairs).T
-            found.append((rows, columns))
-        return found
+    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Quanta, np.ndarray]:
+        """The energy, by point, of the eigenstate that holds most of each named state."""
+        energies = np.empty((len(g), len(self._named)))
+        for block in blocks(len(g), self._inner * len(self._basis)):
+            of_block = [PartLevels(part.energies[block], part.i_charge[block]) for part in ladders]
+            energies[block] = self._solve(of_block, g[block])
+        return dict(zip(self._named, energies.T, strict=True))
 
-    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Occupations, np.ndarray]:
-        """Of the states with up to two quanta. Each names the eigenstate that holds most of it."""
-        points = np.arange(len(g))
-        blocks = np.array_split(points, min(len(g), 1 + len(g) * self.size * len(self.states) // BLOCK))
-        named = self.states[self.states.sum(axis=1) <= 2]
-        each = [self._solve([PartLevels(E[i], N[i]) for E, N in ladders], g[i], len(named)) for i in blocks]
-        return dict(zip(map(tuple, named.tolist()), np.concatenate(each).T, strict=True))
+    def _coupling(self, link: _LinkElements, ladders: Sequence[PartLevels], g: np.ndarray) -> np.ndarray:
+        """The elements of g N_i N_j = −g (iN_i)(iN_j), with each charge in units of its ⟨0|N|1⟩, by point and pair."""
+        factors = {}
+        for i in link.parts:
+            i_charge = ladders[i].i_charge
+            factors[i] = i_charge / abs(i_charge[:, :1, 1:2])
+        return -g[:, None] * self._basis.elements(factors, link.rows, link.columns)
 
-    def _solve(self, ladders: Sequence[PartLevels], g: np.ndarray, count: int) -> np.ndarray:
-        size = self.size
-        bare = np.sum([one.energies[:, n] for one, n in zip(ladders, self.states.T, strict=True)], axis=0)
-        H = bare[:, :size, None] * np.eye(size)
-        outward = []
-        for c, (link, (rows, columns)) in enumerate(zip(self.links, self._joined, strict=True)):
-            elements = g[:, c, None]
-            for i in link:
-                charge = ladders[i].charge
-                elements = elements * charge[:, self.states[rows, i], self.states[columns, i]] / abs(charge[:, :1, 1])
-            inner = rows < size
-            H[:, rows[inner], columns[inner]] += elements[:, inner]
-            outward.append((rows[~inner] - size, columns[~inner], elements[:, ~inner, None]))
+    def _solve(self, ladders: Sequence[PartLevels], g: np.ndarray) -> np.ndarray:
+        """The energies of the named states, by point and state."""
+        inner = self._inner
+        of_parts = [part.energies[:, n] for part, n in zip(ladders, self._basis.quanta.T, strict=True)]
+        uncoupled = np.sum(of_parts, axis=0)
+        couplings = [self._coupling(link, ladders, g[:, c]) for c, link in enumerate(self._links)]
+
+        H = uncoupled[:, :inner, None] * np.eye(inner)
+        for link, elements in zip(self._links, couplings, strict=True):
+            is_inner = link.rows < inner
+            H[:, link.rows[is_inner], link.columns[is_inner]] += elements[:, is_inner]
         energies, vectors = np.linalg.eigh(H)
-        chosen = naming.assign(vectors[:, :count] ** 2)
+
+        chosen = naming.assign(vectors[:, : len(self._named)] ** 2)
         energies = np.take_along_axis(energies, chosen, axis=1)
         vectors = np.take_along_axis(vectors, chosen[:, None, :], axis=2)
-        leak = np.zeros((len(g), len(self.states) - size, count))
-        for rows, columns, elements in outward:
-            np.add.at(leak.swapaxes(0, 1), rows, (elements * vectors[:, columns]).swapaxes(0, 1))
-        detuning = energies[:, None, :] - bare[:, size:, None]
-        return energies + (np.copysign(np.hypot(detuning / 2, leak), detuning) - detuning / 2).sum(axis=1)
+
+        # Each outer state repels a level as in a system of two levels, which stays finite if the two are resonant.
+        to_outer = self._to_outer_states(couplings, vectors)
+        half_detuning = (energies[:, None, :] - uncoupled[:, inner:, None]) / 2
+        repulsion = np.copysign(np.hypot(half_detuning, to_outer), half_detuning) - half_detuning
+        return energies + repulsion.sum(axis=1)
+
+    def _to_outer_states(self, couplings: Sequence[np.ndarray], vectors: np.ndarray) -> np.ndarray:
+        """⟨outer state| H |level⟩, by point, outer state and level."""
+        points, inner, levels = vectors.shape
+        total = np.zeros((len(self._basis) - inner, points, levels))
+        for link, elements in zip(self._links, couplings, strict=True):
+            is_outer = link.rows >= inner
+            terms = elements[:, is_outer, None] * vectors[:, link.columns[is_outer]]
+            np.add.at(total, link.rows[is_outer] - inner, terms.swapaxes(0, 1))
+        return total.swapaxes(0, 1)
 
 
 class Coupled:
-    """Parts, by their number, and the pairs of them that are joined."""
+    """A number of parts, and the pairs of them that are joined.
+
+    Attributes:
+        rungs: how many levels of each part the basis reaches.
+    """
 
     def __init__(self, parts: int, links: Sequence[tuple[int, int]]) -> None:
-        quanta = 6 if parts <= 4 else 4
+        quanta = QUANTA_OF_FEW if parts <= FEW_PARTS else QUANTA_OF_MANY
         self.rungs = quanta + 3
-        self._sectors = [_Sector(parts, links, quanta), _Sector(parts, links, quanta - 1)]
+        self._even = _ParitySector(parts, links, quanta)
+        self._odd = _ParitySector(parts, links, quanta - 1)
 
-    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Occupations, np.ndarray]:
-        """From the ground state, for ladders of `rungs` levels and couplings by point and link."""
-        even, odd = (sector.levels(ladders, g) for sector in self._sectors)
-        ground = even[(0,) * len(ladders)]
-        return {state: energy - ground for state, energy in (even | odd).items()}
+    def levels(self, ladders: Sequence[PartLevels], g: np.ndarray) -> dict[Quanta, np.ndarray]:
+        """The levels of up to two quanta from the ground state, each by point.
+
+        Args:
+            ladders: each part's own lowest `rungs` levels.
+            g: the couplings, by point and link.
+        """
+        energies = self._even.levels(ladders, g) | self._odd.levels(ladders, g)
+        ground = energies[(0,) * len(ladders)]
+        return {state: energy - ground for state, energy in energies.items()}

@@ -2,19 +2,20 @@
 
     H = [[0, g], [g*, δ]],    gap² = δ² + 4 |g|²
 
-δ and g depend on which states name the levels. The gap does not.
+δ and g depend on which states name the levels. The gap does not. Throughout, x is the drive's frequency or its |ξ|².
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.linalg import polar
 
 from qhb.support import roots
 
 RESOLVED = 1e-10
 """A detuning below this part of the drive's frequency is zero."""
+NARROWEST = 10 * RESOLVED
+"""The parabola's points are at least this part of the drive's frequency apart in δ, so that rounding is not felt."""
 WIDEST = 0.01
 """The parabola's points lie within this part of x, so that a wide line is not sampled at no drive or far from it."""
 BRANCH = 0.25
@@ -26,15 +27,18 @@ CENTRED = 0.02
 MOST_WIDTHS = 8
 """How far the narrowest gap is sought from δ = 0, in widths. Further off, the levels have all but parted."""
 PROBE = 0.01
-"""The first slope along the strength is taken over this part of it."""
+"""The first slope along the strength is taken over this part of the strength."""
 LOWEST = 1e-3
 """The search stays above this part of its start, since neither a frequency nor a strength can be negative."""
 
 
-class Pair(NamedTuple):
-    """The lower level and an upper state, within the two Floquet modes that hold most of them.
+class LevelPair(NamedTuple):
+    """A transition's lower level and an upper state at one drive, within the two Floquet states that hold most of them.
 
-    `share` is the lesser weight of the transition's two levels there.
+    Attributes:
+        detuning, coupling: δ and g in GHz. The sign of g changes where the process is cancelled.
+        upper: the upper state, in the form in which the solver follows it to the next drive.
+        share: the lesser of the weights that the transition's two levels have in the pair.
     """
 
     detuning: float
@@ -42,9 +46,29 @@ class Pair(NamedTuple):
     upper: np.ndarray
     share: float
 
+    @classmethod
+    def of(cls, H: np.ndarray, upper: np.ndarray, share: float, phase: complex = 1) -> Self:
+        """The pair with this 2 × 2 Hamiltonian. Times `phase`, its coupling is either real or imaginary."""
+        link = H[0, 1] * phase
+        coupling = np.copysign(abs(H[0, 1]), link.real + link.imag)
+        detuning = (H[1, 1] - H[0, 0]).real
+        return cls(float(detuning), float(coupling), upper, float(share))
 
-class Centre(NamedTuple):
-    """The narrowest gap, with the slope of δ along x. If there is none nearby, it is where δ = 0."""
+    @property
+    def squared_gap(self) -> float:
+        """δ² + 4 g²"""
+        return self.detuning**2 + 4 * self.coupling**2
+
+
+class GapCentre(NamedTuple):
+    """The centre of an anticrossing.
+
+    Attributes:
+        x: where the gap is narrowest; or, if `is_narrowest` is false, where δ = 0.
+        coupling: half the gap there, with the sign of g.
+        share: as in `LevelPair`.
+        slope: dδ/dx.
+    """
 
     x: float
     coupling: float
@@ -52,68 +76,96 @@ class Centre(NamedTuple):
     slope: float
     is_narrowest: bool
 
+    @property
+    def width(self) -> float:
+        """The range of x over which δ grows from zero to the coupling."""
+        return abs(self.coupling / self.slope)
 
-Follow = Callable[[float, np.ndarray], Pair]
-"""The pair at x, from the upper state at a point nearby. x is the drive's frequency or its |ξ|²."""
+    def distance(self, other: "GapCentre") -> float:
+        """How far the place and the gap differ between two calculations, together and in GHz."""
+        in_place = abs((self.x - other.x) * other.slope)
+        in_gap = 2 * abs(abs(self.coupling) - abs(other.coupling))
+        return in_place + in_gap
+
+
+Follow = Callable[[float, np.ndarray], LevelPair]
+"""Gives the pair at x, from the upper state at a point nearby."""
 
 
 def two_levels(energies: np.ndarray, overlaps: np.ndarray, chosen: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    """H on two names, and as columns the combinations of Floquet states that are most like them.
+    """H on two named states, and as columns the combinations of Floquet states that are most like those two.
 
     Args:
         energies: the quasienergies, counted from that of a chosen state.
         overlaps: by Floquet state and name.
-        chosen: the two states that are the branches of the anticrossing.
+        chosen: the two Floquet states that are the branches of the anticrossing.
     """
+    from scipy.linalg import polar
+
     branches = energies[list(chosen)]
-    pieces = abs(energies[:, None] - branches).min(axis=1) <= BRANCH * np.ptp(branches)
-    turn = np.zeros_like(overlaps)
-    turn[pieces] = polar(overlaps[pieces])[0]
-    return turn.conj().T * energies @ turn, turn
+    from_a_branch = abs(energies[:, None] - branches).min(axis=1)
+    is_piece = from_a_branch <= BRANCH * np.ptp(branches)
+    combinations = np.zeros_like(overlaps)
+    combinations[is_piece], _ = polar(overlaps[is_piece])
+    H = (combinations.conj().T * energies) @ combinations
+    return H, combinations
 
 
-def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, photons: int | None) -> Centre | None:
-    """Where the lower level meets the upper state, which is followed as it mixes with others.
+def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, photons: int | None) -> GapCentre | None:
+    """Where the lower level meets the upper state, which is followed as it mixes with others; or None if it does not.
+
+    The search first finds δ = 0, and then walks from there to the narrowest gap.
 
     Args:
+        start: the x from which to search, at which the upper state is `upper`.
         frequency: the drive's at the start.
-        photons: how many the transition absorbs, if x is the frequency.
+        photons: how many the transition absorbs if x is the frequency, and None if x is the strength.
     """
-    latest = Pair(0.0, 0.0, upper, 0.0)
+    latest = LevelPair(0.0, 0.0, upper, 0.0)
 
     def detuning(x: np.ndarray) -> np.ndarray:
         nonlocal latest
         latest = pair(float(x), latest.upper)
-        return np.array(latest.detuning if abs(latest.detuning) > CENTRED * abs(latest.coupling) else 0.0)
+        is_centred = abs(latest.detuning) <= CENTRED * abs(latest.coupling)
+        return np.array(0.0 if is_centred else latest.detuning)
 
-    if photons is None:
-        step = PROBE * start
-        slope = (pair(start + step, upper).detuning - pair(start, upper).detuning) / step or 1.0
-    else:
-        slope = -photons
+    slope = _slope_in_strength(pair, start, upper) if photons is None else -photons
     root = roots.solve(detuning, np.array(start), slope, tolerance=RESOLVED * frequency, lower=LOWEST * start)
     if not root.found:
         return None
-    x = float(root.x)
-    level = Centre(x, latest.coupling, latest.share, float(root.slope), is_narrowest=False)
-    width = min(max(abs(level.coupling), 10 * RESOLVED * frequency) / abs(level.slope), WIDEST * x)
+    resonant = GapCentre(float(root.x), latest.coupling, latest.share, float(root.slope), is_narrowest=False)
+
+    least_spacing = NARROWEST * frequency / abs(resonant.slope)
+    spacing = min(max(resonant.width, least_spacing), WIDEST * resonant.x)
     # The coupling grows with the strength, so along that the gap may narrow all the way to no drive.
-    return _vertex(pair, level, width, latest, 1 if photons is None else MOST_WIDTHS)
+    most_steps = 1 if photons is None else MOST_WIDTHS
+    return _narrowest(pair, resonant, latest, spacing, most_steps)
 
 
-def _vertex(pair: Follow, level: Centre, width: float, near: Pair, tries: int) -> Centre:
-    """Near its minimum the squared gap is a parabola. Three points walk downhill until they hold its vertex."""
-    middle = near
-    place = level.x
-    for _ in range(tries):
-        pairs = [pair(place - width, middle.upper), middle, pair(place + width, middle.upper)]
-        a, b, c = np.polyfit([-1, 0, 1], [one.detuning**2 + 4 * one.coupling**2 for one in pairs], 2)
-        if a > 0 and abs(b) <= 2 * a:
-            gap = np.sqrt(max(c - b**2 / (4 * a), 0))
-            coupling = float(np.copysign(gap / 2, near.coupling))
-            share = min(near.share, middle.share)
-            return Centre(float(place - width * b / (2 * a)), coupling, share, level.slope, is_narrowest=True)
-        side = -1 if b > 0 else 1
-        place += side * width
-        middle = pairs[1 + side]
-    return level
+def _slope_in_strength(pair: Follow, power: float, upper: np.ndarray) -> float:
+    """dδ / d|ξ|², which comes from the Stark shifts. If they cancel exactly, any slope will do to start with."""
+    step = PROBE * power
+    rise = pair(power + step, upper).detuning - pair(power, upper).detuning
+    return rise / step or 1.0
+
+
+def _narrowest(pair: Follow, resonant: GapCentre, at_resonance: LevelPair, spacing: float, steps: int) -> GapCentre:
+    """The narrowest gap within so many steps of δ = 0, or else that place itself.
+
+    Near its minimum the squared gap is a parabola. Three points walk downhill until its vertex lies between them.
+    """
+    x = resonant.x
+    middle = at_resonance
+    for _ in range(steps):
+        left = pair(x - spacing, middle.upper)
+        right = pair(x + spacing, middle.upper)
+        curvature = (left.squared_gap + right.squared_gap) / 2 - middle.squared_gap
+        tilt = (right.squared_gap - left.squared_gap) / 2
+        if curvature > 0 and abs(tilt) <= 2 * curvature:
+            vertex = -tilt / (2 * curvature)
+            least_square = middle.squared_gap - curvature * vertex**2
+            coupling = np.copysign(np.sqrt(max(least_square, 0)) / 2, at_resonance.coupling)
+            share = min(at_resonance.share, middle.share)
+            return GapCentre(x + vertex * spacing, float(coupling), share, resonant.slope, is_narrowest=True)
+        x, middle = (x - spacing, left) if tilt > 0 else (x + spacing, right)
+    return resonant

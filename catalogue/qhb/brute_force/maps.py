@@ -1,20 +1,20 @@
 """Maps of P, the weight that a Floquet mode has outside the displaced level that it continues.
 
-At each frequency, the displaced level is a polynomial in ξ fitted to the modes, with those near an anticrossing left
-out. So frequencies are independent: they run side by side, and a map can stop and resume.
+`map_column` computes each frequency on its own. So frequencies run side by side, and a map can stop and resume.
 """
 
 import json
 import os
 import time
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from qhb.brute_force.map_column import column
 from qhb.brute_force.propagator_solver import PropagatorSolver, converged
 from qhb.circuits.expansion import Expansion
 from qhb.output.numbers import plain, table_of
@@ -30,12 +30,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
-SUPPORT = 16
-"""Further strengths, evenly spread in ξ, on which the fit rests."""
-DEGREE = 5
-"""Of the polynomial in ξ."""
+"""The version of the layout of a saved map."""
 SAVE_SECONDS = 2.0
-"""Between two saves of an unfinished map."""
+"""The time between two saves of an unfinished map."""
+MOST_BYTES = 100 * limits.GRID**2
+"""No map unpacks to more, so a file that would is not opened."""
+FINGERPRINT_LEVELS = 12
+"""So many of a circuit's lowest energies are in the fingerprint of its map."""
+SAME = 1e-8
+"""A saved map is resumed if its grid and its fingerprint agree with the new map's to this part."""
+ROUNDING = 1e-11
+"""A diagonalization gives an entry of the fingerprint to this part of the largest entry."""
+_UNREADABLE = (OSError, ValueError, KeyError, TypeError, EOFError, MemoryError, NotImplementedError, zipfile.BadZipFile)
+"""What reading a damaged or foreign file can raise."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,8 +77,14 @@ class FloquetMap(Result):
 
         >>> transmon.floquet_map(frequencies=(9.4, 9.6), grid=(3, 4)).save(folder / "map.npz")
         """
-        about = {"format": "qhb Floquet map", "version": FORMAT_VERSION, "levels": self.levels, "error": self.error}
-        about |= {"warnings": self.warnings, "fingerprint": self.fingerprint}
+        about = {
+            "format": "qhb Floquet map",
+            "version": FORMAT_VERSION,
+            "levels": self.levels,
+            "error": self.error,
+            "warnings": self.warnings,
+            "fingerprint": self.fingerprint,
+        }
         partial = Path(f"{path}.{os.getpid()}.part")
         try:
             with partial.open("wb") as file:
@@ -96,38 +109,26 @@ class FloquetMap(Result):
         (0, 1)
         """
         try:
-            with zipfile.ZipFile(path) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > 100 * limits.GRID**2:
-                    raise ValueError
-            with np.load(path, allow_pickle=False) as data:
-                about = json.loads(str(data["about"]))
+            _check_unpacked_size(path)
+            with np.load(path, allow_pickle=False) as arrays:
+                about = json.loads(str(arrays["about"]))
                 version = about["version"]
                 if version == FORMAT_VERSION:
-                    frequencies, powers, P = (data[name].astype(float) for name in ("frequencies", "xi_squared", "P"))
-                    P = P.reshape(len(about["levels"]), len(frequencies), len(powers))
-                    return cls(
-                        frequencies,
-                        powers,
-                        tuple(about["levels"]),
-                        P,
-                        about["error"],
-                        tuple(about["warnings"]),
-                        about["fingerprint"],
-                    )
-        except (
-            OSError,
-            ValueError,
-            KeyError,
-            TypeError,
-            EOFError,
-            MemoryError,
-            NotImplementedError,
-            zipfile.BadZipFile,
-        ):
+                    return cls._from_saved(about, arrays)
+        except _UNREADABLE:
             raise InputError(
                 f"{path} is not a readable Floquet map, and was left as it is; choose another file"
             ) from None
         raise InputError(f"{path} has map format {version} and this qhb reads format {FORMAT_VERSION}; upgrade qhb")
+
+    @classmethod
+    def _from_saved(cls, about: Json, arrays: Mapping[str, np.ndarray]) -> Self:
+        """The map from the JSON entry and the arrays of a file in the present format."""
+        frequencies = arrays["frequencies"].astype(float)
+        powers = arrays["xi_squared"].astype(float)
+        levels = tuple(about["levels"])
+        P = arrays["P"].astype(float).reshape(len(levels), len(frequencies), len(powers))
+        return cls(frequencies, powers, levels, P, about["error"], tuple(about["warnings"]), about["fingerprint"])
 
     def plot(self) -> "Figure":
         """Draw the map, and return the figure. `Landscape.checked` puts the diagrams' lines over it.
@@ -152,51 +153,22 @@ class FloquetMap(Result):
         return f"# {self._title()}"
 
     def to_dict(self) -> Json:
-        data = {
+        return {
             "unit": "GHz",
             "frequencies": plain(self.frequencies),
             "xi_squared": plain(self.xi_squared),
             "error": self.error,
-        }
-        return data | {
-            "P": {str(n): plain(P) for n, P in zip(self.levels, self.P, strict=True)},
+            "P": {str(level): plain(P) for level, P in zip(self.levels, self.P, strict=True)},
             "warnings": list(self.warnings),
         }
 
 
-def column(task: tuple[PropagatorSolver, float, np.ndarray, Sequence[int]]) -> np.ndarray:
-    """P at one frequency, for each level and strength."""
-    solver, frequency, powers, levels = task
-    # The fit needs points all along ξ, however the strengths asked for are spread.
-    amplitudes = solver.amplitude(frequency, np.concatenate([powers, powers.max() * np.linspace(0, 1, SUPPORT) ** 2]))
-    vectors = solver.propagator.modes(frequency, amplitudes).vectors
-    every = np.arange(len(amplitudes))
-    design = np.polynomial.chebyshev.chebvander(2 * amplitudes / amplitudes.max() - 1, DEGREE)
-    found = []
-    for fitted in solver.displaced(frequency, amplitudes)[:, :, list(levels)].transpose(2, 0, 1):
-        for floor in (0.05, 0.01, 1e-3, 1e-4, None):
-            overlaps = (fitted.conj()[:, None, :] @ vectors)[:, 0]
-            nearest = abs(overlaps).argmax(axis=1)
-            overlap = overlaps[every, nearest]
-            P = 1 - abs(overlap) ** 2
-            if floor is not None:
-                weights = 1 / (1 + P / max(floor, float(np.median(P))))[:, None]
-                modes = vectors[every, :, nearest] * (overlap.conj() / abs(overlap))[:, None]
-                fitted = design @ np.linalg.lstsq(design * weights, modes * weights, rcond=None)[0]
-                fitted /= np.linalg.norm(fitted, axis=1, keepdims=True)
-        found.append(np.maximum(P[: len(powers)], 0))
-    return np.array(found)
-
-
-def _resume(unfinished: FloquetMap, path: str | os.PathLike[str]) -> None:
-    old = FloquetMap.load(path)
-    for name in ("frequencies", "xi_squared", "levels", "fingerprint"):
-        theirs, ours = (getattr(one, name) for one in (old, unfinished))
-        if np.shape(theirs) != np.shape(ours) or not np.allclose(theirs, ours, rtol=1e-8, atol=0):
-            raise InputError(
-                f"{path} holds the map of another circuit or grid, and was left as it is; choose another file"
-            )
-    unfinished.P[:] = old.P
+def _check_unpacked_size(path: str | os.PathLike[str]) -> None:
+    """Raise a `ValueError` for an archive that would unpack to more than any map does."""
+    with zipfile.ZipFile(path) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+    if unpacked > MOST_BYTES:
+        raise ValueError("too large for a map")
 
 
 def compute(
@@ -209,32 +181,68 @@ def compute(
     executor: "Executor | None",
     quiet: bool,
 ) -> FloquetMap:
+    """The map that `System.floquet_map` returns, over these frequencies and these rising values of |ξ|².
+
+    One solver serves the whole map. It is converged under the strongest drive, at both ends and in the middle.
+    """
     limits.figures(len(frequencies) * len(powers), len(levels), "levels")
-    trials = [(float(frequency), powers[-1]) for frequency in frequencies[[0, len(frequencies) // 2, -1]]]
+    ends_and_middle = frequencies[[0, len(frequencies) // 2, -1]]
+    trials = [(float(frequency), powers[-1]) for frequency in ends_and_middle]
     solver, error, doubts = converged(expansion, trials, sorted({0, 1, *levels}))
-    limits.whole(
-        f"the number of strengths, with {solver.levels} levels,", len(powers), 2, limits.ENTRIES // solver.levels**2
-    )
-    basis = solver.propagator.basis
-    fingerprint = [*basis.energies[:12], abs(basis.momentum[0, 1]), solver.mode_frequency]
+    most_strengths = limits.ENTRIES // solver.size**2
+    limits.whole(f"the number of strengths, with {solver.size} levels,", len(powers), 2, most_strengths)
+
     P = np.full((len(levels), len(frequencies), len(powers)), np.nan)
-    result = FloquetMap(frequencies, powers, tuple(levels), P, error, announce(doubts), fingerprint)
+    result = FloquetMap(frequencies, powers, tuple(levels), P, error, announce(doubts), _fingerprint(solver))
     if save is not None and os.path.exists(save):
         _resume(result, save)
     elif save is not None:
         result.save(save)  # a place that cannot be written is refused before the work
-    pending = np.flatnonzero(np.isnan(P).any(axis=(0, 2)))
-    work = ((solver, float(frequencies[place]), powers, levels) for place in pending)
-    saved = time.monotonic()
+    _finish(result, solver, save, executor, quiet)
+    return result
+
+
+def _fingerprint(solver: PropagatorSolver) -> list[float]:
+    """Some figures of the undriven circuit, by which a saved map is known to be this circuit's."""
+    basis = solver.propagator.basis
+    return [*basis.energies[:FINGERPRINT_LEVELS], abs(basis.momentum[0, 1]), solver.mode_frequency]
+
+
+def _resume(unfinished: FloquetMap, path: str | os.PathLike[str]) -> None:
+    """Copy into a new map what a saved map of the same circuit and grid already holds."""
+    saved = FloquetMap.load(path)
+    for name in ("frequencies", "xi_squared", "levels", "fingerprint"):
+        theirs = getattr(saved, name)
+        ours = getattr(unfinished, name)
+        # A charge that a symmetry forbids is zero only to rounding, so it is judged against the largest entry.
+        rounding = ROUNDING * np.max(np.abs(ours))
+        if np.shape(theirs) != np.shape(ours) or not np.allclose(theirs, ours, rtol=SAME, atol=rounding):
+            raise InputError(
+                f"{path} holds the map of another circuit or grid, and was left as it is; choose another file"
+            )
+    unfinished.P[:] = saved.P
+
+
+def _finish(
+    unfinished: FloquetMap,
+    solver: PropagatorSolver,
+    save: str | os.PathLike[str] | None,
+    executor: "Executor | None",
+    quiet: bool,
+) -> None:
+    """Compute the frequencies that a map lacks. It is saved every few seconds, and when the work ends or breaks off."""
+    pending = np.flatnonzero(np.isnan(unfinished.P).any(axis=(0, 2)))
+    frequencies = unfinished.frequencies[pending].tolist()
+    work = ((solver, frequency, unfinished.xi_squared, unfinished.levels) for frequency in frequencies)
+    last_saved = time.monotonic()
     try:
         with progress.bar("frequencies", len(pending), show=not quiet) as advance:
             for place, values in zip(pending, tasks.run(column, work, executor), strict=True):
-                P[:, place] = values
+                unfinished.P[:, place] = values
                 advance(1)
-                if save is not None and time.monotonic() - saved > SAVE_SECONDS:
-                    result.save(save)
-                    saved = time.monotonic()
+                if save is not None and time.monotonic() - last_saved > SAVE_SECONDS:
+                    unfinished.save(save)
+                    last_saved = time.monotonic()
     finally:
         if save is not None and len(pending):
-            result.save(save)
-    return result
+            unfinished.save(save)

@@ -1,74 +1,131 @@
-"""A circuit of one mode, diagonalized on plane waves with its true potential.
+"""The diagonalization of one coordinate z with a potential of any shape, for many circuits at once.
 
-This turns a measured spectrum into E_J and E_C, and serves the exact checks. No series comes from it.
+    H = E_kin (N − n_g)² + U(z),    N = −i (period / 2π) ∂/∂z
+
+The basis is the plane waves of one period, on which N is a whole number: for a transmon these are its charge states.
+A coordinate on a line is given a period so long that its states do not reach the ends. The potential is diagonal on an
+even grid with as many points as there are waves.
+
+The waves of ±N are combined into a cosine and a sine. Then H is real unless it has both an offset charge and an uneven
+potential; and with neither, the cosines and the sines are the two parities.
 """
 
-from math import pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from qhb.circuits.expansion import Expansion
-from qhb.support.errors import InputError
+EVEN = 1e-11
+"""A potential counts as even if it is so to this part of its typical size."""
+TIE = 1e-14
+"""Two energies are equal to rounding if they differ by less than this part of the largest."""
 
 
-class Eigenstates(NamedTuple):
-    """The lowest energies from the ground state, and −i(a − a†) between their states."""
+class WaveLevels(NamedTuple):
+    """The lowest levels of one coordinate. The first axis of each array runs over the circuits.
+
+    Attributes:
+        energies: by level, from the zero of the potential.
+        on_grid: the wave functions, by grid point and level.
+        derivative: ∂/∂z − 2πi n_g / period between the levels, which is i times the momentum.
+    """
 
     energies: np.ndarray
-    momentum: np.ndarray
+    on_grid: np.ndarray
+    derivative: np.ndarray
 
 
-def check_single(expansion: Expansion) -> None:
-    if expansion.points > 1:
-        raise InputError("an exact calculation takes one circuit, not a sweep; give single numbers")
+class PlaneWaves:
+    """The waves with N from −`last` to `last`, as the cosines of 0 to `last` and then the sines of 1 to `last`.
+
+    Attributes:
+        grid: the points z at which a potential is to be given. They are symmetric about zero.
+    """
+
+    def __init__(self, period: float, last: int) -> None:
+        self._wave_number = 2 * np.pi / period
+        size = 2 * last + 1
+        self.grid = period * np.arange(-last, last + 1) / size
+
+        cosines = np.arange(last + 1)
+        sines = np.arange(1, last + 1)
+        self._charges = np.concatenate([cosines, sines])
+        self._is_sine = np.arange(size) > last
+
+        angles = self._wave_number * self.grid
+        standing = np.hstack([np.cos(np.outer(angles, cosines)), np.sin(np.outer(angles, sines))])
+        self._waves = standing / np.linalg.norm(standing, axis=0)
+
+        # iN takes the sine of n to n times its cosine, and the cosine to −n times its sine.
+        self._i_charge = np.zeros((size, size))
+        self._i_charge[sines, last + sines] = sines
+        self._i_charge[last + sines, sines] = -sines
+
+    def energies(self, kinetic: np.ndarray, potential: np.ndarray, offset_charge: np.ndarray) -> np.ndarray:
+        """The energies alone, by circuit and level, which cost a third of the levels. The arguments are as below."""
+        H, _ = self._hamiltonian(kinetic, potential, _reduced(offset_charge))
+        return np.linalg.eigvalsh(H)
+
+    def levels(self, kinetic: np.ndarray, potential: np.ndarray, offset_charge: np.ndarray, count: int) -> WaveLevels:
+        """The lowest `count` levels of each circuit.
+
+        Args:
+            kinetic: the coefficient of −∂²/∂z², by circuit.
+            potential: U, by circuit and grid point.
+            offset_charge: n_g, by circuit.
+        """
+        offset = _reduced(offset_charge)
+        H, phases = self._hamiltonian(kinetic, potential, offset)
+        has_parity = _is_even(potential) and not offset.any()
+        energies, vectors = self._by_parity(H) if has_parity else np.linalg.eigh(H)
+
+        vectors = phases[:, None] * vectors[..., :count]
+        i_charge = vectors.conj().swapaxes(1, 2) @ self._i_charge @ vectors
+        if offset.any():
+            i_charge = i_charge - 1j * offset[:, None, None] * np.eye(count)
+        return WaveLevels(energies[:, :count], self._waves @ vectors, self._wave_number * i_charge)
+
+    def _hamiltonian(
+        self, kinetic: np.ndarray, potential: np.ndarray, offset: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """H by circuit, and the phase that each standing wave has in the basis in which H is written."""
+        size = len(self._charges)
+        charging = kinetic * self._wave_number**2
+        H = (self._waves.T * potential[:, None]) @ self._waves
+        diagonal = np.arange(size)
+        H[:, diagonal, diagonal] += charging[:, None] * (self._charges**2 + offset[:, None] ** 2)
+
+        phases = np.ones(size)
+        if not offset.any():
+            return H, phases
+        charge: np.ndarray = -1j * self._i_charge
+        if _is_even(potential):
+            # The potential then joins no cosine to a sine, so a factor i on each sine leaves it alone and makes N real.
+            phases = np.where(self._is_sine, 1j, 1)
+            charge = (phases.conj()[:, None] * charge * phases).real
+        return H - 2 * (charging * offset)[:, None, None] * charge, phases
+
+    def _by_parity(self, H: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The energies and eigenvectors of each parity apart, so that the close pairs above a well do not mix."""
+        cosines = np.count_nonzero(~self._is_sine)
+        energies = np.zeros(H.shape[:2])
+        vectors = np.zeros(H.shape)
+        for sector in (slice(None, cosines), slice(cosines, None)):
+            energies[:, sector], vectors[:, sector, sector] = np.linalg.eigh(H[:, sector, sector])
+
+        # Of a pair that rounding cannot tell apart the odd level comes first, as it does in a cosine potential.
+        lead = TIE * abs(energies).max(axis=1, keepdims=True) * self._is_sine
+        rising = np.argsort(energies - lead, axis=1)
+        return np.take_along_axis(energies, rising, axis=1), np.take_along_axis(vectors, rising[:, None], axis=2)
 
 
-def diagonalize(expansion: Expansion, levels: int) -> Eigenstates:
-    """In y = a + a†, on one period of the potential or on a range that the states do not reach the ends of."""
-    check_single(expansion)
-    frequency = expansion.frequencies.item()
-    first = expansion.junctions[0]
-    reach = 2.6 * sqrt(levels) + 12
-    periodic = first.half_period is not None and np.all(first.half_period < reach)
-    half_width = np.asarray(first.half_period).item() if periodic else reach
-    last = int(max(levels, half_width * (1.3 * sqrt(levels) + 7) / pi))
-    steps = np.arange(-last, last + 1)
-    y = 2 * half_width * steps / len(steps)
-    shares = expansion.participations.ravel()
-    U = frequency * y**2 / 4 + sum(
-        j.anharmonic(share * y) for j, share in zip(expansion.junctions, shares, strict=True)
-    )
-    if not periodic and not expansion.tunnels.any():
-        _hold_at_the_rim(U, frequency)
-    offset = (np.asarray(first.offset_charge).item() + 0.5) % 1 - 0.5 if periodic else 0.0
-    k = pi / half_width * (steps - offset)
-    waves = np.exp(1j * np.outer(y, pi / half_width * steps)) / sqrt(len(steps))
-    kinetic = (waves * (frequency * k**2)) @ waves.conj().T
-    H = (kinetic if abs(kinetic.imag).max() > 1e-9 * abs(kinetic).max() else kinetic.real) + np.diag(U)
-    mirrored = np.isrealobj(H) and np.allclose(U, U[::-1], rtol=1e-12, atol=2e-11 * frequency)
-    energies, vectors = _by_parity(H) if mirrored else np.linalg.eigh(H)
-    amplitudes = waves.conj().T @ vectors[:, :levels]
-    return Eigenstates(energies[:levels] - energies[0], amplitudes.conj().T * (2 * k) @ amplitudes)
+def _reduced(offset_charge: np.ndarray) -> np.ndarray:
+    """The offset charge between −1/2 and 1/2, about which the basis is centred. A whole charge changes nothing."""
+    return (offset_charge + 0.5) % 1 - 0.5
 
 
-def _hold_at_the_rim(U: np.ndarray, frequency: float) -> None:
-    """Past a barrier the potential may fall below the well. Holding it at the rim keeps the states in the well."""
-    middle = len(U) // 2
-    for side in (U[middle:], U[middle::-1]):
-        if (side[1:][np.diff(side) < 0] < side[0] + frequency / 4).any():
-            side[:] = np.maximum.accumulate(side)
-
-
-def _by_parity(H: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each parity is solved apart, so that nearly degenerate states above the well do not mix."""
-    identity = np.eye(len(H))
-    middle = len(H) // 2
-    energies, vectors = [], []
-    for sector in ((identity + identity[::-1])[:, : middle + 1], (identity - identity[::-1])[:, :middle]):
-        basis = sector / np.linalg.norm(sector, axis=0)
-        values, states = np.linalg.eigh(basis.T @ H @ basis)
-        energies.append(values)
-        vectors.append(basis @ states)
-    rank = np.argsort(np.concatenate(energies), kind="stable")
-    return np.concatenate(energies)[rank], np.hstack(vectors)[:, rank]
+def _is_even(potential: np.ndarray) -> bool:
+    """Whether U(−z) = U(z) in every circuit."""
+    sizes = abs(potential)
+    typical = np.median(sizes, axis=1, keepdims=True)
+    odd_part = abs(potential - potential[:, ::-1])
+    return bool(np.all(odd_part <= EVEN * (sizes + typical)))

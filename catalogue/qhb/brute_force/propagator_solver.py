@@ -1,37 +1,42 @@
-"""Floquet modes with labels, in a basis and with a time step that are checked for convergence."""
+"""The solver for one drive that acts on one mode: the propagator over a period, in the undriven circuit's eigenbasis.
+
+It finds every Floquet mode at once, and for many amplitudes together, which is what maps and ramps need.
+"""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from fractions import Fraction
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from qhb.brute_force.eigenbasis import eigenbasis
-from qhb.brute_force.gaps import RESOLVED
+from qhb.brute_force import convergence, displaced_levels, gaps
+from qhb.brute_force.convergence import Converged
+from qhb.brute_force.eigenbasis import Eigenbasis, eigenbasis
+from qhb.brute_force.gaps import LEAST_SHARE, LevelPair
 from qhb.brute_force.propagator import Propagator
-from qhb.brute_force.solver import wrapped
+from qhb.brute_force.solver import TOLERANCE, FinerSolver, NamedStates, most_alike, wrapped
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.naming import displacing_angles
 from qhb.circuits.tones import Coupling, Measure
+from qhb.model.transition import Quanta, Transition
 from qhb.reading.quantities import Real
 from qhb.support import limits
 from qhb.support.errors import InputError
 
-TOLERANCE = 3e-7
-"""How still the quasienergies of a map or an anticrossing must stand, over the slowest mode's frequency."""
+FIRST_LEVELS = 30
+"""The fewest levels in a basis."""
+SPARE_LEVELS = 15
+"""The first basis has at least so many levels above the highest that is watched."""
+FIRST_STEPS = 16
 MOST_STEPS = 500
-"""In a period of the fastest frequency."""
+"""The time steps in a period of the fastest frequency: at first, and the number from which they stop doubling."""
+GROWTH = Fraction(4, 3)
+"""Each basis is so much larger than the one before."""
 SLOW = 0.5
 """A drive below this part of a lone mode's frequency displaces its charge over twice as far as its phase."""
-WIDTH = 0.01
-"""As a part of the drive's frequency. It keeps the response finite at a one-photon resonance far up the ladder."""
-NARROWER = 0.1
-"""The width is at most this part of the drive's detuning from the first level, whose response must stay whole."""
-FIRST_LEVELS = 30
-SPARE_LEVELS = 15
-FIRST_STEPS = 16
-"""The search for convergence starts with so many levels, levels above the watched ones, and steps in a period."""
+MOST_UPPER_STATES = 3
+"""So many of the Floquet modes that hold a transition's upper level are followed to an anticrossing."""
 
 
 def acts_on_one_mode(expansion: Expansion) -> bool:
@@ -39,144 +44,196 @@ def acts_on_one_mode(expansion: Expansion) -> bool:
     if len(expansion.tones) != 1:
         return False
     (tone,) = expansion.tones
-    return len(tone.driven_modes) == 1 and not (len(expansion.junctions) > 1 and tone.coupling.direct.any())
+    shifts_junctions_apart = len(expansion.junctions) > 1 and tone.coupling.direct.any()
+    return len(tone.driven_modes) == 1 and not shifts_junctions_apart
 
 
-class Modes(NamedTuple):
-    """At one drive: quasienergies, and as columns the Floquet modes and the displaced levels that name them."""
+class DisplacedModes(NamedTuple):
+    """The Floquet modes at one drive: their quasienergies, and their overlaps by displaced level and mode."""
 
     quasienergies: np.ndarray
-    vectors: np.ndarray
-    displaced: np.ndarray
+    overlaps: np.ndarray
 
 
 class PropagatorSolver:
-    """One circuit at one accuracy. Its drive acts on the charge of one mode, with the ξ of the drive that was given.
+    """A `FloquetSolver` whose drive acts on the charge of one mode, with the ξ of the drive that was given.
 
     Args:
         levels: the size of the basis.
         step: the longest time step, in ns.
+        tolerance: how still its quasienergies are to stand, over the slowest mode's frequency.
+
+    Attributes:
+        mode_frequency: the bare frequency of the mode that is driven.
     """
 
-    def __init__(self, expansion: Expansion, levels: int, step: float) -> None:
-        (tone,) = expansion.tones
+    remainder = 0.0
+    is_complete = True
+    why_unconverged = "the drive may ionize the circuit, or fill a cavity"
+
+    def __init__(self, expansion: Expansion, levels: int, step: float, tolerance: float = TOLERANCE) -> None:
         if not acts_on_one_mode(expansion):
             raise InputError(
                 "a Floquet map takes a drive on one mode, and no flux drive round a loop; use floquet at single points"
             )
-        (mode,) = tone.driven_modes
-        charge = Coupling.to_mode(
-            mode, "momentum", modes=len(expansion.modes), junctions=len(expansion.junctions), points=1
-        )
-        self._on_charge = expansion.with_tone(0, replace(tone, coupling=charge).of_strength(Measure.XI, 1.0))
-        self.mode_frequency = float(expansion.frequencies[mode, 0])
-        self._is_lone_well = len(expansion.modes) == 1 and not expansion.tunnels.any()
-        self.levels = levels
-        self.step = step
-        self.propagator = Propagator(eigenbasis(expansion, levels, mode=mode), step)
+        (tone,) = expansion.tones
+        (self._mode,) = tone.driven_modes
+        self.mode_frequency = float(expansion.frequencies[self._mode, 0])
+        self.goal = tolerance * float(expansion.frequencies.min())
+        self.allowed_error = self.goal
+
+        modes = len(expansion.modes)
+        charge = Coupling.to_mode(self._mode, "momentum", modes=modes, junctions=len(expansion.junctions), points=1)
+        unit_drive = replace(tone, coupling=charge).of_strength(Measure.XI, 1.0)
+        self._with_unit_drive = expansion.with_tone(0, unit_drive)
+        self._is_lone_well = modes == 1 and not expansion.tunnels.any()
+
+        # The refinements of this solver share these three. A level keeps its place, even if a near tie in a larger
+        # basis would give it another name.
+        self._shortest_step = step * FIRST_STEPS / MOST_STEPS
+        self._bases: dict[int, Eigenbasis] = {}
+        self._places = {state: n for n, state in enumerate(self._basis(levels).states)}
+
+        self.propagator = Propagator(self._basis(levels), step)
+
+    @classmethod
+    def first(cls, expansion: Expansion, highest: int, frequency: float, tolerance: float) -> Self:
+        """The solver to refine from, for levels up to the place `highest` and drives up to a frequency."""
+        levels = min(limits.LEVELS, max(FIRST_LEVELS, highest + SPARE_LEVELS))
+        fastest = max(frequency, expansion.frequencies.max())
+        return cls(expansion, levels, 1 / (FIRST_STEPS * fastest), tolerance)
+
+    @property
+    def size(self) -> int:
+        """The number of undriven levels in the basis."""
+        return len(self.propagator.basis.energies)
+
+    def _basis(self, levels: int) -> Eigenbasis:
+        """The eigenbasis of so many levels, which is found once for all time steps."""
+        if levels not in self._bases:
+            self._bases[levels] = eigenbasis(self._with_unit_drive, levels, mode=self._mode)
+        return self._bases[levels]
+
+    def _with(self, levels: int, step: float) -> Self:
+        """The same solver with another basis or time step."""
+        other = copy(self)
+        other.propagator = Propagator(self._basis(levels), step)
+        return other
+
+    def refinements(self) -> Sequence[FinerSolver[Self]]:
+        """The solver with half the time step, and the solver with a larger basis."""
+        step = self.propagator.step
+        more_levels = int(self.size * GROWTH)
+        return [
+            FinerSolver(self._with(self.size, step / 2), is_last=step <= self._shortest_step),
+            FinerSolver(self._with(more_levels, step), is_last=more_levels * GROWTH > limits.LEVELS),
+        ]
 
     def amplitude(self, frequency: float, power: Real) -> np.ndarray:
-        """Ω of the charge drive with this |ξ|²."""
+        """Ω of the charge drive that has |ξ|² = `power` at this frequency."""
         if frequency == self.mode_frequency:
             raise InputError("xi is infinite at the mode's bare frequency; move the drive, or the grid, off it")
-        retuned = self._on_charge.with_tone(0, self._on_charge.tones[0].retuned(frequency))
+        (tone,) = self._with_unit_drive.tones
+        retuned = self._with_unit_drive.with_tone(0, tone.retuned(frequency))
         return np.sqrt(power) * abs(retuned.amplitude(0)[0])
 
-    def displaced(self, frequency: float, amplitude: Real, *, is_bounded: bool = False) -> np.ndarray:
-        """Each undriven level, as a column, displaced by its one-photon response. These name the modes.
+    def displaced(self, frequency: float, amplitudes: Real) -> np.ndarray:
+        """The displaced levels as columns, for each amplitude along a ramp."""
+        return displaced_levels.linear(self.propagator.basis, frequency, amplitudes)
 
-        They hold no multiphoton mixing, so a name stays with a level's character, and does not follow an anticrossing.
-
-        Args:
-            is_bounded: see `displacing_angles`; for one amplitude. Otherwise the angles are linear, as a ramp needs.
-        """
+    def modes(self, frequency: float, power: float) -> DisplacedModes:
+        """The Floquet modes at one frequency and |ξ|², on the displaced levels, where they change little with both."""
         basis = self.propagator.basis
-        states = np.array(basis.states)
-        link = basis.momentum / 2 * (abs(states[:, None] - states).sum(axis=-1) == 1)
-        gaps = basis.energies - basis.energies[:, None]
-        first = abs(link[0]).argmax()
-        width = min(WIDTH * frequency, NARROWER * abs(basis.energies[first] - frequency)) + RESOLVED * frequency
-        generator = link * sum(d / (d**2 + width**2) for d in (gaps + frequency, gaps - frequency))
-        if is_bounded and amplitude:
-            generator = displacing_angles(amplitude * generator, abs(abs(gaps) - frequency)) / amplitude
-        angles, vectors = np.linalg.eigh(1j * generator)
-        return vectors * np.exp(-1j * np.multiply.outer(amplitude, angles))[..., None, :] @ vectors.conj().T
-
-    def carried(self, frequency: float, amplitude: float) -> np.ndarray:
-        """The same for a slow drive, which carries the charge too far for first order.
-
-        The levels of H at t = 0 hold the static response to all orders. What remains is smaller by f² / (f01² − f²).
-        """
-        basis = self.propagator.basis
-        static = np.linalg.eigh(np.diag(basis.energies) + amplitude * basis.momentum)[1]
-        steps = (static.conj().T @ basis.momentum @ static).diagonal(-1)
-        static = static * np.exp(1j * np.cumsum([0, *np.angle(steps)]))  # the phases of the undriven levels
-        static = static * np.exp(-1j * np.angle(static[0, 0]))
-        f01 = basis.energies[1]
-        lowering = np.diag(basis.momentum.diagonal(1), 1) * amplitude * frequency**2 / (f01 * (f01**2 - frequency**2))
-        angles, vectors = np.linalg.eigh(1j * (lowering - lowering.conj().T))
-        return static @ (vectors * np.exp(-1j * angles)) @ vectors.conj().T
-
-    def modes(self, frequency: float, power: float) -> Modes:
         amplitude = float(self.amplitude(frequency, power))
-        energies, vectors = self.propagator.modes(frequency, np.array([amplitude]))
-        is_slow = self._is_lone_well and frequency < SLOW * self.propagator.basis.energies[1]
-        named = self.carried if is_slow else partial(self.displaced, is_bounded=True)
-        return Modes(energies[0], vectors[0], named(frequency, amplitude))
+        (quasienergies,), (vectors,) = self.propagator.modes(frequency, np.array([amplitude]))
+        if self._is_lone_well and frequency < SLOW * basis.energies[1]:
+            displaced = displaced_levels.carried(basis, frequency, amplitude)
+        else:
+            displaced = displaced_levels.bounded(basis, frequency, amplitude)
+        return DisplacedModes(quasienergies, displaced.conj().T @ vectors)
 
-    def labelled(self, frequency: float, power: float, watched: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        """For each watched level, the quasienergy of a mode of its own, and the weight behind that label."""
-        from scipy.optimize import linear_sum_assignment
+    def states_at(self, frequency: float, power: float, places: Sequence[int]) -> NamedStates:
+        """The Floquet modes that hold the levels with these places in the basis, at one frequency and |ξ|²."""
+        quasienergies, overlaps = self.modes(frequency, power)
+        weights = abs(overlaps) ** 2
+        watched = list(places)
+        own = most_alike(weights)[watched]
 
-        energies, vectors, displaced = self.modes(frequency, power)
-        weights = abs(displaced.conj().T @ vectors) ** 2
-        chosen = linear_sum_assignment(weights, maximize=True)[1][list(watched)]
-        return energies[chosen], weights[list(watched), chosen]
+        # A quasienergy is known up to whole photons. Each is put on the branch nearest to the undriven level.
+        undriven = self.propagator.basis.energies[watched]
+        from_first = (quasienergies - quasienergies[own[0]])[None, :]
+        expected = (undriven - undriven[0])[:, None]
+        of_own = expected + wrapped(from_first[:, own].T - expected, frequency)
+        energies = of_own + wrapped(from_first - of_own, frequency)
+        return NamedStates(energies, weights[watched], own, frequency)
+
+    def lowest_levels(self, count: int) -> list[Quanta]:
+        """The names of so many of the lowest undriven levels."""
+        return list(self._places)[:count]
+
+    def named_states(self, expansion: Expansion, levels: Sequence[Quanta]) -> NamedStates:
+        """The Floquet modes that hold some levels, under an expansion's drive."""
+        return self.states_at(*_drive(expansion), [self._place(level) for level in levels])
+
+    def _place(self, level: Quanta) -> int:
+        """Where a level lies in the basis."""
+        if level not in self._places:
+            raise InputError(f"the level {list(level)} needs too large a basis for exact numerics; ask for a lower one")
+        return self._places[level]
+
+    def upper_states(self, expansion: Expansion, transition: Transition) -> list[np.ndarray]:
+        """The Floquet modes that hold some of the upper level, each less what it holds of the lower level."""
+        _, overlaps = self.modes(*_drive(expansion))
+        overlaps[self._place(transition.start)] = 0
+        weights = abs(overlaps[self._place(transition.end)]) ** 2
+        strongest = np.argsort(-weights)[:MOST_UPPER_STATES]
+        likely = [overlaps[:, mode] for mode in strongest if weights[mode] > LEAST_SHARE * weights.max()]
+        return [state / np.linalg.norm(state) for state in likely]
+
+    def pair(self, expansion: Expansion, transition: Transition, upper: np.ndarray) -> LevelPair:
+        """The lower level and an upper state, within the two Floquet modes that hold most of them."""
+        lower_level = self._place(transition.start)
+        upper_level = self._place(transition.end)
+        frequency, power = _drive(expansion)
+        quasienergies, modes = self.modes(frequency, power)
+
+        overlaps = np.stack([modes[lower_level].conj(), modes.conj().T @ upper], axis=1)
+        first = int(abs(overlaps[:, 0]).argmax())
+        weights = (abs(overlaps) ** 2).sum(axis=1)
+        weights[first] = 0
+        second = int(weights.argmax())
+
+        from_first = wrapped(quasienergies - quasienergies[first], frequency)
+        H, combinations = gaps.two_levels(from_first, overlaps, [first, second])
+        lower_state, upper_state = (modes @ combinations).T
+        share = min(abs(lower_state[lower_level]), abs(upper_state[upper_level])) ** 2
+
+        # The upper state has an arbitrary phase. The coupling takes its sign from the displaced level in it.
+        return LevelPair.of(H, upper_state, share, phase=upper_state[upper_level].conj())
 
 
-class Converged(NamedTuple):
-    """`error` is how far the watched quasienergies still move, in GHz. `doubts` says so if that is too far."""
-
-    solver: PropagatorSolver
-    error: float
-    doubts: list[str]
+def _drive(expansion: Expansion) -> tuple[float, float]:
+    """The frequency and the |ξ|² of an expansion's one tone."""
+    return float(expansion.tones[0].frequency[0]), float(expansion.xi_squared(0)[0])
 
 
 def converged(
     expansion: Expansion, drives: Sequence[tuple[float, float]], watched: Sequence[int], tolerance: float = TOLERANCE
-) -> Converged:
-    """A solver whose watched quasienergies hardly move with a larger basis or half the step.
+) -> Converged[PropagatorSolver]:
+    """The cheapest solver whose watched quasienergies stand still at each of several drives, for a map or for ramps.
 
     Args:
         drives: the frequencies and |ξ|² at which to try it.
+        watched: the places of some levels in the undriven circuit's rising order.
         tolerance: over the slowest mode's frequency.
     """
 
-    def energies(solver: PropagatorSolver) -> np.ndarray:
-        found = [solver.labelled(frequency, power, watched)[0] for frequency, power in drives]
-        return np.array([row - row[0] for row in found])
+    def at_each_drive(solver: PropagatorSolver, _: object) -> list[NamedStates]:
+        return [solver.states_at(frequency, power, watched) for frequency, power in drives]
 
-    def change(one: np.ndarray, other: np.ndarray) -> float:
-        return max(float(abs(wrapped(a - b, f)).max()) for a, b, (f, _) in zip(one, other, drives, strict=True))
+    def distance(one: list[NamedStates], other: list[NamedStates]) -> float:
+        return max(map(NamedStates.distance, one, other))
 
-    goal = tolerance * expansion.frequencies.min()
-    fastest = max(expansion.frequencies.max(), *(frequency for frequency, _ in drives))
-    levels = min(limits.LEVELS, max(FIRST_LEVELS, max(watched) + SPARE_LEVELS))
-    solver = PropagatorSolver(expansion, levels, 1 / (FIRST_STEPS * fastest))
-    now = energies(solver)
-    while True:
-        finer = PropagatorSolver(expansion, solver.levels, solver.step / 2)
-        larger = PropagatorSolver(expansion, solver.levels * 4 // 3, solver.step)
-        with_finer, with_larger = energies(finer), energies(larger)
-        if change(now, with_finer) > goal / 2 and solver.step * fastest > 1 / MOST_STEPS:
-            solver, now = finer, with_finer
-        elif change(now, with_larger) > goal / 2 and larger.levels <= limits.LEVELS * 3 // 4:
-            solver, now = larger, with_larger
-        else:
-            break
-    error = change(now, with_finer) + change(now, with_larger)
-    doubt = (
-        f"exact Floquet has converged only to {1e6 * error:.2g} kHz with {solver.levels} levels;"
-        " the drive may ionize the circuit, or fill a cavity"
-    )
-    return Converged(solver, error, [doubt] if error > goal else [])
+    highest_frequency = max(frequency for frequency, _ in drives)
+    first = PropagatorSolver.first(expansion, max(watched), highest_frequency, tolerance)
+    return convergence.refine(first, at_each_drive, distance).converged

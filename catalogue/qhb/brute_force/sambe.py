@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 MOST_KEPT = 2000
-"""The size of the matrix. One diagonalization then takes a second or two."""
+"""The largest size of the matrix. One diagonalization then takes a second or two."""
 FEWEST_JOINING = 100
 """The matrix at most doubles in a turn, or gains so many: the first estimates of a strong drive are far too large."""
+WEAKER = 0.1
+"""If any state passes the threshold, all those above this part of it join too, which saves turns."""
 SEED = 1e-6
 """A sideband of a level with more weight than this is in the matrix from the start."""
 DEVIATIONS = 10
@@ -32,22 +34,24 @@ ROUNDING = 1e-13
 USABLE = 3 / 8
 """The highest harmonic, over the times in a period. The rest must stay empty, or it would pass for the lowest."""
 
-Name = tuple[int, int]
-"""A level and a harmonic."""
+Sideband = tuple[int, int]
+"""The place of a level, and a harmonic."""
+Choice = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Picks the Floquet state that bears each name, from the `energies` and the `overlaps` of `SambeStates`."""
 
 
 class TooFewSamples(LimitError):
     """The harmonics that matter reach the end of those that the times in a period can tell apart."""
 
 
-class Solution(NamedTuple):
-    """In GHz.
+class SambeStates(NamedTuple):
+    """The Floquet states whose energies are near those of some named sidebands.
 
     Attributes:
-        energies: the quasienergy of each Floquet state near the names, not folded.
+        energies: the quasienergy of each in GHz, not folded.
         overlaps: by Floquet state and name.
         chosen: for each name, the Floquet state that bears it.
-        remainder: the sum of the sizes of the second-order shifts that are left out, for the worst of those.
+        remainder: the sum of the sizes of the second-order shifts that are left out, for the worst of the chosen.
     """
 
     energies: np.ndarray
@@ -57,137 +61,183 @@ class Solution(NamedTuple):
 
 
 def _times(matrix: "np.ndarray | csr_array", other: np.ndarray) -> np.ndarray:
-    """A matrix times a complex one, without a complex copy of the first if it is real."""
+    """A matrix times a complex one, without a complex copy of the first matrix if that is real."""
     if np.iscomplexobj(matrix):
         return matrix @ other
-    return np.ascontiguousarray(matrix @ np.ascontiguousarray(other, dtype=complex).view(float)).view(complex)
+    real_and_imaginary = np.ascontiguousarray(other, dtype=complex).view(float)
+    return np.ascontiguousarray(matrix @ real_and_imaginary).view(complex)
 
 
-def _spectrum(values: np.ndarray) -> np.ndarray:
-    """From times to harmonics, along the last axis."""
+def _to_harmonics(values: np.ndarray) -> np.ndarray:
+    """The Fourier components of values whose last axis runs over the times."""
     return np.fft.fft(values, norm="forward")
 
 
-class _Operator:
-    """The Floquet Hamiltonian at one drive. A state is a place in the flattened array by level and harmonic."""
+def _to_times(components: np.ndarray) -> np.ndarray:
+    """The values at the times, from Fourier components along the last axis."""
+    return np.fft.ifft(components, norm="forward")
+
+
+class _FloquetHamiltonian:
+    """The matrix of the equation above, at one drive. A state is a place in the flattened array by level and harmonic.
+
+    V(t) is the oscillating part of each potential on its grid, and each z and ∂/∂z times a force.
+    """
 
     def __init__(self, levels: ProductLevels, forcing: Forcing) -> None:
         self.levels = levels
         self.forcing = forcing
         self.samples = len(forcing.harmonics)
-        self.potentials = [(grid, grid.potential(forcing) - grid.mean[:, None]) for grid in levels.grids]
-        on_position, on_momentum, self.gauge = levels.coordinates.linear_terms(forcing)
-        operators = [*levels.positions, *levels.derivatives]
-        self.forces = [(X, g) for X, g in zip(operators, [*on_position, *(-1j * on_momentum)], strict=True) if g.any()]
-        # The change of gauge also adds a number to H. It is left out, which turns every state alike.
-        self.left_out = -(self.gauge * (on_momentum + levels.coordinates.G @ self.gauge / 2)).sum(axis=0)
         self.diagonal = np.add.outer(levels.energies, forcing.harmonics * forcing.frequency).ravel()
+        self._potentials = [(grid, grid.potential(forcing) - grid.mean[:, None]) for grid in levels.grids]
 
-    def modulated(self, name: Name) -> np.ndarray:
-        """The displaced level, with the phase exp(−i ∫ V_ll dt) that spreads it over sidebands."""
-        level, harmonic = name
+        on_position, on_momentum, self._gauge = levels.coordinates.linear_terms(forcing)
+        operators = [*levels.positions, *levels.derivatives]
+        forces = [*on_position, *(-1j * on_momentum)]
+        self._forces = [(operator, force) for operator, force in zip(operators, forces, strict=True) if force.any()]
+
+        # The change of gauge also adds a number to H at each time. It is left out, which turns every state alike.
+        mean_momentum = on_momentum + levels.coordinates.G @ self._gauge / 2
+        self._left_out = -(self._gauge * mean_momentum).sum(axis=0)
+
+    def modulated(self, sideband: Sideband) -> np.ndarray:
+        """A displaced level on all the states, with the phase exp(−i ∫ V_ll dt) that spreads it over harmonics."""
+        level, harmonic = sideband
         vector = self.levels.vectors[:, level]
-        shift = sum(abs(grid.onto @ vector) ** 2 @ U[grid.places] for grid, U in self.potentials)
-        shift = shift + sum((vector.conj() @ (X @ vector) * g).real for X, g in self.forces)
-        psi = np.outer(vector, np.exp(-1j * self.forcing.integral(shift - self.left_out)))
-        for grid, gauge in zip(self.levels.grids, self.gauge[: len(self.levels.coordinates.islands)], strict=False):
-            turn = np.exp(1j * np.outer(grid.points, gauge))[grid.places]
-            psi = _times(grid.onto.conj().T, turn * _times(grid.onto, psi))
-        return np.roll(_spectrum(_times(self.levels.vectors.conj().T, psi)), harmonic, axis=1).ravel()
+        phase = self.forcing.integral(self._expectation(vector) - self._left_out)
+        psi = np.outer(vector, np.exp(-1j * phase))
+
+        # The change of gauge displaces each island's charge, by the factor exp(iΘz).
+        for i in range(len(self.levels.coordinates.islands)):
+            grid = self.levels.grids[i]
+            factor = np.exp(1j * np.outer(grid.points, self._gauge[i]))
+            psi = _times(grid.onto.conj().T, factor[grid.places] * _times(grid.onto, psi))
+
+        by_level = _times(self.levels.vectors.conj().T, psi)
+        return np.roll(_to_harmonics(by_level), harmonic, axis=1).ravel()
+
+    def _expectation(self, vector: np.ndarray) -> np.ndarray:
+        """⟨V(t)⟩ in a state of the product basis, by time."""
+        total = np.zeros(self.samples)
+        for grid, U in self._potentials:
+            total += abs(grid.onto @ vector) ** 2 @ U[grid.places]
+        for operator, force in self._forces:
+            total += (vector.conj() @ (operator @ vector) * force).real
+        return total
+
+    def _separated(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """V(t) between some levels as a sum of terms M g(t): the matrices M by term, and g by term and time."""
+        matrices = [vectors.conj().T @ (operator @ vectors) for operator, _ in self._forces]
+        courses = [force for _, force in self._forces]
+        for grid, U in self._potentials:
+            # U(x, t) is a sum of a few products u(x) g(t), however many the times are.
+            shapes, sizes, in_time = np.linalg.svd(U, full_matrices=False)
+            on_grid = grid.onto @ vectors
+            for term in np.flatnonzero(sizes >= ROUNDING * sizes[0]):
+                weighted = grid.onto.conj().T @ (shapes[grid.places, term, None] * on_grid)
+                matrices.append(vectors.conj().T @ weighted)
+                courses.append(sizes[term] * in_time[term])
+        return np.array(matrices), np.array(courses)
 
     def matrix(self, kept: np.ndarray) -> np.ndarray:
+        """The matrix on some of the states. It is real where it can be."""
         levels, harmonics = np.divmod(kept, self.samples)
         used, places = np.unique(levels, return_inverse=True)
-        vectors = self.levels.vectors[:, used]
-        terms = [(vectors.conj().T @ (X @ vectors), g) for X, g in self.forces]
-        for grid, U in self.potentials:
-            # U(x, t) is a sum of a few products u(x) g(t), however many the times are.
-            u, sizes, g = np.linalg.svd(U, full_matrices=False)
-            part = grid.onto @ vectors
-            for r in np.flatnonzero(sizes >= ROUNDING * sizes[0]):
-                weighted = grid.onto.conj().T @ (u[grid.places, r, None] * part)
-                terms.append((vectors.conj().T @ weighted, sizes[r] * g[r]))
-        between, courses = (np.array(column) for column in zip(*terms, strict=True))
-        spectra = _spectrum(courses).T
+        matrices, courses = self._separated(self.levels.vectors[:, used])
+        components = _to_harmonics(courses).T
+
         H = np.diag(self.diagonal[kept]).astype(complex)
         for place in range(len(used)):
             rows = places == place
-            V = spectra @ between[:, place]
-            H[rows] += V[(harmonics[rows, None] - harmonics) % self.samples, places]
-        return H if abs(H.imag).max() > ROUNDING * abs(self.diagonal).max() else H.real
+            from_this_level = components @ matrices[:, place]
+            photons = (harmonics[rows, None] - harmonics) % self.samples
+            H[rows] += from_this_level[photons, places]
+        is_complex = abs(H.imag).max() > ROUNDING * abs(self.diagonal).max()
+        return H if is_complex else H.real
+
+    def _applied(self, amplitudes: np.ndarray) -> np.ndarray:
+        """V c, for amplitudes c on all the states."""
+        by_level = _to_times(amplitudes.reshape(-1, self.samples))
+        psi = _times(self.levels.vectors, by_level)
+        result = np.zeros_like(psi)
+        for operator, force in self._forces:
+            result += force * _times(operator, psi)
+        for grid, U in self._potentials:
+            result += _times(grid.onto.conj().T, U[grid.places] * _times(grid.onto, psi))
+        return _to_harmonics(_times(self.levels.vectors.conj().T, result)).ravel()
 
     def shifts(self, kept: np.ndarray, vector: np.ndarray, energy: float) -> np.ndarray:
         """How far each state that is not kept would move an eigenvector's energy: |Vc|² / |Δ|, or at most |Vc|."""
-        c = np.zeros(len(self.diagonal), dtype=complex)
-        c[kept] = vector
-        psi = _times(self.levels.vectors, np.fft.ifft(c.reshape(-1, self.samples), norm="forward"))
-        pushed = sum((g * _times(X, psi) for X, g in self.forces), 0 * psi)
-        for grid, U in self.potentials:
-            pushed += _times(grid.onto.conj().T, U[grid.places] * _times(grid.onto, psi))
-        link = abs(_spectrum(_times(self.levels.vectors.conj().T, pushed))).ravel()
-        link[kept] = 0
-        return link**2 / (np.hypot(self.diagonal - energy, link) + np.finfo(float).tiny)
+        amplitudes = np.zeros(len(self.diagonal), dtype=complex)
+        amplitudes[kept] = vector
+        links = abs(self._applied(amplitudes))
+        links[kept] = 0
+        detunings = self.diagonal - energy
+        return links**2 / (np.hypot(detunings, links) + np.finfo(float).tiny)
 
 
 def _check_harmonics(harmonics: np.ndarray, samples: int) -> None:
+    """Refuse harmonics that so many times in a period cannot tell from others."""
     if abs(harmonics).max() > USABLE * samples:
         raise TooFewSamples("the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency")
 
 
 def _eigenstates_near(H: np.ndarray, named: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Those in the range of energy that holds the named columns. That spares most of the work."""
+    """The eigenvalues and eigenvectors in the range of energy that holds some columns. The rest cost more."""
     from scipy.linalg import eigh
 
     named = named / np.linalg.norm(named, axis=0)
-    pushed = _times(H, named)
-    means = (named.conj() * pushed).sum(axis=0).real
-    reach = DEVIATIONS * np.linalg.norm(pushed - means * named, axis=0) + ROUNDING**0.5
-    return eigh(H, subset_by_value=((means - reach).min(), (means + reach).max()), overwrite_a=True)
+    applied = _times(H, named)
+    means = (named.conj() * applied).sum(axis=0).real
+    deviations = np.linalg.norm(applied - means * named, axis=0)
+    reach = DEVIATIONS * deviations + np.sqrt(ROUNDING)
+    lowest = (means - reach).min()
+    highest = (means + reach).max()
+    return eigh(H, subset_by_value=(lowest, highest), overwrite_a=True)
 
 
-def most_alike(energies: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
-    """For each name the Floquet state that is most like it. No two share one."""
-    from scipy.optimize import linear_sum_assignment
-
-    return linear_sum_assignment(abs(overlaps.T) ** 2, maximize=True)[1]
-
-
-class Sambe:
-    """Some named Floquet states, on a set of states that only grows as the drive is moved.
+class GrowingMatrix:
+    """The Floquet states of some named sidebands, on a set of states that only grows as the drive is moved.
 
     Args:
         threshold: the least shift for which a state is kept, in GHz.
     """
 
-    def __init__(self, levels: ProductLevels, names: Sequence[Name], threshold: float) -> None:
-        self.levels = levels
-        self.names = names
-        self.threshold = threshold
-        self.kept = np.zeros(0, dtype=int)
+    def __init__(self, levels: ProductLevels, names: Sequence[Sideband], threshold: float) -> None:
+        self._levels = levels
+        self._names = names
+        self._threshold = threshold
+        self._kept = np.zeros(0, dtype=int)
 
-    def solve(self, forcing: Forcing, choose: Callable[[np.ndarray, np.ndarray], np.ndarray] = most_alike) -> Solution:
-        """`choose` picks the states that bear the names, from the energies and the overlaps of a `Solution`."""
-        operator = _Operator(self.levels, forcing)
-        _check_harmonics(np.array(self.names)[:, 1], operator.samples)
-        named = np.array([operator.modulated(name) for name in self.names])
+    def solve(self, forcing: Forcing, choose: Choice) -> SambeStates:
+        """The Floquet states under a forcing, once no state that is left out would shift a chosen one much."""
+        hamiltonian = _FloquetHamiltonian(self._levels, forcing)
+        samples = hamiltonian.samples
+        _check_harmonics(np.array([harmonic for _, harmonic in self._names]), samples)
+        named = np.array([hamiltonian.modulated(name) for name in self._names])
         joining = np.flatnonzero((abs(named) ** 2 > SEED).any(axis=0))
         if len(joining) > MOST_KEPT:
             raise LimitError("these levels need too large a basis at this drive; ask for fewer, or weaken the drive")
+
         while True:
-            self.kept = np.union1d(self.kept, joining)
-            _check_harmonics(forcing.harmonics[self.kept % operator.samples], operator.samples)
-            energies, vectors = _eigenstates_near(operator.matrix(self.kept), named[:, self.kept].T)
-            overlaps = vectors.conj().T @ named[:, self.kept].T
+            kept = self._kept = np.union1d(self._kept, joining)
+            _check_harmonics(forcing.harmonics[kept % samples], samples)
+            named_columns = named[:, kept].T
+            energies, vectors = _eigenstates_near(hamiltonian.matrix(kept), named_columns)
+            overlaps = vectors.conj().T @ named_columns
             chosen = choose(energies, overlaps)
-            shifts = np.array([operator.shifts(self.kept, vectors[:, n], energies[n]) for n in chosen])
+
+            shifts = np.array([hamiltonian.shifts(kept, vectors[:, n], energies[n]) for n in chosen])
             joining = self._joining(shifts.max(axis=0))
             if not len(joining):
-                return Solution(energies, overlaps, chosen, float(shifts.sum(axis=1).max()))
+                return SambeStates(energies, overlaps, chosen, float(shifts.sum(axis=1).max()))
 
     def _joining(self, shifts: np.ndarray) -> np.ndarray:
-        """Once it takes any, it takes those a tenth as strong too, which spares the turns that would add a few each."""
-        if shifts.max() < self.threshold:
+        """The states that join the matrix, from the shift that each would give. The strongest come first."""
+        if shifts.max() < self._threshold:
             return np.zeros(0, dtype=int)
-        wanted = np.flatnonzero(shifts > self.threshold / 10)
-        room = min(max(0, MOST_KEPT - len(self.kept)), max(FEWEST_JOINING, len(self.kept)))
-        return wanted[np.argsort(-shifts[wanted])[:room]]
+        wanted = np.flatnonzero(shifts > WEAKER * self._threshold)
+        strongest_first = wanted[np.argsort(-shifts[wanted])]
+        room_in_all = max(0, MOST_KEPT - len(self._kept))
+        room_this_turn = max(FEWEST_JOINING, len(self._kept))
+        return strongest_first[: min(room_in_all, room_this_turn)]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qhb.brute_force.plane_waves import diagonalize
+from qhb.brute_force.lone_mode import diagonalize
 from qhb.circuits.base import Circuit
 from qhb.circuits.device import Device
 from qhb.circuits.kinds.shunted import ShuntedTransmon

@@ -37,7 +37,7 @@ class _Charging(NamedTuple):
 def _charging_of(part: BarePart) -> _Charging:
     if isinstance(part, Transmon):
         (levels,) = undressing.levels_of([part], 2)
-        return _Charging(part.EC, abs(levels.charge[:, 0, 1]))
+        return _Charging(part.EC, abs(levels.i_charge[:, 0, 1]))
     capacitance = FEMTOFARAD_GHZ_OHM / (2 * pi * part * IMPEDANCE)
     EC = np.asarray(electrical.energy("C", capacitance))
     return _Charging(EC, np.sqrt(part / (16 * EC)))

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from qhb.brute_force.plane_waves import diagonalize
+from qhb.brute_force.lone_mode import diagonalize
 from qhb.circuits import electrical
 from qhb.circuits.fields import count, frequency, read_flux, settle
 from qhb.circuits.kinds import transmon_values

@@ -9,7 +9,7 @@ from qhb.predictions.spectrum.spectrum import KERR_QUANTA, Spectrum
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
 from qhb.uncertainty import order_choice
-from qhb.uncertainty.tunnelling import ExactLadder
+from qhb.uncertainty.exact_fallback import ExactLadder
 
 
 def compute(
@@ -38,7 +38,9 @@ def can_be_exact(problem: Problem) -> bool:
 
 def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, photons: Photons = None) -> Spectrum:
     """The spectrum of one undriven mode by exact diagonalization. The order is only recorded."""
-    ladder = ExactLadder(problem.expansion, (point.expansion for point in device.points()))
+    expansion = problem.expansion
+    points = (point.expansion for point in device.points())
+    ladder = ExactLadder(expansion, points, max(quanta, KERR_QUANTA), expansion.doubts, is_beside_series=False)
     return Spectrum(problem, order, quanta, photons, ladder)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from qhb.brute_force import methods
 from qhb.effective import evaluation
 from qhb.effective.problem import Problem
 from qhb.model.symbols import suffix
@@ -20,10 +21,9 @@ from qhb.predictions.spectrum.fock_states import FockStates, Photons
 from qhb.predictions.spectrum.ladder import SeriesLadder
 from qhb.support import limits
 from qhb.support.errors import InputError, QhbError, ValidityWarning, announce
-from qhb.uncertainty import estimate_output, estimates, exact_fallback
+from qhb.uncertainty import estimate_output, estimates
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.exact_fallback import Line, StandIn
-from qhb.uncertainty.tunnelling import ExactLadder
+from qhb.uncertainty.exact_fallback import ExactLadder, SplitLine
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,10 +64,10 @@ class Spectrum(Result):
     [0.0, 5.846, 11.5324]
     """
 
-    lines: tuple[Line, ...]
+    lines: tuple[SplitLine, ...]
 
     def __init__(
-        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | StandIn | None = None
+        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | None = None
     ) -> None:
         self._problem = problem
         self._quanta = quanta
@@ -78,7 +78,7 @@ class Spectrum(Result):
         self.order = order
         self.frame = self._listed.text
         self.method = "series" if exact is None else exact.method
-        self.lines = tuple(exact.lines()) if isinstance(exact, StandIn) else ()
+        self.lines = () if exact is None else tuple(exact.lines())
         self.convergence = ""
 
         states = self._states.up_to(quanta)
@@ -143,10 +143,11 @@ class Spectrum(Result):
         They are found when they are first read or printed, and have `warnings` of their own.
         """
         quanta = max(self._quanta, sum(self._states.read(self._photons)) + KERR_QUANTA)
-        if self.method != "series" or not self.warnings or not exact_fallback.is_cheap(self._expansion, quanta):
+        is_quick = methods.effort(self._expansion, quanta) is methods.Effort.QUICK
+        if self.method != "series" or not self.warnings or not is_quick:
             return None
         try:
-            ladder = StandIn(*strengths.calibrate(self._problem), quanta)
+            ladder = ExactLadder.beside_series(*strengths.calibrate(self._problem), quanta)
         except (QhbError, ArithmeticError, MemoryError, np.linalg.LinAlgError):
             return None  # nobody asked for it, and the series with its warnings stands
         with warnings.catch_warnings(action="ignore", category=ValidityWarning):
@@ -346,7 +347,8 @@ class Spectrum(Result):
         if self.exact is not None:
             data["exact"] = self.exact.to_dict()
         data["unit"] = "GHz"
-        if not isinstance(self._ladder, StandIn):  # beside a series, the frame and the order are the series' alone
+        is_beside_series = isinstance(self._ladder, ExactLadder) and self._ladder.is_beside_series
+        if not is_beside_series:  # beside a series, the frame and the order are the series' alone
             data["frame"] = self.frame
             data["order"] = self.order
         data["modes"] = list(self._listed.modes)

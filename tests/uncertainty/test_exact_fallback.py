@@ -1,4 +1,4 @@
-"""The exact figures that are shown before a doubtful spectrum."""
+"""The exact figures that are shown before a doubtful spectrum, or in place of one that cannot exist."""
 
 import json
 from dataclasses import replace
@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import qutip
+import scqubits
 
 import qhb
 from helpers import TIGHT, driven_model, system
 from independent_numerics import expand, fock_levels
 from qhb.brute_force import quasienergies
-from qhb.circuits import Drive, Element, Netlist, Nonlinearity, Snail, Transmon
+from qhb.circuits import Drive, Element, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -51,11 +52,27 @@ def test_the_exact_figures_come_first_and_the_series_keeps_its_names(cli, tmp_pa
     assert next(iter(data)) == "exact"
     assert (data["method"], data["exact"]["method"]) == ("series", "exact Floquet")
     assert data["levels"][1]["energy"] == pytest.approx(spectrum.levels[1,].value)
-    assert abs(data["levels"][1]["energy"] - data["exact"]["levels"][1]["energy"]) > 1e-3
+    assert data["warnings"]
+    assert min(abs(data["exact"]["levels"][1]["energy"] - line) for line in (5.3294, 5.3449)) < 1e-4
     assert "ambiguous" in data["exact"]["warnings"][0]
     assert spectrum.exact.exact is None
-    with pytest.raises(qhb.InputError, match="more quanta"):
-        spectrum.exact.energy(3)
+
+
+def test_a_higher_level_is_found_on_demand_if_that_is_quick():
+    exact = on_resonance().spectrum(order=6).exact
+    assert exact.energy(3).value == pytest.approx(on_resonance().floquet(levels=4).levels[3].energy, abs=5e-6)
+    with pytest.raises(qhb.LimitError, match="use floquet"):
+        exact.energy(7)
+
+
+def test_a_fluxonium_has_exact_levels_in_place_of_a_series():
+    fluxes = [0.3, 0.5]
+    known = np.array([scqubits.Fluxonium(3.4, 0.48, 0.13, flux, cutoff=150).eigenvals(8) for flux in fluxes])
+    spectrum = qhb.System(ShuntedTransmon(3.4, 0.48, 0.13, flux=fluxes)).spectrum()
+    assert (spectrum.method, spectrum.exact) == ("exact diagonalization", None)
+    assert "tunnels between wells" in spectrum.warnings[-1]
+    for level in (2, 7):
+        assert spectrum.energy(level).value == pytest.approx(known[:, level] - known[:, 0], abs=1e-8)
 
 
 def test_the_shifts_are_those_of_the_exact_levels():
