@@ -56,6 +56,11 @@ def can_ramp(expansion: Expansion) -> bool:
     return len(expansion.modes) == 1 and acts_on_one_mode(expansion)
 
 
+def can_sweep(expansion: Expansion) -> bool:
+    """Whether exact levels may stand in along a whole sweep: they must be quick, and need no labels but their order."""
+    return _is_undriven_mode(expansion)
+
+
 def _is_undriven_mode(expansion: Expansion) -> bool:
     """Whether plane waves alone give its levels."""
     return len(expansion.modes) == 1 and not expansion.tones

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qhb.brute_force import methods
 from qhb.circuits.device import Device
 from qhb.effective.problem import Problem
 from qhb.predictions.spectrum.fock_states import Photons
@@ -17,7 +18,7 @@ def compute(
 ) -> Spectrum:
     """The spectrum that `System.spectrum` returns, where the arguments are explained."""
     quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
-    if can_be_exact(problem) and problem.expansion.tunnels.any():
+    if methods.can_sweep(problem.expansion) and problem.expansion.tunnels.any():
         given = 0 if order is None else limits.whole("the order", order, 1, limits.ORDER)
         return exactly(problem, device, given, quanta, photons)
 
@@ -29,11 +30,6 @@ def compute(
     spectrum, reason = order_choice.settled(problem, order, tolerance, through, _attempt, quanta=quanta_of_K)
     spectrum.convergence = reason
     return spectrum
-
-
-def can_be_exact(problem: Problem) -> bool:
-    """Whether `exactly` takes a problem: it must have one mode and no drive."""
-    return problem.generic.size == 1
 
 
 def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, photons: Photons = None) -> Spectrum:

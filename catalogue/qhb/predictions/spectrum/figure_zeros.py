@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qhb.brute_force import methods
 from qhb.circuits.device import Device
 from qhb.effective.problem import Problem
 from qhb.engine.answers import Source
@@ -92,7 +93,7 @@ def compute(
     curve = _FigureCurve(device, problem_of, vary, figure)
 
     order = _settled_order(curve, ends, order, tolerance)
-    exact = curve.exactly if computing.can_be_exact(problem_of(device)) else None
+    exact = curve.exactly if methods.can_sweep(device.expansion) else None
     found, stood_in = zeros.search(partial(curve.by_series, order=order), ends, exact)
 
     title = f"{vary} at which {figure.name} vanishes, through order {order}"
