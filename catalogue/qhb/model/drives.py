@@ -14,19 +14,29 @@ FORCES = {"position": (0.5, 0.5), "momentum": (0.5j, -0.5j)}
 
 
 class Displacement(NamedTuple):
-    """One tone displaces each a_k by plus_k exp(-iωt) + (minus_k exp(-iωt))*, and so a_k + a_k† by their sum."""
+    """How one tone displaces the modes: a_k by plus_k exp(-iωt) + (minus_k exp(-iωt))*.
+
+    So the tone displaces a_k + a_k† by (plus_k + minus_k) exp(-iωt) + c.c. Both arrays run over the modes.
+    """
 
     plus: "np.ndarray"
     minus: "np.ndarray"
 
 
 def coupling(name: str) -> str:
-    """``"momentum"`` or ``"position"``, which circuits call charge and flux."""
+    """The standard name of a coupling: ``"momentum"`` for a charge, and ``"position"`` for a flux."""
     if not isinstance(name, str) or name.strip().lower() not in COUPLINGS:
         raise InputError(f"couples_to must be one of {', '.join(COUPLINGS)}; got {quoted(name)}")
     return COUPLINGS[name.strip().lower()]
 
 
 def response(raising: "np.ndarray", lowering: "np.ndarray", omega_o: Numeric, omega_d: Numeric) -> Displacement:
-    """F / (ω_d − ω_o) and −F̄ / (ω_d + ω_o). Where F is zero, as in a (1:1) frame, the mode may be at resonance."""
-    return Displacement(raising / (omega_d - omega_o + (raising == 0) * omega_o), -lowering / (omega_d + omega_o))
+    """The displacement by a force (F a† + F̄ a) exp(-iω_d t) + h.c., where F is `raising` and F̄ is `lowering`.
+
+        plus = F / (ω_d − ω_o),    minus = −F̄ / (ω_d + ω_o)
+
+    A (1:1) frame leaves the resonant half of the force in H, so F is zero there and ω_d may equal ω_o.
+    """
+    detuning = omega_d - omega_o
+    keeps_off_zero = (raising == 0) * omega_o
+    return Displacement(plus=raising / (detuning + keeps_off_zero), minus=-lowering / (omega_d + omega_o))

@@ -20,14 +20,17 @@ Form = tuple[Fraction, ...]
 """A frequency, as a combination of the frame's independent frequencies."""
 
 _TONE_PREFIXES = ("pump", "drive", "tone")
+_DIGIT_ROOM = 4096
+"""Far more than the legs of any label, so that the digits of a `Frame.residue` never carry into each other."""
 
 
 def negated(label: Label) -> Label:
+    """The label of the reverse process."""
     return tuple([-n for n in label])
 
 
 def oriented(label: Label) -> Label:
-    """Of a process and its reverse, the one that creates its first mode."""
+    """Of a label and its reverse, the one in which the first mode that takes part gains quanta."""
     return min(label, negated(label))
 
 
@@ -37,7 +40,7 @@ def lowest_terms(label: Label) -> Label:
 
 
 def less(label: Label, mode: int) -> Label:
-    """The label minus that of a mode's A."""
+    """A label minus the label of the annihilator A of one mode."""
     return (*label[:mode], label[mode] - 1, *label[mode + 1 :])
 
 
@@ -47,7 +50,7 @@ def legs(label: Label) -> int:
 
 
 def check_names(names: Sequence[str]) -> None:
-    """Only a lone mode, tone or junction can go without a name."""
+    """Refuse a name that cannot be part of a symbol. Only a lone mode, tone or junction may have the name ""."""
     for name in names:
         if not (isinstance(name, str) and (re.fullmatch(NAME, name) or tuple(names) == ("",))):
             raise InputError(f"cannot use the name {quoted(name)}; use a letter, then letters, digits or _")
@@ -56,7 +59,10 @@ def check_names(names: Sequence[str]) -> None:
 def _with_mentioned(
     processes: Sequence[str], modes: Sequence[str], tones: Sequence[str]
 ) -> tuple[Sequence[str], Sequence[str]]:
-    """A list of modes or tones that is not given is made of the other names in the conditions."""
+    """The names of the modes and tones, with an empty list filled from the names that the conditions mention.
+
+    If both lists are empty, a name that starts with pump, drive or tone is a tone, and any other name is a mode.
+    """
     if (modes and tones) or tuple(modes) == ("",):
         return modes, tones
     mentioned = [name for process in processes if ratio(process) is None for name in condition(process)]
@@ -67,8 +73,24 @@ def _with_mentioned(
     return [name for name in unknown if name not in tones], tones
 
 
+def _combination(label: Label, forms: Sequence[Form]) -> Form:
+    """Σ_i label_i × forms_i"""
+    return tuple(sum(map(mul, label, column), Fraction(0)) for column in zip(*forms, strict=True))
+
+
+def _eliminated(form: Form, equation: Form, pivot: int) -> Form:
+    """The same frequency without the one at `pivot`, given that the combination `equation` is zero."""
+    multiple = form[pivot] / equation[pivot]
+    return tuple(x - multiple * y for x, y in zip(form, equation, strict=True))
+
+
 class FrequencyForms(NamedTuple):
-    """The indices of the frequencies that some conditions leave free, and every frequency in their terms."""
+    """The frequencies of the modes and tones, once some resonance conditions are solved.
+
+    Attributes:
+        free: the indices of the frequencies that stay independent.
+        forms: every frequency, as a combination of the independent ones.
+    """
 
     free: tuple[int, ...]
     forms: tuple[Form, ...]
@@ -76,7 +98,14 @@ class FrequencyForms(NamedTuple):
 
 @dataclass(frozen=True)
 class Frame:
-    """Modes and tones (an unnamed one is ``""``), the resonances taken as exact, and the slow processes kept."""
+    """A rotating frame: its modes and tones, and the processes that K keeps.
+
+    Attributes:
+        modes, tones: their names. A lone one may have the name ``""``.
+        conditions: the labels of the resonances that are taken as exact. K keeps every combination of them.
+        slow: the labels of further processes that K keeps, though they turn.
+        resum: whether each mode turns at its own frequency, so that the conditions become slow processes too.
+    """
 
     modes: tuple[str, ...]
     tones: tuple[str, ...]
@@ -86,6 +115,7 @@ class Frame:
 
     @classmethod
     def parse(cls, text: str, modes: Sequence[str], tones: Sequence[str], keep: Sequence[str], resum: bool) -> Self:
+        """The frame that a user typed: Q:P, generic, undriven, or conditions that commas separate."""
         text = limits.short("the frame", text)
         limits.whole("the number of kept processes", len(keep), 0, limits.KEPT)
         written = [] if text.lower() in ("generic", "undriven") else [part.strip() for part in re.split("[,;]", text)]
@@ -116,7 +146,7 @@ class Frame:
         return frame
 
     def keeping(self, labels: Iterable[Label]) -> Self:
-        """The same frame with these as its slow processes, but for those that are static in it."""
+        """The same frame with these labels as its slow processes. Labels that are static in it are left out."""
         return replace(self, slow=tuple(sorted({oriented(label) for label in labels if self.residue(label)})))
 
     def reordered(self, modes: Sequence[str], tones: Sequence[str]) -> Self:
@@ -134,7 +164,7 @@ class Frame:
         return [symbol for symbol, form in pairs if max(form, default=0) <= 0]
 
     def mode_index(self, name: str | None) -> int:
-        """The first mode's by default."""
+        """The index of the mode with this name. No name means the first mode."""
         if name is not None and name not in self.modes:
             raise InputError(f"there is no mode {quoted(name)}; the named modes are {', '.join(self.modes) or 'none'}")
         return 0 if name is None else self.modes.index(name)
@@ -157,19 +187,29 @@ class Frame:
         return tuple(photons.get(name, 0) for name in names)
 
     def process_text(self, label: Label, *, by_name: bool = False) -> str:
-        """The inverse of `label_of`, up to the sign. `by_name` writes Q:P only for a lone mode and tone."""
+        """A process as text, which `label_of` reads back up to its sign.
+
+        The text is Q:P if the process joins only the first mode and the first tone, and some mode or tone has no name.
+        With `by_name` it is Q:P only if the frame has no other mode or tone. Otherwise it is a condition.
+        """
         label = oriented(label)
         q = -label[0]
         p = label[len(self.modes)] if self.tones else 0
-        as_ratio = self.size == 2 if by_name else not all(self.names)
-        if q > 0 and p > 0 and legs(label) == q + p and as_ratio:
+        is_ratio = q > 0 and p > 0 and legs(label) == q + p
+        prefers_ratio = self.size == 2 if by_name else not all(self.names)
+        if is_ratio and prefers_ratio:
             return f"{q}:{p}"
+        return f"{self._side(negated(label))} = {self._side(label)}"
 
-        def side(sign: int) -> str:
-            counts = [(sign * n, symbol.index) for symbol, n in zip(self.frequency_symbols, label, strict=True)]
-            return " + ".join(name if n == 1 else f"{n} {name}" for n, name in counts if n > 0) or "0"
-
-        return f"{side(-1)} = {side(1)}"
+    def _side(self, label: Label) -> str:
+        """The positive entries of a label as one side of a condition, such as ``2 a + pump``."""
+        summands = []
+        for symbol, count in zip(self.frequency_symbols, label, strict=True):
+            if count == 1:
+                summands.append(symbol.index)
+            elif count > 1:
+                summands.append(f"{count} {symbol.index}")
+        return " + ".join(summands) or "0"
 
     @property
     def text(self) -> str:
@@ -190,22 +230,28 @@ class Frame:
         return (*of_modes, *of_tones)
 
     def unit(self, index: int) -> Label:
+        """The label of one factor A or ξ, by its index among the modes and then the tones."""
         return tuple(int(index == place) for place in range(self.size))
 
     def _solve(self, conditions: Iterable[Label]) -> FrequencyForms:
-        """Eliminate one frequency per condition, modes first."""
-        priority = [*range(len(self.modes)), *reversed(range(len(self.modes), self.size))]
-        forms = [tuple(map(Fraction, self.unit(index))) for index in range(self.size)]
-        free = list(range(self.size))
+        """Solve the conditions by elimination. Each removes a mode's frequency if it can, and else a tone's."""
+        indices = range(self.size)
+        modes = indices[: len(self.modes)]
+        tones = indices[len(self.modes) :]
+        priority = [*modes, *reversed(tones)]
+
+        forms = [tuple(map(Fraction, self.unit(index))) for index in indices]
+        free = list(indices)
         for label in conditions:
-            row = [sum(n * form[column] for n, form in zip(label, forms, strict=True)) for column in range(self.size)]
-            pivot = next((column for column in priority if row[column]), None)
-            if pivot is not None:
-                free.remove(pivot)
-                forms = [
-                    tuple(x - form[pivot] * r / row[pivot] for x, r in zip(form, row, strict=True)) for form in forms
-                ]
-        return FrequencyForms(tuple(free), tuple(tuple(form[column] for column in free) for form in forms))
+            equation = _combination(label, forms)
+            pivot = next((index for index in priority if equation[index]), None)
+            if pivot is None:  # the earlier conditions imply this one
+                continue
+            free.remove(pivot)
+            forms = [_eliminated(form, equation, pivot) for form in forms]
+
+        in_free_frequencies = [tuple(form[index] for index in free) for form in forms]
+        return FrequencyForms(tuple(free), tuple(in_free_frequencies))
 
     @cached_property
     def solution(self) -> FrequencyForms:
@@ -226,12 +272,12 @@ class Frame:
 
     @property
     def detuned(self) -> tuple[int, ...]:
-        """The modes whose frame frequency is not their own, and which so have a δ."""
+        """The indices of the modes that have a detuning δ, because a condition fixes the frequency of their frame."""
         return tuple(k for k in range(len(self.modes)) if k not in self.turning.free)
 
     def frequency(self, label: Label) -> Form:
         """ν: a monomial with this label turns as exp(-iνt)."""
-        return tuple(sum(map(mul, label, column), Fraction(0)) for column in zip(*self.turning.forms, strict=True))
+        return _combination(label, self.turning.forms)
 
     def free_photons(self, photons: Label) -> tuple[int | Fraction, ...]:
         """The same energy in photons of the independent tones alone, so that commensurate tones interfere."""
@@ -243,16 +289,24 @@ class Frame:
 
     @cached_property
     def _weights(self) -> tuple[int, ...]:
+        """Each frequency as one whole number, whose digits in a large radix are the coefficients of its form."""
         forms = self.solution.forms
-        scale = lcm(*(x.denominator for form in forms for x in form))
-        radix = 1 + 4096 * int(scale * max((abs(x) for form in forms for x in form), default=0))
-        return tuple(sum(int(x * scale) * radix**place for place, x in enumerate(form)) for form in forms)
+        coefficients = [x for form in forms for x in form]
+        scale = lcm(*(x.denominator for x in coefficients))
+        largest = int(scale * max(map(abs, coefficients), default=0))
+        radix = 1 + _DIGIT_ROOM * largest
+
+        def as_number(form: Form) -> int:
+            return sum(int(x * scale) * radix**place for place, x in enumerate(form))
+
+        return tuple(map(as_number, forms))
 
     def residue(self, label: Label) -> int:
         """A number, linear in the label, that is zero exactly for the combinations of the frame's conditions."""
         return sum(map(mul, label, self._weights))
 
     def keeps(self, label: Label) -> bool:
+        """Whether K keeps the terms with this label, as static ones or as a slow process."""
         return self.residue(label) == 0 or (bool(self.slow) and oriented(label) in self.slow)
 
     @cached_property

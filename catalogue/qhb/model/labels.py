@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
+from operator import mul
 
 from qhb.model.frames import Frame, Label, lowest_terms
 from qhb.model.symbols import Factor
@@ -13,42 +14,63 @@ EXACT = 1e-12
 """A frequency below this part of the largest one is zero, but for rounding."""
 
 
-def reachable_labels(frame: Frame, order: int, allowed: tuple[int, ...], drives: Sequence[int] = ()) -> Iterator[Label]:
-    """Of each pair ±label that the mixers can make by an order, one; smallest first.
+def _with_each_sign(sizes: Label) -> Iterator[Label]:
+    """Every label whose entries have these sizes, and whose first entry that is not zero is negative."""
+    choices = [(-n, n) if n else (0,) for n in sizes]
+    first = next(place for place, n in enumerate(sizes) if n)
+    choices[first] = (-sizes[first],)
+    return product(*choices)
 
-    `drives`, if given, bounds the photon number of each tone.
+
+def reachable_labels(frame: Frame, order: int, allowed: tuple[int, ...], drives: Sequence[int] = ()) -> Iterator[Label]:
+    """The labels that the mixers can make through an order, with the fewest legs first. Reverses are left out.
+
+    Args:
+        allowed: the ranks of the mixers.
+        drives: if given, the most photons of each tone.
     """
+    modes = len(frame.modes)
     orders = [n for n in range(1, order + 1) if mixer_multisets(n, allowed)]
-    for legs in range(1, order + 3):
-        if any(n + 2 >= legs and (n - legs) % 2 == 0 for n in orders):
-            box = (legs,) * len(frame.modes) + (tuple(drives) or (legs,) * len(frame.tones))
-            for sizes in portions(box, legs):
-                # A label of drives alone needs two more legs, A* A, to be more than a constant.
-                if any(sizes[: len(frame.modes)]) or any(n >= legs and (n - legs) % 2 == 0 for n in orders):
-                    signs = [(-n, n) if n else (0,) for n in sizes]
-                    first = next(place for place, n in enumerate(sizes) if n)
-                    signs[first] = signs[first][:1]
-                    yield from product(*signs)
+
+    def can_have(legs: int) -> bool:
+        """A term of order n has n + 2 legs, less two for each quantum bond."""
+        return any(n + 2 >= legs and (n - legs) % 2 == 0 for n in orders)
+
+    for legs in filter(can_have, range(1, order + 3)):
+        most_quanta = (legs,) * modes
+        most_photons = tuple(drives) or (legs,) * len(frame.tones)
+        for sizes in portions(most_quanta + most_photons, legs):
+            # A label of drives alone needs two more legs, A* A, to be more than a constant.
+            if any(sizes[:modes]) or can_have(legs + 2):
+                yield from _with_each_sign(sizes)
 
 
 def closeness(frame: Frame, bases: Sequence[Fraction], labels: Iterator[Label]) -> float:
-    """The largest frequency over the slowest label that the frame drops. One that does not turn at all is refused."""
-    own = [
-        float(sum(c * w for c, w in zip(frame.frequency(frame.unit(i)), bases, strict=True))) for i in range(frame.size)
-    ]
-    for name, value in zip(frame.frequency_symbols, own, strict=True):
-        if value <= 0:
-            raise InputError(f"{name} is {value:g} in the frame {frame.text}; frequencies must be positive")
-    slowest = max(own)
+    """The largest frequency of a mode or tone, over the smallest frequency of a label that the frame drops.
+
+    `bases` holds the values of the independent frequencies. A dropped label that does not turn at all is refused.
+    """
+    frequencies = []
+    for index, symbol in enumerate(frame.frequency_symbols):
+        form = frame.frequency(frame.unit(index))
+        frequency = float(sum(map(mul, form, bases)))
+        if frequency <= 0:
+            raise InputError(f"{symbol} is {frequency:g} in the frame {frame.text}; frequencies must be positive")
+        frequencies.append(frequency)
+
+    fastest = max(frequencies)
+    slowest = fastest
     for label in labels:
-        if (gap := abs(sum(n * w for n, w in zip(label, own, strict=True)))) < slowest and not frame.keeps(label):
-            if gap <= EXACT * max(own):
+        gap = abs(sum(map(mul, label, frequencies)))
+        if gap < slowest and not frame.keeps(label):
+            if gap <= EXACT * fastest:
                 raise exact_resonance(frame, label)
             slowest = gap
-    return max(own) / slowest
+    return fastest / slowest
 
 
 def exact_resonance(frame: Frame, label: Label) -> InputError:
+    """The error for a process that is exactly resonant, and that the frame does not keep."""
     name = frame.process_text(label)
     smallest = frame.process_text(lowest_terms(label))
     return InputError(

@@ -12,15 +12,24 @@ Ranks = str | tuple[int, ...]
 """``"all"``, ``"even"``, or the ranks in ascending order."""
 
 
+def _ranks_in(text: str) -> list[int]:
+    """The ranks in text such as ``3,4`` or ``g3 g4``."""
+    if not re.fullmatch(r"g?[0-9]{1,9}([,\s]+g?[0-9]{1,9})*", limits.short("the mixers", text)):
+        raise InputError(f"cannot read the mixers {quoted(text)}; write even, all, or ranks such as 3,4")
+    return [int(digits) for digits in re.findall("[0-9]+", text)]
+
+
 def read_mixers(mixers: Mixers) -> Ranks:
-    if mixers is None or (isinstance(mixers, str) and mixers in ("all", "even")):
-        return mixers or "all"
+    """The mixers that a user gave, checked and in their standard form. None means all."""
+    if mixers is None:
+        return "all"
     if isinstance(mixers, str):
-        if not re.fullmatch(r"g?[0-9]{1,9}([,\s]+g?[0-9]{1,9})*", limits.short("the mixers", mixers)):
-            raise InputError(f"cannot read the mixers {quoted(mixers)}; write even, all, or ranks such as 3,4")
-        mixers = map(int, re.findall("[0-9]+", mixers))
-    ranks = mixers if isinstance(mixers, Iterable) else [mixers]
-    return tuple(sorted({limits.whole("a mixer's rank", m, 3, limits.ORDER + 2) for m in ranks}))
+        if mixers in ("all", "even"):
+            return mixers
+        mixers = _ranks_in(mixers)
+    given = mixers if isinstance(mixers, Iterable) else [mixers]
+    ranks = {limits.whole("a mixer's rank", m, 3, limits.ORDER + 2) for m in given}
+    return tuple(sorted(ranks))
 
 
 def allowed_mixers(mixers: Mixers, order: int) -> tuple[int, ...]:

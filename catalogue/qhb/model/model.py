@@ -23,11 +23,13 @@ NAMED_RANKS = range(3, 100)
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`Oscillator` describes the fields. An unnamed junction is ``""``, and has λ = η = 1 where a name would not do.
+    """A symbolic model with its frame. `Oscillator` describes the fields that are not listed here.
+
+    A lone junction may have the name ``""``. Its η is then 1, and so is its λ if there is only one mode.
 
     Attributes:
         values: numbers for symbols, put in before the evaluation.
-        imaginary_parts: those of the η that are complex.
+        imaginary_parts: the imaginary part of each η that is complex. `values` holds its real part.
     """
 
     frame: Frame
@@ -77,7 +79,7 @@ class Model:
 
     @cached_property
     def parameters(self) -> list[Symbol]:
-        """The real symbols of a coefficient, but for the mixers and ħ."""
+        """The real symbols that a coefficient can hold, other than the mixers and ħ."""
         groups = (self.deltas, self.epsilons, self.lambdas, self.etas)
         return [symbol for group in groups for symbol in group.values()] + list(self.frame.bases)
 
@@ -112,18 +114,26 @@ class Model:
         return Series({(0, ((base, 1),)): c for base, c in pairs})
 
     def describe(self) -> str:
+        """The model in a few words, for the title of a result."""
         frame = self.frame
         words = [f"frame {frame.text}", mixers_text(self.mixers, in_words=True)]
-        for kind, names in (("modes", frame.modes), ("tones", frame.tones), ("junctions", self.junctions)):
+        owners = {"modes": frame.modes, "tones": frame.tones, "junctions": self.junctions}
+        for kind, names in owners.items():
             if any(names):
                 words.append(f"{kind} {', '.join(names)}")
         if frame.slow:
-            words.append("keeping " + " and ".join(map(frame.process_text, sorted(frame.slow, reverse=True))))
-        flags = {"delta resummed": frame.resum, "delta at order 2": self.delta_order == 2, "classical": self.hbar == 0}
-        return ", ".join(words + [flag for flag, is_set in flags.items() if is_set])
+            processes = map(frame.process_text, sorted(frame.slow, reverse=True))
+            words.append("keeping " + " and ".join(processes))
+        if frame.resum:
+            words.append("delta resummed")
+        if self.delta_order == 2:
+            words.append("delta at order 2")
+        if self.hbar == 0:
+            words.append("classical")
+        return ", ".join(words)
 
     def term(self, written: str) -> Operator:
-        """An operator that can be a term of K."""
+        """The operator that a user typed. It is refused if it is a constant, or if the frame does not keep it."""
         frame = self.frame
         operator = operators.parse(frame, written)
         if operators.is_constant(frame, operator):
@@ -135,6 +145,7 @@ class Model:
         return operator
 
     def check_kept(self, operator: Operator) -> None:
+        """Refuse an operator that the frame does not keep, and name a frame that would."""
         frame = self.frame
         label = operators.label(frame, operator)
         if not frame.keeps(label):

@@ -68,12 +68,12 @@ _BY_NAME = {_plain(name): term for term in TERMS for name in (term.name, *_OTHER
 
 
 def named(text: object) -> NamedTerm | None:
-    """Whatever its case, spaces and hyphens."""
+    """The term with this name, or None. Case, spaces, hyphens and underscores do not matter."""
     return _BY_NAME.get(_plain(text)) if isinstance(text, str) else None
 
 
 def refuse_mistyped(text: str) -> None:
-    """If it is near some names, or part of them, offer those."""
+    """Refuse text that resembles the name of a term or is part of one, and offer the names that may be meant."""
     from difflib import get_close_matches
 
     typed = _plain(text)

@@ -37,7 +37,7 @@ def factor_names(frame: Frame) -> list[str]:
 
 
 def colours(frame: Frame) -> list[str]:
-    """The catalogue's leaf for each factor. It numbers modes and tones, so diagrams do not depend on their names."""
+    """The catalogue's name for the leaf of each factor. Leaves are numbered, so diagrams do not depend on names."""
     return [leaf_name(kind, index) for kind, index, _ in _slots(frame)]
 
 
@@ -58,6 +58,7 @@ def conjugate(frame: Frame, operator: Operator) -> Operator:
 
 
 def label(frame: Frame, operator: Operator) -> Label:
+    """An operator's label: for each mode and tone, the power of A or ξ less that of its conjugate."""
     Ad, A, xis, xi = parts(frame, operator)
     return tuple(plain - starred for plain, starred in zip(A + xi, Ad + xis, strict=True))
 
@@ -74,6 +75,7 @@ def number(frame: Frame, k: int) -> Operator:
 
 
 def is_constant(frame: Frame, operator: Operator) -> bool:
+    """Whether an operator has no Ad or A."""
     return not any(operator[: 2 * len(frame.modes)])
 
 
@@ -98,17 +100,24 @@ def is_process(written: str) -> bool:
 
 @lru_cache(maxsize=16)
 def _spellings(frame: Frame) -> dict[str, str]:
-    """The factor that each word stands for. A mode's or a tone's own name serves too."""
-    found: dict[str, str] = {}
-    for name in filter(None, frame.modes):
-        found |= {name + mark: "Ad" + suffix(name) for mark in ("d", "dag", "_dag")}
-    for kind, _, name in _slots(frame):
-        found |= {word + suffix(name): kind + suffix(name) for word in _WORDS[kind]}
-        found |= {name: kind + suffix(name)} if name and kind in ("A", "xi") else {}
-    return found | {name: name for name in factor_names(frame)}
+    """The standard name of the factor that each word stands for. Where two meanings clash, the later one holds."""
+    meanings: dict[str, str] = {}
+    for mode in filter(None, frame.modes):
+        for mark in ("d", "dag", "_dag"):
+            meanings[mode + mark] = "Ad" + suffix(mode)
+    for kind, _, owner in _slots(frame):
+        standard = kind + suffix(owner)
+        for word in _WORDS[kind]:
+            meanings[word + suffix(owner)] = standard
+        if owner and kind in ("A", "xi"):  # a mode's name means its A, and a tone's name its ξ
+            meanings[owner] = standard
+    for standard in factor_names(frame):
+        meanings[standard] = standard
+    return meanings
 
 
 def _refuse(frame: Frame, factor: str, written: str) -> NoReturn:
+    """Refuse a word that is no factor of this frame, with the likeliest remedy."""
     if re.match(r"(Ad|A|xis|xi)_", factor) and not any(frame.names):
         raise InputError(f"{quoted(factor)} has a name, and the model has none; add --modes a,b or --tones pump")
     names.refuse_mistyped(written)
@@ -120,7 +129,7 @@ def _refuse(frame: Frame, factor: str, written: str) -> NoReturn:
 
 
 def _typed(frame: Frame, written: str) -> Iterator[tuple[int, int]]:
-    """The place and the power of each factor."""
+    """For each factor that was typed, its place in an `Operator` and its power."""
     known = factor_names(frame)
     words = _spellings(frame)
     adjoint = conjugate(frame, tuple(range(len(known))))
@@ -131,17 +140,29 @@ def _typed(frame: Frame, written: str) -> Iterator[tuple[int, int]]:
         yield adjoint[place] if is_starred else place, power
 
 
+def _needs(frame: Frame) -> str:
+    """What the frame of a named term has beyond one mode, in words."""
+    needs = []
+    if len(frame.modes) > 1:
+        needs.append("two modes")
+    if frame.tones:
+        needs.append("a tone")
+    return " and ".join(needs)
+
+
 def _of_name(frame: Frame, term: NamedTerm) -> Operator:
-    """On the first modes and the first tone of any frame."""
-    own = Frame.parse(term.frame, term.modes.split(",") if term.modes else (), (), (), resum=False)
-    if len(own.modes) > len(frame.modes) or len(own.tones) > len(frame.tones):
-        needs = (
-            "two modes" * bool(own.modes[1:]) + " and " * bool(own.modes[1:] and own.tones) + "a tone" * len(own.tones)
-        )
-        raise InputError(f'{term.name} needs {needs}; leave the frame out, or use --frame "{term.frame}"')
-    sizes = [len(owners) for owners in (frame.modes, frame.modes, frame.tones, frame.tones)]
-    groups = parts(own, parse(own, term.operator))
-    return tuple(n for group, size in zip(groups, sizes, strict=True) for n in (*group, *[0] * (size - len(group))))
+    """The operator of a named term, on the first modes and the first tone of a frame."""
+    own_modes = term.modes.split(",") if term.modes else []
+    own_frame = Frame.parse(term.frame, own_modes, (), (), resum=False)
+    more_modes = len(frame.modes) - len(own_frame.modes)
+    more_tones = len(frame.tones) - len(own_frame.tones)
+    if more_modes < 0 or more_tones < 0:
+        raise InputError(f'{term.name} needs {_needs(own_frame)}; leave the frame out, or use --frame "{term.frame}"')
+
+    Ad, A, xis, xi = parts(own_frame, parse(own_frame, term.operator))
+    idle_modes = (0,) * more_modes
+    idle_tones = (0,) * more_tones
+    return Ad + idle_modes + A + idle_modes + xis + idle_tones + xi + idle_tones
 
 
 def parse(frame: Frame, written: str) -> Operator:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from fractions import Fraction
+from functools import partial
 from math import isfinite
 from numbers import Complex, Rational, Real
 from types import MappingProxyType
@@ -23,6 +24,7 @@ Names = str | Iterable[str]
 
 
 def read_names(what: str, given: Names) -> tuple[str, ...]:
+    """A list of names, from a list or from text with commas. `what` is how a message calls the list."""
     if isinstance(given, str):
         return tuple(part.strip() for part in limits.short(what, given).split(",") if part.strip())
     if not isinstance(given, Iterable):
@@ -70,18 +72,20 @@ class Oscillator:
     values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
+        """Check every field, and put it in its standard form so that equal models compare equal."""
         if self.hbar not in (0, 1, "symbol"):
             raise InputError(f'hbar must be 1, 0 (classical) or "symbol"; got {quoted(self.hbar)}')
-        settled: dict[str, object] = {
-            name: read_names(name, getattr(self, name)) for name in ("keep", "modes", "tones", "junctions")
-        }
-        settled["hbar"] = self.hbar if isinstance(self.hbar, str) else int(self.hbar)
-        settled["delta_order"] = limits.whole("delta_order", self.delta_order, 1, 2)
-        settled["mixers"] = read_mixers(self.mixers)
-        settled["values"] = {str(name): value for name, value in self.values.items()}
-        for name, value in settled.items():
-            object.__setattr__(self, name, value)
-        object.__setattr__(self, "values", MappingProxyType(_values_by_name(model_of(self))))
+        settle = partial(object.__setattr__, self)
+        for name in ("keep", "modes", "tones", "junctions"):
+            settle(name, read_names(name, getattr(self, name)))
+        if self.hbar != "symbol":
+            settle("hbar", int(self.hbar))
+        settle("delta_order", limits.whole("delta_order", self.delta_order, 1, 2))
+        settle("mixers", read_mixers(self.mixers))
+        settle("values", {str(name): value for name, value in self.values.items()})
+
+        model = model_of(self)
+        settle("values", MappingProxyType(_values_by_name(model)))
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restore, (arguments_of(self),)
@@ -96,9 +100,9 @@ class Oscillator:
 
 
 def natural_model(term: str, modes: str = "", tones: str = "") -> dict[str, str]:
-    """The frame, modes and junctions that a term's name or a process brings with it. An operator brings none.
+    """The frame, modes and junctions that a term's name or a process implies. An operator implies none.
 
-    `modes` and `tones` are the user's names for them, if any.
+    If the user has named the `modes` or `tones`, those names replace a, b and pump in the frame.
     """
     if found := names.named(term):
         renamed = dict(zip("ab", read_names("modes", modes), strict=False))
@@ -120,22 +124,49 @@ def _restore(arguments: dict[str, Any]) -> Oscillator:
     return Oscillator(**arguments)
 
 
-def model_of(oscillator: Oscillator) -> Model:
-    modes, tones, keep = tuple(oscillator.modes), tuple(oscillator.tones), tuple(oscillator.keep)
-    frame = Frame.parse(oscillator.frame, modes, tones, keep, bool(oscillator.resum))
+def _frame_of(oscillator: Oscillator) -> Frame:
+    frame = Frame.parse(
+        oscillator.frame,
+        modes=tuple(oscillator.modes),
+        tones=tuple(oscillator.tones),
+        keep=tuple(oscillator.keep),
+        resum=bool(oscillator.resum),
+    )
     limits.whole("the number of modes of a symbolic model", len(frame.modes), 1, limits.SYMBOLIC_MODES)
+    return frame
+
+
+def _junctions_of(oscillator: Oscillator) -> tuple[str, ...]:
     junctions = tuple(oscillator.junctions) or ("",)
     limits.whole("the number of junctions", len(junctions), 1, limits.JUNCTIONS)
     check_names(junctions)
     if len(set(junctions)) < len(junctions):
         raise InputError(f"two junctions share a name among {', '.join(junctions)}; rename one")
+    return junctions
+
+
+def _with_values(model: Model, by_name: Mapping[str, Any]) -> Model:
+    """The model with numbers for some of its symbols."""
+    real_parts = {}
+    imaginary_parts = {}
+    for symbol, given in _by_symbol(model, by_name).items():
+        value = from_text(symbol, given)
+        real_parts[symbol] = _real(symbol, value)
+        if getattr(value, "imag", 0):
+            imaginary_parts[symbol] = _finite(symbol, value.imag)
+    return replace(model, values=real_parts, imaginary_parts=imaginary_parts)
+
+
+def model_of(oscillator: Oscillator) -> Model:
+    """The model that the engine reads."""
+    frame = _frame_of(oscillator)
+    junctions = _junctions_of(oscillator)
     model = Model(frame, read_mixers(oscillator.mixers), oscillator.hbar, oscillator.delta_order, junctions)
-    if not oscillator.values and not any("_" in name for name in (*frame.names, *junctions)):
-        return model
-    given = {symbol: from_text(symbol, value) for symbol, value in _by_symbol(model, oscillator.values).items()}
-    values = {symbol: _real(symbol, value) for symbol, value in given.items()}
-    imaginary = {symbol: _finite(symbol, value.imag) for symbol, value in given.items() if getattr(value, "imag", 0)}
-    return replace(model, values=values, imaginary_parts=imaginary)
+    # Reading the values lists every symbol, and that also refuses names whose underscores make two symbols alike.
+    symbols_may_clash = any("_" in name for name in frame.names + junctions)
+    if oscillator.values or symbols_may_clash:
+        return _with_values(model, oscillator.values)
+    return model
 
 
 def oscillator_of(model: Model) -> Oscillator:
@@ -160,27 +191,37 @@ def _values_by_name(model: Model) -> dict[str, Number | complex]:
     return {s.name: complex(value, imaginary[s]) if s in imaginary else value for s, value in model.values.items()}
 
 
+def _settable(model: Model) -> dict[str, Symbol]:
+    """A model's symbols by name. The λ of a lone named mode is among them, though it is 1 unless it is set."""
+    symbols = dict(model.symbols)
+    if not model.lambdas:
+        for mode in filter(None, model.frame.modes):
+            participation = Symbol(Kind.PARTICIPATION, ("", mode))
+            symbols[participation.name] = participation
+    return symbols
+
+
 def _by_symbol(model: Model, values: Mapping[str, Number | complex]) -> dict[Symbol, Number | complex]:
-    known = dict(model.symbols)
-    for mode in filter(None, model.frame.modes if not model.lambdas else ()):
-        lone = Symbol(Kind.PARTICIPATION, ("", mode))
-        known[lone.name] = lone
-    for name in values:
-        kind = known[name].kind if name in known else None
-        if kind is Kind.DISPLACEMENT:
+    """The values by symbol in place of by name. A name that no coefficient holds is refused."""
+    symbols = _settable(model)
+    by_symbol = {}
+    for name, value in values.items():
+        symbol = symbols.get(name)
+        if symbol is None or symbol.kind in (Kind.HBAR, Kind.IMAGINARY_UNIT):
+            junction = suffix(model.junctions[0])
+            others = ", ".join(parameter.name for parameter in model.parameters)
+            raise InputError(f"{name} is not a symbol of this model; it has g3{junction}, g4{junction}, …, {others}")
+        if symbol.kind is Kind.DISPLACEMENT:
             raise InputError(
                 f"{name} is part of the operators, and no coefficient holds it;"
                 " leave it out (subs takes it, for a matrix)"
             )
-        if kind in (None, Kind.HBAR, Kind.IMAGINARY_UNIT):
-            mixers = ", ".join(f"g{m}{suffix(model.junctions[0])}" for m in (3, 4))
-            others = ", ".join(symbol.name for symbol in model.parameters)
-            raise InputError(f"{name} is not a symbol of this model; it has {mixers}, …, {others}")
-    return {known[name]: value for name, value in values.items()}
+        by_symbol[symbol] = value
+    return by_symbol
 
 
 def from_text(symbol: Symbol, value: Any) -> Any:
-    """Text as a number. A frequency may carry a unit, and is then in GHz."""
+    """The number that text gives for a symbol. A frequency with a unit is taken to GHz. Other values pass unchanged."""
     if not isinstance(value, str):
         return value
     if (symbol.is_frequency or symbol.is_rate) and units.split(value)[1] not in ("", *"ijIJ"):

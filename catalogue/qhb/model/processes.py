@@ -1,6 +1,7 @@
 """Processes as people write them: Q:P, or a condition such as ``2 a = b + pump``."""
 
 import re
+from collections.abc import Iterator
 
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
@@ -22,25 +23,37 @@ def ratio(text: str) -> tuple[int, int] | None:
 
 
 def process(text: str) -> tuple[int, int]:
+    """The q and p of a process that must be written as Q:P."""
     found = ratio(text)
     if found is None:
         raise InputError(f"cannot read the process {quoted(text)}; write it as Q:P, such as 5:3")
     return found
 
 
+def _photons_of(side: str, whole: str) -> Iterator[tuple[str, int]]:
+    """Each name on one side of the condition `whole`, with its signed number of photons."""
+    if side.strip() == "0":
+        return
+    for piece in side.replace("-", "+-").lstrip("+ ").split("+"):
+        summand = piece.strip()
+        match = _PHOTONS.fullmatch(summand.removeprefix("-").strip())
+        if not match:
+            raise InputError(f"cannot read {quoted(summand)} in {quoted(whole)}; {_HOW}")
+        digits, name = match.groups()
+        count = limits.whole(f"the photon number of {name}", int(digits or 1), 1, limits.PHOTONS)
+        yield name, -count if summand.startswith("-") else count
+
+
 def condition(text: str) -> dict[str, int]:
-    """Photon numbers of a resonance condition: those on the left are created, and count as negative."""
-    sides = text.split("=")
-    if len(sides) != 2:
+    """The photon numbers of a resonance condition, by name. Those on the left are created, and count as negative."""
+    if text.count("=") != 1:
         raise InputError(f"cannot read the frame or process {quoted(text)}; {_HOW}")
+    created, absorbed = text.split("=")
     photons: dict[str, int] = {}
-    for side, sign in zip(sides, (-1, 1), strict=True):
-        for piece in side.replace("-", "+-").lstrip("+ ").split("+") if side.strip() != "0" else ():
-            match = _PHOTONS.fullmatch(piece.strip().removeprefix("-").strip())
-            if not match:
-                raise InputError(f"cannot read {quoted(piece.strip())} in {quoted(text)}; {_HOW}")
-            count = limits.whole(f"the photon number of {match[2]}", int(match[1] or 1), 1, limits.PHOTONS)
-            photons[match[2]] = photons.get(match[2], 0) + sign * (-count if "-" in piece else count)
+    for name, count in _photons_of(created, text):
+        photons[name] = photons.get(name, 0) - count
+    for name, count in _photons_of(absorbed, text):
+        photons[name] = photons.get(name, 0) + count
     if not any(photons.values()):
         raise InputError(f"the condition {quoted(text)} always holds; name a resonance, such as a = b + pump")
     return photons

@@ -34,13 +34,19 @@ def monomial_of(powers: Mapping[Factor, int]) -> Monomial:
 
 
 def value_of(factor: Factor, values: Mapping[Symbol, Numeric]) -> Numeric:
+    """The value of a symbol, or of a combination of frequencies."""
     return sum(weight * values[symbol] for symbol, weight in factor.parts.items())
 
 
 def _fraction(top: str, bottom: str, monomial: Monomial, power: Callable[[Factor, int], str]) -> tuple[list[str], ...]:
-    """The factors above and below the line."""
-    above = [top] * (top != "1") + [power(factor, n) for factor, n in monomial if n > 0]
-    below = [bottom] * (bottom != "1") + [power(factor, -n) for factor, n in monomial if n < 0]
+    """The factors of (top / bottom) × monomial that stand above the line, and those below it. `power` writes one."""
+    above = [] if top == "1" else [top]
+    below = [] if bottom == "1" else [bottom]
+    for factor, n in monomial:
+        if n > 0:
+            above.append(power(factor, n))
+        else:
+            below.append(power(factor, -n))
     return above, below
 
 
@@ -106,23 +112,25 @@ class Series:
         return Series({key: c for key, c in terms.items() if key not in noise or c * c > noise[key] ** 2})
 
     def conjugate(self) -> "Series":
-        """Every symbol but the imaginary unit is real."""
+        """The complex conjugate. Every symbol is real, except for the imaginary unit."""
         return Series({key: -c if (IMAGINARY_UNIT, 1) in key[1] else c for key, c in self.terms.items()})
 
     def orders(self) -> list[int]:
         return sorted({n for n, _ in self.terms})
 
     def at(self, order: int) -> "Series":
+        """The part of one order."""
         return type(self)({key: c for key, c in self.terms.items() if key[0] == order})
 
     def through(self, order: int) -> "Series":
+        """The parts of all orders up to this one."""
         return type(self)({key: c for key, c in self.terms.items() if key[0] <= order})
 
     def factors(self) -> set[Factor]:
         return {factor for _, monomial in self.terms for factor, _ in monomial}
 
     def symbols(self) -> set[Symbol]:
-        """Those that need a value."""
+        """The symbols that need a value before the series is a number."""
         return {symbol for factor in self.factors() for symbol in factor.parts} - {IMAGINARY_UNIT}
 
     def denominators(self) -> list[Factor]:
@@ -130,7 +138,7 @@ class Series:
         return sorted(below, key=attrgetter("name"))
 
     def summands(self) -> list[tuple[Number, Monomial]]:
-        """Lowest order first, and within an order the diagrams with fewest vertices."""
+        """The coefficients and monomials in printing order: by order, and then by the number of propagators."""
 
         def place(key: Key) -> tuple[object, ...]:
             n, monomial = key
@@ -168,7 +176,7 @@ class Series:
         return sympy.Add(*products)
 
     def given(self, values: Mapping[Symbol, Number]) -> "Series":
-        """Put in plain numbers. The result is exact unless one of them is a float."""
+        """The series with numbers put in for some symbols. The result is exact unless a number is a float."""
         rounded = any(isinstance(value, float) for value in values.values())
         known = {
             factor: sum((weight * Fraction(values[symbol]) for symbol, weight in factor.parts.items()), Fraction(0))

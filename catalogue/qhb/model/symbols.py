@@ -40,10 +40,10 @@ class Symbol:
 
     Attributes:
         name: how it is typed and printed, such as ``delta_qubit``.
-        index: its owners as they stand in that name.
+        index: the names of its owners, as they stand in its own name.
         is_rate: whether it is a small frequency, of which the series counts powers.
         place: sorts the factors of a monomial.
-        parts: itself, as a `Combination` would list it.
+        parts: the symbol itself with the coefficient 1, so that it can stand in for a `Combination`.
     """
 
     __slots__ = ("index", "is_frequency", "is_rate", "kind", "name", "owner", "parts", "place")
@@ -64,17 +64,21 @@ class Symbol:
         return cls._made[kind, owner]
 
     def _describe(self, kind: Kind, owner: tuple[int | str, ...]) -> "Symbol":
+        """Fill in the attributes of a new symbol. The owner of a mixer starts with its rank."""
         self.kind = kind
         self.owner = owner
         self.is_frequency = kind in _UNNAMED
         self.is_rate = kind in _RATES
         self.parts = {self: 1}
-        rank = sum(part for part in owner if isinstance(part, int))
-        self.index = "_".join(part for part in owner if part and isinstance(part, str)) or _UNNAMED.get(kind, "")
+
+        rank = int(owner[0]) if kind is Kind.MIXER else 0
+        owner_names = [part for part in owner if part and isinstance(part, str)]
+        self.index = "_".join(owner_names) or _UNNAMED.get(kind, "")
         self.name = f"{_LETTERS[kind]}{rank or ''}{suffix(self.index)}"
-        self.place = (
-            (_FREQUENCIES_LAST, 1, self.name) if self.is_frequency else (list(Kind).index(kind), rank, self.name)
-        )
+        if self.is_frequency:
+            self.place = _FREQUENCIES_LAST, 1, self.name
+        else:
+            self.place = list(Kind).index(kind), rank, self.name
         return self
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -10,7 +10,7 @@ from sympy.printing.str import StrPrinter
 
 @lru_cache(maxsize=4096)
 def _reads_back(name: str) -> bool:
-    """``I``, ``E``, ``gamma`` and ``lambda`` do not: sympy or Python has another use for them."""
+    """Whether sympy reads this name as a symbol. It does not for ``I``, ``E``, ``gamma`` or ``lambda``."""
     return name.isidentifier() and not keyword.iskeyword(name) and isinstance(sympy.sympify(name), sympy.Symbol)
 
 

@@ -4,6 +4,6 @@ from latex2mathml.converter import convert
 
 
 def math(latex: str) -> str:
-    """The LaTeX is always qhb's own, made from checked names."""
+    """A formula in MathML. The LaTeX is not escaped, because it is always qhb's own, made from checked names."""
     plain = latex.replace(r"\Bigl", "").replace(r"\Bigr", "").replace(r"\qquad", "")
     return convert(plain).replace('display="inline"', 'displaystyle="true"')

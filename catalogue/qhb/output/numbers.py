@@ -24,9 +24,18 @@ def table_of(columns: Mapping[str, ArrayLike]) -> Table:
 
 
 def somewhere(mask: ArrayLike) -> str:
-    """How much of a sweep a message is about, and along one parameter which points, counted from 1."""
-    places = np.flatnonzero(mask) + 1
-    which = ""
-    if np.ndim(mask) == 1 and 0 < len(places) < np.size(mask):
-        which = f", number {places[0]:,}" if len(places) == 1 else f", within numbers {places[0]:,} to {places[-1]:,}"
-    return f" (at {len(places):,} of {np.size(mask):,} points{which})" if np.size(mask) > 1 else ""
+    """Words to add to a message that concerns the points of a sweep where `mask` holds. A single point needs none.
+
+    Along one parameter, the words also say which points these are, counted from 1.
+    """
+    points = np.size(mask)
+    if points <= 1:
+        return ""
+    numbers = np.flatnonzero(mask) + 1
+    if np.ndim(mask) != 1 or len(numbers) in (0, points):
+        which = ""
+    elif len(numbers) == 1:
+        which = f", number {numbers[0]:,}"
+    else:
+        which = f", within numbers {numbers[0]:,} to {numbers[-1]:,}"
+    return f" (at {len(numbers):,} of {points:,} points{which})"

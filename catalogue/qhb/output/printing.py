@@ -32,7 +32,7 @@ class Result(ABC):
     def _title(self) -> str: ...
 
     def _readable(self) -> Table:
-        """The table for a reader, where it is not that for a program."""
+        """The table for text and LaTeX. By default it is the table for CSV."""
         return self._table()
 
     def _text(self) -> str:

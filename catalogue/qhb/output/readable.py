@@ -10,8 +10,11 @@ SCALES = {"GHz": 1.0, "MHz": 1e-3, "kHz": 1e-6, "Hz": 1e-9}
 ALIKE = 30
 """A column whose sizes lie within this factor has one scale."""
 DIGITS = 7
+"""The significant digits of a figure that has no error."""
 MOST_DIGITS = 10
-"""Those of a figure without an error, and the most of any."""
+"""The most significant digits of a figure, however small its error."""
+PLAIN_DECADES = 7
+"""A figure gets an exponent if it lies so many powers of ten from 1."""
 
 
 def scale_of(size: float) -> str:
@@ -20,15 +23,21 @@ def scale_of(size: float) -> str:
 
 
 def _with_error(value: float, error: float | None) -> str:
+    """``value ± error``, both rounded to the error. An error has two digits from 10 to 29, and otherwise one."""
     if not error or not isfinite(error):
-        return f"{value + 0:.{DIGITS}g}" + " ± inf" * bool(error)
-    size = floor(log10(max(abs(value), error)))
-    last = max(floor(log10(error / 3)), size + 1 - MOST_DIGITS)  # an error has two digits up to 29, and else one
-    if not -7 < size < 7:
-        power = 10.0**size
-        return f"({_with_error(value / power, error / power)})e{size}"
-    shown = (round(number, -last) + 0 for number in (value, max(error, 10.0**last)))
-    return " ± ".join(f"{number:.{max(0, -last)}f}" for number in shown)
+        plain = f"{value + 0:.{DIGITS}g}"  # adding zero turns -0.0 into 0.0
+        return f"{plain} ± inf" if error else plain
+
+    first_decade = floor(log10(max(abs(value), error)))
+    if abs(first_decade) >= PLAIN_DECADES:
+        power = 10.0**first_decade
+        return f"({_with_error(value / power, error / power)})e{first_decade}"
+
+    last_decade = max(floor(log10(error / 3)), first_decade + 1 - MOST_DIGITS)
+    decimals = max(0, -last_decade)
+    shown_value = round(value, -last_decade) + 0
+    shown_error = round(max(error, 10.0**last_decade), -last_decade)
+    return f"{shown_value:.{decimals}f} ± {shown_error:.{decimals}f}"
 
 
 def figure(value: float | None, error: float | None = None, unit: str = "GHz", *, scale: str = "") -> str:
@@ -46,17 +55,20 @@ def figure(value: float | None, error: float | None = None, unit: str = "GHz", *
 
 
 def as_latex(figures: str) -> str:
-    """For math mode."""
+    """The text of `figure`, for the math mode of LaTeX."""
     return re.sub(r" ([A-Za-z]+)", r"\\,\\mathrm{\1}", figures).replace("±", r"\pm")
 
 
 def rough(frequency: float) -> str:
-    """One in GHz, to two digits."""
+    """A frequency in GHz as text, to two digits and in a unit that fits."""
     return figure(float(f"{frequency:.2g}"))
 
 
 def by_row(table: Table, units: Mapping[str, str]) -> Table:
-    """From rows of a name, a value, its error and further values. A name that has no unit is in GHz."""
+    """A readable table, from rows that hold a name, a value, its error and perhaps further values.
+
+    `units` gives the unit of a row by its name. The default is GHz.
+    """
     header, rows = table
     found = []
     for name, value, error, *more in rows:
@@ -66,15 +78,40 @@ def by_row(table: Table, units: Mapping[str, str]) -> Table:
     return (*header[:2], *header[3:]), found
 
 
+def _common_scale(values: list) -> str:
+    """The unit for a whole column of frequencies, or ``""`` if its sizes differ so much that each takes its own.
+
+    The smallest tenth of the sizes has no say, so that a column may pass through zero.
+    """
+    sizes = sorted(abs(value) for value in values if value)
+    if not sizes:
+        return ""
+    small = sizes[len(sizes) // 10]
+    largest = sizes[-1]
+    return scale_of(largest) if largest < ALIKE * small else ""
+
+
 def by_column(table: Table, units: Mapping[str, str], errors: Mapping[str, str] | None = None) -> Table:
-    """The columns that have a unit, each joined with NAME_error, or with the column in `errors`."""
+    """A readable table, in which each column that has a unit is merged with the column of its errors.
+
+    Args:
+        units: the unit of each such column, by name.
+        errors: the name of a column's errors, where that is not NAME_error.
+    """
     header, rows = table
-    columns: dict[str, list] = {name: [row[n] for row in rows] for n, name in enumerate(header)}
+    error_names = errors or {}
+    columns: dict[str, list] = {}
+    for place, name in enumerate(header):
+        columns[name] = [row[place] for row in rows]
+
     for name, unit in units.items():
-        if name in columns:
-            spread = columns.pop((errors or {}).get(name, f"{name}_error"), [None] * len(rows))
-            sizes = sorted(abs(value) for value in columns[name] if value)
-            scale = scale_of(sizes[-1]) if sizes and sizes[-1] < ALIKE * sizes[len(sizes) // 10] else ""
-            pairs = zip(columns[name], spread, strict=True)
-            columns[name] = [figure(value, error, unit, scale=scale) for value, error in pairs]
-    return list(columns), list(zip(*columns.values(), strict=True))
+        if name not in columns:
+            continue
+        error_name = error_names.get(name, f"{name}_error")
+        spreads = columns.pop(error_name, [None] * len(rows))
+        values = columns[name]
+        scale = _common_scale(values)
+        columns[name] = [figure(value, error, unit, scale=scale) for value, error in zip(values, spreads, strict=True)]
+
+    merged_rows = zip(*columns.values(), strict=True)
+    return list(columns), list(merged_rows)

@@ -56,4 +56,5 @@ def records(table: Table) -> list[dict[str, object]]:
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+    """Such as ``1 diagram`` or ``1,200 diagrams``."""
+    return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"

@@ -15,7 +15,7 @@ from qhb.output.plots import style
 
 GREY = "#e4e8ec"
 BASIN_COLOURS = [mpl.colormaps["Set3"](n) for n in (0, 2, 3, 4, 5, 6, 7, 9, 11)]
-"""Those that stand out from white and from the grey of B = 0."""
+"""Pale colours that stand out from white, and from the grey of the basin of B = 0."""
 
 
 class Look(NamedTuple):
@@ -53,7 +53,7 @@ def phase_portrait(
 def branches(
     curves: Sequence[tuple[bool, np.ndarray, np.ndarray]], ends: Sequence[float], process: str, ax: Axes | None
 ) -> Figure:
-    """Each curve is its stability, its ν and its |B|."""
+    """|B| against ν. Each curve is given as its stability, its ν and its |B|. `ends` holds the bifurcations."""
     ax = style.axes(ax)
     for wanted, name, dashes, colour in ((True, "stable", "-", "C0"), (False, "unstable", "--", "C3")):
         alike = [(nu, amplitude) for stable, nu, amplitude in curves if stable == wanted]
@@ -67,7 +67,7 @@ def branches(
 
 
 def domain_look(saddles: int, origin_stable: bool, in_phase: bool, valid: bool, *, direct: bool) -> Look:
-    """With `direct`, the drive acts on B itself, so that B = 0 is no state."""
+    """The name and colour of a kind of domain. With `direct`, the drive acts on B itself, so B = 0 is no state."""
     if not valid:
         return Look("outside the range", GREY)
     if not saddles and (direct or origin_stable):
@@ -84,7 +84,7 @@ def domain_look(saddles: int, origin_stable: bool, in_phase: bool, valid: bool, 
 def domains(
     delta: np.ndarray, g4: np.ndarray, which: np.ndarray, looks: Sequence[Look], process: str, ax: Axes | None
 ) -> Figure:
-    """`which` holds each point's index in `looks`."""
+    """The plane of δ and g₄, coloured by domain. `which` holds each point's index in `looks`."""
     ax = style.axes(ax, (5.6, 5))
     _regions(ax, delta, g4, which, [look.colour for look in looks])
     ax.set(xlabel=r"$\delta$", ylabel="$g_4$", title=f"({process})")

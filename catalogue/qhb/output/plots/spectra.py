@@ -26,7 +26,7 @@ class CurveByOrder(NamedTuple):
 
 
 def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder) -> None:
-    """A lone curve shows how it converges."""
+    """Draw one quantity through each order, to show how it converges. The last order is the solid line."""
     shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, max(2, len(curve.orders) - 1)))
     for n, values, colour in zip(curve.orders[1:-1], curve.partials[1:], shades, strict=False):
         ax.plot(x, values, "--", color=colour, lw=1.1, label=f"order {n}")
@@ -39,19 +39,30 @@ def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder) -> None:
     )
 
 
+def _make_logarithmic(ax: Axes, small: float, largest: float) -> None:
+    """Give the y axis a scale that is linear below the size `small`, and logarithmic for both signs beyond it."""
+    first_decade = 10 ** np.floor(np.log10(small))
+    decades = np.log10(largest / first_decade)
+    positive = first_decade * 10.0 ** np.arange(decades + 1)
+    ticks = [*-positive, 0, *positive]
+    labels = [f"{tick:g}".replace("-", "−") for tick in ticks]
+    ax.set_yscale("asinh", linear_width=first_decade / 2)
+    ax.set_yticks(ticks, labels)
+    ax.set_yticks([], minor=True)
+
+
 def _limit_to(ax: Axes, values: np.ndarray) -> None:
-    """An error band or a low order that runs away does not set the scale. Many decades get a logarithmic one."""
-    low, high = values.min(), values.max()
-    small = float(np.percentile(abs(values), 20))
-    if 0 < DECADES * small < abs(values).max():
-        decade = 10 ** np.floor(np.log10(small))
-        ax.set_yscale("asinh", linear_width=decade / 2)
-        ticks = decade * 10.0 ** np.arange(np.log10(abs(values).max() / decade) + 1)
-        ax.set_yticks([*-ticks, 0, *ticks], [f"{tick:g}".replace("-", "−") for tick in (*-ticks, 0, *ticks)])
-        ax.set_yticks([], minor=True)
+    """Fit the y axis to these values, so that an error band or a low order that runs away does not set its range."""
+    low = values.min()
+    high = values.max()
+    sizes = abs(values)
+    small = float(np.percentile(sizes, 20))
+    if 0 < DECADES * small < sizes.max():
+        _make_logarithmic(ax, small, sizes.max())
         ax.set_ylim(min(2 * low, -small), max(2 * high, small))
     elif high > low:
-        ax.set_ylim(low - 0.12 * (high - low), high + 0.12 * (high - low))
+        padding = 0.12 * (high - low)
+        ax.set_ylim(low - padding, high + padding)
 
 
 def by_order(x: np.ndarray, curves: Mapping[str, CurveByOrder], xlabel: str, quantity: str, ax: Axes | None) -> Figure:

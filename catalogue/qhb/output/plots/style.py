@@ -30,7 +30,10 @@ def _close_if_inline(shown: Figure, **_: object) -> None:
 
 
 def figure(size: tuple[float, float], layout: Literal["constrained", "compressed"] = "constrained") -> Figure:
-    """A notebook shows what a cell returns, and then every figure that is still open. This one closes once shown."""
+    """A new figure, which a notebook shows only once.
+
+    A notebook shows what a cell returns, and then every figure that is still open. So this one closes when it is shown.
+    """
     made = plt.figure(figsize=size, layout=layout)
     vars(made)["_repr_mimebundle_"] = partial(_close_if_inline, made)
     return made

@@ -12,7 +12,13 @@ from qhb.output.plots import style
 
 
 class Growth(NamedTuple):
-    """Levels in GHz, over |ξ|, sectors and their rank; and the |ξ| from which the wells hold an orbit."""
+    """How the levels of a metapotential move as the drive grows.
+
+    Attributes:
+        xi: the values of |ξ|.
+        levels: in GHz, by |ξ|, sector of n mod q, and rank within the sector.
+        border: the |ξ| from which the wells hold an orbit, or None.
+    """
 
     xi: np.ndarray
     levels: np.ndarray
@@ -41,19 +47,39 @@ def _levels(ax: Axes, growth: Growth) -> None:
     )
 
 
+def _contour_levels(surface: np.ndarray, extrema: Sequence[float]) -> np.ndarray:
+    """Energies for the colours. They span the extrema with a margin, since the surface runs away far from them."""
+    margin = 0.7 * np.ptp(extrema) or np.ptp(surface)
+    lowest = max(min(extrema) - margin, surface.min())
+    highest = min(max(extrema) + margin, surface.max())
+    return np.linspace(lowest, highest, 25)
+
+
+def _mark(ax: Axes, mark: Mark) -> None:
+    """Draw every copy of an extremum: a cross for a saddle, and a dot for any other."""
+    turns = np.arange(mark.copies) / mark.copies
+    copies = mark.alpha * np.exp(2j * np.pi * turns)
+    marker = "x" if mark.is_saddle else "o"
+    ax.plot(copies.real, copies.imag, marker, color="#ff5a5a", mew=2, ms=5)
+
+
 def metapotential(growth: Growth, axis: np.ndarray, surface: np.ndarray, marks: Sequence[Mark]) -> Figure:
+    """The levels against |ξ| on the left, and the metapotential with its separatrices on the right.
+
+    Args:
+        axis: the values of Re α, and of Im α.
+        surface: the metapotential in GHz, over Im α and Re α.
+    """
     figure, (left, right) = style.panels(2, (10.5, 4.4))
     _levels(left, growth)
-    surface = 1e3 * surface
-    energies = [1e3 * mark.energy for mark in marks]
-    pad = 0.7 * np.ptp(energies) or np.ptp(surface)
-    steps = np.linspace(max(min(energies) - pad, surface.min()), min(max(energies) + pad, surface.max()), 25)
-    filled = right.contourf(axis, axis, surface, steps, extend="both", cmap="viridis")
-    separatrices = sorted({1e3 * mark.energy for mark in marks if mark.is_saddle})
-    right.contour(axis, axis, surface, separatrices, colors="white", linestyles="solid", linewidths=1.2)
+
+    in_MHz = 1e3 * surface
+    extrema = [1e3 * mark.energy for mark in marks]
+    saddles = {1e3 * mark.energy for mark in marks if mark.is_saddle}
+    filled = right.contourf(axis, axis, in_MHz, _contour_levels(in_MHz, extrema), extend="both", cmap="viridis")
+    right.contour(axis, axis, in_MHz, sorted(saddles), colors="white", linestyles="solid", linewidths=1.2)
     for mark in marks:
-        copies = mark.alpha * np.exp(2j * np.pi * np.arange(mark.copies) / mark.copies)
-        right.plot(copies.real, copies.imag, "x" if mark.is_saddle else "o", color="#ff5a5a", mew=2, ms=5)
+        _mark(right, mark)
     right.set(xlabel=r"Re $\alpha$", ylabel=r"Im $\alpha$", aspect="equal", title="metapotential at the full drive")
     figure.colorbar(filled, ax=right, label="MHz", ticks=MaxNLocator(6))
     return figure
