@@ -23,11 +23,12 @@ ONE_DIAGRAM = 0.1
 
 
 def shapes_for(request: Request) -> sets.DiagramSet:
+    """The shapes from which a request is evaluated."""
     return sets.shapes(request.order, request.model.allowed(request.order))
 
 
 def evaluate(task: tuple[Request, Nodes]) -> Coefficients:
-    """The diagrams come with the request, so a worker needs no access to the catalogue."""
+    """Evaluate a request on its diagrams. The task holds both, so a worker needs no access to the catalogue."""
     from qhb.engine.exact import queries
 
     (model, order, what, operator, mode), nodes = task
@@ -39,7 +40,10 @@ def evaluate(task: tuple[Request, Nodes]) -> Coefficients:
 
 
 def _creating(request: Request) -> Operator:
-    """A breakdown integrates over A*, so a term without one borrows that of its conjugate."""
+    """The term's operator if it has an A*, and otherwise its conjugate.
+
+    A breakdown integrates over A*, so a term without one takes the conjugate of its conjugate's breakdown.
+    """
     frame = request.model.frame
     operator = request.operator or ()
     return operator if any(operator[: len(frame.modes)]) else operators.conjugate(frame, operator)
@@ -61,7 +65,7 @@ class Source:
         return self.answers([request])[0]
 
     def answers(self, requests: Sequence[Request]) -> list[Coefficients]:
-        """Those that are not stored are evaluated side by side on the file's executor."""
+        """The answer to each request. Those that are not stored are evaluated side by side, on the executor."""
         for request in requests:
             self.file.check(shapes_for(request))
         with self.file.connect() as db:
@@ -82,6 +86,7 @@ class Source:
         return self.use_lookups and not request.model.values
 
     def _check_cost(self, request: Request) -> None:
+        """Refuse an evaluation that needs too much memory, and announce one that will take long."""
         model, order, what, operator, _ = request
         size = cost.check(model, order, operator, only_K=what == "K", limit=self.max_memory)
         if size > cost.AFFORDABLE:
@@ -91,7 +96,7 @@ class Source:
             )
 
     def _save(self, request: Request, result: Coefficients) -> None:
-        """A result that cannot be stored just now is still right."""
+        """Store a result. A file that is read-only or busy is no error, since the result is right all the same."""
         if self._is_storable(request):
             with suppress(UnwritableError), self.file.connect(patient=False) as db:
                 lookups.save(db, request, result)
@@ -113,20 +118,31 @@ class Source:
         return sets.DiagramSet(tuple(boxes), order, allowed)
 
     def breakdown(self, request: Request, window: slice = slice(None)) -> tuple[dict[str, Series], int]:
-        """The contributions, by notation, of a window of the diagrams that can reach a term; and how many can."""
+        """What the coloured diagrams contribute to a term, by notation, and how many diagrams can contribute.
+
+        `window` picks some of those diagrams, in reading order.
+        """
         from qhb.engine.exact import queries
 
         wanted = self.coloured_for(request)
-        nodes, ids = self.file.read(wanted)
-        roots = [id_ for leaves in wanted.boxes for id_ in ids[leaves] if nodes[id_].inputs]
-        roots.sort(key=lambda id_: reading_order(nodes[id_].notation))
-        nodes |= self.file.read(shapes_for(request))[0]
+        nodes, ids_by_leaves = self.file.read(wanted)
+        candidates = []
+        for leaves in wanted.boxes:
+            candidates += [id_ for id_ in ids_by_leaves[leaves] if nodes[id_].inputs]
+        candidates.sort(key=lambda id_: reading_order(nodes[id_].notation))
+        roots = candidates[window]
+
+        shapes, _ = self.file.read(shapes_for(request))  # they give the dressing
+        nodes |= shapes
         operator = _creating(request)
-        with self.file.working("diagrams, one by one", len(roots[window])) as advance:
-            parts = queries.breakdown(nodes, request.model, request.order, operator, counted(roots[window], advance))
-        if operator != request.operator:
-            parts = {id_: series.conjugate() for id_, series in parts.items()}
-        return {nodes[id_].notation: series for id_, series in parts.items()}, len(roots)
+        with self.file.working("diagrams, one by one", len(roots)) as advance:
+            parts = queries.breakdown(nodes, request.model, request.order, operator, counted(roots, advance))
+
+        is_conjugate = operator != request.operator
+        contributions = {}
+        for id_, series in parts.items():
+            contributions[nodes[id_].notation] = series.conjugate() if is_conjugate else series
+        return contributions, len(candidates)
 
     def value(self, model: Model, nodes: Nodes, root: int, junction: int) -> Coefficients:
         """V_j(T) of one diagram."""

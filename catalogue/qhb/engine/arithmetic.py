@@ -10,17 +10,17 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 Value = TypeVar("Value", bound=Sized)
-"""It is zero if its length is."""
+"""A value of length 0 is zero."""
 
 
 class Orders(NamedTuple):
     """The order at which each small part of H starts, or None if H lacks it.
 
     Attributes:
-        mixer: that of the lowest g_m.
-        detuning: of δ.
-        linear_drive: of the terms ε (ξ A† + ξ* A).
-        stiffness: of g_2, which makes up for a start that is not the bare one.
+        mixer: the order of the lowest g_m.
+        detuning: the order of δ.
+        linear_drive: the order of the terms ε (ξ A† + ξ* A).
+        stiffness: the order of g_2, which makes up for a start that is not the bare one.
     """
 
     mixer: int
@@ -41,7 +41,7 @@ class Arithmetic(ABC, Generic[Value]):
     """The algebra of values, with the constants of one model and its frame.
 
     Attributes:
-        ranks: those of the mixers that are present.
+        ranks: the ranks m of the mixers that are present.
         closed: whether the sum of two kept labels is kept.
         turning: whether some kept labels turn.
     """

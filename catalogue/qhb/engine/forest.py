@@ -24,7 +24,7 @@ Words = frozenset[Inputs]
 
 
 class Forest(Memo):
-    """Some diagrams, and how sums of them factor. No value enters that."""
+    """Some diagrams, and the way in which sums of them factor. The factoring does not depend on any value."""
 
     def __init__(self, nodes: Nodes, *, dressed: bool) -> None:
         self.nodes = nodes
@@ -68,7 +68,10 @@ class Forest(Memo):
 
     @memoised
     def _quotients(self, words: Words) -> list[tuple[int, list[int], list[tuple[int, Words]]]]:
-        """For the inputs T of one order that leave the same multisets M − T: the order, the T, and those by order."""
+        """The ways to take one input T out of these words, with all T together that leave the same multisets M − T.
+
+        Each entry holds the order of such T, their ids, and the multisets M − T grouped by their own order.
+        """
         nodes = self.nodes
         left: dict[int, list[tuple[int, Inputs]]] = defaultdict(list)
         for word in words:
@@ -83,7 +86,7 @@ class Forest(Memo):
 
 
 class SharedForest(Forest):
-    """For many evaluations. It remembers every factoring, which one evaluation would ask for only once."""
+    """A forest for many evaluations. It remembers every factoring, which one evaluation asks for only once."""
 
     by_mixer = memoised(Forest.by_mixer)
     splits = memoised(Forest.splits)
@@ -93,7 +96,7 @@ class TreeSum(ABC, Memo, Generic[Value]):
     """V(T), order by order. A subclass says what an input is worth and how to multiply; an empty value is zero.
 
     Args:
-        ranks: those of the mixers that are present.
+        ranks: the ranks m of the mixers that are present.
     """
 
     def __init__(self, forest: Forest, *, ranks: Collection[int]) -> None:
@@ -110,7 +113,10 @@ class TreeSum(ABC, Memo, Generic[Value]):
 
     @abstractmethod
     def multiply(self, pairs: Sequence[tuple[Value, Value]], legs: int, words: Words) -> Value:
-        """The sum of the products. It is that of `words`, in diagrams of at least `legs` leaves, dressing included."""
+        """Σ f ⋆ g over the pairs.
+
+        This is the symmetrized product of `words`, in diagrams of at least `legs` leaves with their dressing.
+        """
 
     @abstractmethod
     def mix(self, by_mixer: Mapping[int, Value], n: int) -> Value:

@@ -60,6 +60,16 @@ SMALL = 10_000
 """Products of fewer terms are formed whole: picking their parts would cost more."""
 
 
+def _between(highest: Label, lowest: Label) -> Label:
+    """Powers of w that lie midway between these two in lexicographic order, and above the lower."""
+    place = 0
+    while highest[place] == lowest[place]:
+        place += 1
+    middle = (highest[place] + lowest[place] + 1) // 2
+    later_places = len(highest) - place - 1
+    return (*highest[:place], middle) + (0,) * later_places
+
+
 class Algebra(Memo):
     """The polynomials of one evaluation.
 
@@ -76,18 +86,32 @@ class Algebra(Memo):
         self.bonds = bonds
         self.width = frame.size
         self.modes = len(frame.modes)
+
+        # flint's variables are the w, then the factors of an operator, then the parameters.
         factors = tuple(range(2 * self.width))
-        self.index = {variable: place for place, variable in enumerate([*factors, *parameters], self.width)}
+        variables = [*factors, *parameters]
+        self.index = {variable: place for place, variable in enumerate(variables, start=self.width)}
         self._count = self.width + len(self.index)
         self.context = fmpq_mpoly_ctx.get(("v", self._count), "lex")
         self.zero = Poly(self.context.constant(0))
-        adjoints = [self.monomial({variable: 1}) for variable in (*operators.conjugate(frame, factors), *parameters)]
-        self._swap = [*self.context.gens()[: self.width], *adjoints]
-        if IMAGINARY_UNIT in self.index:
-            self._swap[self.index[IMAGINARY_UNIT]] = -self.monomial({IMAGINARY_UNIT: 1})
-        self._ideal = [([(self.index[v], p) for v, p in powers.items()], self.monomial(powers)) for powers in ideal]
+
+        self._swap = self._adjoint_variables(factors, parameters)
+        self._ideal = []
+        for powers in ideal:
+            by_place = [(self.index[variable], power) for variable, power in powers.items()]
+            self._ideal.append((by_place, self.monomial(powers)))
         self._shifts: dict[Label, Raw] = {}
         self._hbar = self.monomial({HBAR: 1}) if HBAR in self.index else None
+
+    def _adjoint_variables(self, factors: tuple[int, ...], parameters: Sequence[Variable]) -> list[Raw]:
+        """What each of flint's variables becomes in the adjoint: a factor its conjugate, and i its negative."""
+        images = list(self.context.gens()[: self.width])
+        for factor in operators.conjugate(self.frame, factors):
+            images.append(self.monomial({factor: 1}))
+        for parameter in parameters:
+            variable = self.monomial({parameter: 1})
+            images.append(-variable if parameter is IMAGINARY_UNIT else variable)
+        return images
 
     def monomial(self, powers: Mapping[Variable, int]) -> Raw:
         exponents = [0] * self._count
@@ -108,33 +132,52 @@ class Algebra(Memo):
         return raw.terms()
 
     def _shift(self, exponents: Label) -> Raw:
+        """The monomial with these powers of the w."""
         if exponents not in self._shifts:
             self._shifts[exponents] = self.context.term(1, exponents + (0,) * (self._count - self.width))
         return self._shifts[exponents]
 
     def _sum(self, raws: list[Raw]) -> Raw:
+        """The sum, taken in pairs so that flint always merges polynomials of a like size."""
         while len(raws) > 1:
-            raws = [*map(add, raws[::2], raws[1::2]), *raws[len(raws) & ~1 :]]
+            unpaired = raws[len(raws) & ~1 :]
+            raws = [*map(add, raws[::2], raws[1::2]), *unpaired]
         return raws[0] if raws else self.zero.raw
 
     def total(self, polys: Iterable[Poly]) -> Poly:
+        """The sum. It is taken label by label if most of its monomials are split already, and otherwise whole."""
         present = [poly for poly in polys if poly.size]
         if len(present) < 2:
             return present[0] if present else self.zero
-        if 2 * sum([poly.size for poly in present if poly.blocks is None]) < sum([poly.size for poly in present]):
-            by_label = defaultdict(list)
-            for poly in present:
-                for label, block in self.split(poly).items():
-                    by_label[label].append(block.raw)
-            return Poly.of_parts({label: self._sum(raws) for label, raws in by_label.items()})
+        size = sum([poly.size for poly in present])
+        unsplit_size = sum([poly.size for poly in present if poly.blocks is None])
+        if 2 * unsplit_size < size:
+            return self._total_by_label(present)
+        return self._total_whole(present)
+
+    def _total_by_label(self, polys: list[Poly]) -> Poly:
+        by_label = defaultdict(list)
+        for poly in polys:
+            for label, block in self.split(poly).items():
+                by_label[label].append(block.raw)
+        return Poly.of_parts({label: self._sum(raws) for label, raws in by_label.items()})
+
+    def _total_whole(self, polys: list[Poly]) -> Poly:
+        """Polynomials of one offset add directly. Each such sum is then raised to the largest offset."""
         by_offset = defaultdict(list)
-        for poly in map(self.whole, present):
+        for poly in map(self.whole, polys):
             by_offset[poly.offset].append(poly.raw)
-        top = max(by_offset)
-        sums = [(top - offset, self._sum(raws)) for offset, raws in by_offset.items()]
-        return Poly(self._sum([raw * self._shift((gap,) * self.width) if gap else raw for gap, raw in sums]), top)
+        largest = max(by_offset)
+        sums = []
+        for offset, raws in by_offset.items():
+            raw = self._sum(raws)
+            if offset < largest:
+                raw = raw * self._shift((largest - offset,) * self.width)
+            sums.append(raw)
+        return Poly(self._sum(sums), largest)
 
     def truncated(self, poly: Poly) -> Poly:
+        """A polynomial without the multiples of the ideal, which cannot reach the wanted term."""
         if not self._ideal or not poly.size:
             return poly
         if poly.raw is None:
@@ -143,6 +186,7 @@ class Algebra(Memo):
         return poly if len(raw) == poly.size else Poly(raw, poly.offset)
 
     def _reduced(self, raw: Raw) -> Raw:
+        """A polynomial without the multiples of the ideal."""
         degrees = raw.degrees() if self._ideal else ()
         for powers, monomial in self._ideal:
             for place, power in powers:
@@ -153,27 +197,34 @@ class Algebra(Memo):
         return raw
 
     def split(self, poly: Poly) -> dict[Label, Poly]:
-        """The parts of a polynomial by label, without their w."""
-        if poly.blocks is None:
-            poly.blocks = {}
-            pending = [(poly.raw, (-poly.offset,) * self.width)]
-            while pending:
-                raw, base = pending.pop()
-                if raw.is_zero():
-                    continue
-                first = tuple(map(int, raw.monomial(0)[: self.width]))
-                last = tuple(map(int, raw.monomial(len(raw) - 1)[: self.width]))
-                if first == last:
-                    poly.blocks[tuple(map(add, base, first))] = Poly(raw // self._shift(first) if any(first) else raw)
-                    continue
-                c = next(c for c in range(self.width) if first[c] != last[c])
-                cut = (*first[:c], (first[c] + last[c] + 1) // 2) + (0,) * (self.width - c - 1)
-                high, low = divmod(raw, self._shift(cut))
-                pending += [(high, tuple(map(add, base, cut))), (low, base)]
-        return poly.blocks
+        """The parts of a polynomial by label, without their w.
+
+        The monomials are sorted by their powers of w. So a piece has one label if its first and last monomials agree
+        in them. Otherwise a division by a power of w between those two cuts the piece in half.
+        """
+        if poly.blocks is not None:
+            return poly.blocks
+        width = self.width
+        blocks = poly.blocks = {}
+        pieces = [(poly.raw, (-poly.offset,) * width)]
+        while pieces:
+            raw, base = pieces.pop()  # the label of a monomial is base + its powers of w
+            if raw.is_zero():
+                continue
+            highest = tuple(map(int, raw.monomial(0)[:width]))
+            lowest = tuple(map(int, raw.monomial(len(raw) - 1)[:width]))
+            if highest == lowest:
+                label = tuple(map(add, base, highest))
+                blocks[label] = Poly(raw // self._shift(highest) if any(highest) else raw)
+            else:
+                cut = _between(highest, lowest)
+                above, below = divmod(raw, self._shift(cut))
+                pieces.append((above, tuple(map(add, base, cut))))
+                pieces.append((below, base))
+        return blocks
 
     def whole(self, poly: Poly) -> Poly:
-        """The polynomial, with its `raw` form there."""
+        """The same polynomial, after its `raw` form has been made from its parts if it had none."""
         if poly.raw is None:
             blocks = self.split(poly)
             poly.offset = max([abs(n) for label in blocks for n in label], default=0)
@@ -207,20 +258,35 @@ class Algebra(Memo):
         return found
 
     def _contract(self, pairs: Pairs, bracket: bool) -> Raw:
-        """Σ f ⋆ g or Σ ⟦f, g⟧, over pairs whose offsets have one sum."""
-        by_power: dict[int, list[Raw]] = defaultdict(list)
+        """Σ f ⋆ g or Σ ⟦f, g⟧, over pairs whose offsets have one sum.
+
+        f ⋆ g = Σ_j ħ^|j| (∂^j f / ∂A^j) (∂^j g / ∂A*^j) / j!,    ⟦f, g⟧ = (f ⋆ g − g ⋆ f) / ħ
+        """
+        if not bracket and not self.bonds:
+            return self._sum([f.raw * g.raw for f, g in pairs])
+
+        by_power_of_hbar: dict[int, list[Raw]] = defaultdict(list)
+        divided_out = int(bracket)
         for f, g in pairs:
-            if not bracket and not self.bonds:
-                by_power[0].append(f.raw * g.raw)
-                continue
-            for left, right, negative in ((f, g, False), (g, f, True))[: 1 + bracket]:
-                starred = self._derivatives(right, True)
-                for bond, raw in self._derivatives(left, False).items():
-                    if 0 <= len(bond) - bracket <= self.bonds and bond in starred:
-                        by_power[len(bond) - bracket].append((-raw if negative else raw) * starred[bond])
+            orderings = ((f, g, False), (g, f, True)) if bracket else ((f, g, False),)
+            for left, right, is_subtracted in orderings:
+                by_A_star = self._derivatives(right, starred=True)
+                for bond, by_A in self._derivatives(left, starred=False).items():
+                    power = len(bond) - divided_out
+                    if 0 <= power <= self.bonds and bond in by_A_star:
+                        signed = -by_A if is_subtracted else by_A
+                        by_power_of_hbar[power].append(signed * by_A_star[bond])
+        return self._series_in_hbar(by_power_of_hbar)
+
+    def _series_in_hbar(self, by_power: Mapping[int, list[Raw]]) -> Raw:
+        """Σ ħ^power × polynomial. If ħ is no variable, it is 1."""
         if self._hbar is None:
             return self._sum([raw for raws in by_power.values() for raw in raws])
-        return self._sum([self._sum(raws) * self._hbar**h if h else self._sum(raws) for h, raws in by_power.items()])
+        terms = []
+        for power, raws in by_power.items():
+            raw = self._sum(raws)
+            terms.append(raw * self._hbar**power if power else raw)
+        return self._sum(terms)
 
     def products(
         self, pairs: Pairs, *, bracket: bool = False, residues: Collection[int] | None = None, hermitian: bool = False
@@ -231,51 +297,71 @@ class Algebra(Memo):
             residues: parts whose label has another residue may be left out.
             hermitian: the sum is its own adjoint, and the residues are symmetric, so half its parts give the others.
         """
-        whole: dict[int, list[tuple[Poly, Poly]]] = defaultdict(list)
-        parts: dict[Label, list[tuple[Poly, Poly]]] = defaultdict(list)
-        origin = (0,) * self.width
-        residue = self.frame.residue
         if residues is None or sum([f.size * g.size for f, g in pairs]) < SMALL:
-            for f, g in pairs:
-                whole[self.whole(f).offset + self.whole(g).offset].append((f, g))
-            return self.truncated(
-                self.total([Poly(self._contract(same, bracket), offset) for offset, same in whole.items()])
-            )
+            return self._whole_products(pairs, bracket)
+
+        zero_label = (0,) * self.width
+        parts = {}
+        adjoint_parts = {}
+        for label, block_pairs in self._blocks_to_multiply(pairs, residues).items():
+            if hermitian and label < zero_label:
+                continue
+            parts[label] = self._reduced(self._contract(block_pairs, bracket))
+            if hermitian and label > zero_label:
+                adjoint_parts[negated(label)] = parts[label].compose(*self._swap)
+        return Poly.of_parts(parts | adjoint_parts)
+
+    def _whole_products(self, pairs: Pairs, bracket: bool) -> Poly:
+        by_offset = defaultdict(list)
         for f, g in pairs:
-            partners = [(residue(label), label, block) for label, block in self.split(g).items()]
-            for label, block in self.split(f).items():
-                own = residue(label)
-                for other, partner_label, partner in partners:
-                    if own + other in residues and self._within_drives(
-                        label[self.modes :], partner_label[self.modes :]
-                    ):
-                        parts[tuple(map(add, label, partner_label))].append((block, partner))
-        raws = {
-            label: self._reduced(self._contract(same, bracket))
-            for label, same in parts.items()
-            if not hermitian or label >= origin
-        }
-        return Poly.of_parts(
-            raws
-            | {negated(label): raw.compose(*self._swap) for label, raw in raws.items() if hermitian and label > origin}
-        )
+            offset = self.whole(f).offset + self.whole(g).offset
+            by_offset[offset].append((f, g))
+        sums = [Poly(self._contract(same, bracket), offset) for offset, same in by_offset.items()]
+        return self.truncated(self.total(sums))
+
+    def _blocks_to_multiply(self, pairs: Pairs, residues: Collection[int]) -> dict[Label, list[tuple[Poly, Poly]]]:
+        """The pairs of parts whose product is wanted, by the label of that product."""
+        residue_of = self.frame.residue
+        modes = self.modes
+        wanted = defaultdict(list)
+        for f, g in pairs:
+            right_parts = [(residue_of(label), label, block) for label, block in self.split(g).items()]
+            for left_label, left in self.split(f).items():
+                left_residue = residue_of(left_label)
+                for right_residue, right_label, right in right_parts:
+                    if left_residue + right_residue not in residues:
+                        continue
+                    if self._within_drives(left_label[modes:], right_label[modes:]):
+                        label = tuple(map(add, left_label, right_label))
+                        wanted[label].append((left, right))
+        return wanted
 
     @memoised
     def _within_drives(self, one: Label, other: Label) -> bool:
-        """Whether the fewest drive photons that two labels need, taken together, escape the ideal."""
+        """Whether a product of parts with these photon labels can have a monomial that the ideal does not drop."""
         sizes = [[max(0, sign * a) + max(0, sign * b) for a, b in zip(one, other, strict=True)] for sign in (-1, 1)]
         powers = dict(enumerate(sizes[0] + sizes[1], self.width + 2 * self.modes))
         return not any(all(powers.get(place, 0) >= power for place, power in needs) for needs, _ in self._ideal)
 
     def integrate(self, gradient: Sequence[Poly], sign: int) -> Poly:
-        """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant."""
+        """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant.
+
+        Each monomial is integrated over the first A*_k that it holds. Those without any A* are the adjoints of those
+        without any A.
+        """
         pieces = []
-        for k, poly in enumerate(map(self.whole, gradient)):
-            raw = self._without(poly.raw, range(k)).integral(self.width + k)
-            pieces.append(Poly(raw * self._shift(tuple(int(c != k) for c in range(self.width))), poly.offset + 1))
-        found = self.whole(self.total(pieces))
-        creating = Poly(self._without(found.raw, range(self.modes, 2 * self.modes)), found.offset)
-        return self.total([found, self.dagger(creating).times(sign)])
+        for k, derivative in enumerate(map(self.whole, gradient)):
+            not_yet_integrated = self._without(derivative.raw, range(k))
+            integral = not_yet_integrated.integral(self.width + k)
+            # A*_k lowers the label of mode k by one: so the offset grows by one, and every other w makes up for it.
+            others = tuple(int(place != k) for place in range(self.width))
+            pieces.append(Poly(integral * self._shift(others), derivative.offset + 1))
+        with_A_star = self.whole(self.total(pieces))
+
+        annihilators = range(self.modes, 2 * self.modes)
+        without_A = Poly(self._without(with_A_star.raw, annihilators), with_A_star.offset)
+        without_A_star = self.dagger(without_A).times(sign)
+        return self.total([with_A_star, without_A_star])
 
     def constant(self, poly: Poly) -> Poly:
         """The part that has no A* or A, and a label that the frame keeps."""
@@ -284,6 +370,7 @@ class Algebra(Memo):
         return self.weighted(drives_alone, lambda label: 1 if self.frame.keeps(label) else None)
 
     def _without(self, raw: Raw, factors: Iterable[int]) -> Raw:
+        """A polynomial without its monomials that hold any of these factors."""
         for place in factors:
             raw %= self.context.gen(self.width + place)
         return raw

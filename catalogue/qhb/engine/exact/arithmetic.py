@@ -12,7 +12,7 @@ from qhb.engine.exact.ring import Ring
 from qhb.model.frames import Label
 
 Vector = tuple[Poly, ...]
-"""It is empty if every component is zero."""
+"""One polynomial for each mode or junction. The empty vector is zero."""
 
 
 def _vector(polys: Iterable[Poly]) -> Vector:
@@ -48,7 +48,7 @@ class Exact(Arithmetic[Vector]):
         return tuple(map(self.algebra.dagger, value))
 
     def _each(self, pairs: Sequence[tuple[Vector, Vector]], form: Callable[[list[tuple[Poly, Poly]]], Poly]) -> Vector:
-        """Component by component."""
+        """Apply `form` to the pairs component by component. A lone polynomial serves every component."""
         size = max((max(len(f), len(g)) for f, g in pairs), default=0)
         each = ([(f[index % len(f)], g[index % len(g)]) for f, g in pairs] for index in range(size))
         return _vector(form([(f, g) for f, g in polys if f and g]) for polys in each)
@@ -71,7 +71,7 @@ class Exact(Arithmetic[Vector]):
         return _vector([self.algebra.integrate(gradient, sign)]) if gradient else ()
 
     def _weighted_sums(self, rows: Iterable[Iterable[tuple[Raw | None, Poly]]]) -> Vector:
-        """A weight of None is 1."""
+        """A vector with one component Σ weight × polynomial for each row. A weight of None is 1."""
         weighted = ([poly if weight is None else poly.times(weight) for weight, poly in row if poly] for row in rows)
         return _vector(map(self.algebra.total, weighted))
 

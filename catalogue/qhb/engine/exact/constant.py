@@ -14,7 +14,7 @@ from qhb.support.memo import Memo, memoised
 
 
 class Constant(Memo):
-    """Its values hold other terms too, which are not complete."""
+    """The constant of K, order by order. Its values also hold terms with A* or A, which are incomplete."""
 
     def __init__(self, evaluator: Evaluator[Vector], exact: Exact) -> None:
         self.evaluator = evaluator

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 
 from qhb.engine.evaluator import Evaluator, shapes_among
 from qhb.engine.exact import reach
@@ -24,7 +25,7 @@ PURE_NUMBER = 0
 
 
 class _Evaluation:
-    """With `only_K`, nothing is formed that K through the order does not need."""
+    """An evaluator in exact arithmetic. With `only_K`, it forms nothing that K through the order does not need."""
 
     def __init__(self, nodes: Nodes, model: Model, order: int, within: Reach, *, only_K: bool) -> None:
         step = model.step(order)
@@ -86,22 +87,27 @@ def breakdown(nodes: Nodes, model: Model, order: int, operator: Operator, roots:
 
 
 def difference(model: Model, whole: Series, parts: list[Series]) -> Series:
+    """A series less some of its parts, simplified."""
     left = Series.total([(1, whole), *((-1, part) for part in parts)])
     bases = model.frame.bases
     return fractions.reduced(left, bases) if len(bases) > 2 and not model.values else left
 
 
 def value(nodes: Nodes, model: Model, root: int, junction: int) -> Coefficients:
-    """V_j(T) at the diagram's own order."""
-    order = nodes[root].order
-    notation = nodes[root].notation
+    """V_j(T) at the diagram's own order. It is zero if the model lacks one of the diagram's mixers."""
+    diagram = nodes[root]
+    order = diagram.order
     colours = [ANY, *operators.colours(model.frame)]
-    if lacking := [name for name, _ in leaves_of(notation) if name not in colours]:
-        raise InputError(f"this model has no leaf {lacking[0]}; use one with more modes or tones")
-    if not set(mixers_of(notation)) <= set(model.allowed(order)):
+    for leaf, _ in leaves_of(diagram.notation):
+        if leaf not in colours:
+            raise InputError(f"this model has no leaf {leaf}; use one with more modes or tones")
+    if not set(mixers_of(diagram.notation)) <= set(model.allowed(order)):
         return {}
-    evaluation = _Evaluation(nodes, model, order, reach.everything(model, order)._replace(dressed=False), only_K=False)
-    return evaluation.read(lambda n: evaluation.evaluator.V(frozenset([root]), n), order, FREQUENCY, junction)
+
+    undressed = reach.everything(model, order)._replace(dressed=False)
+    evaluation = _Evaluation(nodes, model, order, undressed, only_K=False)
+    output_at = partial(evaluation.evaluator.V, frozenset([root]))
+    return evaluation.read(output_at, order, FREQUENCY, junction)
 
 
 def series(nodes: Nodes, model: Model, order: int, name: str, mode: int) -> Coefficients:

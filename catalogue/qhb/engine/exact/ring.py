@@ -6,12 +6,12 @@ of each combination that can occur.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from math import ceil, log2
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -26,6 +26,9 @@ from qhb.model.symbols import HBAR, IMAGINARY_UNIT, Factor, Kind, Symbol
 from qhb.support.errors import InputError
 from qhb.support.memo import Memo, memoised
 
+Place = TypeVar("Place")
+"""Where a constant belongs: the index of a mode, or a pair of indices."""
+
 
 class Inverse(NamedTuple):
     """The variable that stands for one over a frequency."""
@@ -37,12 +40,16 @@ def _rational(value: Number) -> Raw:
     return fmpq(*value.as_integer_ratio())
 
 
+def _with_negatives(numbers: list[int]) -> set[int]:
+    return {*numbers, *(-number for number in numbers)}
+
+
 class Ring(Memo):
     """The constants of one evaluation.
 
     Args:
         deepest: the last order at which a propagator occurs.
-        multiplies_by_frequencies: as the constant of K does, in any frame.
+        multiplies_by_frequencies: whether frequencies occur as factors in any frame, as they do in the constant of K.
     """
 
     def __init__(
@@ -59,26 +66,38 @@ class Ring(Memo):
             # Large propagators can cancel among the diagrams, and each of them then costs this many bits.
             lost = log2(labels.closeness(self.frame, self.bases, self._labels(order)))
             self._bits = 64 + ceil(lost * order / model.step(order))
+
         mixers = model.mixer_symbols(order)
-        constants = [*model.deltas.values(), *model.epsilons.values(), *mixers.values()]
-        constants += [*model.lambdas.values(), *model.etas.values()]
-        variables: list[Symbol | Inverse] = [symbol for symbol in constants if self._stays_variable(symbol)]
-        if model.hbar == "symbol" or any(HBAR in powers for powers in reach.ideal):
-            variables.insert(0, HBAR)
+        self._variables = self._parameters(mixers.values())
+        if self.bases is None:
+            if self.turning or multiplies_by_frequencies:
+                self._variables += self.frame.bases
+            self._variables += self._inverses(deepest)
+        self.algebra = Algebra(self.frame, self._variables, reach.bonds, reach.ideal)
+
+        self.g = self._constants(mixers)
+        self.delta = self._constants(model.deltas)
+        self.epsilon = self._constants(model.epsilons)
+        self.participations = self._constants(model.lambdas)
+        self.eta = self._constants(model.etas)
+
+    def _parameters(self, mixers: Iterable[Symbol]) -> list[Symbol | Inverse]:
+        """The variables of the algebra, other than those for frequencies."""
+        model = self.model
+        variables: list[Symbol | Inverse] = []
+        counts_bonds = any(HBAR in powers for powers in self._reach.ideal)
+        if model.hbar == "symbol" or counts_bonds:
+            variables.append(HBAR)
+        symbols = chain(
+            model.deltas.values(), model.epsilons.values(), mixers, model.lambdas.values(), model.etas.values()
+        )
+        variables += filter(self._stays_variable, symbols)
         if model.imaginary_parts:
             variables.append(IMAGINARY_UNIT)
-        if self.bases is None:
-            variables += [
-                *(self.frame.bases if self.turning or multiplies_by_frequencies else ()),
-                *self._inverses(deepest),
-            ]
-        self._variables = variables
-        self.algebra = Algebra(self.frame, variables, reach.bonds, reach.ideal)
-        self.g = {pair: self._constant(symbol) for pair, symbol in mixers.items()}
-        self.delta = {k: self._constant(symbol) for k, symbol in model.deltas.items()}
-        self.epsilon = {pair: self._constant(symbol) for pair, symbol in model.epsilons.items()}
-        self.participations = {pair: self._constant(symbol) for pair, symbol in model.lambdas.items()}
-        self.eta = {pair: self._constant(symbol) for pair, symbol in model.etas.items()}
+        return variables
+
+    def _constants(self, symbols: Mapping[Place, Symbol]) -> dict[Place, Raw]:
+        return {place: self._constant(symbol) for place, symbol in symbols.items()}
 
     def _labels(self, order: int) -> Iterator[Label]:
         return labels.reachable_labels(self.frame, order, self.model.allowed(self.order), self._reach.drives)
@@ -89,7 +108,11 @@ class Ring(Memo):
         return [Inverse(frequency) for frequency in sorted(frequencies, key=attrgetter("name"))]
 
     def _stays_variable(self, symbol: Symbol) -> bool:
-        """Values go in early where they can. Powers of δ and ε are counted, and so are the g of a lone frequency."""
+        """Whether a symbol is a variable of the algebra, and not a number.
+
+        A symbol with a value is a number, unless its powers have to be counted. That holds for δ and ε. It also holds
+        for the g if there is only one frequency, whose power is restored from theirs.
+        """
         counted = symbol.is_rate and (symbol.kind is not Kind.MIXER or len(self.frame.bases) == 1)
         return counted or symbol not in self.model.values
 
@@ -102,6 +125,7 @@ class Ring(Memo):
         return real + _rational(self.model.imaginary_parts[symbol]) * self.algebra.monomial({IMAGINARY_UNIT: 1})
 
     def _base_values(self) -> list[Fraction] | None:
+        """The values of the independent frequencies, or None if they stay symbols. A lone one is 1."""
         bases = self.frame.bases
         if len(bases) == 1:
             return [Fraction(1)]
@@ -112,14 +136,20 @@ class Ring(Memo):
 
     @memoised
     def residues(self, distance: int) -> set[int]:
-        """The residues of the resonant labels, or of those that so many more legs take to them or their conjugates."""
+        """The residues of the labels that so many more legs can make resonant, and of their conjugates.
+
+        For the distance 0 they are the residues of the resonant labels themselves: that of an A_k plus a kept one.
+        """
         frame = self.frame
-        steps = [frame.residue(frame.unit(index)) for index in range(frame.size)]
-        if distance > 0:
-            moves = (0, *steps, *(-step for step in steps))
-            return {sign * (r + move) for r in self.residues(distance - 1) for move in moves for sign in (1, -1)}
-        kept = [0] + [sign * frame.residue(label) for label in frame.slow for sign in (1, -1)]
-        return {step + r for step in steps[: len(frame.modes)] for r in kept}
+        of_one_leg = [frame.residue(frame.unit(index)) for index in range(frame.size)]
+        if distance <= 0:
+            of_slow = [frame.residue(label) for label in frame.slow]
+            kept = {0, *_with_negatives(of_slow)}
+            of_modes = of_one_leg[: len(frame.modes)]
+            return {of_mode + residue for of_mode in of_modes for residue in kept}
+        moves = {0, *_with_negatives(of_one_leg)}
+        nearer = self.residues(distance - 1)
+        return _with_negatives([residue + move for residue in nearer for move in moves])
 
     def annihilator(self, k: int) -> Poly:
         """A_k"""
@@ -167,24 +197,36 @@ class Ring(Memo):
         return self.frequency(less(label, k))
 
     def read(self, orders: dict[int, Poly], *, dimension: int) -> Coefficients:
-        """The coefficient of each operator. `dimension` is 1 for a frequency and 0 for a pure number."""
-        width = self.frame.size
-        found: dict[Operator, dict[Key, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+        """The coefficient of each operator, from the polynomial of each order.
+
+        `dimension` is 1 for a frequency and 0 for a pure number.
+        """
+        # A monomial's exponents are those of the w, then those of the operator, then those of the parameters.
+        first_factor = self.frame.size
+        first_parameter = 3 * self.frame.size
+        terms: dict[Operator, dict[Key, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
         for n, poly in orders.items():
             for exponents, coefficient in self.algebra.terms(poly):
-                operator = tuple(map(int, exponents[width : 3 * width]))
-                monomial = self._monomial(tuple(map(int, islice(exponents, 3 * width, None))), dimension)
-                found[operator][n, monomial] += Fraction(int(coefficient.p), int(coefficient.q))
-        series = {operator: self.simplified(Series(terms)) for operator, terms in found.items()}
-        if self.model.values:
-            series = {operator: one.given(self.model.values) for operator, one in series.items()}
-        return {operator: one for operator, one in series.items() if one}
+                operator = tuple(map(int, exponents[first_factor:first_parameter]))
+                powers = tuple(map(int, islice(exponents, first_parameter, None)))
+                monomial = self._monomial(powers, dimension)
+                terms[operator][n, monomial] += Fraction(int(coefficient.p), int(coefficient.q))
+
+        coefficients = {}
+        for operator, its_terms in terms.items():
+            series = self.simplified(Series(its_terms))
+            if self.model.values:
+                series = series.given(self.model.values)
+            if series:
+                coefficients[operator] = series
+        return coefficients
 
     def simplified(self, series: Series) -> Series:
         return fractions.reduced(series, self.frame.bases) if self.bases is None else series
 
     @memoised
     def _monomial(self, exponents: tuple[int, ...], dimension: int) -> Monomial:
+        """The monomial of a series that has these powers of the algebra's parameters."""
         powers: dict[Factor, int] = defaultdict(int)
         for variable, power in zip(self._variables, exponents, strict=True):
             if not power:

@@ -23,11 +23,13 @@ Spread = Callable[[Callable[[Share], None], float], None]
 """Runs a job in shares, given about how many products of floats it takes."""
 
 ANY_NUMBER = 99
-"""Of quantum bonds."""
+"""More quantum bonds than any product has."""
+MOST_PRODUCTS_A_ROW = 100
+"""About the most products that add into one row of a star product. It only serves to estimate the work."""
 
 
 class Dense:
-    """Coefficients by monomial, component and point. It is not changed once it is made."""
+    """A value as an array of coefficients by monomial, component and point. It is not changed once it is made."""
 
     __slots__ = ("_lanes", "_living", "layout", "values")
 
@@ -42,11 +44,14 @@ class Dense:
 
     @property
     def rows(self) -> np.ndarray:
-        """By monomial and lane."""
+        """The coefficients by monomial and lane. A lane is one component at one point."""
         return self.values.reshape(self.layout.size, -1)
 
     def as_factor(self, components: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """As the kernel takes it. A lone polynomial is repeated for each component."""
+        """The rows, the blocks that are not zero, and which rows are not zero, as `kernels.star` takes them.
+
+        A lone polynomial is repeated for each of so many components.
+        """
         if self._living is None:
             self._living = kernels.living(self.rows, self.layout.blocks)
         if components not in self._lanes:
@@ -80,6 +85,7 @@ class Floating(Arithmetic[Dense], Memo):
         return monomials.layout(self.modes, self.tones, extent)
 
     def _most(self, n: int, legs_to_come: int = 0) -> tuple[int, int, int]:
+        """The most A*, A and both in a monomial of order n that can still reach the wanted states."""
         return most_factors(self.quanta, self._removed_per_order * max(0, self.order - n) + legs_to_come)
 
     def _gathered(self, layout: Layout, parts: Sequence[tuple[np.ndarray, Dense]]) -> Dense:
@@ -110,6 +116,7 @@ class Floating(Arithmetic[Dense], Memo):
         return Dense(layout, value.values[monomials.adjoint_places(layout, value.layout)])
 
     def _truncated(self, value: Dense, n: int) -> Dense:
+        """A value of order n, without the monomials that can no longer reach the wanted states."""
         extent = value.layout.extent
         cut = Extent(extent.legs, extent.any_parity, *map(min, extent.most, self._most(n)))
         if not value or cut == extent:
@@ -119,7 +126,10 @@ class Floating(Arithmetic[Dense], Memo):
 
     @memoised
     def _wanted(self, layout: Layout, resonant: bool, half: bool) -> tuple[np.ndarray, np.ndarray]:
-        """The first rows of the blocks that have a row which is wanted, and those rows."""
+        """What `kernels.star` is to form: the first row of each block, and whether each row is wanted.
+
+        A block without a wanted row has -1 for its first row.
+        """
         if not resonant and not half:
             return layout.starts, np.ones(layout.size, dtype=bool)
         rows = np.asarray(self._resonance(layout, 1).any(axis=(1, 2))) if resonant else layout.leading
@@ -127,6 +137,19 @@ class Floating(Arithmetic[Dense], Memo):
         starts = layout.starts.copy()
         starts[*layout.blocks[unwanted, :3].T] = -1
         return starts, rows
+
+    def _layout_of_products(
+        self, pairs: Sequence[tuple[Dense, Dense]], most: tuple[int, int, int], bracket: bool
+    ) -> Layout:
+        """The layout that holds every product or bracket of these pairs. A bracket has at least one quantum bond."""
+        bonded_legs = 2 if bracket else 0
+        extents = []
+        for f, g in pairs:
+            left = f.layout.extent
+            right = g.layout.extent
+            legs = left.legs + right.legs - bonded_legs
+            extents.append(Extent.of(legs, left.any_parity or right.any_parity, most))
+        return self._layout(reduce(Extent.with_, extents))
 
     def _star(
         self,
@@ -137,27 +160,38 @@ class Floating(Arithmetic[Dense], Memo):
         resonant: bool,
         half: bool = False,
     ) -> Dense:
-        extents = [
-            Extent.of(f.legs + g.legs - 2 * bracket, f.any_parity or g.any_parity, most)
-            for f, g in ((f.layout.extent, g.layout.extent) for f, g in pairs)
-        ]
-        layout = self._layout(reduce(Extent.with_, extents))
+        """Σ f ⋆ g, or Σ ⟦f, g⟧.
+
+        Args:
+            most: the most A*, the most A, and the most of both in a monomial that is formed.
+            resonant: form only the monomials that are resonant with some mode.
+            half: form only one monomial of each adjoint pair.
+        """
+        layout = self._layout_of_products(pairs, most, bracket)
         if not layout.size:
             return self.zero
         components = max(value.values.shape[1] for value in pairs[0])
         total = Dense(layout, np.zeros((layout.size, components, self.model.points)))
-        target = (total.rows, *self._wanted(layout, resonant, half))
-        tables = monomials.ranking(self.modes, self._top), monomials.ranking(2 * self.tones, self.order + 2)
-        bonds = int(bracket), ANY_NUMBER if self.model.hbar else int(bracket)
+        starts, wanted = self._wanted(layout, resonant, half)
         factors = [(f.as_factor(components), g.as_factor(components)) for f, g in pairs]
+
+        of_modes = monomials.ranking(self.modes, self._top)
+        of_tones = monomials.ranking(2 * self.tones, self.order + 2)
+        fewest_bonds = int(bracket)
+        most_bonds = ANY_NUMBER if self.model.hbar else fewest_bonds
+        bonds = fewest_bonds, most_bonds
+        out = total.rows
 
         def job(share: Share) -> None:
             for f, g in factors:
-                kernels.star(*target, *f, *g, *tables, bonds, 1.0, share)
+                kernels.star(out, starts, wanted, *f, *g, of_modes, of_tones, bonds, 1.0, share)
                 if bracket:
-                    kernels.star(*target, *g, *f, *tables, bonds, -1.0, share)
+                    kernels.star(out, starts, wanted, *g, *f, of_modes, of_tones, bonds, -1.0, share)
 
-        self.spread(job, sum(min(len(f[0]) * len(g[0]), 100 * layout.size) for f, g in factors) * total.rows.shape[1])
+        most_products = MOST_PRODUCTS_A_ROW * layout.size
+        products = sum(min(f.layout.size * g.layout.size, most_products) for f, g in pairs)
+        lanes = out.shape[1]
+        self.spread(job, products * lanes)
         return total
 
     @property
@@ -182,18 +216,27 @@ class Floating(Arithmetic[Dense], Memo):
         return self._star(pairs, self._most(n), bracket=True, resonant=resonant) if pairs else self.zero
 
     def integrate(self, gradient: Dense, sign: int) -> Dense:
-        """Σ_k A*_k ∂_k, with each monomial divided by its degree in the A*; and the adjoints of those with no A."""
+        """f = Σ_k A*_k gradient_k, with each monomial divided by its degree in the A*.
+
+        That gives every monomial with an A*. Those without one are `sign` times the adjoints of those without an A.
+        """
         if not gradient:
             return self.zero
+        points = self.model.points
         source = gradient.layout
         legs, any_parity, raised, lowered, quanta = source.extent
-        side = max(raised + 1, lowered)
-        layout = self._layout(Extent(legs + 1, any_parity, side, side, quanta + 1))
-        shares = gradient.values / (1 + source.blocks[source.block_of, 0])[:, None, None]
-        rows = np.zeros((layout.size, self.model.points))
-        kernels.add_rows(rows, monomials.raised_places(source, layout).ravel(), shares.reshape(-1, self.model.points))
-        lowering = np.flatnonzero(layout.blocks[layout.block_of, 0] == 0)
-        rows[lowering] = sign * rows[monomials.adjoint_places(layout, layout)[lowering]]
+        either = max(raised + 1, lowered)
+        layout = self._layout(Extent(legs + 1, any_parity, either, either, quanta + 1))
+
+        degrees = 1 + source.raised_degrees
+        shares = gradient.values / degrees[:, None, None]
+        places = monomials.raised_places(source, layout)
+        rows = np.zeros((layout.size, points))
+        kernels.add_rows(rows, places.ravel(), shares.reshape(-1, points))
+
+        without_A_star = np.flatnonzero(layout.raised_degrees == 0)
+        adjoints = monomials.adjoint_places(layout, layout)[without_A_star]
+        rows[without_A_star] = sign * rows[adjoints]
         return Dense(layout, rows[:, None])
 
     def mixed(self, m: int, value: Dense, n: int) -> Dense:
@@ -233,7 +276,7 @@ class Floating(Arithmetic[Dense], Memo):
 
     @memoised
     def _resonance(self, layout: Layout, direction: int) -> np.ndarray:
-        """By monomial and k, and by point if that matters."""
+        """Whether K keeps ±label less the label of A_k, by monomial, k and point; without a cut, at one point."""
         model = self.model
         signed = direction * layout.labels
         kept = kept_by_frame(model.frame, signed)[..., None]
@@ -250,13 +293,22 @@ class Floating(Arithmetic[Dense], Memo):
     def propagated(self, value: Dense, direction: int) -> Dense:
         if not value:
             return value
-        gaps = np.where(self._resonance(value.layout, direction), np.inf, self._gaps(value.layout, direction))
-        if (singular := abs(gaps) <= labels.EXACT * self.model.frequencies.max(axis=0)).any():
-            for row, k, _ in np.argwhere(singular & (value.values != 0))[:1]:
-                label = tuple((direction * value.layout.labels[row]).tolist())
-                raise labels.exact_resonance(self.model.frame, less(label, k))
-            gaps[singular] = np.inf
+        is_resonant = self._resonance(value.layout, direction)
+        gaps = np.where(is_resonant, np.inf, self._gaps(value.layout, direction))
+        rounding = labels.EXACT * self.model.frequencies.max(axis=0)
+        is_singular = abs(gaps) <= rounding
+        if is_singular.any():
+            self._refuse_poles(value, is_singular, direction)
+            gaps[is_singular] = np.inf  # these divide only zeros
         return Dense(value.layout, value.values / gaps)
+
+    def _refuse_poles(self, value: Dense, is_singular: np.ndarray, direction: int) -> None:
+        """Refuse a value that has a monomial at an exact resonance which K does not keep."""
+        poles = np.argwhere(is_singular & (value.values != 0))
+        if len(poles):
+            row, k, _ = poles[0]
+            label = direction * value.layout.labels[row]
+            raise labels.exact_resonance(self.model.frame, less(tuple(label.tolist()), k))
 
     def times_detuning(self, value: Dense) -> Dense:
         return self._times(value, self._gaps(value.layout)) if value else value

@@ -14,7 +14,7 @@ TABLES = 5
 
 
 class Size(NamedTuple):
-    """Of a model, and of the K that is asked of it."""
+    """The size of a model, and of the K that is asked of it."""
 
     modes: int
     tones: int
@@ -24,7 +24,7 @@ class Size(NamedTuple):
     quanta: int
 
     def bytes_per_point(self) -> int:
-        """Higher orders keep more of their partial products and nested brackets."""
+        """The memory for one point of a sweep. Higher orders keep more partial products and nested brackets."""
         lanes = PER_MODE * self.modes + PER_JUNCTION * self.junctions
         return int(BYTES * _monomials(self, 0) * lanes * (1 + (self.order / (8 if self.even else 6)) ** 2))
 
@@ -35,7 +35,7 @@ class Size(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _monomials(size: Size, more_legs: int) -> int:
-    """Those of b in all orders together; with one more leg, those of W and K."""
+    """The number of monomials of b in all orders together. With one more leg, it is that of W and K."""
     step, removed = (2, 2) if size.even else (1, 3)
     total = 0
     for n in range(0, size.order + 1, step):

@@ -22,7 +22,11 @@ WIDTH = 4
 
 
 def _compiled(function: Function) -> Function:
-    """Cached beside the package or in the user's cache folder; compiled in each process if neither can be written."""
+    """A function compiled by numba.
+
+    The machine code is cached beside the package or in the user's cache folder. If neither can be written, each process
+    compiles it again.
+    """
     try:
         return cast(Function, numba.njit(function, cache=True, nogil=True))
     except RuntimeError:
@@ -45,8 +49,17 @@ class _Notice(event.Listener):
 
 
 def announcing(say: Callable[[str], None]) -> AbstractContextManager[object]:
-    """Within it, the first compilation of a process says what it is doing."""
+    """A context in which the first compilation of a process is announced through `say`."""
     return event.install_listener("numba:compile", _Notice(say))
+
+
+def _in_every_lane(builder: ir.IRBuilder, vector: ir.VectorType, number: ir.Value) -> ir.Value:
+    """LLVM code for a vector that has one number in all its lanes."""
+    index = ir.IntType(32)
+    undefined = ir.Constant(vector, ir.Undefined)
+    in_first_lane = builder.insert_element(undefined, number, ir.Constant(index, 0))
+    all_from_first = ir.Constant(ir.VectorType(index, WIDTH), [0] * WIDTH)
+    return builder.shuffle_vector(in_first_lane, in_first_lane, all_from_first)
 
 
 @intrinsic
@@ -56,16 +69,24 @@ def _add_product(typing: Any, out: Any, at: Any, f: Any, f_at: Any, g: Any, g_at
     def generate(context: Any, builder: ir.IRBuilder, signature: Any, values: list[ir.Value]) -> None:
         vector = ir.VectorType(ir.DoubleType(), WIDTH)
 
-        def pointer(place: int) -> ir.Value:
-            array = context.make_array(signature.args[place])(context, builder, values[place])
-            return builder.bitcast(builder.gep(array.data, [values[place + 1]]), vector.as_pointer())
+        def lanes_at(argument: int) -> ir.Value:
+            """A pointer to WIDTH lanes of the array that is this argument, at the offset that is the next one."""
+            array_type = context.make_array(signature.args[argument])
+            array = array_type(context, builder, values[argument])
+            offset = values[argument + 1]
+            first_lane = builder.gep(array.data, [offset])
+            return builder.bitcast(first_lane, vector.as_pointer())
 
-        single = builder.insert_element(ir.Constant(vector, ir.Undefined), values[6], ir.Constant(ir.IntType(32), 0))
-        weights = builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [0] * WIDTH))
-        before, left, right = (builder.load(pointer(place), align=8, typ=vector) for place in (0, 2, 4))
-        kind = ir.FunctionType(vector, [vector] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
-        builder.store(builder.call(fused, [builder.fmul(weights, left), right, before]), pointer(0), align=8)
+        def load(pointer: ir.Value) -> ir.Value:
+            return builder.load(pointer, align=8, typ=vector)
+
+        target, left, right = lanes_at(0), lanes_at(2), lanes_at(4)
+        weights = _in_every_lane(builder, vector, values[6])
+        weighted_left = builder.fmul(weights, load(left))
+        three_vectors = ir.FunctionType(vector, [vector] * 3)
+        multiply_add = cgutils.get_or_insert_function(builder.module, three_vectors, f"llvm.fmuladd.v{WIDTH}f64")
+        total = builder.call(multiply_add, [weighted_left, load(right), load(target)])
+        builder.store(total, target, align=8)
 
     return numba.void(out, at, f, f_at, g, g_at, weight), generate
 
@@ -156,7 +177,7 @@ def star(
 
 @_compiled
 def living(values: np.ndarray, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The blocks that are not zero, and whether each row is not."""
+    """The blocks that hold a row which is not zero, and for every row whether it is not zero."""
     rows = np.zeros(len(values), dtype=np.bool_)
     found = np.empty_like(blocks)
     size = 0
@@ -176,7 +197,7 @@ def living(values: np.ndarray, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 @_compiled
 def add_rows(out: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
-    """out[places] += values, but for a place of -1."""
+    """out[places] += values. A row whose place is -1 is left out."""
     for row in range(len(places)):
         if places[row] >= 0:
             target = out[places[row]]
@@ -201,7 +222,7 @@ def mix(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
 def slow(labels: np.ndarray, frequencies: np.ndarray, cut: np.ndarray, widening: np.ndarray, quanta: int) -> np.ndarray:
     """Whether a `Cut` keeps each label less that of A_k, by label, k and point.
 
-    One that would lead from at most so many quanta to more is not kept, since K is not formed that far.
+    A label that would lead from at most so many quanta to more is not kept, since K is not formed that far.
     """
     modes, points = cut.shape
     out = np.zeros((len(labels), modes, points), dtype=np.bool_)

@@ -73,7 +73,7 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NumericModel:
-    """The last axis of every array runs over the points.
+    """A model with numbers for everything. The last axis of every array runs over the points of a sweep.
 
     Attributes:
         frequencies: ω' of each mode, and ω of each tone.
@@ -103,7 +103,7 @@ class NumericModel:
 
     @property
     def ranks(self) -> tuple[int, ...]:
-        """Those of the stored vertices."""
+        """The ranks of the mixers that stored diagrams have, which leaves out g_2."""
         return tuple(sorted(m for m in self.g if m > 2))
 
     @property
@@ -125,7 +125,7 @@ class NumericModel:
         return bool(self.frame.slow) or self.cut is not None
 
     def at(self, index: np.ndarray) -> Self:
-        """At some of its points."""
+        """The model at some of its points."""
 
         def taken(array: np.ndarray) -> np.ndarray:
             return np.take(array, index, axis=-1)
@@ -142,13 +142,15 @@ class NumericModel:
         )
 
     def distinct(self) -> tuple[np.ndarray, np.ndarray]:
-        """The points that differ, and the place of every point among them."""
+        """The index of one point of each distinct kind, and for every point the place of its kind among those."""
         arrays = [self.frequencies, self.participations, self.eta, *self.g.values(), self.delta, self.epsilon]
         if self.cut and self.cut.exceptions:
             arrays += [self.cut.exceptions.kept, self.cut.exceptions.dropped]
         table = np.vstack([array.reshape(-1, self.points) for array in arrays if array is not None])
-        columns = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}").ravel()
-        _, first, places = np.unique(columns, return_index=True, return_inverse=True)
+        # Each point's numbers are compared as one string of bytes, which is far faster than comparing rows.
+        by_point = np.ascontiguousarray(table.T)
+        as_bytes = by_point.view(f"V{table.itemsize * len(table)}").ravel()
+        _, first, places = np.unique(as_bytes, return_index=True, return_inverse=True)
         return first, places
 
 

@@ -20,14 +20,14 @@ def codes_of(powers: np.ndarray) -> np.ndarray:
 
 
 class Finder:
-    """The places of some codes."""
+    """A search for codes in a fixed list of them."""
 
     def __init__(self, codes: np.ndarray) -> None:
         self._rank = np.argsort(codes)
         self._sorted = codes[self._rank]
 
     def __call__(self, codes: np.ndarray) -> np.ndarray:
-        """-1 for one that is not among them."""
+        """The place of each code in the list, or -1 for a code that the list lacks."""
         places = np.searchsorted(self._sorted, codes) % len(self._sorted)
         return np.where(self._sorted[places] == codes, self._rank[places], -1)
 
@@ -42,7 +42,8 @@ class Ranking(NamedTuple):
 
     Attributes:
         start: by degree, the first row of `powers` that has it.
-        row: for the powers u, where their entries begin in the two tables. That for u′ lies its own row further on.
+        row: where the entries of each u begin in `plus` and `ways`. The entry for u and u′ is at row[u] + u′,
+            with u and u′ counted as rows of `powers`.
         plus: the place of u + u′ among the powers of its degree.
         ways: Π (u + u′)! / (u! u′!).
         factorials: Π u!, by row.
@@ -56,22 +57,36 @@ class Ranking(NamedTuple):
     factorials: np.ndarray
 
 
+def _powers_through(variables: int, top: int) -> np.ndarray:
+    """The powers of every monomial through the degree `top`, by monomial and variable, with low degrees first."""
+    rows = []
+    for degree in range(top + 1):
+        for factors in combinations_with_replacement(range(variables), degree):
+            rows.append([factors.count(variable) for variable in range(variables)])
+    return np.array(rows, dtype=np.int64).reshape(len(rows), variables)
+
+
 @lru_cache(maxsize=64)
 def ranking(variables: int, top: int) -> Ranking:
-    choices = [one for degree in range(top + 1) for one in combinations_with_replacement(range(variables), degree)]
-    powers = np.array([[one.count(v) for v in range(variables)] for one in choices], dtype=np.int64)
-    powers = powers.reshape(len(choices), variables)
+    """The monomials in so many variables through the degree `top`, with the tables of their products."""
+    powers = _powers_through(variables, top)
     degrees = powers.sum(axis=1)
     start = np.searchsorted(degrees, np.arange(top + 2))
+
+    # The tables list each monomial with every partner that keeps the product within the degree `top`.
     partners = start[top + 1 - degrees]
     row = np.cumsum(partners) - partners
-    first = np.repeat(np.arange(len(powers)), partners)
-    second = np.arange(len(first)) - row[first]
+    left = np.repeat(np.arange(len(powers)), partners)
+    right = np.arange(len(left)) - row[left]
+
     codes = codes_of(powers)
-    sums = Finder(codes)(codes[first] + codes[second])
-    factorials = np.cumprod([1.0, *range(1, top + 1)])[powers].prod(axis=1)
-    ways = np.round(factorials[sums] / (factorials[first] * factorials[second]))
-    return Ranking(powers, start, row, sums - start[degrees[sums]], ways, factorials)
+    product = Finder(codes)(codes[left] + codes[right])
+    place_in_degree = product - start[degrees[product]]
+
+    factorial_of = np.cumprod([1.0, *range(1, top + 1)])
+    factorials = factorial_of[powers].prod(axis=1)
+    ways = np.round(factorials[product] / (factorials[left] * factorials[right]))
+    return Ranking(powers, start, row, place_in_degree, ways, factorials)
 
 
 class Extent(NamedTuple):
@@ -79,7 +94,7 @@ class Extent(NamedTuple):
 
     Attributes:
         legs: the most factors. Quantum bonds take them away in pairs.
-        any_parity: whether it has blocks of an odd number of factors fewer, too.
+        any_parity: whether the number of factors can also be less than `legs` by an odd number.
         raised, lowered, quanta: the most A*, the most A, and the most of both.
     """
 
@@ -99,19 +114,23 @@ class Extent(NamedTuple):
         return self.raised, self.lowered, self.quanta
 
     def with_(self, other: "Extent") -> "Extent":
-        """That of a sum."""
+        """The extent of the sum of two polynomials."""
         any_parity = self.any_parity or other.any_parity or (self.legs + other.legs) % 2 == 1
         return Extent(max(self.legs, other.legs), any_parity, *map(max, self.most, other.most))
 
     def blocks(self, tones: int) -> list[tuple[int, int, int]]:
-        sizes = range(0 if self.any_parity else self.legs % 2, self.legs + 1, 1 if self.any_parity else 2)
-        return [
-            (a, b, size - a - b)
-            for size in sizes
-            for a in range(min(size, self.raised) + 1)
-            for b in range(min(size - a, self.lowered, self.quanta - a) + 1)
-            if tones or a + b == size
-        ]
+        """The degrees (a, b, c) of each block, in A*, in A, and in ξ* and ξ together."""
+        every_size = range(self.legs + 1)
+        sizes = every_size if self.any_parity else every_size[self.legs % 2 :: 2]
+        blocks = []
+        for size in sizes:
+            for a in range(min(size, self.raised) + 1):
+                most_b = min(size - a, self.lowered, self.quanta - a)
+                for b in range(most_b + 1):
+                    c = size - a - b
+                    if tones or c == 0:
+                        blocks.append((a, b, c))
+        return blocks
 
     def size(self, modes: int, tones: int) -> int:
         return sum(count(modes, a) * count(modes, b) * count(2 * tones, c) for a, b, c in self.blocks(tones))
@@ -122,32 +141,57 @@ def most_factors(quanta: int, slack: int) -> tuple[int, int, int]:
     return quanta + slack - (slack == 0), quanta + slack, 2 * quanta - 1 + slack
 
 
+def _count(ranked: Ranking, degrees: np.ndarray) -> np.ndarray:
+    """The number of monomials of each of these degrees."""
+    return np.diff(ranked.start)[degrees]
+
+
+def _powers_of(ranked: Ranking, degrees: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    """The powers of the monomials that have these degrees, and these ranks within their degrees."""
+    return ranked.powers.astype(np.int8)[ranked.start[degrees] + ranks]
+
+
 class Layout:
     """The rows of a polynomial. Make one with `layout`.
 
     Attributes:
-        blocks: a, b, c, the first row and the row past the last, of each.
-        powers: of each row, in the order of an `Operator`.
+        blocks: for each block, its a, b and c, its first row, and the row past its last.
+        block_of: the block of each row.
+        powers: the powers of each row's monomial, in the order of an `Operator`.
     """
 
     def __init__(self, modes: int, tones: int, extent: Extent) -> None:
         self.modes = modes
         self.tones = tones
         self.extent = extent
-        degrees = np.array(extent.blocks(tones), dtype=np.int64).reshape(-1, 3)
         of_modes = ranking(modes, max(extent.raised, extent.lowered))
         of_tones = ranking(2 * tones, extent.legs)
-        rankings = (of_modes, of_modes, of_tones)
-        counts = np.transpose([np.diff(one.start)[degree] for one, degree in zip(rankings, degrees.T, strict=True)])
-        sizes = counts.prod(axis=1)
+
+        degrees = np.array(extent.blocks(tones), dtype=np.int64).reshape(-1, 3)
+        a, b, c = degrees.T
+        count_A = _count(of_modes, b)
+        count_xi = _count(of_tones, c)
+        sizes = _count(of_modes, a) * count_A * count_xi
         ends = np.cumsum(sizes)
-        self.blocks = np.column_stack([degrees, ends - sizes, ends])
+        starts = ends - sizes
+        self.blocks = np.column_stack([degrees, starts, ends])
         self.size = int(sizes.sum())
         self.block_of = np.repeat(np.arange(len(sizes)), sizes)
-        rest, s = np.divmod(np.arange(self.size) - (ends - sizes)[self.block_of], counts[self.block_of, 2])
-        ranks = (*np.divmod(rest, counts[self.block_of, 1]), s)
-        parts = zip(rankings, degrees[self.block_of].T, ranks, strict=True)
-        self.powers = np.hstack([one.powers.astype(np.int8)[one.start[degree] + rank] for one, degree, rank in parts])
+
+        # Within a block, a row's place has three digits: the ranks of its powers of A*, of A, and of ξ* and ξ.
+        block = self.block_of
+        place = np.arange(self.size) - starts[block]
+        higher_digits, rank_xi = np.divmod(place, count_xi[block])
+        rank_Ad, rank_A = np.divmod(higher_digits, count_A[block])
+        Ad = _powers_of(of_modes, a[block], rank_Ad)
+        A = _powers_of(of_modes, b[block], rank_A)
+        drives = _powers_of(of_tones, c[block], rank_xi)
+        self.powers = np.hstack([Ad, A, drives])
+
+    @property
+    def raised_degrees(self) -> np.ndarray:
+        """The degree of each row in the A*."""
+        return self.blocks[self.block_of, 0]
 
     @cached_property
     def starts(self) -> np.ndarray:
@@ -181,7 +225,7 @@ class Layout:
 
     @cached_property
     def leading(self) -> np.ndarray:
-        """Of a monomial and its adjoint, the one with fewer A*; both if they have as many."""
+        """Whether each row has no more A* than A. Of a monomial and its adjoint, at least one is leading."""
         return (self.blocks[:, 0] <= self.blocks[:, 1])[self.block_of]
 
 
@@ -198,6 +242,7 @@ def places(of: Layout, within: Layout) -> np.ndarray:
 
 @lru_cache(maxsize=4096)
 def adjoint_places(of: Layout, within: Layout) -> np.ndarray:
+    """The row of each monomial's adjoint in another layout, or -1."""
     return within.find(of.adjoint_codes)
 
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from qhb.engine.evaluator import Evaluator
 from qhb.engine.floating import kernels, monomials
-from qhb.engine.floating.arithmetic import Floating, Share
+from qhb.engine.floating.arithmetic import Dense, Floating, Share
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.forest import Forest
 from qhb.model.frames import Frame
 from qhb.support import threads
 
 WORTH_A_THREAD = 1e6
-"""Products of floats."""
+"""Work of fewer products of floats than this stays on one thread."""
 LONGEST_SHARE = 3e8
-"""Products of floats that take under a second, so that Ctrl-C is heard between them."""
+"""The most products of floats in one share. They take under a second, and Ctrl-C is heard between shares."""
 
 
 class Terms(NamedTuple):
@@ -32,32 +32,70 @@ def _on_every_core(job: Callable[[Share], None], work: float) -> None:
     list(threads.each(job, [(share, shares) for share in range(shares)]))
 
 
+def _smallest_model() -> NumericModel:
+    """One undriven mode at one point, with a cut so that its kernel is compiled too."""
+    one = np.ones((1, 1))
+    return NumericModel(
+        frame=Frame.generic([""], []),
+        frequencies=one,
+        participations=np.ones((1, 1, 1)),
+        eta=np.ones((1, 0, 1)),
+        g={},
+        cut=Cut(one, one),
+    )
+
+
 def prepare(say: Callable[[str], None]) -> None:
-    """Load the compiled loops, or say that they are being compiled."""
-    if not kernels.star.signatures:  # type: ignore[attr-defined]
-        one = np.ones((1, 1))
-        model = NumericModel(Frame.generic([""], []), one, one[None], one[:, None][:, :0], {}, cut=Cut(one, one))
-        with kernels.announcing(say):
-            arithmetic = Floating(model, 2, 2, _on_every_core)
-            x = arithmetic.to_junctions(arithmetic.annihilators())
-            square = arithmetic.products([(x, x)], 3, None, hermitian=False)
-            arithmetic.resonant(arithmetic.total([square, x]))
+    """Load the compiled loops by running each of them once. If they have to be compiled, `say` announces that."""
+    if kernels.star.signatures:  # type: ignore[attr-defined]
+        return
+    with kernels.announcing(say):
+        arithmetic = Floating(_smallest_model(), order=2, quanta=2, spread=_on_every_core)
+        x = arithmetic.to_junctions(arithmetic.annihilators())
+        square = arithmetic.products([(x, x)], legs=3, to_come=None, hermitian=False)
+        arithmetic.resonant(arithmetic.total([square, x]))
+
+
+def _layout_of_K(model: NumericModel, order: int, quanta: int) -> monomials.Layout:
+    """The layout of the terms that act between states of at most so many quanta."""
+    any_parity = not model.is_even or order % 2 == 1
+    extent = monomials.Extent.of(order + 2, any_parity, most=(quanta, quanta, 2 * quanta))
+    return monomials.layout(len(model.frame.modes), len(model.frame.tones), extent)
+
+
+def _nonzero_rows(K: Dense, layout: monomials.Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The places in a layout of the terms of K that are not zero, and their coefficients by term and point."""
+    places = monomials.places(K.layout, layout)
+    is_wanted = (places >= 0) & K.rows.any(axis=1)
+    return places[is_wanted], K.rows[is_wanted]
+
+
+def _number_operators(layout: monomials.Layout) -> np.ndarray:
+    """The place of each mode's A†A in a layout."""
+    each_mode = np.eye(layout.modes, dtype=np.int64)
+    powers = np.hstack([each_mode, each_mode])
+    return layout.find(monomials.codes_of(powers))
 
 
 def hamiltonian(forest: Forest, model: NumericModel, order: int, quanta: int) -> Terms:
     """K − Σ δ A†A, with every term that acts between states of at most so many quanta. The forest holds shapes."""
     arithmetic = Floating(model, order, quanta, _on_every_core)
     evaluator = Evaluator(arithmetic, forest, frozenset(forest.nodes), order)
-    by_order = {n: K for n in range(1, order + 1) if (K := evaluator.K(n))}
-    extent = monomials.Extent.of(order + 2, not model.is_even or order % 2 == 1, (quanta, quanta, 2 * quanta))
-    layout = monomials.layout(arithmetic.modes, arithmetic.tones, extent)
-    places = {n: monomials.places(K.layout, layout) for n, K in by_order.items()}
-    live = {n: (places[n] >= 0) & K.rows.any(axis=1) for n, K in by_order.items()}
-    numbers = layout.find(monomials.codes_of(np.tile(np.eye(arithmetic.modes, dtype=np.int64), 2)))
-    present = np.unique(np.concatenate([numbers, *(places[n][live[n]] for n in by_order)]))
-    coefficients = np.zeros((len(present), order + 1, model.points))
-    for n, K in by_order.items():
-        coefficients[np.searchsorted(present, places[n][live[n]]), n] = K.rows[live[n]]
+    layout = _layout_of_K(model, order, quanta)
+    by_order = {}
+    for n in range(1, order + 1):
+        if K := evaluator.K(n):
+            by_order[n] = _nonzero_rows(K, layout)
+
+    # The result lists the terms that some order has, and always each A†A.
+    numbers = _number_operators(layout)
+    occupied = [places for places, _ in by_order.values()]
+    listed = np.unique(np.concatenate([numbers, *occupied]))
+    coefficients = np.zeros((len(listed), order + 1, model.points))
+    for n, (places, rows) in by_order.items():
+        coefficients[np.searchsorted(listed, places), n] = rows
+
     if model.delta is not None and model.delta_order <= order:
-        coefficients[np.searchsorted(present, numbers), model.delta_order] -= model.delta
-    return Terms(layout.powers[present].astype(np.int64), coefficients)
+        coefficients[np.searchsorted(listed, numbers), model.delta_order] -= model.delta
+    powers = layout.powers[listed].astype(np.int64)
+    return Terms(powers, coefficients)
