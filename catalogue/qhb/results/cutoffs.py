@@ -8,7 +8,7 @@ where |n⟩ are the eigenstates of K, and Π projects on the added Fock states.
 """
 
 from collections.abc import Iterator, Sequence
-from math import inf, prod
+from math import inf
 
 import numpy as np
 from scipy import sparse
@@ -21,38 +21,57 @@ SPILLED = 0.01
 LEAST_ADDED = 20
 """Doubling a very low cutoff would not reach the wells, so at least so many Fock states are added."""
 KRYLOV_STATES = 200
-"""It bounds the work. The result is exact if K joins the vacuum to no more states than these."""
+"""The most states in which the vacuum is evolved. The result is exact if K joins the vacuum to no more than these."""
 
 
 def _made_static(weights: Weights) -> Weights:
-    """K in the frame in which no term turns. If there is no such frame, its static part."""
-    if not any(frequency for frequency, _, _ in weights):
+    """K in the frame in which no term turns. If there is no such frame, the static part of K.
+
+    Turning mode k faster by s_k takes Σ_k s_k (quanta created in k) from a term's frequency, and s_k A†A from K.
+    """
+    turning = np.array([frequency for frequency, _, _ in weights])
+    if not turning.any():
         return weights
     created = np.array([np.subtract(Ad, A) for _, Ad, A in weights])
-    turning = np.array([frequency for frequency, _, _ in weights])
-    shifts = np.linalg.lstsq(created, turning, rcond=None)[0]
+    shifts, *_ = np.linalg.lstsq(created, turning, rcond=None)
     if not np.allclose(created @ shifts, turning, atol=EXACT):
-        return {key: weight for key, weight in weights.items() if not key[0]}
+        return {key: weight for key, weight in weights.items() if key[0] == 0}
+
     static = dict(weights)
-    for shift, unit in zip(shifts, map(tuple, np.eye(len(shifts), dtype=int).tolist()), strict=True):
-        static[0.0, unit, unit] = static.get((0.0, unit, unit), 0) - shift
+    modes = range(len(shifts))
+    for k, shift in enumerate(shifts):
+        one_quantum = tuple(int(mode == k) for mode in modes)
+        number_operator = 0.0, one_quantum, one_quantum
+        static[number_operator] = static.get(number_operator, 0) - shift
     return static
 
 
+def _ladder_factors(spectators: np.ndarray, powers: Sequence[int]) -> np.ndarray:
+    """⟨n + m|A†^m|n⟩ = √((n + m)! / n!), multiplied over the modes. `spectators` holds n by state and mode."""
+    squared = np.ones(len(spectators))
+    for mode, power in enumerate(powers):
+        for step in range(1, power + 1):
+            squared *= spectators[:, mode] + step
+    return np.sqrt(squared)
+
+
 def _sparse_matrix(weights: Weights, sizes: Sequence[int]) -> sparse.csr_array:
-    """A dense one would be too large with a doubled cutoff."""
-    quanta = np.indices(sizes).reshape(len(sizes), -1).T
+    """The matrix of K with so many Fock states of each mode. A dense one would be too large with a doubled cutoff."""
+    states = np.indices(sizes).reshape(len(sizes), -1).T
     rows = []
     columns = []
     elements = []
     for (_, Ad, A), weight in weights.items():
-        left = quanta[(quanta + np.maximum(Ad, A) < sizes).all(axis=1)]
-        factors = [left[:, k] + step + 1.0 for powers in (Ad, A) for k, n in enumerate(powers) for step in range(n)]
-        rows.append(np.ravel_multi_index((left + Ad).T, sizes))
-        columns.append(np.ravel_multi_index((left + A).T, sizes))
-        elements.append(weight * np.sqrt(prod(factors, start=np.ones(len(left)))))
-    places = (np.concatenate(rows), np.concatenate(columns))
-    return sparse.csr_array((np.concatenate(elements), places), shape=(len(quanta),) * 2)
+        # A†^Ad A^A takes |n + A⟩ to |n + Ad⟩, for every n that leaves both within the cutoff.
+        fits = np.all(states + np.maximum(Ad, A) < sizes, axis=1)
+        spectators = states[fits]
+        final = spectators + Ad
+        initial = spectators + A
+        rows.append(np.ravel_multi_index(final.T, sizes))
+        columns.append(np.ravel_multi_index(initial.T, sizes))
+        elements.append(weight * _ladder_factors(spectators, Ad) * _ladder_factors(spectators, A))
+    places = np.concatenate(rows), np.concatenate(columns)
+    return sparse.csr_array((np.concatenate(elements), places), shape=(len(states), len(states)))
 
 
 def _krylov_basis(K: sparse.csr_array) -> np.ndarray:
@@ -71,22 +90,30 @@ def _krylov_basis(K: sparse.csr_array) -> np.ndarray:
 
 
 def _spilled(weights: Weights, sizes: Sequence[int], mode: int, duration: float) -> float:
-    """p, for one mode."""
+    """The population p that passes the cutoff of one mode, averaged over a duration."""
+    cutoff = sizes[mode]
     wider = list(sizes)
-    wider[mode] += max(sizes[mode], LEAST_ADDED)
+    wider[mode] += max(cutoff, LEAST_ADDED)
     K = _sparse_matrix(weights, wider)
+
     basis = _krylov_basis(K)
-    energies, states = np.linalg.eigh(basis.conj() @ (K @ basis.T))
-    is_added = np.indices(wider)[mode].ravel() >= sizes[mode]
-    outside = basis.T[is_added] @ states * states[0].conj()
+    projected = basis.conj() @ (K @ basis.T)
+    energies, states = np.linalg.eigh(projected)
+    vacuum_overlaps = states[0].conj()  # ⟨n|0⟩
+
+    quanta = np.indices(wider)[mode].ravel()
+    added_states = basis.T[quanta >= cutoff]
+    amplitudes = added_states @ states * vacuum_overlaps  # Π|n⟩ ⟨n|0⟩, by added Fock state and n
     if duration == inf:
-        return float(np.sum(abs(outside) ** 2))
-    coherence = np.sinc(np.subtract.outer(energies, energies) * duration / np.pi)
-    return float(np.sum(outside.conj().T @ outside * coherence).real)
+        return float(np.sum(abs(amplitudes) ** 2))
+    gaps = np.subtract.outer(energies, energies)
+    coherence = np.sinc(gaps * duration / np.pi)
+    overlaps = amplitudes.conj().T @ amplitudes
+    return float(np.sum(overlaps * coherence).real)
 
 
 def doubts(weights: Weights, sizes: Sequence[int], modes: Sequence[str], duration: float = inf) -> Iterator[str]:
-    """One for each mode whose cutoff is too low. `duration` is in radians per unit of frequency."""
+    """A warning for each mode whose cutoff is too low. `duration` is in radians per unit of frequency."""
     weights = _made_static(weights)
     if not any(weight and any(Ad) and not any(A) for (_, Ad, A), weight in weights.items()):
         return  # the vacuum stays as it is

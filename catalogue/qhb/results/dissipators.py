@@ -9,9 +9,9 @@ from operator import mul, sub
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qhb.model import drives, operators
-from qhb.model.frames import lowest_terms, negated
+from qhb.model.frames import Frame, lowest_terms, negated
 from qhb.model.labels import EXACT
-from qhb.model.operators import Coefficients
+from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Series
 from qhb.output import latex
 from qhb.output.printing import Json, Listing
@@ -53,7 +53,7 @@ def _read(name: str, given: object, unit: Units, **how: Any) -> float:
 
 
 def _refuse_hertz(name: str, rate: object) -> None:
-    """QuTiP takes 1/T1, and a rate in hertz may mean that or its 2π-th part."""
+    """Refuse a rate in hertz for QuTiP, which takes 1/T₁. A rate in hertz may mean either that or κ/2π."""
     if isinstance(rate, str) and split(rate)[1].lower().endswith("hz"):
         per_ns = _read(name, rate, FREQUENCY)
         raise InputError(
@@ -69,7 +69,7 @@ class _Bath:
         self.thermal = GHZ_PER_KELVIN * _read("temperature", temperature, TEMPERATURE, expected=WARMEST)
 
     def rates(self, frequency: float) -> tuple[float, float]:
-        """κ (1 + n̄) and κ n̄, which swap at a negative frequency."""
+        """The rates down and up at a frequency: κ (1 + n̄) and κ n̄. At a negative frequency the two swap."""
         if frequency < 0:
             return self.rates(-frequency)[::-1]
         rate = _read("kappa", self.kappa(frequency), RATE) if callable(self.kappa) else self.kappa
@@ -114,14 +114,23 @@ class Dissipators(Symbolic):
         return Entries(self._setting, self._C).by_frequency()
 
     def _refuse_coincidence(self, bases: list[float]) -> None:
-        """Channels at one frequency would interfere, and one at zero would be static."""
+        """Refuse values of the independent frequencies at which two channels coincide, or one has the frequency zero.
+
+        Two channels at one frequency would interfere, and a channel at zero coincides with its own adjoint.
+        """
         frame = self._setting.model.frame
-        labels = {frame.frequency(label): label for label in (operators.label(frame, operator) for operator in self._C)}
-        labels |= {frame.frequency(negated(label)): negated(label) for label in labels.values()}
-        turning = sorted((sum(map(mul, form, bases)), label) for form, label in labels.items())
-        for (low, one), (high, other) in pairwise(turning):
-            if high - low <= EXACT * max(bases):
-                name = frame.process_text(lowest_terms(tuple(map(sub, one, other))))
+        labels = [operators.label(frame, operator) for operator in self._C]
+        label_by_form = {frame.frequency(label): label for label in labels}
+        for label in list(label_by_form.values()):
+            reverse = negated(label)
+            label_by_form[frame.frequency(reverse)] = reverse
+
+        channels = sorted((sum(map(mul, form, bases)), label) for form, label in label_by_form.items())
+        rounding = EXACT * max(bases)
+        for (lower, lower_label), (higher, higher_label) in pairwise(channels):
+            if higher - lower <= rounding:
+                difference = tuple(map(sub, lower_label, higher_label))
+                name = frame.process_text(lowest_terms(difference))
                 raise InputError(
                     f"two channels coincide at these frequencies, through the process {name};"
                     f' use --frame "{name}", without --resum'
@@ -145,16 +154,22 @@ class Dissipators(Symbolic):
         [2.0, 4.0, 6.0]
         """
         bath = _Bath(kappa, ohmic, temperature)
-        frequencies = {key: float(self._setting.number(C.frequency).real) for key, C in self._channels().items()}
-        found = []
-        for key, frequency in frequencies.items():
+        frequencies = {}
+        for channel, C in self._channels().items():
+            frequencies[channel] = float(self._setting.number(C.frequency).real)
+
+        rates = []
+        for channel, frequency in frequencies.items():
             if frequency:
-                found.append(Rate(key, frequency, *bath.rates(frequency)))
+                down, up = bath.rates(frequency)
             elif static_noise is None:
-                found.append(Rate(key, 0.0, bath.static_noise(max(map(abs, frequencies.values()))), 0.0))
+                fastest = max(map(abs, frequencies.values()))
+                down, up = bath.static_noise(fastest), 0.0
             else:
-                found.append(Rate(key, 0.0, _read("static_noise", static_noise, RATE), 0.0))
-        return Listing("rates", f"rates of D[C] (down) and D[C†] (up); {self._title()}", Rate._fields, tuple(found))
+                down, up = _read("static_noise", static_noise, RATE), 0.0
+            rates.append(Rate(channel, frequency or 0.0, down, up))
+        title = f"rates of D[C] (down) and D[C†] (up); {self._title()}"
+        return Listing("rates", title, Rate._fields, tuple(rates))
 
     def to_qutip(self, cutoff: Cutoff, *, kappa: Kappa, **bath: Given) -> "list[Qobj]":
         """A list of collapse operators for QuTiP. No 2π is applied to κ, which is a rate already.
@@ -201,15 +216,26 @@ class Dissipators(Symbolic):
         return data | {"channels": {key: C.texts() for key, C in self._channels().items()}}
 
 
+def _turns_backwards(frame: Frame, operator: Operator) -> bool:
+    """Whether the first independent frequency in a monomial's frequency has a negative coefficient."""
+    form = frame.frequency(operators.label(frame, operator))
+    first_coefficient = next(filter(None, form), 0)
+    return first_coefficient < 0
+
+
 def dissipators_of(setting: Setting, b: Coefficients, couples_to: str) -> Dissipators:
-    """C = b ± b†, with one of each pair of frequencies ±ω and without its constant."""
+    """The jump operators from C = b ± b†, without its constant. Of the components at ±ω, only one is kept."""
     frame = setting.model.frame
     coupling = drives.coupling(couples_to)
     sign = 1 if coupling == "position" else -1
-    adjoint = {operators.conjugate(frame, operator): series.conjugate() for operator, series in b.items()}
+    b_dagger = {operators.conjugate(frame, operator): series.conjugate() for operator, series in b.items()}
+
     C = {}
-    for operator in b.keys() | adjoint.keys():
-        leading = next(filter(None, frame.frequency(operators.label(frame, operator))), 0)
-        if leading >= 0 and not operators.is_constant(frame, operator):
-            C[operator] = Series.total([(1, b.get(operator, Series())), (sign, adjoint.get(operator, Series()))])
-    return Dissipators(setting, {operator: series for operator, series in C.items() if series}, coupling)
+    for operator in b.keys() | b_dagger.keys():
+        if operators.is_constant(frame, operator) or _turns_backwards(frame, operator):
+            continue
+        from_b = b.get(operator, Series())
+        from_b_dagger = b_dagger.get(operator, Series())
+        if series := Series.total([(1, from_b), (sign, from_b_dagger)]):
+            C[operator] = series
+    return Dissipators(setting, C, coupling)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from qhb.output.matrices import Weights
 
 DrivePowers = tuple[Operator, Operator]
-"""Those of each tone's ξ*, and of its ξ."""
+"""The power of each tone's ξ*, and the power of each tone's ξ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,19 +77,30 @@ class Entry:
         turns = f"   [turns at {self.setting.text(self.turning)}]" if self.turning else ""
         return f"{self.name}: {self.text()}{turns}"
 
-    def latex_lines(self, *, phase: bool = True) -> list[str]:
-        operator = r"\mathrm{i}\, " * self.imaginary + operators.latex(self.setting.model.frame, self.operator)
-        if phase and self.turning:
-            operator += rf" e^{{-\mathrm{{i}} ({latex.signed_sum(self.turning.latex_summands())}) t}}"
+    def _latex_summands(self) -> list[latex.Summand]:
+        """The summands of the coefficient, with any values put in."""
         if not self.setting.is_printable(self.series):
-            return latex.product_lines(self.series.latex_summands(), operator)
+            return self.series.latex_summands()
         import sympy
 
-        summands = [(s.could_extract_minus_sign(), s) for s in self.setting.sympy(self.series).as_ordered_terms()]
-        return latex.product_lines([(minus, sympy.latex(-s if minus else s)) for minus, s in summands], operator)
+        summands = []
+        for summand in self.setting.sympy(self.series).as_ordered_terms():
+            is_negative = summand.could_extract_minus_sign()
+            summands.append((is_negative, sympy.latex(-summand if is_negative else summand)))
+        return summands
+
+    def latex_lines(self, *, phase: bool = True) -> list[str]:
+        """The coefficient times the operator, in lines that fit a page. `phase` adds exp(-iνt) if the term turns."""
+        operator = operators.latex(self.setting.model.frame, self.operator)
+        if self.imaginary:
+            operator = r"\mathrm{i}\, " + operator
+        if phase and self.turning:
+            frequency = latex.signed_sum(self.turning.latex_summands())
+            operator += rf" e^{{-\mathrm{{i}} ({frequency}) t}}"
+        return latex.product_lines(self._latex_summands(), operator)
 
     def row(self) -> latex.Row:
-        """As a term of K."""
+        """The equation that says that K holds this term."""
         return rf"K^{{(\le {self.setting.order})}} \ni", self.latex_lines()
 
     def poles(self) -> dict[str, Series]:
@@ -117,11 +128,11 @@ class Entries:
     imaginary: bool = False
 
     def entry(self, operator: Operator) -> Entry:
-        """It is zero if the sum lacks it."""
+        """The monomial with this operator. Its coefficient is zero if the sum lacks it."""
         return Entry(self.setting, operator, self.coefficients.get(operator, Series()), self.imaginary)
 
     def listed(self) -> list[Entry]:
-        """The diagonal ones first, and the low powers before the high."""
+        """The monomials in printing order: the diagonal ones first, and low powers before high ones."""
 
         def place(entry: Entry) -> tuple[object, ...]:
             return legs(entry.label), entry.label, sum(entry.operator), [-power for power in entry.operator]
@@ -142,17 +153,23 @@ class Entries:
 
     @property
     def frequency(self) -> Series:
-        """That at which all the monomials of a Fourier component turn."""
+        """The frequency at which the monomials turn, if the sum is one Fourier component."""
         return self.setting.model.frequency(self.entry(next(iter(self.coefficients))).label)
 
     def by_frequency(self) -> dict[str, "Entries"]:
-        """Fourier components, keyed by their frequency over ω_d in a (q:p) frame, and by its expression in another."""
+        """The Fourier components. The key is ω/ω_d in a (q:p) frame, and the expression for ω in any other."""
         frame = self.setting.model.frame
-        grouped: dict[Form, Coefficients] = defaultdict(dict)
+        by_form: dict[Form, Coefficients] = defaultdict(dict)
         for operator, series in self.coefficients.items():
-            grouped[frame.frequency(operators.label(frame, operator))][operator] = series
-        components = {form: Entries(self.setting, grouped[form]) for form in sorted(grouped)}
-        return {str(form[0]) if len(form) == 1 else one.frequency.text(): one for form, one in components.items()}
+            label = operators.label(frame, operator)
+            by_form[frame.frequency(label)][operator] = series
+
+        components = {}
+        for form in sorted(by_form):
+            component = Entries(self.setting, by_form[form])
+            key = str(form[0]) if len(form) == 1 else component.frequency.text()
+            components[key] = component
+        return components
 
     def weights_by_drive(self) -> "dict[DrivePowers, Weights]":
         """The numbers of the monomials, with ξ put in, for each power of ξ* and ξ."""
@@ -173,7 +190,7 @@ class Entries:
         return dict(found)
 
     def weights(self, scales: Sequence[complex] = ()) -> "Weights":
-        """Summed over the powers of ξ. `scales`, if given, multiply the ξ of each tone."""
+        """The number of each monomial in A† and A, summed over the powers of ξ. `scales` multiplies each tone's ξ."""
         total: Weights = defaultdict(complex)
         for (xis, xi), weights in self.weights_by_drive().items():
             factor = prod(s.conjugate() ** m * s**n for s, m, n in zip(scales, xis, xi, strict=False))

@@ -17,7 +17,7 @@ SAMPLES = 10_001
 LARGEST_STEP = 0.005
 """A step in which s changes by more than this part of its peak is halved, so that a jump is not taken for a ramp."""
 HALVINGS = 30
-"""They leave 1e-13 of the pulse, which is near the rounding of its times."""
+"""The most times that a step is halved. That leaves 1e-13 of the pulse, which is near the rounding of its times."""
 
 
 class Samples(NamedTuple):
@@ -84,7 +84,7 @@ class Pulse:
 
     @classmethod
     def of(cls, envelope: object, times: object, tones: Sequence[str]) -> Self:
-        """From the arguments of `to_qutip`. A tone without an envelope stays on."""
+        """The pulse that the arguments of `to_qutip` describe. A tone without an envelope stays on."""
         return cls(_by_tone(envelope, tones), *_span(times))
 
     def coefficient(self, frequency: float, starred: Sequence[int], plain: Sequence[int], t: float) -> complex:
@@ -103,7 +103,7 @@ class Pulse:
         return np.array([[_value(envelope, t) for t in times.tolist()] for envelope in self.envelopes])
 
     def sampled(self) -> Samples:
-        """Finely enough that straight lines can join the samples."""
+        """The envelopes at times that lie close enough for straight lines to join the samples."""
         t = np.linspace(self.start, self.end, SAMPLES)
         s = self._at(t)
         for _ in range(HALVINGS):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import sympy
 from sympy import Expr
@@ -32,10 +32,35 @@ _SPELLINGS = {"EJ": "E_J", "EC": "E_C", "anharmonicity": "alpha"}
 
 
 def _latex_name(name: str) -> str:
-    """Such as f_{01,a} and E_{C,a}."""
+    """A symbol's name in LaTeX, such as f_{01,a} or E_{C,a}."""
     stem, *owners = name.replace("f01", "f_01").split("_")
     letter = stem if len(stem) == 1 else f"\\{stem}"
-    return letter + f"_{{{','.join(one if one.isdigit() else latex.subscript(one) for one in owners)}}}" * bool(owners)
+    if not owners:
+        return letter
+    subscripts = [owner if owner.isdigit() else latex.subscript(owner) for owner in owners]
+    return f"{letter}_{{{','.join(subscripts)}}}"
+
+
+def _standard_name(key: object) -> str:
+    """The name of a formula's symbol, which may be typed as ``EJ_a`` for ``E_J_a``."""
+    stem, underscore, owner = str(key).partition("_")
+    return _SPELLINGS.get(stem, stem) + underscore + owner
+
+
+def _sign_of(name: str) -> Literal["negative", "positive", "any"]:
+    """The sign that a symbol's value must have."""
+    if name.startswith("alpha"):
+        return "negative"
+    return "positive" if name.startswith(("E_", "f01", "omega")) else "any"
+
+
+def _usual_size(name: str) -> float:
+    """The largest bare number, in GHz, that is taken for a symbol without a doubt about its unit."""
+    if name.startswith("E_J"):
+        return USUAL_FREQUENCY
+    if name.startswith(("f01", "omega", "Sigma")):
+        return USUAL_FREQUENCY / 10
+    return USUAL_FREQUENCY / 100
 
 
 def _latex(expression: Expr) -> str:
@@ -88,24 +113,19 @@ class Formula(Typeset):
         """
         given = {}
         for key, value in {**(values or {}), **by_name}.items():
-            stem, mark, owner = str(key).partition("_")
-            name = _SPELLINGS.get(stem, stem) + mark + owner
+            name = _standard_name(key)
             if name not in self.meanings and sympy.Symbol(name) not in self.definitions:
                 raise InputError(f"{quoted(key)} is no symbol of this formula; it has {', '.join(self.meanings)}")
-            sign = (
-                "negative" if name.startswith("alpha") else "positive" if name.startswith(("E_", "f", "om")) else "any"
-            )
-            most = USUAL_FREQUENCY / (
-                1 if name.startswith("E_J") else 10 if name.startswith(("f", "om", "Sig")) else 100
-            )
-            given[name] = float(quantities.single(name, value, units=units.FREQUENCY, sign=sign, usual=(0, most)))
+            usual = 0, _usual_size(name)
+            number = quantities.single(name, value, units=units.FREQUENCY, sign=_sign_of(name), usual=usual)
+            given[name] = float(number)
         found = replace(self, _values={**self._values, **given})
         announce(found.warnings)
         return found
 
     @cached_property
     def _sizes(self) -> list[float]:
-        """Of the orders; none while a symbol lacks its number."""
+        """The value of each order in GHz. The list is empty while some symbol has no number."""
         parts = [self._written_out(part) for part in self.by_order.values()]
         if not self._values or any(part.free_symbols for part in parts):
             return []
@@ -142,7 +162,7 @@ class Formula(Typeset):
         return ()
 
     def _number(self) -> str:
-        """At the leading order, the last one says nothing of the error."""
+        """The value as text. At the leading order it has no error, since one order cannot show convergence."""
         return readable.figure(self.value, self.error if self.order > min(self.by_order, default=0) else None)
 
     def _title(self) -> str:
@@ -181,7 +201,7 @@ def _summands(found: Formula, write: Callable[[Expr], str]) -> list[latex.Summan
 
 
 def typeset(found: Formula) -> Json:
-    """Its parts in LaTeX, for a web page."""
+    """The summands, definitions and symbols of a formula in LaTeX, for a web page."""
     return {
         "summands": _summands(found, _latex),
         "definitions": [f"{_latex(symbol)} = {_latex(meaning)}" for symbol, meaning in found.definitions.items()],
@@ -190,6 +210,7 @@ def typeset(found: Formula) -> Json:
 
 
 def _check(model: Model, *, measured: bool, rabi: bool, rwa: bool) -> None:
+    """Refuse a model or an option that the formulas of a transmon do not cover."""
     if model.mixers != "even" or model.hbar != 1 or model.values:
         raise InputError("a transmon has every even mixer, hbar = 1 and no values yet; leave those options out")
     if len(model.junctions) > len(model.frame.modes):
@@ -201,7 +222,7 @@ def _check(model: Model, *, measured: bool, rabi: bool, rwa: bool) -> None:
 
 
 def _rotating_wave(part: Expr, f: sympy.Symbol, detunings: Mapping[sympy.Symbol, Expr]) -> Expr:
-    """Its limit for a large f01 at fixed detunings."""
+    """The limit of an expression for a large f01 at fixed detunings."""
     top, bottom = (sympy.Poly(side, f) for side in sympy.fraction(part.subs(detunings)))
     if top.degree() > bottom.degree():
         raise InputError("this term has no rotating-wave limit; leave out --rwa")
@@ -209,14 +230,54 @@ def _rotating_wave(part: Expr, f: sympy.Symbol, detunings: Mapping[sympy.Symbol,
 
 
 def _abbreviations(lab: Lab) -> dict[sympy.Symbol, Expr]:
-    """The first transmon's difference and sum with each other frequency."""
-    f, *others = lab.frequencies
-    owners = [name or "d" for name in lab.model.frame.names[1:]]
-    found: dict[sympy.Symbol, Expr] = {}
+    """Δ and Σ: the difference and the sum of the first transmon's frequency and each other frequency."""
+    own, *others = lab.frequencies
+    owners = lab.model.frame.names[1:]
+    abbreviations: dict[sympy.Symbol, Expr] = {}
     for other, owner in zip(others, owners, strict=True):
-        tail = f"_{owner}" * (len(others) > 1)
-        found |= {sympy.Symbol(f"Delta{tail}"): f - other, sympy.Symbol(f"Sigma{tail}"): f + other}
-    return found
+        subscript = f"_{owner or 'd'}" if len(others) > 1 else ""
+        abbreviations[sympy.Symbol("Delta" + subscript)] = own - other
+        abbreviations[sympy.Symbol("Sigma" + subscript)] = own + other
+    return abbreviations
+
+
+def _rotating_wave_parts(parts: Mapping[int, Expr], lab: Lab) -> dict[int, Expr]:
+    """The rotating-wave limit of each order, where it is not zero."""
+    f01 = lab.frequencies[0]
+    by_detuning = {}
+    for symbol, meaning in _abbreviations(lab).items():
+        if str(symbol).startswith("Delta"):
+            other_frequency = f01 - meaning
+            by_detuning[other_frequency] = f01 - symbol
+    limits = {order: _rotating_wave(part, f01, by_detuning) for order, part in parts.items()}
+    return {order: limit for order, limit in limits.items() if limit}
+
+
+def _abbreviated(parts: Mapping[int, Expr], lab: Lab) -> dict[int, Expr]:
+    """Each order with Δ and Σ in place of the differences and sums that they stand for."""
+    rules = {}
+    for symbol, meaning in _abbreviations(lab).items():
+        rules[meaning] = symbol
+        rules[-meaning] = -symbol
+    return {order: part.xreplace(rules) for order, part in parts.items()}
+
+
+def _definitions(lab: Lab, in_formula: set[sympy.Symbol], *, measured: bool) -> dict[sympy.Symbol, Expr]:
+    """The Δ and Σ that a formula holds, and the plasma frequencies if it is written in E_J and E_C."""
+    definitions = {symbol: meaning for symbol, meaning in _abbreviations(lab).items() if symbol in in_formula}
+    if not measured:
+        for owner, EC, plasma in zip(lab.owners, lab.small, lab.frequencies, strict=False):
+            EJ = sympy.Symbol("E_J" + owner)
+            definitions[plasma] = sympy.sqrt(sympy.Mul(8, EJ, EC), evaluate=False)
+    return definitions
+
+
+def _description(lab: Lab, *, rwa: bool) -> str:
+    count = len(lab.owners)
+    words = ["a transmon" if count == 1 else f"{count} transmons", lab.model.describe()]
+    if rwa:
+        words.append("rotating-wave limit")
+    return "; ".join(words)
 
 
 def _meaning(name: str, lab: Lab) -> str:
@@ -237,45 +298,44 @@ def _meaning(name: str, lab: Lab) -> str:
 
 
 def formula(answer: Answer, request: Request, given: str, *, rabi: bool, rwa: bool) -> Formula:
-    model, order, _, operator, _ = request
+    """A term of a transmon in a lab's quantities. `given` is the argument `transmon` of `Catalogue.formula`."""
     if given not in ("EJ", "f01"):
         raise InputError(f"transmon is {quoted(given)}; write EJ for E_J and E_C, or f01 for f01 and the anharmonicity")
     measured = given == "f01"
-    _check(model, measured=measured, rabi=rabi, rwa=rwa)
+    model = request.model
     frame = model.frame
-    operator = operator or ()
+    operator = request.operator or ()
+    _check(model, measured=measured, rabi=rabi, rwa=rwa)
+
     lab = Lab(model, measured=measured)
-    dressed = transmon.dressing(answer, order, measured=measured, coupled=rabi or len(frame.modes) > 1)
-    expansion = LabSeries(lab, dressed, answer(request).get(operator) or Series(), order)
+    is_coupled = rabi or len(frame.modes) > 1
+    dressing = transmon.dressing(answer, request.order, measured=measured, coupled=is_coupled)
+    in_mixers = answer(request).get(operator) or Series()
+    expansion = LabSeries(lab, dressing, in_mixers, request.order)
     series = expansion.whole()
-    if rabi:
+    if rabi:  # the operator's factors ξ move into the coefficient
         series = expansion.times(series, expansion.drives(operator))
-        operator = operator[: 2 * len(frame.modes)] + (0,) * (2 * len(frame.tones))
+        Ad, A, xis, xi = operators.parts(frame, operator)
+        operator = Ad + A + (0,) * len(xis + xi)
+
     parts = expansion.by_order(series)
-    short = _abbreviations(lab)
-    f = lab.frequencies[0]
     if rwa:
-        detunings = {f - meaning: f - symbol for symbol, meaning in short.items() if str(symbol).startswith("Delta")}
-        parts = {n: limit for n, part in parts.items() if (limit := _rotating_wave(part, f, detunings))}
-    rules = {meaning: symbol for symbol, meaning in short.items()} | {
-        -meaning: -symbol for symbol, meaning in short.items()
-    }
-    parts = {n: part.xreplace(rules) for n, part in parts.items()}
-    used = sympy.Add(*parts.values()).free_symbols
-    definitions = {symbol: meaning for symbol, meaning in short.items() if symbol in used}
-    used = used.union(*(meaning.free_symbols for meaning in definitions.values()), lab.small, lab.frequencies[:1])
-    for owner, EC, plasma in zip(lab.owners, lab.small, lab.frequencies, strict=False) if not measured else ():
-        definitions[plasma] = sympy.sqrt(sympy.Mul(8, sympy.Symbol("E_J" + owner), EC), evaluate=False)
-        used |= definitions[plasma].free_symbols
-    names = sorted(str(symbol) for symbol in used - definitions.keys())
-    what = "a transmon" if len(lab.owners) == 1 else f"{len(lab.owners)} transmons"
+        parts = _rotating_wave_parts(parts, lab)
+    parts = _abbreviated(parts, lab)
+
+    in_formula = sympy.Add(*parts.values()).free_symbols
+    definitions = _definitions(lab, in_formula, measured=measured)
+    used = {*in_formula, *lab.small, lab.frequencies[0]}
+    for meaning in definitions.values():
+        used |= meaning.free_symbols
+    undefined = sorted(map(str, used - definitions.keys()))
     return Formula(
         operator=operators.text(frame, operator),
-        order=order,
+        order=request.order,
         by_order=parts,
         definitions=definitions,
-        meanings={name: _meaning(name, lab) for name in names},
-        _model=f"{what}; {model.describe()}" + "; rotating-wave limit" * rwa,
+        meanings={name: _meaning(name, lab) for name in undefined},
+        _model=_description(lab, rwa=rwa),
         _operator_latex=operators.latex(frame, operator),
         _angles=tuple(angle for angle in lab.mixing_angles() if angle.free_symbols <= used),
     )

@@ -29,9 +29,11 @@ SOLVED = 1e-15
 NEARLY_SOLVED = 1e-12
 """What is still accepted, as a part of the largest entry, where rounding keeps the search from getting there."""
 GROWTH = 2.85
+"""The factor by which the text of a symbolic path grows with each order."""
 LONG_FORMULAS = 2e6
+"""A symbolic result that is expected to have more bytes than this is announced beforehand."""
 BYTES_A_SECOND = 5e5
-"""How a symbolic result grows with each order, the bytes from which that is said beforehand, and their pace."""
+"""The pace at which sympy prints such formulas."""
 PROBE = 1e-7
 """The step that measures the first slope, as a part of the largest entry."""
 
@@ -85,21 +87,28 @@ class MatrixPaths(Typeset):
         return found if self._exact else [float(np.real(part)) for part in found]
 
     def _component(self, k: int) -> list[Scalar]:
-        """That of the eigenvector by order, before it is normalized."""
+        """One component of the eigenvector by order, before it is normalized."""
         ending = [path for path in self.open if path.stops[-1] == k]
         return [walks.sum_at_order(self.matrix, ending, self.energies, n) for n in range(self.order + 1)]
 
     @cached_property
     def states(self) -> np.ndarray:
         """The normalized eigenvector's parts of order 0, 1, …, one in each row."""
+        size = len(self.matrix)
         one = self.matrix[0, 0] ** 0  # sympy's, if the matrix is exact
-        with progress.bar("components of the eigenvector", len(self.matrix), show=True) as advance:
-            components = [self._component(k) for k in progress.counted(range(len(self.matrix)), advance)]
+        with progress.bar("components of the eigenvector", size, show=True) as advance:
+            components = [self._component(k) for k in progress.counted(range(size), advance)]
         components[self.level][0] = one
-        squares = [walks.times([x.conjugate() for x in series], series) for series in components]
+
+        squares = []
+        for component in components:
+            conjugate = [part.conjugate() for part in component]
+            squares.append(walks.times(conjugate, component))
         norm_squared = [sum(parts) for parts in zip(*squares, strict=True)]
-        scale = walks.power(norm_squared, -one / 2, one)
-        return np.array([walks.times(series, scale) for series in components], dtype=self.matrix.dtype).T
+        inverse_norm = walks.power(norm_squared, exponent=-one / 2, first=one)
+
+        normalized = [walks.times(component, inverse_norm) for component in components]
+        return np.array(normalized, dtype=self.matrix.dtype).T
 
     @property
     def energy(self) -> Scalar:
@@ -171,26 +180,36 @@ class MatrixPaths(Typeset):
         return ("kind", "path", "order", "leading_value"), rows
 
     def _text(self) -> str:
+        """The paths, the energy by order, and the eigenvector; for a numeric matrix also the self-consistent ones."""
         data = self.to_dict()
-        columns = {"entry": range(len(self.matrix)), "state": data["state"]}
-        ending = []
-        if solved := data.get("self_consistent"):
-            columns["self_consistent"] = solved["state"]
-            ending.append(f"self-consistent energy: {solved['energy']:.12g}")
-        orders = aligned((("order", "energy"), list(enumerate(data["energies"]))))
-        state = aligned((list(columns), list(zip(*columns.values(), strict=True))))
-        return "\n\n".join([super()._text(), orders, state, *ending])
+        solved = data.get("self_consistent")
+        by_order = list(enumerate(data["energies"]))
+        sections = [super()._text(), aligned((("order", "energy"), by_order))]
 
-    def _equation(self) -> str:
+        columns = {"entry": range(len(self.matrix)), "state": data["state"]}
+        if solved:
+            columns["self_consistent"] = solved["state"]
+        rows = list(zip(*columns.values(), strict=True))
+        sections.append(aligned((list(columns), rows)))
+        if solved:
+            sections.append(f"self-consistent energy: {solved['energy']:.12g}")
+        return "\n\n".join(sections)
+
+    def _latex_of(self, value: Scalar) -> str:
         import sympy
 
-        def formula(value: Scalar) -> list[str]:
-            return [sympy.latex(value if self._exact else sympy.N(sympy.sympify(complex(value)), 9, chop=1e-300))]
+        if not self._exact:
+            value = sympy.N(sympy.sympify(complex(value)), 9, chop=1e-300)
+        return sympy.latex(value)
 
+    def _equation(self) -> str:
         letter = "E" if self._eigenvalue().name == "E" else r"\mathcal{E}"
-        energies = [(f"{letter}^{{({n})}} =", formula(part)) for n, part in enumerate(self.energies)]
-        state = [(rf"\psi_{{{k}}} =", formula(part)) for k, part in enumerate(self.state)]
-        return latex.equations(energies + state)
+        rows = []
+        for n, part in enumerate(self.energies):
+            rows.append((f"{letter}^{{({n})}} =", [self._latex_of(part)]))
+        for k, component in enumerate(self.state):
+            rows.append((rf"\psi_{{{k}}} =", [self._latex_of(component)]))
+        return latex.equations(rows)
 
     def to_dict(self) -> Json:
         data: Json = {
@@ -241,9 +260,10 @@ def _warn_of_large_paths(paths: MatrixPaths) -> None:
 
 
 def _formula_bytes(paths: MatrixPaths) -> float:
-    """Roughly. Each order writes all the lower ones into its denominators again."""
-    is_symbolic = any(entry.free_symbols for entry in paths.matrix.flat)
-    return is_symbolic * len(paths.open) * GROWTH**paths.order
+    """The rough size of the printed result, in which each order repeats the lower ones in its denominators."""
+    if not any(entry.free_symbols for entry in paths.matrix.flat):
+        return 0.0
+    return len(paths.open) * GROWTH**paths.order
 
 
 def matrix_paths(matrix: Matrix, *, level: int = 0, order: int) -> MatrixPaths:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def to_qutip(K: Entries, pulse: Pulse, sizes: list[int], angular: float) -> "QobjEvo":
-    """`angular` multiplies every frequency."""
+    """K(t) as a `qutip.QobjEvo`, with one matrix for each power of s* and s. `angular` multiplies every frequency."""
     steady = (0,) * len(pulse.envelopes)
     by_drive = K.weights_by_drive() or {(steady, steady): {}}
     parts = (
@@ -28,13 +28,28 @@ def to_qutip(K: Entries, pulse: Pulse, sizes: list[int], angular: float) -> "Qob
     return matrices.to_qutip_with(parts, sizes)
 
 
+def _square_pulse(samples: Samples) -> tuple[list[complex], float]:
+    """The peak of each envelope, and the longest time that a square pulse of the same height and area would last."""
+    steps = np.diff(samples.t)
+    peaks = []
+    duration = 0.0
+    for envelope in samples.s:
+        sizes = abs(envelope)
+        peaks.append(complex(envelope[sizes.argmax()]))
+        if height := sizes.max():
+            area = sizes[1:] @ steps
+            duration = max(duration, area / height)
+    return peaks, duration
+
+
 def doubts(
     K: Entries, displacements: Sequence[Displacement] | None, pulse: Pulse, sizes: list[int], angular: float
 ) -> Iterator[str]:
-    """The cutoff is judged by a square pulse of the same height and area."""
-    t, s = pulse.sampled()
-    peaks = s[np.arange(len(s)), abs(s).argmax(axis=1)]
-    areas = abs(s[:, 1:]) @ np.diff(t)
-    duration = max((area / abs(peak) for area, peak in zip(areas, peaks, strict=True) if peak), default=0.0)
-    yield from cutoffs.doubts(K.weights(peaks.tolist()), sizes, K.setting.model.frame.modes, angular * duration)
-    yield from ramps.doubts(ramps.LeftOut(K, displacements), Samples(angular * t, s))
+    """The warnings of a cutoff that is too low for a pulse, and of a pulse that is too fast for K."""
+    samples = pulse.sampled()
+    peaks, duration = _square_pulse(samples)
+    modes = K.setting.model.frame.modes
+    yield from cutoffs.doubts(K.weights(peaks), sizes, modes, angular * duration)
+
+    in_radians = Samples(angular * samples.t, samples.s)
+    yield from ramps.doubts(ramps.LeftOut(K, displacements), in_radians)

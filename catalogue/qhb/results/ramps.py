@@ -33,7 +33,7 @@ PULLED = 0.01
 
 
 class DroppedProcess(NamedTuple):
-    """One that K leaves out, with its Δ, and its θ at s = 1."""
+    """A process that K leaves out, with its detuning Δ, and its mixing angle θ at s = 1."""
 
     label: Label
     detuning: float
@@ -48,7 +48,7 @@ class LeftOut:
     known_displacements: Sequence[Displacement] | None
 
     def _number(self, symbol: Symbol | None) -> float:
-        """Its size; 1 for a λ or an η that the model lacks."""
+        """The size of a symbol's value. None stands for a λ or an η that the model lacks, which is 1."""
         if symbol is None:
             return 1.0
         setting = self.K.setting
@@ -62,7 +62,7 @@ class LeftOut:
 
     @cached_property
     def frequencies(self) -> np.ndarray:
-        """Of each mode, with the shift that K gives it, and then of each tone."""
+        """The frequency of each mode, with the shift that K gives it, and then the frequency of each tone."""
         model = self.K.setting.model
         frame = model.frame
         found = np.array([self.K.setting.number(model.frequency(frame.unit(i))).real for i in range(frame.size)])
@@ -82,33 +82,50 @@ class LeftOut:
 
     @cached_property
     def mixers(self) -> np.ndarray:
-        """|g_m| by junction and rank. Where two lower mixers in cascade are stronger, it is their g g′ / ω."""
+        """|g_m| by junction and rank. Where a cascade of two lower mixers is stronger, it is their g g′ / ω."""
         setting = self.K.setting
-        given = {**setting.model.values, **setting.values}
-        g = np.zeros((len(self.legs), setting.order + 3))
-        for (j, m), symbol in setting.model.mixer_symbols(setting.order).items():
-            g[j, m] = self._number(symbol) if symbol in given else 0.0
-        for m in range(4, g.shape[1]):
-            cascades = [g[:, n] * g[:, m + 2 - n] / self.frequencies[: self.modes].min() for n in range(3, m)]
-            g[:, m] = np.max([g[:, m], *cascades], axis=0)
+        has_value = {*setting.model.values, *setting.values}
+        ranks = setting.order + 3
+        g = np.zeros((len(self.legs), ranks))
+        for (junction, rank), symbol in setting.model.mixer_symbols(setting.order).items():
+            if symbol in has_value:
+                g[junction, rank] = self._number(symbol)
+
+        slowest_mode = self.frequencies[: self.modes].min()
+        for rank in range(4, ranks):
+            for first in range(3, rank):
+                second = rank + 2 - first
+                cascade = g[:, first] * g[:, second] / slowest_mode
+                g[:, rank] = np.maximum(g[:, rank], cascade)
         return g
 
     def displacement(self, l: int) -> Displacement:
-        """Without a system: the least that gives ξ, through a charge or a flux, whichever needs more."""
+        """The sizes of the displacements of the modes by one tone.
+
+        A symbolic K does not say how the tone reaches the modes. So the least displacement that gives its ξ is taken,
+        and is shared between the two senses of rotation as a charge or a flux drive would: whichever needs more.
+        """
         if self.known_displacements is not None:
             return self.known_displacements[l]
-        row = self.legs[self.legs[:, self.modes + l].argmax()]
-        lambdas = row[: self.modes]
-        whole = row[self.modes + l] * lambdas / (lambdas @ lambdas or 1)
-        own = self.frequencies[: self.modes]
-        tone = self.frequencies[self.modes + l]
-        lower = np.minimum(own, tone)
-        is_resonant = [(k, l) in self.K.setting.model.frame.resonant_drives for k in range(self.modes)]
-        plus = np.where(is_resonant, 0, whole * (tone + own) / (2 * lower))
-        return Displacement(plus, np.where(is_resonant, whole, whole * abs(tone - own) / (2 * lower)))
+        tone = self.modes + l
+        most_driven = self.legs[:, tone].argmax()
+        xi = self.legs[most_driven, tone]
+        lambdas = self.legs[most_driven, : self.modes]
+        least = xi * lambdas / (lambdas @ lambdas or 1)
+
+        omega_k = self.frequencies[: self.modes]
+        omega_l = self.frequencies[tone]
+        slower = np.minimum(omega_k, omega_l)
+        plus = least * (omega_l + omega_k) / (2 * slower)
+        minus = least * abs(omega_l - omega_k) / (2 * slower)
+
+        # On resonance the co-rotating half of the drive stays in K, and all of ξ is counter-rotating.
+        resonant_drives = self.K.setting.model.frame.resonant_drives
+        is_resonant = [(k, l) in resonant_drives for k in range(self.modes)]
+        return Displacement(np.where(is_resonant, 0, plus), np.where(is_resonant, least, minus))
 
     def linear(self, l: int) -> Iterator[tuple[int, DroppedProcess]]:
-        """The two halves of a tone's force on each mode k, with that k."""
+        """The co- and the counter-rotating half of a tone's force on each mode, each with the index of that mode."""
         frame = self.K.setting.model.frame
         for sign, sizes in zip((-1, 1), self.displacement(l), strict=True):
             for k in np.flatnonzero(sizes).tolist():
@@ -129,13 +146,18 @@ class LeftOut:
         return orderings * sqrt(prod(map(factorial, powers[: self.modes]))) * float(self.mixers[:, rank] @ each)
 
     def nonlinear(self) -> Iterator[DroppedProcess]:
-        """Those of three legs or more, through the order of K."""
+        """The driven processes that the mixers give through the order of K, and that K does not keep."""
         setting = self.K.setting
         frame = setting.model.frame
-        for label in reachable_labels(frame, setting.order, setting.model.allowed(setting.order)):
-            if any(label[self.modes :]) and not frame.keeps(label) and (coupling := self._coupling(label)):
+        ranks = setting.model.allowed(setting.order)
+        for label in reachable_labels(frame, setting.order, ranks):
+            is_driven = any(label[self.modes :])
+            if not is_driven or frame.keeps(label):
+                continue
+            if coupling := self._coupling(label):
                 detuning = float(np.dot(label, self.frequencies))
-                yield DroppedProcess(label, detuning, float(np.arctan2(2 * coupling, abs(detuning))) / 2)
+                mixing_angle = float(np.arctan2(2 * coupling, abs(detuning))) / 2
+                yield DroppedProcess(label, detuning, mixing_angle)
 
     def processes(self) -> list[DroppedProcess]:
         tones = range(len(self.frequencies) - self.modes)
@@ -150,7 +172,7 @@ class LeftOut:
 
 
 def _lag(process: DroppedProcess, steps: np.ndarray, t: np.ndarray) -> np.ndarray:
-    """|c|² after each of these steps of θ, which is straight within each."""
+    """The population |c|² after each of these steps of θ. Within a step, θ is taken to change linearly."""
     phases = np.exp(-0.5j * process.detuning * (t[1:] + t[:-1]))
     return abs(np.cumsum(steps * phases * np.sinc(process.detuning * np.diff(t) / (2 * np.pi)))) ** 2
 
@@ -183,15 +205,16 @@ def _offset(t: np.ndarray, s: np.ndarray) -> float:
 
 
 def doubts(left_out: LeftOut, samples: Samples) -> Iterator[str]:
-    """The times of the samples are in radians per unit of frequency."""
+    """The warnings of an envelope that changes or turns too fast. Times are in radians per unit of frequency."""
     setting = left_out.K.setting
     frame = setting.model.frame
     population, worst = missed(left_out, samples)
     if worst and population > MISSED:
+        unit = " GHz" if setting.in_GHz else ""
         yield (
             f"the envelope is too fast for the effective picture: it excites a population of about"
             f" {min(population, 1):.1g} that K leaves out, most of it by {frame.process_text(worst.label)},"
-            f" which is {abs(worst.detuning):.3g}{' GHz' * setting.in_GHz} off resonance;"
+            f" which is {abs(worst.detuning):.3g}{unit} off resonance;"
             " make the ramp longer or smoother"
         )
     for l, name in enumerate(frame.tones):

@@ -32,12 +32,12 @@ def _is_array(value: Value) -> bool:
 
 
 def _own_symbols(value: Value) -> set["Expr"]:
-    """The user's symbols in it."""
+    """The user's own sympy symbols in a value."""
     return getattr(value, "free_symbols", set())
 
 
 def _read(symbol: Symbol, value: Value) -> Value:
-    """Numbers and expressions stay exact. An array of any kind is read as a quantity."""
+    """A value as a result keeps it: numbers and expressions exact, and any kind of array as a numpy array."""
     if isinstance(value, Number | str) or hasattr(value, "free_symbols"):
         return from_text(symbol, value)
     import numpy as np
@@ -54,13 +54,18 @@ def _read(symbol: Symbol, value: Value) -> Value:
 
 
 def _check(name: str, symbol: Symbol | None, value: Value) -> None:
-    if not (isinstance(value, Number) or hasattr(value, "free_symbols") or hasattr(value, "ndim")):
+    """Refuse a value that a symbol cannot take. `symbol` is None for one of the user's own symbols."""
+    is_expression = hasattr(value, "free_symbols")
+    is_array = hasattr(value, "ndim")
+    if not (isinstance(value, Number) or is_expression or is_array):
         raise InputError(f"{name} must be a number, a numpy array or a sympy expression; got {quoted(value)}")
     if isinstance(value, float | complex) and not cmath.isfinite(value):
         raise InputError(f"{name} is {value}; give a finite number")
-    if symbol and symbol.is_frequency and isinstance(value, int | float) and value <= 0:
+    if symbol is None:
+        return
+    if symbol.is_frequency and isinstance(value, int | float) and value <= 0:
         raise InputError(f"{name} is {value}; frequencies must be positive")
-    if symbol and symbol.kind is Kind.DRIVE_SHARE and _is_complex(value):
+    if symbol.kind is Kind.DRIVE_SHARE and _is_complex(value):
         raise InputError(f"a symbolic {name} is real; give a complex one before the evaluation, in Oscillator(values=)")
 
 
@@ -71,7 +76,7 @@ def _is_complex(value: Value) -> bool:
 
 
 def _composed(value: Value, given: Mapping[str, Value]) -> Value:
-    """An earlier value, with later ones put in for its symbols."""
+    """An earlier value, with the later values put in for the user's symbols that it holds."""
     used = {symbol: given[str(symbol)] for symbol in _own_symbols(value) if str(symbol) in given}
     if not used:
         return value
@@ -86,7 +91,12 @@ def _composed(value: Value, given: Mapping[str, Value]) -> Value:
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """`model` is that of `oscillator`. With `in_GHz`, frequencies are f = E/h and times are in ns."""
+    """What a symbolic result is about, and the values that `subs` has put in.
+
+    Attributes:
+        model: the model of `oscillator`.
+        in_GHz: whether frequencies are f = E/h in GHz and times are in ns, as in a system's result.
+    """
 
     oscillator: Oscillator
     model: Model
@@ -103,25 +113,55 @@ class Setting:
         """The phase that a unit of frequency gains in a unit of time."""
         return 2 * pi if self.in_GHz else 1
 
-    def substituted(self, given: Mapping[str, Value]) -> Self:
-        """A name is one of the model's symbols that has no value yet, or one that an earlier value brought in."""
+    def _has_value(self, symbol: Symbol | None) -> bool:
+        return symbol in self.model.values or symbol in self.values
+
+    def _open_parameters(self) -> list[Symbol]:
+        """The model's symbols that have no value yet, other than the mixers."""
         model = self.model
-        own = [*model.parameters, *model.displacements, *[HBAR] * (model.hbar == "symbol")]
-        taken = {*model.values, *self.values}
-        free = {name: s for name, s in model.symbols.items() if s not in taken and (s.kind is Kind.MIXER or s in own)}
-        brought = sorted({str(symbol) for value in self.values.values() for symbol in _own_symbols(value)})
-        given = {name: _read(free[name], value) if name in free else value for name, value in given.items()}
+        symbols = [*model.parameters, *model.displacements]
+        if model.hbar == "symbol":
+            symbols.append(HBAR)
+        return [symbol for symbol in symbols if not self._has_value(symbol)]
+
+    def _open_symbols(self) -> dict[str, Symbol]:
+        """All of the model's symbols that have no value yet, by name."""
+        mixers = [symbol for symbol in self.model.symbols.values() if symbol.kind is Kind.MIXER]
+        open_mixers = [symbol for symbol in mixers if not self._has_value(symbol)]
+        return {symbol.name: symbol for symbol in open_mixers + self._open_parameters()}
+
+    def _brought_in(self) -> list[str]:
+        """The names of the user's own symbols in the values so far."""
+        return sorted({str(symbol) for value in self.values.values() for symbol in _own_symbols(value)})
+
+    def _unknown(self, name: str) -> InputError:
+        remaining = [symbol.name for symbol in self._open_parameters()] + self._brought_in()
+        negation = "no longer" if self._has_value(self.model.symbols.get(name)) else "not"
+        return InputError(
+            f"{quoted(name)} is {negation} a symbol of this result; it has the g_m, {', '.join(remaining)}"
+        )
+
+    def substituted(self, given: Mapping[str, Value]) -> Self:
+        """The setting with more values, by name.
+
+        A name is that of a symbol of the model that has no value yet, or of a symbol that an earlier value brought in.
+        """
+        open_symbols = self._open_symbols()
+        by_name = {}
+        new_values = {}
         for name, value in given.items():
-            if name not in free and name not in brought:
-                left = ", ".join([*(symbol.name for symbol in own if symbol not in taken), *brought])
-                was = "no longer" if model.symbols.get(name) in taken else "not"
-                raise InputError(f"{quoted(name)} is {was} a symbol of this result; it has the g_m, {left}")
-            _check(name, free.get(name), value)
-        earlier = {symbol: _composed(value, given) for symbol, value in self.values.items()}
-        return replace(self, values=earlier | {free[name]: value for name, value in given.items() if name in free})
+            symbol = open_symbols.get(name)
+            if symbol is not None:
+                value = new_values[symbol] = _read(symbol, value)
+            elif name not in self._brought_in():
+                raise self._unknown(name)
+            _check(name, symbol, value)
+            by_name[name] = value
+        earlier_values = {symbol: _composed(value, by_name) for symbol, value in self.values.items()}
+        return replace(self, values=earlier_values | new_values)
 
     def is_printable(self, series: Series) -> bool:
-        """Whether there are values to put in for printing. Arrays stay out, and leave their symbols."""
+        """Whether a series prints with its values put in. If one of them is an array, it prints with its symbols."""
         return bool(self.values) and not any(_is_array(self.values.get(symbol)) for symbol in series.symbols())
 
     def sympy(self, series: Series) -> "Expr":
@@ -215,7 +255,7 @@ class Symbolic(Typeset):
 
         Args:
             values: a mapping or pairs of symbols and values; or one symbol.
-            value: that of the one symbol.
+            value: the value, if one symbol is given.
             by_name: values as keywords.
 
         >>> term = qhb.Catalogue().term(qhb.Oscillator("3:1"), "3:1")

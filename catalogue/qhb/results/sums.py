@@ -107,7 +107,7 @@ class OperatorSum(Symbolic, Mapping[str, Term]):
         return 2 * pi if two_pi else 1.0
 
     def _cutoff_doubts(self, sizes: Sequence[int]) -> list[str]:
-        """Only a Hamiltonian says which states matter."""
+        """The warnings of a cutoff that is too low. Only K has any, since only K says which states matter."""
         return []
 
     def to_matrix(self, cutoff: Cutoff, *, t: float = 0.0) -> "np.ndarray":
@@ -176,7 +176,7 @@ class Hamiltonian(OperatorSum):
     """
 
     _displacements: tuple[Displacement, ...] | None = field(default=None, kw_only=True)
-    """A system's drives know how they displace its modes."""
+    """How each tone displaces the modes. Only a system's result knows that."""
 
     def _kept_operator(self, written: str) -> Operator:
         """An operator that this K holds, or could hold at a higher order. Any other is refused."""

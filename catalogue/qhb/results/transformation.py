@@ -38,7 +38,7 @@ class Transformation(Symbolic):
     _b: tuple[Coefficients, ...]
     _B: tuple[Coefficients, ...]
     _displacements: tuple[drives.Displacement, ...] | None = None
-    """A system's drives know how they displace its modes."""
+    """How each tone displaces the modes. Only a system's result knows that."""
 
     def _mode(self, name: str | None) -> int:
         return self._setting.model.frame.mode_index(name)
@@ -101,20 +101,47 @@ class Transformation(Symbolic):
         return self._setting.numbers([symbol])[symbol] if symbol else default
 
     def _displacement_of_first_mode(self, l: int, couples_to: str) -> drives.Displacement:
-        """That by a tone which drives the first mode alone, and has the ξ that was put in."""
+        """The displacement by tone l, if that tone drives the first mode alone and has the ξ that was put in."""
         import numpy as np
 
         model = self._setting.model
         if model.has_named_junctions:
             raise InputError("with named junctions, xi does not say how the modes are displaced; use a System")
         modes = len(model.frame.modes)
-        raising, lowering = np.outer(drives.FORCES[drives.coupling(couples_to)], np.arange(modes) == 0)
-        raising *= (0, l) not in model.frame.resonant_drives
-        own = self._frame_frequency(0) + self._value(model.deltas.get(0), 0)
-        plus, minus = drives.response(raising, lowering, own, self._frame_frequency(modes + l))
-        xi = self._value(model.displacements[l], 0)
-        amplitude = xi / (self._value(model.lambdas.get((0, 0)), 1) or 1) / (plus[0] + minus[0])
+        on_first_mode = np.arange(modes) == 0
+        raising, lowering = np.outer(drives.FORCES[drives.coupling(couples_to)], on_first_mode)
+        if (0, l) in model.frame.resonant_drives:
+            raising[:] = 0  # this half of the force stays in H
+
+        detuning = self._value(model.deltas.get(0), default=0)
+        omega_o = self._frame_frequency(0) + detuning
+        omega_d = self._frame_frequency(modes + l)
+        plus, minus = drives.response(raising, lowering, omega_o, omega_d)
+
+        xi = self._value(model.displacements[l], default=0)
+        participation = self._value(model.lambdas.get((0, 0)), default=1) or 1
+        amplitude = xi / participation / (plus[0] + minus[0])
         return drives.Displacement(amplitude * plus, amplitude * minus)
+
+    def _phase(self, index: int, t: float) -> Numeric:
+        """The angle by which the frame of a mode or tone has turned at the time t."""
+        return self._frame_frequency(index) * t * self._setting.radians
+
+    def _coherent_amplitudes(self, t: float, couples_to: str) -> "np.ndarray":
+        """The displacement α of each mode by all tones together, at the time t."""
+        import numpy as np
+
+        frame = self._setting.model.frame
+        modes = len(frame.modes)
+        alpha = np.zeros(modes, dtype=complex)
+        for l in range(len(frame.tones)):
+            if self._displacements:
+                plus, minus = self._displacements[l]
+            else:
+                plus, minus = self._displacement_of_first_mode(l, couples_to)
+            turned = np.exp(-1j * self._phase(modes + l, t))
+            alpha += plus * turned + np.conj(minus * turned)
+        return alpha
 
     def unitary(self, cutoff: Cutoff, *, t: float = 0.0, couples_to: str = "momentum") -> "np.ndarray":
         """The matrix U(t) that takes a state of the effective frame to the lab. An observable O there is U† O U here.
@@ -135,18 +162,16 @@ class Transformation(Symbolic):
 
         from qhb.output import matrices
 
-        frame = self._setting.model.frame
-        sizes = matrices.dimensions(cutoff, len(frame.modes))
-        phases = [self._frame_frequency(index) * t * self._setting.radians for index in range(frame.size)]
-        each = self._displacements or [self._displacement_of_first_mode(l, couples_to) for l in range(len(frame.tones))]
-        alpha = np.zeros(len(sizes), dtype=complex)
-        for (plus, minus), phase in zip(each, phases[len(sizes) :], strict=True):
-            alpha += plus * np.exp(-1j * phase) + np.conj(minus * np.exp(-1j * phase))
+        sizes = matrices.dimensions(cutoff, len(self._setting.model.frame.modes))
+        phase_factors = []
+        for k, size in enumerate(sizes):
+            phase_factors.append(np.exp(-1j * self._phase(k, t) * np.arange(size)))
+        rotation = reduce(np.kron, phase_factors)  # a diagonal matrix, as its diagonal
+
+        alpha = self._coherent_amplitudes(t, couples_to)
         displacement = reduce(np.kron, map(matrices.displacement, sizes, alpha))
-        rotation = reduce(
-            np.kron, [np.exp(-1j * phase * np.arange(n)) for phase, n in zip(phases, sizes, strict=False)]
-        )
-        return displacement * rotation @ expm(1j * self._S().matrix(sizes, t))
+        dressing = expm(1j * self._S().matrix(sizes, t))
+        return (displacement * rotation) @ dressing
 
     def to_lab(
         self, state: State, *, t: float = 0.0, couples_to: str = "momentum", cutoff: Cutoff | None = None

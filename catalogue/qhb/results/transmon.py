@@ -12,6 +12,7 @@ gives ω and s as series in α / f01. A mode or a drive at ω_k on the charge di
 to the first order in g. Here g and Ω hold the true matrix element ⟨0|N|1⟩, which is r times the harmonic one.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -29,14 +30,17 @@ from qhb.model.operators import Coefficients, Operator
 from qhb.model.oscillator import Oscillator, model_of
 from qhb.model.series import Monomial, Series
 from qhb.model.symbols import Factor, Kind, Symbol, suffix
+from qhb.results.common_denominator import CommonDenominator
 from qhb.storage.lookups import Request
 
 Answer = Callable[[Request], Coefficients]
 _, _s, _x = ring("s, x", QQ)
+_A, _AD, _AD_A, _AD2_A2 = (0, 1), (1, 0), (1, 1), (2, 2)
+"""Operators of one undriven mode, as their powers of A† and A."""
 
 
 def _mixer(rank: int) -> Fraction:
-    """Over ω s^(rank/2 − 1)."""
+    """The mixer g_rank of a cosine, in units of ω s^(rank/2 − 1)."""
     return Fraction((-1) ** (rank // 2 + 1), 2 * factorial(rank - 1))
 
 
@@ -51,7 +55,15 @@ def _in_s(series: Series) -> PolyElement:
 
 
 class Dressing(NamedTuple):
-    """ω over the frequency that is known, s, and 1 / r; as series in x, the small quantity over that frequency."""
+    """A transmon's bare quantities, as series in its small parameter x.
+
+    With measured values, the known frequency is f01 and x = α / f01. Otherwise it is ω and x = E_C / ω.
+
+    Attributes:
+        frequency: ω over the known frequency.
+        spread: s = φ_zps².
+        harmonic: 1 / r, the harmonic matrix element ⟨0|N|1⟩ over the true one.
+    """
 
     frequency: PolyElement
     spread: PolyElement
@@ -59,37 +71,71 @@ class Dressing(NamedTuple):
 
 
 def dressing(answer: Answer, order: int, *, measured: bool, coupled: bool) -> Dressing:
-    """x is α / f01 if those are measured, and otherwise E_C / ω."""
-    lone = Request(model_of(Oscillator("undriven", mixers="even")), max(order, 2))
-    length = lone.order // 2 + 1
-    K = answer(lone) if measured or coupled else {}
-    f01 = 1 + _in_s(K.get((1, 1), Series()))
-    r = _s**0
+    """The `Dressing` through an order, from the diagrams of a lone undriven transmon with ω = 1.
+
+    Args:
+        measured: whether f01 and α are known, in place of E_J and E_C.
+        coupled: whether anything couples to the transmon's charge. Only then is r needed.
+    """
+    lone_transmon = model_of(Oscillator("undriven", mixers="even"))
+    request = Request(lone_transmon, max(order, 2))
+    length = request.order // 2 + 1
+    one = _s**0
+    K = answer(request) if measured or coupled else {}
+    f01 = 1 + _in_s(K.get(_AD_A, Series()))
+
+    r = one
     if coupled:  # ⟨0|N|1⟩ goes as f01 ⟨0|φ|1⟩
-        b = answer(lone._replace(what="b"))
-        r = rs_mul(f01, _in_s(b[0, 1]) + _in_s(b[1, 0]), _s, length)
-    bare = rs_series_inversion(f01, _s, length) if measured else _s**0
-    s = rs_series_reversion(rs_mul(2 * _in_s(K[2, 2]), bare, _s, length), _s, length, _x) if measured else 4 * _x
-    in_x = (rs_subs(one, {_s: s}, _x, length) for one in (bare, _s, rs_series_inversion(r, _s, length)))
-    return Dressing(*in_x)
+        b = answer(request._replace(what="b"))
+        phase_element = _in_s(b[_A]) + _in_s(b[_AD])
+        r = rs_mul(f01, phase_element, _s, length)
+
+    if measured:
+        bare_over_known = rs_series_inversion(f01, _s, length)
+        anharmonicity = 2 * _in_s(K[_AD2_A2])
+        x_of_s = rs_mul(anharmonicity, bare_over_known, _s, length)
+        s_of_x = rs_series_reversion(x_of_s, _s, length, _x)
+    else:
+        bare_over_known = one
+        s_of_x = 4 * _x
+
+    def in_x(series: PolyElement) -> PolyElement:
+        return rs_subs(series, {_s: s_of_x}, _x, length)
+
+    inverse_r = rs_series_inversion(r, _s, length)
+    return Dressing(frequency=in_x(bare_over_known), spread=in_x(_s), harmonic=in_x(inverse_r))
 
 
 class Lab:
-    """The symbols of a model in which junction j is the transmon of mode j, and any further mode is linear."""
+    """The symbols of a model in which junction j is the transmon of mode j, and any further mode is linear.
+
+    Attributes:
+        owners: the suffix of each transmon's symbols. A lone transmon has none.
+        small: the α or the E_C of each transmon.
+        frequencies: the known frequency of each transmon, and then those of the other modes and of the tones.
+    """
 
     def __init__(self, model: Model, *, measured: bool) -> None:
         self.model = model
         frame = model.frame
-        count = len(model.junctions)
-        self.owners = [suffix(name) if count > 1 else "" for name in frame.modes[:count]]
-        self.small = [sympy.Symbol(("alpha" if measured else "E_C") + owner) for owner in self.owners]
-        known = [("f01" if measured else "omega_p") + owner for owner in self.owners]
-        self.frequencies = [sympy.Symbol(name) for name in (*known, *map(str, frame.frequency_symbols[count:]))]
+        transmons = len(model.junctions)
+        self.owners = [suffix(name) for name in frame.modes[:transmons]] if transmons > 1 else [""]
+
+        small_name, frequency_name = ("alpha", "f01") if measured else ("E_C", "omega_p")
+        self.small = [sympy.Symbol(small_name + owner) for owner in self.owners]
+        self.frequencies = [sympy.Symbol(frequency_name + owner) for owner in self.owners]
+        for symbol in frame.frequency_symbols[transmons:]:
+            self.frequencies.append(sympy.Symbol(symbol.name))
 
     def g(self, j: int, k: int) -> sympy.Symbol:
+        """The coupling of two modes. Its name says no more than is needed to tell it from the other couplings."""
         modes = self.model.frame.modes
-        pair = sorted((j, k))[len(self.owners) == 1 :]
-        return sympy.Symbol("g" + "".join(suffix(modes[n]) for n in pair) * (len(modes) > 2))
+        if len(modes) <= 2:
+            return sympy.Symbol("g")
+        first, second = sorted((j, k))
+        if len(self.owners) == 1:
+            return sympy.Symbol("g" + suffix(modes[second]))
+        return sympy.Symbol("g" + suffix(modes[first]) + suffix(modes[second]))
 
     def mixing_angles(self) -> list[Expr]:
         """g / Δ of each transmon with each later mode."""
@@ -102,7 +148,10 @@ class Lab:
 
 
 class LabSeries:
-    """Series in t, which counts the order. Each denominator has a variable of its own, so nothing is ever divided."""
+    """A term's series, expanded again in a lab's quantities, as a polynomial in a variable t that counts the order.
+
+    Each symbol and each inverse denominator gets a variable of its own, so the expansion never has to divide.
+    """
 
     def __init__(self, lab: Lab, dressed: Dressing, series: Series, order: int) -> None:
         self.lab = lab
@@ -115,22 +164,25 @@ class LabSeries:
         self._meanings: dict[Expr, PolyElement] = {}
 
     def variable(self, meaning: Expr) -> PolyElement:
+        """The variable that stands for a symbol, or for the inverse of a denominator."""
         if meaning not in self._meanings:
             self._meanings[meaning] = self._spare[len(self._meanings)]
         return self._meanings[meaning]
 
     def times(self, *factors: PolyElement) -> PolyElement:
+        """The product, cut off after the last order."""
         product = self.ring.one
         for factor in factors:
             product = rs_mul(product, factor, self.t, self.length)
         return product
 
     def _of_transmon(self, in_x: PolyElement, j: int) -> PolyElement:
+        """A series in x as a series in t, for the transmon j. Its x has the order 2."""
         x = self.t**2 * self.variable(self.lab.small[j]) * self.variable(1 / self.lab.frequencies[j])
         return rs_trunc(sum((c * x**n for (_, n), c in in_x.terms()), self.ring.zero), self.t, self.length)
 
     def _shift(self, k: int) -> PolyElement:
-        """A bare frequency less the one that is known."""
+        """The bare frequency of a mode or tone, less its known frequency. Only a transmon has such a shift."""
         if k >= len(self.lab.owners):
             return self.ring.zero
         return self.variable(self.lab.frequencies[k]) * (self._of_transmon(self.dressed.frequency, k) - 1)
@@ -155,40 +207,57 @@ class LabSeries:
         harmonic = self._of_transmon(self.dressed.harmonic, k) if k < len(self.lab.owners) else self.ring.one
         return 2 * self.variable(self.lab.g(j, k)) * self.times(self.response(j, k), harmonic)
 
+    def _mixer_of(self, rank: int, j: int) -> PolyElement:
+        """g_rank of one transmon: a number, times ω, times s^(rank/2 − 1)."""
+        number = QQ(*_mixer(rank).as_integer_ratio())
+        spread = self._of_transmon(self.dressed.spread, j)
+        spreads = [spread] * (rank // 2 - 1)
+        return number * self.times(self._bare(j), *spreads)
+
     def _symbol(self, symbol: Symbol) -> PolyElement:
-        modes = self.model.frame.modes
+        """One of the model's symbols in the lab's quantities."""
+        frame = self.model.frame
+        junctions = self.model.junctions
         match symbol.kind, symbol.owner:
-            case Kind.MIXER, (int(rank), junction):
-                j = self.model.junctions.index(str(junction))
-                spread = [self._of_transmon(self.dressed.spread, j)] * (rank // 2 - 1)
-                return QQ(*_mixer(rank).as_integer_ratio()) * self.times(self._bare(j), *spread)
-            case Kind.PARTICIPATION, (junction, mode):
-                return self._participation(self.model.junctions.index(str(junction)), modes.index(str(mode)))
-            case Kind.DETUNING, (mode,):
-                own = self.t**self.model.delta_order * self.variable(sympy.Symbol(symbol.name))
-                return own + self._shift(modes.index(str(mode)))
+            case Kind.MIXER, (int(rank), str(junction)):
+                return self._mixer_of(rank, junctions.index(junction))
+            case Kind.PARTICIPATION, (str(junction), str(mode)):
+                return self._participation(junctions.index(junction), frame.modes.index(mode))
         if symbol.is_frequency:
-            return self._bare(self.model.frame.frequency_symbols.index(symbol))
-        return self.variable(sympy.Symbol(symbol.name)) * self.t ** (symbol.kind is Kind.LINEAR_DRIVE)
+            return self._bare(frame.frequency_symbols.index(symbol))
+
+        itself = self.variable(sympy.Symbol(symbol.name))
+        match symbol.kind, symbol.owner:
+            case Kind.DETUNING, (str(mode),):  # the lab's δ is that of the known frequency
+                return self.t**self.model.delta_order * itself + self._shift(frame.modes.index(mode))
+            case Kind.LINEAR_DRIVE, _:
+                return self.t * itself
+        return itself
 
     @cached_property
     def _factors(self) -> dict[tuple[Factor, bool], PolyElement]:
-        """Each factor of the series, and its inverse if it divides."""
-        places = self.model.frame.frequency_symbols
-        found = {}
-        for factor, divides in {(f, p < 0) for _, monomial in self.series.terms for f, p in monomial}:
+        """The expansion of each factor of the series, by the factor and by whether it divides."""
+        occurrences = set()
+        for _, monomial in self.series.terms:
+            occurrences.update((factor, power < 0) for factor, power in monomial)
+
+        frequencies = self.model.frame.frequency_symbols
+        expansions = {}
+        for factor, divides in occurrences:
             if divides:
-                found[factor, True] = self._over({places.index(s): c for s, c in factor.parts.items()})
+                weights = {frequencies.index(symbol): weight for symbol, weight in factor.parts.items()}
+                expansions[factor, True] = self._over(weights)
             else:
-                found[factor, False] = sum((c * self._symbol(s) for s, c in factor.parts.items()), self.ring.zero)
-        return found
+                summands = [weight * self._symbol(symbol) for symbol, weight in factor.parts.items()]
+                expansions[factor, False] = sum(summands, self.ring.zero)
+        return expansions
 
     def _couplings_in(self, monomial: Monomial) -> int:
         across = {symbol for (j, k), symbol in self.model.lambdas.items() if j != k}
         return sum(power for factor, power in monomial if factor in across)
 
     def whole(self) -> PolyElement:
-        """At the lowest power of the couplings that it has."""
+        """The expansion of the whole series, at the lowest power of the couplings g that it has."""
         fewest = min((self._couplings_in(monomial) for _, monomial in self.series.terms), default=0)
         total = self.ring.zero
         for (_, monomial), c in self.series.terms.items():
@@ -205,34 +274,12 @@ class LabSeries:
         return self.times(*(one for l, one in enumerate(each) for _ in range(xis[l] + xi[l])))
 
     def by_order(self, series: PolyElement) -> dict[int, Expr]:
-        """Each order over one denominator, and factored."""
-        import flint
+        """Each order of an expansion that is not zero, over one denominator and factored."""
+        variables = len(self._meanings)
+        terms_by_order = defaultdict(list)
+        for (order, *powers), coefficient in series.terms():
+            terms_by_order[order].append((powers[:variables], coefficient))
 
-        meanings = list(self._meanings)
-        symbols = sorted(set().union(*(one.free_symbols for one in meanings)), key=str)
-        polynomials = flint.fmpq_mpoly_ctx.get([f"v{n}" for n in range(len(symbols))], "lex")
-        above_and_below = [sympy.fraction(one) for one in meanings]
-
-        def as_flint(expression: Expr) -> flint.fmpq_mpoly:
-            return polynomials.from_dict({m: int(c) for m, c in sympy.Poly(expression, *symbols).terms()})
-
-        def factored(polynomial: flint.fmpq_mpoly) -> Expr:
-            constant, factors = polynomial.factor()
-            each = ({m: sympy.Rational(str(c)) for m, c in factor.to_dict().items()} for factor, _ in factors)
-            bases = (sympy.Poly.from_dict({tuple(map(int, m)): c for m, c in one.items()}, *symbols) for one in each)
-            powers = (base.as_expr() ** int(power) for base, (_, power) in zip(bases, factors, strict=True))
-            return sympy.Mul(sympy.Rational(str(constant)), *powers)
-
-        pairs = [(as_flint(above), as_flint(below)) for above, below in above_and_below]
-        found = {}
-        for order in sorted({powers[0] for powers in series.monoms()} if series else ()):
-            terms = [(powers[1 : len(pairs) + 1], c) for powers, c in series.terms() if powers[0] == order]
-            most = [max(column) for column in zip(*(powers for powers, _ in terms), strict=True)]
-
-            def over_all(powers: tuple[int, ...], most: list[int] = most) -> flint.fmpq_mpoly:
-                return prod(up**n * down ** (m - n) for (up, down), n, m in zip(pairs, powers, most, strict=True))
-
-            top = sum(flint.fmpq(int(c.numerator), int(c.denominator)) * over_all(powers) for powers, c in terms)
-            if top != 0:
-                found[order] = factored(top) / factored(over_all((0,) * len(pairs)))
-        return found
+        fractions = CommonDenominator(list(self._meanings))
+        parts = {order: fractions.factored_sum(terms_by_order[order]) for order in sorted(terms_by_order)}
+        return {order: part for order, part in parts.items() if part != 0}
