@@ -28,7 +28,7 @@ FAR_DETUNING = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Balance:
-    """One process to one order, with the diagrams that it takes."""
+    """The harmonic balance of one process (q:p) through one order. `allowed` holds the ranks of the mixers."""
 
     file: CatalogueFile
     q: int
@@ -48,7 +48,8 @@ class Balance:
             raise InputError(
                 f"the coupling of {name} first appears at order {leading} here; raise the order to that or more"
             )
-        return cls(file, q, p, order, (3,) * cubic + (4,) * quartic)
+        ranks = tuple(rank for rank, is_present in ((3, cubic), (4, quartic)) if is_present)
+        return cls(file, q, p, order, ranks)
 
     @property
     def name(self) -> str:
@@ -100,21 +101,31 @@ class Balance:
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
 
     def _series(self, equation: Equation, nu: np.ndarray) -> np.ndarray:
+        """The coefficients of f for a few points: the linear part, plus the diagrams' output at the frequency ω′."""
+        powers = self.order + 2
+        coefficients = np.zeros((self.order + 1, powers, powers, len(nu)), dtype=complex)
+
         omega = self.omega(nu)
+        linear_part = coefficients[0]
+        linear_part[0, 1] = (1 - omega**2 - 1j * equation.gamma * omega) / 2
+        if self.direct:
+            linear_part[0, 0] = -equation.amplitude / 2
+
         xi = self.response(equation, nu)
         trees = self.trees(equation, nu)
-        c = np.zeros((self.order + 1, self.order + 2, self.order + 2, len(nu)), dtype=complex)
-        c[0, 0, 1] = (1 - omega**2 - 1j * equation.gamma * omega) / 2
-        c[0, 0, 0] = -equation.amplitude / 2 * self.direct
         for n in range(1, self.order + 1):
-            if V := trees.V(self.shapes, n):
-                for place in np.flatnonzero(harmonics(n + 1, self.q, self.p) == self.p):
-                    j, k, starred, plain = exponents(n + 1)[place]
-                    c[n, j, k] += V.coefficients[place] * np.conj(xi) ** starred * xi**plain
-        return c
+            V = trees.V(self.shapes, n)
+            if not V:
+                continue
+            degree = n + 1
+            turns_with_B = harmonics(degree, self.q, self.p) == self.p
+            for place in np.flatnonzero(turns_with_B):
+                j, k, starred, plain = exponents(degree)[place]
+                coefficients[n, j, k] += V.coefficients[place] * np.conj(xi) ** starred * xi**plain
+        return coefficients
 
     def doubts(self, equation: Equation, nu: Real) -> Iterator[str]:
-        """What the drive alone says against the series."""
+        """The reasons to doubt the series that follow from the drive alone, before any orbit is known."""
         size = np.max(equation.smallness(abs(self.response(equation, nu))))
         if size > DRIVE_RANGE:
             yield (
@@ -137,16 +148,23 @@ class Motion:
         self.xi = complex(balance.response(equation, nu))
 
     def components(self, B: complex, order: int) -> dict[Fraction, complex]:
-        """X through an order, by ω/ν."""
-        balance = self.balance
+        """The Fourier components X through an order, by ω/ν."""
+        q, p = self.balance.q, self.balance.p
         leaves = np.array([np.conj(B), B, np.conj(self.xi), self.xi])
-        found: dict[Fraction, complex] = {}
+        components: dict[Fraction, complex] = {}
         for n in range(order + 1):
-            if X := self.trees.X(self.trees.at(balance.shapes, n), n):
-                values = X.coefficients[:, 0] * (leaves ** exponents(n + 1)).prod(axis=1)
-                steps = harmonics(n + 1, balance.q, balance.p)
-                for step in np.unique(steps[steps >= 0]):
-                    ratio = Fraction(int(step), balance.q)
-                    copies = 1 if step else 2  # the constant is its own conjugate
-                    found[ratio] = found.get(ratio, 0) + complex(values[steps == step].sum()) / copies
-        return found
+            shapes = self.trees.at(self.balance.shapes, n)
+            X = self.trees.X(shapes, n)
+            if not X:
+                continue
+            degree = n + 1
+            monomials = np.prod(leaves ** exponents(degree), axis=1)
+            values = X.coefficients[:, 0] * monomials
+            steps = harmonics(degree, q, p)
+            for step in np.unique(steps[steps >= 0]).tolist():
+                component = complex(values[steps == step].sum())
+                if step == 0:
+                    component /= 2  # the constant is its own conjugate, and "+ c.c." counts it again
+                ratio = Fraction(step, q)
+                components[ratio] = components.get(ratio, 0) + component
+        return components

@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 LEAVING = 0.9
 """An orbit past this part of the reach may vanish by leaving the range, which is no bifurcation."""
 PARTS = 8
+"""An interval of ν that holds a bifurcation is divided into so many parts, to narrow it down."""
 DIVISIONS = 5
-"""A step of the grid that holds a bifurcation is divided this often, each time into `PARTS`."""
+"""How often that is repeated. It places a bifurcation within 1/30,000 of a step of the grid."""
 MOST_INTERVALS = 200
-"""It bounds the work where the count flickers, as it does for orbits that are all but degenerate."""
+"""The most intervals that are divided. The number of orbits flickers where two of them are almost degenerate."""
 
 
 class Branch(NamedTuple):
-    """One orbit, followed for as long as the number of its kind stays.
+    """One orbit, followed along ν for as long as the number of orbits with its stability stays the same.
 
     Attributes:
         stable: whether it is a node, and not a saddle.
@@ -104,10 +105,13 @@ class Branches(Result):
 
 
 class _StatesAlongNu(NamedTuple):
-    """|B| and stability over points and states, with B = 0 first and NaN for a state that is absent.
+    """The steady states at each drive frequency.
 
-    `orbits` is the number of states with B ≠ 0, or -1 where one is about to leave the range.
-    `lost` is where an orbit lies outside it.
+    Attributes:
+        sizes: |B| by point and state. B = 0 comes first, and a state that is absent has NaN.
+        stable: by point and state.
+        orbits: by point, the number of states with B ≠ 0; or -1 where one is about to leave the perturbative range.
+        lost: by point, whether some orbit lies outside that range.
     """
 
     sizes: np.ndarray
@@ -117,28 +121,49 @@ class _StatesAlongNu(NamedTuple):
 
 
 def _sweep(balance: Balance, equation: Equation, nu: np.ndarray) -> _StatesAlongNu:
-    c = balance.series(equation, nu).sum(axis=0)
-    reach = equation.reach(balance.response(equation, nu))
-    B, stable, _ = solutions.solve(c, reach, thorough=True)
-    origin_is_state, origin_stable = solutions.origin(c)
-    leaving = (abs(B) > LEAVING * reach[:, None]).any(axis=1)
+    """Solve f(B) = 0 at each of these drive frequencies."""
+    coefficients = balance.series(equation, nu).sum(axis=0)
+    xi = balance.response(equation, nu)
+    reach = equation.reach(xi)
+
+    zeros = solutions.solve(coefficients, reach, thorough=True)
+    sizes = abs(zeros.B)
+    count = np.isfinite(sizes).sum(axis=1)
+    is_leaving = np.any(sizes > LEAVING * reach[:, None], axis=1)
+
+    origin_is_state, origin_stable = solutions.origin(coefficients)
+    origin_size = np.where(origin_is_state, 0.0, np.nan)
     return _StatesAlongNu(
-        sizes=np.column_stack([np.where(origin_is_state, 0.0, np.nan), abs(B)]),
-        stable=np.column_stack([origin_stable, stable]),
-        orbits=np.where(leaving, -1, np.isfinite(B).sum(axis=1)),
-        lost=solutions.beyond_reach(c, reach),
+        sizes=np.column_stack([origin_size, sizes]),
+        stable=np.column_stack([origin_stable, zeros.stable]),
+        orbits=np.where(is_leaving, -1, count),
+        lost=solutions.beyond_reach(coefficients, reach),
     )
 
 
+def _changes(counts: np.ndarray) -> np.ndarray:
+    """The indices i at which counts[i + 1] differs from counts[i]."""
+    return np.flatnonzero(np.diff(counts))
+
+
 def _ends(nu: np.ndarray, orbits: np.ndarray, orbits_at: Callable[[np.ndarray], np.ndarray]) -> Iterator[float]:
-    """Where the number of orbits changes. One step of the grid may hold several such places."""
-    pending = [(nu[i], nu[i + 1], 0) for i in np.flatnonzero(np.diff(orbits)) if min(orbits[i : i + 2]) >= 0]
-    for low, high, divisions in pending:
+    """The bifurcations: the ν at which the number of orbits changes. One step of the grid may hold several.
+
+    Args:
+        orbits: that number at each ν of the grid, or -1 where it cannot be trusted.
+        orbits_at: finds that number at other values of ν.
+    """
+    intervals = []
+    for i in _changes(orbits):
+        if orbits[i] >= 0 and orbits[i + 1] >= 0:
+            intervals.append((nu[i], nu[i + 1], 0))
+    for low, high, divisions in intervals:  # the list grows as its intervals are divided
         if divisions == DIVISIONS:
             yield float(low + high) / 2
-        elif len(pending) < MOST_INTERVALS:
+        elif len(intervals) < MOST_INTERVALS:
             fine = np.linspace(low, high, PARTS + 1)
-            pending += [(fine[i], fine[i + 1], divisions + 1) for i in np.flatnonzero(np.diff(orbits_at(fine)))]
+            for i in _changes(orbits_at(fine)):
+                intervals.append((fine[i], fine[i + 1], divisions + 1))
 
 
 def _runs(mask: np.ndarray) -> list[np.ndarray]:
@@ -148,15 +173,22 @@ def _runs(mask: np.ndarray) -> list[np.ndarray]:
 
 
 def _joined(nu: np.ndarray, sweep: _StatesAlongNu, *, stable: bool) -> Iterator[Branch]:
-    """Orbits of one stability keep their order by size for as long as their number stays."""
-    alike = np.where(sweep.stable == stable, sweep.sizes, np.nan)
-    for run in _runs(np.isfinite(alike[:, 0])):
-        yield Branch(stable, nu[run], alike[run, 0])
-    by_size = np.sort(alike[:, 1:], axis=1)
-    present = np.isfinite(by_size).sum(axis=1)
-    for total in range(1, present.max() + 1):
-        for run in _runs(present == total):
-            yield from (Branch(stable, nu[run], by_size[run, n]) for n in range(total))
+    """The stable states joined into branches, or the unstable ones.
+
+    Orbits of one stability keep their order by size for as long as their number stays the same.
+    """
+    sizes = np.where(sweep.stable == stable, sweep.sizes, np.nan)
+
+    origin = sizes[:, 0]
+    for run in _runs(np.isfinite(origin)):
+        yield Branch(stable, nu[run], origin[run])
+
+    by_size = np.sort(sizes[:, 1:], axis=1)
+    counts = np.isfinite(by_size).sum(axis=1)
+    for count in range(1, counts.max() + 1):
+        for run in _runs(counts == count):
+            for rank in range(count):
+                yield Branch(stable, nu[run], by_size[run, rank])
 
 
 def _doubts(nu: np.ndarray, sweep: _StatesAlongNu) -> Iterator[str]:

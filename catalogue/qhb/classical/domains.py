@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 POINTS_AT_ONCE = 4000
-"""It bounds the memory, which is a matrix of coefficients for each point."""
+"""The points that are solved together. Each takes a matrix of coefficients, so this bounds the memory."""
 ROUNDING = 1e-12
 """A power of c₄ below this part of the largest is the fit's rounding, and would spoil the symmetry at c₄ = 0."""
 STRAY_POINTS = 0.005
-"""The part of the points that may be invalid without a warning. Up to this it would read as 0%."""
+"""The share of the points that may be invalid without a warning. A warning would round a smaller share to 0%."""
 
 
 class _Census(NamedTuple):
@@ -138,20 +138,35 @@ class _PolynomialInC4:
 
 
 def _in_phase(zeros: Solutions) -> np.ndarray:
-    same_ray = ((zeros.B[:, :, None] * zeros.B[:, None, :].conj()) ** zeros.fold).real > 0
+    """For each point, whether a saddle lies on the same ray as a node. This only counts for threefold orbits."""
+    each_with_each = zeros.B[:, :, None] * zeros.B[:, None, :].conj()
+    same_ray = (each_with_each**zeros.fold).real > 0
     node_and_saddle = zeros.stable[:, :, None] & zeros.unstable[:, None, :]
-    return (same_ray & node_and_saddle).any(axis=(1, 2)) & (zeros.fold == 3)
+    in_phase = np.any(same_ray & node_and_saddle, axis=(1, 2))
+    return in_phase & (zeros.fold == 3)
 
 
 def _census(c: np.ndarray, equation: Equation, xi: np.ndarray) -> _Census:
-    """That of some rows, flattened. The equation's c₄ is a column, and ξ a row."""
-    zeros = solutions.solve(c, equation.reach(xi).ravel(), thorough=False)
+    """The census of some rows of the plane, as flat arrays.
+
+    Args:
+        c: the coefficients of f, over powers of B*, powers of B and points.
+        equation: with c₄ as a column, which has one entry for each row of the plane.
+        xi: the linear response at each δ.
+    """
+    reach = equation.reach(xi).ravel()
+    zeros = solutions.solve(c, reach, thorough=False)
     nodes = zeros.stable.sum(axis=1)
     saddles = zeros.unstable.sum(axis=1)
     origin_is_state, origin_stable = solutions.origin(c)
-    # Index theory: nodes less saddles is 1 on a disc that holds them all.
-    index = zeros.fold * (nodes - saddles) + origin_is_state * (2 * origin_stable - 1)
-    valid = (index == 1) & (np.ravel(equation.smallness(abs(xi))) < DRIVE_RANGE)
+
+    # By index theory, a disc that holds every state has one more node than it has saddles.
+    index_of_orbits = zeros.fold * (nodes - saddles)
+    index_of_origin = origin_is_state * np.where(origin_stable, 1, -1)
+    is_complete = index_of_orbits + index_of_origin == 1
+
+    drive_smallness = np.ravel(equation.smallness(abs(xi)))
+    valid = is_complete & (drive_smallness < DRIVE_RANGE)
     return _Census(nodes, saddles, origin_stable, _in_phase(zeros), valid)
 
 
@@ -161,16 +176,30 @@ def _doubts(balance: Balance, equation: Equation, nu: np.ndarray, valid: np.ndar
     yield from balance.doubts(equation._replace(c3=0.0, c4=0.0), nu)  # `valid` has judged the nonlinearity
 
 
+def _census_of_plane(balance: Balance, equation: Equation, nu: np.ndarray, c4: np.ndarray) -> _Census:
+    """The census over c₄ (rows) and ν (columns), taken a few rows at a time."""
+    response = balance.response(equation, nu)
+    f = _PolynomialInC4(balance, equation, nu, abs(c4).max())
+    needed_blocks = ceil(len(c4) * len(nu) / POINTS_AT_ONCE)
+    blocks = np.array_split(c4, min(len(c4), needed_blocks))
+
+    parts = []
+    with balance.file.working("blocks of the plane", len(blocks)) as advance:
+        for block in counted(blocks, advance):
+            rows = equation._replace(c4=block[:, None])
+            parts.append(_census(f.at(block), rows, response))
+
+    shape = len(c4), len(nu)
+    by_field = zip(*parts, strict=True)
+    return _Census(*(np.concatenate(pieces).reshape(shape) for pieces in by_field))
+
+
 def compute(balance: Balance, equation: Equation, delta: np.ndarray, g4: np.ndarray, xi: float | None) -> Domains:
-    """With `xi`, the amplitude follows ν so that the linear response keeps this size."""
+    """The domains over δ and g₄. If `xi` is given, the drive's amplitude follows ν so that |ξ| keeps that size."""
     nu = (1 - delta) * balance.q / balance.p
     if xi is not None:
-        equation = equation._replace(amplitude=xi / abs(balance.response(equation._replace(amplitude=1.0), nu)))
-    response = balance.response(equation, nu)
-    f = _PolynomialInC4(balance, equation, nu, 2 * abs(g4).max())
-    blocks = np.array_split(2 * g4, min(len(g4), ceil(len(g4) * len(nu) / POINTS_AT_ONCE)))
-    with balance.file.working("blocks of the plane", len(blocks)) as advance:
-        parts = [_census(f.at(c4), equation._replace(c4=c4[:, None]), response) for c4 in counted(blocks, advance)]
-    whole = _Census(*(np.concatenate(arrays).reshape(len(g4), len(nu)) for arrays in zip(*parts, strict=True)))
-    warnings = announce(_doubts(balance, equation, nu, whole.valid))
-    return Domains(balance.name, balance.order, delta, g4, *whole, warnings)
+        unit_response = balance.response(equation._replace(amplitude=1.0), nu)
+        equation = equation._replace(amplitude=xi / abs(unit_response))
+    census = _census_of_plane(balance, equation, nu, c4=2 * g4)
+    warnings = announce(_doubts(balance, equation, nu, census.valid))
+    return Domains(balance.name, balance.order, delta, g4, *census, warnings)

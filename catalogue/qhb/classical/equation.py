@@ -10,9 +10,9 @@ Real = float | np.ndarray
 RANGE = 0.2
 """The series is used while |c₄| X² + 2 c₃² X² stays below this, where X = |B| + |ξ|."""
 DRIVE_RANGE = RANGE / 2
-"""The part of it that ξ may take alone, and still leave room for orbits."""
+"""The part of that range which ξ may take up alone, and still leave room for orbits."""
 LEAST_GAP = 1e-9
-"""It stands for a denominator that is exactly zero, as on a resonance without damping."""
+"""The stand-in for a denominator that is exactly zero, as on a resonance without damping."""
 
 
 class Equation(NamedTuple):
@@ -24,7 +24,7 @@ class Equation(NamedTuple):
     amplitude: Real
 
     def smallness(self, X: Real) -> Real:
-        """What the series is in powers of, for a motion of this size."""
+        """The series' small parameter (|c₄| + 2 c₃²) X², for a motion of the size X."""
         return (np.abs(self.c4) + 2 * self.c3**2) * X**2
 
     def reach(self, xi: complex | np.ndarray) -> np.ndarray:

@@ -94,21 +94,25 @@ class SteadyState:
         >>> state.refine().difference < 1e-6
         True
         """
-        start = np.array([self.x(0.0), self.x(0.0, derivative=1)])
+        position = self.x(0.0)
+        velocity = self.x(0.0, derivative=1)
         size = 1e-30 + 2 * sum(self.harmonics.values())
-        orbit = shoot(self._equation, self._nu, self.period, start, size)
+        orbit = shoot(self._equation, self._nu, self.period, np.array([position, velocity]), size)
         if orbit is None:
             raise QhbError(
                 f"integration finds no orbit near the one with |B| = {abs(self.B):.4g};"
                 " it may lie at the end of its branch, so raise the order"
             )
-        true = {
-            ratio: np.mean(orbit.x * np.exp(1j * self._nu * float(ratio) * orbit.t)) / (1 if ratio else 2)
-            for ratio in self.components
-        }
+        harmonics = {}
+        difference = 0.0
+        for ratio, from_series in self.components.items():
+            true = orbit.component(self._nu * float(ratio))
+            harmonics[str(ratio)] = float(abs(true))
+            difference = max(difference, float(abs(true - from_series)))
+        largest_multiplier = abs(orbit.multipliers).max()
         return Refinement(
-            harmonics={str(ratio): float(abs(X)) for ratio, X in true.items()},
-            difference=float(max((abs(true[ratio] - X) for ratio, X in self.components.items()), default=0.0)),
-            stable=bool(abs(orbit.multipliers).max() < LARGEST_STABLE),
+            harmonics=harmonics,
+            difference=difference,
+            stable=bool(largest_multiplier < LARGEST_STABLE),
             multipliers=tuple(map(complex, orbit.multipliers)),
         )

@@ -24,6 +24,11 @@ class Orbit(NamedTuple):
     x: np.ndarray
     multipliers: np.ndarray
 
+    def component(self, omega: float) -> complex:
+        """The X at one frequency in x = Σ X exp(-iωt) + c.c. The constant is its own conjugate, so it is halved."""
+        average = np.mean(self.x * np.exp(1j * omega * self.t))
+        return average if omega else average / 2
+
 
 def _flow(equation: Equation, nu: float, t: float, y: np.ndarray) -> list[float]:
     """The rates of x and v, and of their derivatives by the starting x and v."""

@@ -40,7 +40,7 @@ class SteadyStates(Result, Sequence[SteadyState]):
     Attributes:
         process: Q:P.
         order: the last one that is included.
-        note: it says so if no state belongs to the process, and is otherwise empty.
+        note: a remark if the process has no orbit, or has them only in pairs. Otherwise it is empty.
         warnings: the reasons to doubt the result.
 
     >>> [state.stable for state in qhb.Duffing(gamma=1e-5, c4=-0.03).states("5:3", nu=1.6)]
