@@ -23,11 +23,17 @@ def modes_in(leaves: Leaves) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def expansion(notation: str, modes: int) -> Expansion:
+    """The expansion of a diagram, in so many modes."""
     inputs = Counter(inputs_of(notation))
     if inputs:
         return mix(tuple((expansion(child, modes), times) for child, times in inputs.items()))
     kind, index = leaf_parts(notation)
-    return ((tuple((int((kind, index) == ("Ad", k)), int((kind, index) == ("A", k))) for k in range(modes)), 1),)
+    powers = [(0, 0)] * modes
+    if kind == "Ad":
+        powers[index] = (1, 0)
+    elif kind == "A":
+        powers[index] = (0, 1)
+    return ((tuple(powers), 1),)
 
 
 def mix(inputs: tuple[tuple[Expansion, int], ...]) -> Expansion:
@@ -61,7 +67,7 @@ def bond_counts(expanded: Expansion) -> list[int]:
 
 @lru_cache(maxsize=1 << 16)
 def _primitive(expanded: Expansion) -> tuple[int, Expansion]:
-    """The common factor, and what is left without it: nothing, for a diagram of drives alone."""
+    """The common factor of an expansion's weights, and the rest. The rest is empty for a diagram of drives alone."""
     content = gcd(*(weight for _, weight in expanded))
     if not any(map(any, expanded[0][0])):
         return content, ()
@@ -70,20 +76,24 @@ def _primitive(expanded: Expansion) -> tuple[int, Expansion]:
 
 @lru_cache(maxsize=1 << 16)
 def _all_orderings(factors: tuple[Expansion, ...]) -> Expansion:
+    """The star product of some factors, summed over all n! orderings. It recurses on which factor comes last."""
     if len(factors) == 1:
         return factors[0]
     total: dict[Powers, int] = {}
     for last, times in Counter(factors).items():
-        place = factors.index(last)
-        for (left, a), (right, b) in product(_all_orderings(factors[:place] + factors[place + 1 :]), last):
-            for powers, ways in _star(left, right):
-                total[powers] = total.get(powers, 0) + times * a * b * ways
+        others = list(factors)
+        others.remove(last)
+        for left, left_weight in _all_orderings(tuple(others)):
+            for right, right_weight in last:
+                weight = times * left_weight * right_weight
+                for powers, ways in _star(left, right):
+                    total[powers] = total.get(powers, 0) + weight * ways
     return tuple(sorted(total.items(), reverse=True))
 
 
 @lru_cache(maxsize=1 << 16)
 def _star(left: Powers, right: Powers) -> Expansion:
-    """Wick's theorem: j bonds join j of the left A to j of the right A*."""
+    """The normal-ordered product of two monomials, by Wick's theorem: j bonds join j left A to j right A*."""
     per_mode = [
         [((p + r - j, q + s - j), comb(q, j) * comb(r, j) * factorial(j)) for j in range(min(q, r) + 1)]
         for (p, q), (r, s) in zip(left, right, strict=True)

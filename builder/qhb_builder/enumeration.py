@@ -40,14 +40,18 @@ class _InputChoice(NamedTuple):
 
 
 def _choices(members: Members, size: int, modes: int) -> list[_InputChoice]:
-    if size == 1:
+    """Every way to draw so many inputs from one family, with repeats."""
+    if size == 1:  # by far the commonest case
         return [_InputChoice((text,), ((id_, 1),), ((expansion(text, modes), 1),)) for id_, text in members]
     choices = []
     for drawn in combinations_with_replacement(members, size):
-        distinct = Counter(drawn).items()
-        edges = tuple((id_, times) for (id_, _), times in distinct)
-        expansions = tuple((expansion(text, modes), times) for (_, text), times in distinct)
-        choices.append(_InputChoice(tuple(text for _, text in drawn), edges, expansions))
+        edges = []
+        expansions = []
+        for (id_, notation), times in Counter(drawn).items():
+            edges.append((id_, times))
+            expansions.append((expansion(notation, modes), times))
+        notations = [notation for _, notation in drawn]
+        choices.append(_InputChoice(tuple(notations), tuple(edges), tuple(expansions)))
     return choices
 
 

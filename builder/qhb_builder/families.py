@@ -15,12 +15,14 @@ Counts = tuple[int, ...]
 
 
 class Family(NamedTuple):
+    """All diagrams with these leaves, and with these ranks of mixers, which are in ascending order."""
+
     leaves: Leaves
     mixers: tuple[int, ...]
 
     @property
     def order(self) -> int:
-        return sum(self.mixers) - 2 * len(self.mixers)
+        return _order_of(self.mixers)
 
     @property
     def kind(self) -> str:
@@ -75,7 +77,7 @@ def named(names: Iterable[str], counts: Counts) -> Leaves:
 
 @lru_cache(maxsize=4096)
 def mixer_multisets(order: int, allowed: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
-    """The multisets of allowed mixers, which ascend, whose orders add up to `order`."""
+    """Every choice of allowed mixers whose orders add up to `order`, each as ranks in ascending order."""
     if order == 0:
         return ((),)
     return tuple(
@@ -110,23 +112,46 @@ def _blocks(mixers: tuple[int, ...], most: int, floor: tuple[int, ...]) -> tuple
     return tuple(found)
 
 
+def _order_of(mixers: tuple[int, ...]) -> int:
+    return sum(mixers) - 2 * len(mixers)
+
+
+def _shared_out(
+    names: list[str], blocks: tuple[tuple[int, ...], ...], left: Counts, floor: Counts
+) -> Iterator[tuple[Family, ...]]:
+    """Every way to give leaves to the inputs of a root, as the families of those inputs.
+
+    Args:
+        names: the colours of the leaves.
+        blocks: the mixers of each input that is more than a leaf.
+        left: the number of leaves of each colour to give out. Those that no block takes enter the root directly.
+        floor: the least that the first block may take. It keeps equal blocks in order, so that no way comes twice.
+    """
+    if not blocks:
+        bare_leaves = []
+        for name, count in named(names, left):
+            bare_leaves += [Family(((name, 1),), ())] * count
+        yield tuple(bare_leaves)
+        return
+    block = blocks[0]
+    later_blocks = blocks[1:]
+    next_is_equal = later_blocks[:1] == (block,)
+    for taken in portions(left, _order_of(block) + 1):
+        if taken < floor:
+            continue
+        child = Family(named(names, taken), block)
+        next_floor = taken if next_is_equal else ()
+        for rest in _shared_out(names, later_blocks, minus(left, taken), next_floor):
+            yield (child, *rest)
+
+
 def splits(family: Family) -> Iterator[Split]:
     """Every way, once each, to share a family's mixers and leaves among the inputs of its root."""
     names = [name for name, _ in family.leaves]
-
-    def share(blocks: tuple[tuple[int, ...], ...], left: Counts, floor: Counts) -> Iterator[tuple[Family, ...]]:
-        if not blocks:
-            yield tuple(Family(((name, 1),), ()) for name, count in named(names, left) for _ in range(count))
-            return
-        block, twin = blocks[0], blocks[1:2] == blocks[:1]
-        for taken in portions(left, sum(block) - 2 * len(block) + 1):
-            if taken >= floor:
-                child = Family(named(names, taken), block)
-                for rest in share(blocks[1:], minus(left, taken), taken if twin else ()):
-                    yield (child, *rest)
-
+    counts = tuple(count for _, count in family.leaves)
     for root in sorted(set(family.mixers)):
-        place = family.mixers.index(root)
-        for blocks in _blocks(family.mixers[:place] + family.mixers[place + 1 :], root - 1, ()):
-            for children in share(blocks, tuple(count for _, count in family.leaves), ()):
+        below_root = list(family.mixers)
+        below_root.remove(root)
+        for blocks in _blocks(tuple(below_root), root - 1, ()):
+            for children in _shared_out(names, blocks, counts, ()):
                 yield tuple(Counter(children).items())

@@ -23,7 +23,7 @@ _IN_PYTHON = {
 
 
 def spelt(message: str) -> str:
-    """For whoever reads it now."""
+    """A message with its remedy as the present user would type it: as an option, or as a Python argument."""
     if at_command_line.get():
         return message
     for option, argument in _IN_PYTHON.items():

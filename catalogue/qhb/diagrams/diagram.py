@@ -58,12 +58,12 @@ class Diagram(Result):
 
     @property
     def leaves(self) -> dict[str, int]:
-        """How many there are of each kind."""
+        """The number of its leaves of each kind."""
         return dict(self._family.leaves)
 
     @property
     def label(self) -> dict[str, int]:
-        """The output turns at Σ label × frequency, over modes and tones. A shape has no label."""
+        """The label of its output, which turns at Σ label × frequency over the modes and tones. A shape has none."""
         return label_of(self._family.leaves)
 
     @property
@@ -308,7 +308,7 @@ class Counts(Result):
 
     Attributes:
         stored: the number of its diagrams.
-        directed: that of their directed views, without those that are resonant in the selection's frame.
+        directed: the number of their directed views, without the views that are resonant in the frame.
 
     >>> counts = qhb.Catalogue().diagrams(process="4:2", mixers="even").counts()
     >>> counts.stored, counts.directed

@@ -23,11 +23,18 @@ RADIUS = 11.0
 MARGIN = 12.0
 FONT = 13.0
 CHARACTER = 6.2
-"""The mean width of one, in a label."""
+"""The mean width of a character in a label."""
 LEAF = 30
 """The length of a leaf's level part."""
 WAVE_HEIGHT = 2.6
 WAVELENGTH = 9
+FLAT_TIP = 12
+"""The length at the end of a wavy line that stays straight, under the arrowhead."""
+CALM_START = 14
+"""The length over which the waves grow to their full height, away from a mixer where the branches crowd."""
+BOND_BULGE = 10
+"""How far a quantum bond curves out to the right."""
+BOND_STEPS = 16
 INK = "2b3440"
 ORANGE = "f08a00"
 PALE = "f3f5f8"
@@ -67,7 +74,10 @@ class Scene:
 
 
 def _frequency_parts(notation: str, frame: Frame | None) -> list[tuple[str, Fraction]]:
-    """Symbols and their weights: the frame's base frequencies, or without one those of the modes and tones."""
+    """The frequency that a diagram puts out, as symbols with their weights.
+
+    The symbols are the independent frequencies of the frame. Without a frame they are those of the modes and tones.
+    """
     if frame is not None:
         weights = frame.frequency(label_in(frame, notation))
         return [(f"ω_{{{base.index}}}", c) for base, c in zip(frame.bases, weights, strict=True) if c]
@@ -95,7 +105,7 @@ def _frequency(notation: str, frame: Frame | None) -> str:
 
 
 def _number(index: int) -> str:
-    """The first mode or tone has none."""
+    """The number that a mode or tone bears in a label, counted from 1. The first bears none."""
     return str(index + 1) if index else ""
 
 
@@ -134,19 +144,26 @@ def _plain_branch(start: Point, bend: float, end: Point) -> list[Point]:
 
 
 def _wavy_branch(start: Point, bend: float, end: Point) -> list[Point]:
-    x0, y0 = start
-    x1, y1 = end
-    curve = _fan(start, bend, y1, 10 + int(hypot(bend - x0, y1 - y0)))
-    curve += [(bend + step, y1) for step in range(1, int(x1 - bend) + 1)]
-    waved = [curve[-1]]
+    """A branch with a sine wave laid across it, for a drive. The wave's phase is counted from the leaf's end."""
+    start_x, start_y = start
+    end_x, end_y = end
+    fan_length = hypot(bend - start_x, end_y - start_y)
+    spine = _fan(start, bend, end_y, steps=10 + int(fan_length))
+    level_length = int(end_x - bend)
+    spine += [(bend + step, end_y) for step in range(1, level_length + 1)]
+
+    waved = [spine[-1]]
     travelled = 0.0
-    for (xb, yb), (xa, ya) in pairwise(reversed(curve)):
-        step = hypot(xb - xa, yb - ya)
+    for (outer_x, outer_y), (x, y) in pairwise(reversed(spine)):
+        dx = outer_x - x
+        dy = outer_y - y
+        step = hypot(dx, dy)
         travelled += step
-        phase = 2 * pi * max(0.0, travelled - 12) / WAVELENGTH  # flat under the arrowhead
-        envelope = min(1.0, max(0.0, hypot(xa - x0, ya - y0) - RADIUS) / 14)  # low where the branches crowd
+        phase = 2 * pi * max(0.0, travelled - FLAT_TIP) / WAVELENGTH
+        from_mixer = max(0.0, hypot(x - start_x, y - start_y) - RADIUS)
+        envelope = min(1.0, from_mixer / CALM_START)
         swing = WAVE_HEIGHT * sin(phase) * envelope
-        waved.append((xa - swing * (yb - ya) / step, ya + swing * (xb - xa) / step))
+        waved.append((x - swing * dy / step, y + swing * dx / step))
     return waved[::-1]
 
 
@@ -155,6 +172,7 @@ def _arrow(x: float, y: float, direction: int, colour: str) -> Arrow:
 
 
 def _rows(tree: str) -> int:
+    """The number of leaves of a tree, each of which takes one row."""
     return tree.count(",") + 1
 
 
@@ -220,15 +238,24 @@ class _TreePlacement:
             self.add_tree(child, (x, y), next_bend, top)
             top += ROW * _rows(child)
 
-    def add_bond(self, i: int, j: int) -> None:
-        """Half an ellipse. It passes to the right of everything if other leaves lie between its two."""
-        xi, yi = self.ends[i]
-        xj, yj = self.ends[j]
-        x = self.scene.width if j > i + 1 else max(xi, xj) + 6
-        times = [step / 16 for step in range(17)]
-        turn = [(x + 10 * sin(pi * t), (yi + yj) / 2 + (yj - yi) / 2 * sin(pi * (t - 0.5))) for t in times]
-        self.scene.strokes.append(Stroke([(xi, yi), *turn, (xj, yj)], ORANGE))
-        self.scene.width = max(self.scene.width, x + 10)
+    def add_bond(self, upper: int, lower: int) -> None:
+        """Join two leaves by half an ellipse, which passes to the right of everything if leaves lie between them."""
+        upper_x, upper_y = self.ends[upper]
+        lower_x, lower_y = self.ends[lower]
+        are_neighbours = lower <= upper + 1
+        left = max(upper_x, lower_x) + 6 if are_neighbours else self.scene.width
+        middle = (upper_y + lower_y) / 2
+        half_height = (lower_y - upper_y) / 2
+
+        points = [self.ends[upper]]
+        for step in range(BOND_STEPS + 1):
+            t = step / BOND_STEPS
+            x = left + BOND_BULGE * sin(pi * t)
+            y = middle + half_height * sin(pi * (t - 0.5))
+            points.append((x, y))
+        points.append(self.ends[lower])
+        self.scene.strokes.append(Stroke(points, ORANGE))
+        self.scene.width = max(self.scene.width, left + BOND_BULGE)
 
 
 def scene(notation: str, frame: Frame | None, bonds: Sequence[tuple[int, int]] = ()) -> Scene:

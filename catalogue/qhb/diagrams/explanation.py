@@ -18,7 +18,7 @@ from qhb.storage.lookups import Request
 from qhb.support.errors import InputError
 
 TYPESET_IN_A_NOTEBOOK = 100
-"""The most diagrams of a breakdown that are shown there."""
+"""The most diagrams of a breakdown that a notebook shows."""
 
 
 class Contribution(NamedTuple):
@@ -56,7 +56,7 @@ class Explanation(Term):
 
     @property
     def contributions(self) -> list[Contribution]:
-        """Those that are not zero: low orders first, then few vertices."""
+        """The contributions that are not zero: low orders first, and within an order few vertices first."""
         return [Contribution(diagram, Term(self._setting, self._operator, series)) for diagram, series in self._parts]
 
     @property
@@ -95,7 +95,7 @@ class Explanation(Term):
         cards = [f"{d.to_svg(self.oscillator)}<br>{part(series)}<br><code>{d.hash}</code>" for d, series in drawn]
         card = '<div style="border:1px solid #ccc;border-radius:8px;padding:8px;background:#fff;color:#000">{}</div>'
         gallery = "".join(map(card.format, cards))
-        more = f" The first {len(drawn)} are drawn." * (len(drawn) < len(self._parts))
+        more = f" The first {len(drawn)} are drawn." if len(drawn) < len(self._parts) else ""
         return (
             f"<p>{part(self._series)}</p><p>{counted(len(self._parts), 'diagram')}; {self._title()}.{more}</p>"
             f'<div style="display:flex;flex-wrap:wrap;gap:8px;text-align:center">{gallery}</div>'

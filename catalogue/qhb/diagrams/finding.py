@@ -19,16 +19,28 @@ Powers = str | Mapping[str, int]
 
 
 def _powers(what: str, given: Powers, pattern: str, example: str) -> dict[str, int]:
-    text = limits.short(what, product_text(given.items()) if isinstance(given, Mapping) else given)
-    found: dict[str, int] = {}
-    for factor in text.split() if text != "0" else ():
-        if not (match := re.fullmatch(pattern, factor)):
+    """The powers by name in a product such as ``Ad^2 xi``. The text ``0`` is the empty product.
+
+    Args:
+        what: how a message calls the product.
+        pattern: matches one factor, and captures its name and its power.
+        example: a product for the message that refuses a factor.
+    """
+    written = product_text(given.items()) if isinstance(given, Mapping) else given
+    text = limits.short(what, written)
+    if text == "0":
+        return {}
+    powers: dict[str, int] = {}
+    for factor in text.split():
+        match = re.fullmatch(pattern, factor)
+        if not match:
             raise InputError(
                 f'cannot read {quoted(factor)} in {what}; write them like "{example}", where a number marks a later'
                 " mode or tone"
             )
-        found[match[1]] = found.get(match[1], 0) + int(match[2] or 1)
-    return {name: power for name, power in found.items() if power}
+        name, digits = match.groups()
+        powers[name] = powers.get(name, 0) + int(digits or 1)
+    return {name: power for name, power in powers.items() if power}
 
 
 def _read_leaves(given: Powers) -> Leaves:
@@ -56,7 +68,7 @@ def _with_leaves(leaves: Leaves, order: int | None, mixers: Mixers) -> DiagramSe
 def _chosen(
     process: str | None, leaves: Powers | None, shapes: bool, order: int | None, mixers: Mixers
 ) -> tuple[DiagramSet, str]:
-    """The set whose last order is asked for, and the words for it."""
+    """The set whose diagrams of the last order are asked for, and a few words that describe them."""
     if (process is not None) + (leaves is not None) + shapes > 1:
         raise InputError("a process, leaves and shapes each fix the leaves; give one of them")
     if process is not None:
@@ -72,14 +84,21 @@ def _chosen(
 
 
 def _notations(file: CatalogueFile, wanted: DiagramSet, label: dict[str, int] | None) -> list[str]:
-    """Those of a set's last order, with this label if one is given. Only what they rest on is built."""
+    """The notations of a set's diagrams of its last order, and with this label if one is given.
+
+    Only these diagrams and their inputs are built.
+    """
     file.check(wanted)
-    last = [leaves for leaves in wanted.contents() if sum(n for _, n in leaves) == wanted.order + 1]
-    chosen = tuple(leaves for leaves in last if label in (None, label_of(leaves)))
+    chosen = []
+    for leaves in wanted.contents():
+        order = sum(count for _, count in leaves) - 1
+        if order == wanted.order and label in (None, label_of(leaves)):
+            chosen.append(leaves)
     if not chosen:
         return []
-    nodes, ids = file.read(wanted._replace(boxes=chosen))
-    return sorted((nodes[id_].notation for leaves in chosen for id_ in ids[leaves]), key=reading_order)
+    nodes, ids = file.read(wanted._replace(boxes=tuple(chosen)))
+    notations = [nodes[id_].notation for leaves in chosen for id_ in ids[leaves]]
+    return sorted(notations, key=reading_order)
 
 
 def find(
@@ -93,7 +112,7 @@ def find(
     shapes: bool,
     frame: str | None,
 ) -> Diagrams:
-    """`Catalogue.diagrams` describes the arguments."""
+    """The diagrams of a selection. `Catalogue.diagrams` describes the arguments."""
     wanted, name = _chosen(process, leaves, shapes, order, mixers)
     words = [name, f"order {wanted.order}", mixers_text(read_mixers(mixers), in_words=True)]
     powers = None if label is None else _read_label(label)
@@ -117,7 +136,7 @@ def hash_of(name: str) -> str:
 
 
 def one(file: CatalogueFile, name: str) -> tuple[dict[int, Node], int]:
-    """A diagram with all below it, and its id. One that is given by its notation is built if need be."""
+    """One diagram and all below it by id, and its own id. A diagram that is given by notation is built at need."""
     hash_ = hash_of(name)
     with file.connect() as db:
         nodes, root = selection.below(db, hash_)

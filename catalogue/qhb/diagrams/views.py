@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations, combinations_with_replacement, product
 from math import comb, prod
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ _FLIP = {">": "<", "<": ">"}
 
 
 def _listable(what: str, count: int) -> None:
+    """Refuse to list more diagrams than the limit."""
     if count > limits.LISTED:
         raise LimitError(
             f"there are {count:,} {what} diagrams, and the limit for a list is {limits.LISTED:,}; use their count"
@@ -36,6 +37,7 @@ def _listable(what: str, count: int) -> None:
 
 
 def label_in(frame: Frame, notation: str) -> Label:
+    """The label of the output of a diagram, for the modes and tones of a frame."""
     leaves = dict(leaves_of(notation))
     colours = operators.colours(frame)
     if foreign := [name for name in leaves if name not in colours]:
@@ -75,18 +77,22 @@ class DirectedCounter:
 
 
 def directed(notation: str, oscillator: Oscillator | None) -> list[str]:
+    """The notation of a diagram with its internal edges directed in every distinct way."""
     counter = DirectedCounter(oscillator)
     _listable("directed", counter.count(notation))
 
-    def choices(child: str, times: int) -> Iterator[tuple[str, ...]]:
-        forms = [mark + one for one in marked(child) for mark in counter.marks(child)]
-        return combinations_with_replacement(forms, times)
+    def as_input(tree: str) -> list[str]:
+        """The directed forms of a tree, each with every mark that its own edge can take."""
+        return [mark + form for form in forms_of(tree) for mark in counter.marks(tree)]
 
-    def marked(tree: str) -> list[str]:
-        each = [choices(child, times) for child, times in Counter(inputs_of(tree)).items()]
-        return [_with_inputs(tree, [one for group in choice for one in group]) for choice in product(*each)]
+    def forms_of(tree: str) -> list[str]:
+        # Equal inputs are not told apart, so they draw their forms as a multiset.
+        draws = []
+        for child, times in Counter(inputs_of(tree)).items():
+            draws.append(combinations_with_replacement(as_input(child), times))
+        return [_with_inputs(tree, list(chain(*drawn))) for drawn in product(*draws)]
 
-    return marked(notation)
+    return forms_of(notation)
 
 
 def _with_inputs(tree: str, inputs: Sequence[str]) -> str:
@@ -102,7 +108,7 @@ def _arrangements(items: Counter[str]) -> Iterator[tuple[str, ...]]:
 
 
 def _orderings(tree: str, counter: DirectedCounter | None = None) -> list[str]:
-    """With a counter, each is directed in every way too."""
+    """Every distinct ordering of a tree's inputs at each vertex. With a counter, edges also take every direction."""
     inputs = Counter(inputs_of(tree))
     forms = {}
     for child in inputs:
@@ -132,16 +138,22 @@ class Expanded(NamedTuple):
 
 
 def bond_sets(notation: str) -> Iterator[Bonds]:
+    """Every set of quantum bonds of an ordered diagram. A bond joins an A to a later Ad of the same mode."""
     leaves = _LEAF.findall(notation)
 
-    def extend(start: int, taken: frozenset[int]) -> Iterator[Bonds]:
-        yield ()
-        for i in range(start, len(leaves)):
-            for j in range(i + 1, len(leaves)):
-                if j not in taken and leaves[j].startswith("Ad") and leaves[i] == "A" + leaves[j][2:]:
-                    yield from (((i, j), *rest) for rest in extend(i + 1, taken | {j}))
+    def can_bond(i: int, j: int) -> bool:
+        mode = leaves[j].removeprefix("Ad")
+        return leaves[j].startswith("Ad") and leaves[i] == "A" + mode
 
-    return extend(0, frozenset())
+    def starting_from(first: int, bonded: frozenset[int]) -> Iterator[Bonds]:
+        """The sets whose A leaves are at `first` or later, and which leave the Ad leaves in `bonded` alone."""
+        yield ()
+        for i, j in combinations(range(first, len(leaves)), 2):
+            if j not in bonded and can_bond(i, j):
+                for rest in starting_from(i + 1, bonded | {j}):
+                    yield ((i, j), *rest)
+
+    return starting_from(0, frozenset())
 
 
 def expanded(notation: str, count: int) -> list[Expanded]:
@@ -203,7 +215,7 @@ class Unrooted:
 
     @property
     def tree(self) -> "Unrooted":
-        """The same without colours."""
+        """The same diagram with x for every leaf."""
         return Unrooted.of(_LEAF.sub(ANY, self.notation.split("-")[1]), ANY)
 
     def rootings(self, leg: str = "Ad") -> list[str]:

@@ -106,7 +106,7 @@ def _inputs(db: Database, ids: tuple[int, int]) -> dict[int, Inputs]:
 
 
 def _derived_columns(family: Family, modes: int, inputs: Inputs) -> tuple[object, ...] | None:
-    """A diagram's own columns, from its hash to its bond counts, or None if these inputs make none of the family."""
+    """The columns from hash to bond counts that these inputs imply, or None if their diagram is not in the family."""
     if not family.mixers:
         leaf = family.leaves[0][0]
         return digest(leaf), leaf, None, "1", 1.0, "[1]"
@@ -120,26 +120,33 @@ def _derived_columns(family: Family, modes: int, inputs: Inputs) -> tuple[object
 
 
 def _family_problem(db: Database, entry: Json) -> str | None:
+    """What is wrong with one row of `families` or with its diagrams, or None if they are sound."""
     family = Family.from_texts(entry["leaves"], entry["mixers"])
     shared = tuple(entry[column] for column in _SHARED)
-    if shared != family_columns(family) or sum(n for _, n in family.leaves) != family.order + 1:
+    leaf_count = sum(count for _, count in family.leaves)
+    if shared != family_columns(family) or leaf_count != family.order + 1:
         return "its entry in families is altered"
-    ids = entry["first_id"], entry["first_id"] + entry["size"] - 1
+
+    first_id = entry["first_id"]
+    ids = first_id, first_id + entry["size"] - 1
     rows = db.execute(_DIAGRAMS, ids).fetchall()  # as tuples: there may be millions
     notations = {notation for _, _, notation, *_ in rows}
-    if not len(notations) == entry["size"] == family_size(family):
-        return f"it holds {len(rows):,} of {family_size(family):,} diagrams"
+    expected = family_size(family)
+    if len(notations) != expected or entry["size"] != expected:
+        return f"it holds {len(rows):,} of {expected:,} diagrams"
+
     inputs = _inputs(db, ids)
     modes = bonds.modes_in(family.leaves)
     for row in rows:
-        derived = _derived_columns(family, modes, inputs[row[0]])
+        id_, hash_ = row[:2]
+        derived = _derived_columns(family, modes, inputs[id_])
         if derived is None or row[1:] != derived + shared:
-            return f"diagram {row[1]} does not match its edges"
+            return f"diagram {hash_} does not match its edges"
     return None
 
 
 def _damaged_families(db: Database, entries: Iterable[Json]) -> dict[int, str]:
-    """The problem of each, by its first id."""
+    """The problem of each damaged family, by the id of its first diagram."""
     damaged = {}
     for entry in entries:
         try:
@@ -159,7 +166,10 @@ def _stray_rows(db: Database) -> Iterator[str]:
 
 
 def _lookup_problem(db: Database, entry: Json, evaluate: Evaluate | None) -> str | None:
-    """A result of another revision has another key, so that no query finds it."""
+    """What is wrong with one stored result, or None if it is sound.
+
+    A result of another revision of the evaluator has a key that no query asks for, so it need not be readable.
+    """
     key = entry["key"]
     is_current = entry["revision"] == lookups.REVISION
     try:
@@ -179,7 +189,7 @@ def _lookup_problem(db: Database, entry: Json, evaluate: Evaluate | None) -> str
 
 
 def _damaged_lookups(db: Database, entries: Iterable[Json], evaluate: Evaluate | None) -> dict[str, str]:
-    """The problem of each, by its key."""
+    """The problem of each damaged stored result, by its key."""
     problems = {entry["key"]: _lookup_problem(db, entry, evaluate) for entry in entries}
     return {key: f"the stored result {key}: {problem}" for key, problem in problems.items() if problem}
 
@@ -206,7 +216,7 @@ def _check_pages(db: Database, file: CatalogueFile) -> None:
 
 
 def audit(file: CatalogueFile, evaluate: Evaluate, *, repair: bool) -> Audit:
-    """`evaluate` gives a fresh result, with which each stored one is compared if the diagrams are sound."""
+    """Audit a file. If its diagrams are sound, each stored result is compared with a fresh one from `evaluate`."""
     file.must_exist()
     with file.connect() as connection:
         db = Database(connection, recursive_triggers=False, execute_plugins=False)

@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 BRIEF_WAIT = 2.0
-"""In seconds."""
+"""The seconds that an impatient connection waits for another process."""
 
 
 @dataclass(frozen=True)
 class CatalogueFile:
-    """`Catalogue` describes the fields."""
+    """A catalogue file, with the limits on building in it. `Catalogue` describes the fields."""
 
     path: Path
     max_diagrams: int
@@ -34,7 +34,10 @@ class CatalogueFile:
     read_only: bool = False
 
     def connect(self, *, patient: bool = True) -> AbstractContextManager[sqlite3.Connection]:
-        """A read-only file is that of a web page, which cannot wait long for another process either."""
+        """A connection, which waits only briefly for another process if it is not `patient` or is read-only.
+
+        Only web pages open a file read-only, and they cannot wait long.
+        """
         wait = store.WAIT_SECONDS if patient and not self.read_only else BRIEF_WAIT
         return store.connect(self.path, wait=wait, read_only=self.read_only, say=self.say if patient else None)
 

@@ -23,7 +23,8 @@ class Holding(NamedTuple):
     """A set of diagrams that a catalogue holds completely.
 
     Attributes:
-        kind: ``"shape"`` or ``"coloured"`` for all of them through an order; ``"process"`` for the leading ones of one.
+        kind: ``"shape"`` or ``"coloured"`` for all such diagrams through an order, or ``"process"`` for the leading
+            diagrams of one process.
         process: its Q:P, or None.
         mixers: ``"all"`` or ``"even"``.
         order: the last one that is held.
@@ -60,7 +61,7 @@ def _complete_through(stored: Stored, wanted: DiagramSet) -> int:
 def _whole_orders(
     stored: Stored, kind: str, through: Callable[[int, tuple[int, ...]], DiagramSet]
 ) -> Iterator[Holding]:
-    """Even mixers are listed only if they reach further than all mixers do."""
+    """The complete orders of one kind of diagram: with all mixers, and with even ones if those reach further."""
     listed = 0
     for mixers in ("all", "even"):
         allowed = allowed_mixers(mixers, limits.ORDER)
@@ -89,7 +90,7 @@ def _process(stored: Stored, leaves: Leaves) -> Holding | None:
 
 
 def sizes(db: sqlite3.Connection) -> dict[tuple[str, str], int]:
-    """The number of diagrams in each family, which has to be that of its generating function."""
+    """The number of diagrams in each stored family. A number that its generating function contradicts is refused."""
     found = {(leaves, mixers): size for leaves, mixers, size in db.execute("SELECT leaves, mixers, size FROM families")}
     for texts, size in found.items():
         try:
@@ -103,6 +104,7 @@ def sizes(db: sqlite3.Connection) -> dict[tuple[str, str], int]:
 
 
 def of(db: sqlite3.Connection) -> Listing[Holding]:
+    """The sets of diagrams that a file holds completely."""
     stored = set(sizes(db))
     contents = sorted({product_powers(text) for text, _ in stored}, key=lambda leaves: (_order(leaves), leaves))
     found = [*_whole_orders(stored, "shape", sets.shapes), *_whole_orders(stored, "coloured", sets.coloured)]

@@ -23,7 +23,13 @@ REVISION = 1
 
 
 class Request(NamedTuple):
-    """K, one `operator` of it, its constant, the generator W, or a mode's b or B."""
+    """A question for the evaluator.
+
+    Attributes:
+        what: ``"K"``, its ``"constant"``, the generator ``"W"``, or a mode's ``"b"`` or ``"B"``.
+        operator: the one term of K that is wanted, or None for all.
+        mode: the index of the mode whose b or B is wanted.
+    """
 
     model: Model
     order: int
@@ -33,21 +39,22 @@ class Request(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, order: int | None, term: str | None = None, *, lowest: int = 1) -> Self:
-        """K, or a term of it as it was typed. A term's order is by default its leading one."""
+        """The request for K, or for the term of K that a user typed. A term's order is by default its leading one."""
         operator = None if term is None else model.term(term)
         if order is None and operator is not None:
             order = model.leading_order(operator)
         return cls(model, limits.whole("the order", order, lowest, limits.ORDER), operator=operator)
 
     def topic(self) -> str:
-        """The key without the order: a result also answers for every lower one."""
+        """A hash of everything but the order. A stored result also answers for lower orders of its topic."""
         model = self.model
         frame = model.frame
         forms = [[str(c) for c in form] for form in frame.solution.forms]
         bases = [base.name for base in frame.bases]
         facts = [REVISION, frame.modes, frame.tones, forms, bases, frame.slow, frame.resum]
         facts += [model.mixers, model.hbar, model.delta_order, self.what, self.operator, self.mode]
-        facts += [model.junctions] * model.has_named_junctions
+        if model.has_named_junctions:
+            facts.append(model.junctions)
         return sha256(json.dumps(facts).encode()).hexdigest()[:32]
 
     def key(self) -> str:
@@ -66,7 +73,10 @@ class Request(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _key_reader(symbols: tuple[Symbol, ...]) -> Callable[[int, tuple[tuple[str, int], ...]], Key]:
-    """One copy of a monomial serves every series, which spares the garbage collector most of its work."""
+    """A function that turns a stored order and powers by name into the key of a `Series`.
+
+    It gives one object for equal keys, which spares the garbage collector most of its work.
+    """
     factor = cache(partial(factor_named, symbols={symbol.name: symbol for symbol in symbols}))
 
     @lru_cache(maxsize=1 << 15)
@@ -81,6 +91,7 @@ def _checksum(key: str, rows: Iterable[tuple[object, ...]]) -> str:
 
 
 def read(db: sqlite3.Connection, key: str, request: Request) -> Coefficients | None:
+    """The result that is stored under a key, or None. One that fails its checksum is refused."""
     joined = db.execute(
         "SELECT checksum, operator, expression, series FROM lookups LEFT JOIN terms ON lookup = key"
         " WHERE key = ? ORDER BY id",
@@ -96,17 +107,24 @@ def read(db: sqlite3.Connection, key: str, request: Request) -> Coefficients | N
     return {operators.parse(frame, text): Series.from_data(json.loads(data), key_of) for text, _, data in rows}
 
 
+def _cut_down(stored: Coefficients, request: Request) -> Coefficients:
+    """The part of a larger result that a request asks for."""
+    wanted = {}
+    for operator, series in stored.items():
+        if request.operator in (None, operator) and (through_order := series.through(request.order)):
+            wanted[operator] = through_order
+    return wanted
+
+
 def find(db: sqlite3.Connection, request: Request) -> Coefficients | None:
-    """The result, from the same request or from one that holds it."""
-    for source in dict.fromkeys([request, request._replace(operator=None)]):
-        row = db.execute(
-            "SELECT min(key) FROM lookups WHERE key BETWEEN ? AND ?", (source.key(), source.topic() + ":999")
-        )
-        if (stored := read(db, key := row.fetchone()[0], request)) is not None:
-            if key == request.key():
-                return stored
-            wanted = {o: s.through(request.order) for o, s in stored.items() if request.operator in (None, o)}
-            return {operator: series for operator, series in wanted.items() if series}
+    """The stored answer to a request, or None. A higher order answers too, and so does all of K for one term."""
+    whole_operator = request._replace(operator=None)
+    for source in dict.fromkeys([request, whole_operator]):
+        this_order_or_higher = source.key(), source.topic() + ":999"
+        (key,) = db.execute("SELECT min(key) FROM lookups WHERE key BETWEEN ? AND ?", this_order_or_higher).fetchone()
+        stored = read(db, key, request)
+        if stored is not None:
+            return stored if key == request.key() else _cut_down(stored, request)
     return None
 
 

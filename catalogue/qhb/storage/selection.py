@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qhb_builder.counting import count
 from qhb_builder.failures import damaged
-from qhb_builder.families import families_with
+from qhb_builder.families import Family, families_with
 from qhb_builder.notation import Leaves, digest, product_text, vertex
 
 _ROWS = """
@@ -43,27 +43,40 @@ def reading_order(notation: str) -> tuple[int, int, str]:
     return notation.count(","), notation.count("("), notation
 
 
+def _check_in_family(node: Node, family: Family) -> None:
+    """Refuse a diagram that is stored among the ids of a family to which it cannot belong."""
+    first_leaf, _ = family.leaves[0]
+    is_other_leaf = not node.inputs and node.notation != first_leaf
+    if node.order != family.order or is_other_leaf:
+        raise damaged(f"diagram {node.hash} is not in its place")
+
+
+def _check_complete(members: list[Node], leaves: Leaves, allowed: tuple[int, ...]) -> None:
+    """Refuse a set that has a diagram twice, or another size than its generating function gives."""
+    distinct = len({node.hash for node in members})
+    expected = count(leaves, allowed)
+    if distinct != expected or distinct != len(members):
+        raise damaged(f"it holds {distinct:,} of the {expected:,} diagrams with leaves {product_text(leaves)}")
+
+
 def select(
     db: sqlite3.Connection, contents: Iterable[Leaves], allowed: tuple[int, ...]
 ) -> tuple[dict[int, Node], dict[Leaves, list[int]]]:
-    """The diagrams with these leaves and mixers, and their ids by leaves. `contents` holds its own sub-multisets.
+    """The diagrams with these leaves and mixers by id, and their ids by leaves.
 
-    Each diagram's notation, hash and counting factor are derived again from its edges, and the size of each set is
-    compared with its generating function.
+    `contents` lists the leaves of every input before those of the diagrams that take it. Each diagram's notation, hash
+    and counting factor are derived again from its edges, and the size of each set is checked.
     """
     nodes: dict[int, Node] = {}
     ids: dict[Leaves, list[int]] = defaultdict(list)
     for leaves in contents:
         for family in families_with(leaves, allowed):
-            for id_, node in _nodes(db.execute(_ROWS, family.texts), nodes):
-                if node.order != family.order or (not node.inputs and node.notation != leaves[0][0]):
-                    raise damaged(f"diagram {node.hash} is not in its place")
+            rows = db.execute(_ROWS, family.texts)
+            for id_, node in _nodes(rows, nodes):
+                _check_in_family(node, family)
                 nodes[id_] = node
                 ids[leaves].append(id_)
-        found = len({nodes[id_].hash for id_ in ids[leaves]})
-        expected = count(leaves, allowed)
-        if found != expected or found != len(ids[leaves]):
-            raise damaged(f"it holds {found:,} of the {expected:,} diagrams with leaves {product_text(leaves)}")
+        _check_complete([nodes[id_] for id_ in ids[leaves]], leaves, allowed)
     return nodes, ids
 
 
@@ -76,6 +89,10 @@ def below(db: sqlite3.Connection, hash_: str) -> tuple[dict[int, Node], int | No
 
 
 def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int, Node]]:
+    """The diagrams in rows that hold one edge each, with their ids. `known` must hold every input already.
+
+    A diagram whose stored columns differ from those that its edges imply is refused.
+    """
     edges = defaultdict(list)
     for row in rows:
         edges[row[:5]].append(row[5:])

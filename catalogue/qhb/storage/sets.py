@@ -11,7 +11,12 @@ from qhb_builder.notation import ANY, KINDS, Leaves, tally
 
 
 class DiagramSet(NamedTuple):
-    """The diagrams through an order whose leaves fit in one of the boxes. It holds every input of its members."""
+    """The diagrams through an order whose leaves fit in one of the boxes. Every input of a member is a member too.
+
+    Attributes:
+        boxes: each gives the most leaves of each colour.
+        allowed: the ranks of the mixers.
+    """
 
     boxes: tuple[Leaves, ...]
     order: int

@@ -36,7 +36,10 @@ def _diagram_sets() -> list[sets.DiagramSet]:
 
 
 def _named_terms() -> Iterator[Request]:
-    """Each through its first correction, unless that runs to pages. It answers for the leading order too."""
+    """The requests for the terms that have names, each through its first correction.
+
+    Two modes with all mixers stop at the leading order, since their correction runs to pages.
+    """
     for term, mixers in product(names.TERMS, ("all", "even")):
         model = model_of(Oscillator(term.frame, mixers=mixers, modes=term.modes, junctions=term.junctions))
         with suppress(InputError):  # parity forbids some with even mixers
