@@ -45,7 +45,7 @@ def _source(path: Path, *, read_only: bool) -> Source:
 
 
 def _ask(job: Json, question: Callable[[Source], T]) -> T:
-    """The served file is never written. Diagrams that it lacks are built in a scratch catalogue."""
+    """Put a question to the served file, which is never written. If it lacks diagrams, a scratch catalogue answers."""
     with suppress(UnwritableError):
         return question(_source(Path(job["path"]), read_only=True))
     return question(_source(Path(job["scratch"]) / "scratch.db", read_only=False))
@@ -62,7 +62,7 @@ def _number(missing: Iterable[object], text: Callable[[], str]) -> Json:
 
 
 def _of_transmon(job: Json, request: Request) -> Json:
-    """A field that this term has no use for is passed over."""
+    """A transmon's formula for a page, with its number. Values for symbols that the formula lacks are ignored."""
     from qhb.results.formulas import formula, typeset
 
     def answer(asked: Request) -> Coefficients:

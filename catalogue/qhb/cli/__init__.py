@@ -39,7 +39,7 @@ def _fail(message: object, status: int) -> int:
 
 
 def _write_unicode() -> None:
-    """A file or a pipe gets UTF-8, whatever the code page. A terminal keeps its own, and never fails on a letter."""
+    """Write UTF-8 to a file or a pipe. A terminal keeps its own encoding, and shows an escape for a letter it lacks."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -144,7 +144,7 @@ class SymbolicModel(Mixing):
     set: Annotated[list[str] | None, Option(metavar="NAME=NUMBER", help="Give a symbol a value. Repeatable.")] = None
 
     def oscillator(self, term: str = "") -> Oscillator:
-        """A term's name or a process brings its own model, where no option says otherwise."""
+        """The model that the options describe. The name or process in `term` fills in what the options leave open."""
         natural = (
             natural_model(term, self.modes, self.tones)
             if term and (self.frame is None or (named(term) and "=" not in self.frame))
@@ -170,7 +170,7 @@ class SymbolicModel(Mixing):
 
 
 def warn_of_repeats(arguments: Sequence[str]) -> None:
-    """Of an option that takes one value, the last counts. That should not pass in silence."""
+    """Warn of each option that takes one value and is given twice, since only its last value counts."""
     given = Counter(word.partition("=")[0] for word in arguments if word.startswith("--"))
     single = _SINGLE.get(arguments[0], set()) if arguments else set()
     announce(
@@ -180,27 +180,38 @@ def warn_of_repeats(arguments: Sequence[str]) -> None:
     )
 
 
+def _is_group(parameter: inspect.Parameter) -> bool:
+    return isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation)
+
+
+def _takes_one_value(parameter: inspect.Parameter) -> bool:
+    """Whether an option is neither repeatable nor a flag."""
+    return not re.search(r"list\[|\[bool", str(parameter.annotation))
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Register a command. A parameter whose type is one of the groups above stands for all of that group's options."""
-    groups: dict[str, type] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(function).parameters.items():
-        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-        else:
-            flat.append(parameter)
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat += [parameter for group in members.values() for parameter in group.values()]
+    parameters = inspect.signature(function).parameters.values()
+    groups = {parameter.name: parameter.annotation for parameter in filter(_is_group, parameters)}
+    options_of = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [parameter for parameter in parameters if not _is_group(parameter)]
+    for options in options_of.values():
+        flat += options.values()
 
-    takes_one = (one for one in flat if not re.search(r"list\[|\[bool", str(one.annotation)))
-    _SINGLE[function.__name__] = {"--" + one.name.replace("_", "-") for one in takes_one}
+    single_names = [parameter.name for parameter in filter(_takes_one_value, flat)]
+    _SINGLE[function.__name__] = {"--" + name.replace("_", "-") for name in single_names}
 
     @wraps(function)
     def spread(**given: object) -> None:
-        gathered = {name: groups[name](**{key: given.pop(key) for key in keys}) for name, keys in members.items()}
+        gathered = {}
+        for name, group in groups.items():
+            values = {option: given.pop(option) for option in options_of[name]}
+            gathered[name] = group(**values)
         function(**given, **gathered)
 
-    spread.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    # Typer reads the options from the signature and the annotations.
+    by_keyword = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    spread.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     app.command()(spread)
     return function

@@ -35,19 +35,26 @@ Tolerance = Annotated[str | None, Option(metavar="F", help="For the errors, with
 
 
 def grid(name: str, text: str, unit: str) -> Any:
-    """Bare numbers stay unread, so that the parameter's own guards see them."""
+    """The values of a sweep FROM:TO:POINTS, for a parameter whose bare numbers are in `unit`.
+
+    Values that came with a unit are marked as checked. Bare ones are left for the parameter's own guards to judge.
+    """
     import numpy as np
 
     from qhb.reading.quantities import checked, single
 
-    *ends, points = text.split(":")
-    if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", points.strip()):
+    *ends, count = text.split(":")
+    if len(ends) != 2 or not re.fullmatch("[0-9]{1,12}", count.strip()):
         raise InputError(f"{name} is {quoted(text)}; write FROM:TO:POINTS, such as 0:0.5:101 or 200MHz:300MHz:11")
-    low, high = (
-        single(name, end, units=units.OF_PARAMETER.get(unit)) for end in units.with_shared_unit((ends[0], ends[1]))
-    )
-    values = np.linspace(low, high, limits.whole(f"the number of points in {name}", int(points), 2, limits.POINTS))
-    return checked(values) if any(units.split(end)[1] for end in ends) else values
+    first, last = units.with_shared_unit((ends[0], ends[1]))
+    known_units = units.OF_PARAMETER.get(unit)
+    start = single(name, first, units=known_units)
+    stop = single(name, last, units=known_units)
+    points = limits.whole(f"the number of points in {name}", int(count), 2, limits.POINTS)
+
+    values = np.linspace(start, stop, points)
+    has_unit = any(units.split(end)[1] for end in ends)
+    return checked(values) if has_unit else values
 
 
 def _axes(system: "System", ranges: dict[str, str]) -> dict[str, Any]:
@@ -62,17 +69,27 @@ def _axes(system: "System", ranges: dict[str, str]) -> dict[str, Any]:
 
 
 def whole_numbers(option: str, given: Sequence[str]) -> dict[str, int]:
-    """Quanta by the name of a mode, which may be empty."""
-    counts = pairs(option, [part for one in given for part in one.split(",") if part.strip()], needs_name=False)
-    found = {name: number(option, text) for name, text in counts.items() if re.fullmatch(DECIMAL, text)}
-    if len(found) < len(counts) or any(n != int(n) for n in found.values()) or ("" in found and len(found) > 1):
-        raise InputError(
-            f"{option} is {quoted(','.join(given))}; write a whole number, or quanta by mode such as control=1,target=0"
-        )
-    return {name: int(n) for name, n in found.items()}
+    """Quanta by mode, from values such as ``control=1,target=0``. A lone number gets the name ``""``."""
+    written = ",".join(given)
+    refusal = InputError(
+        f"{option} is {quoted(written)}; write a whole number, or quanta by mode such as control=1,target=0"
+    )
+    parts = [part for part in written.split(",") if part.strip()]
+    quanta = {}
+    for mode, text in pairs(option, parts, needs_name=False).items():
+        if not re.fullmatch(DECIMAL, text):
+            raise refusal
+        count = number(option, text)
+        if count != int(count):
+            raise refusal
+        quanta[mode] = int(count)
+    if "" in quanta and len(quanta) > 1:
+        raise refusal
+    return quanta
 
 
 def sides(text: str) -> tuple[int, int]:
+    """The two sides of a grid that is written like ``125x100``."""
     if not (match := re.fullmatch(r"([0-9]{1,9})[x×]([0-9]{1,9})", text.replace(" ", ""))):
         raise InputError(f"--grid is {quoted(text)}; write it like 125x100")
     columns, rows = (limits.whole("a side of the grid", int(n), 2, limits.GRID) for n in match.groups())

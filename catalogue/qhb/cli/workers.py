@@ -27,7 +27,7 @@ _started: "WeakSet[BaseProcess]" = WeakSet()
 
 
 def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
+    """Make a worker ignore Ctrl-C, which its parent handles, and end when its parent does."""
     import multiprocessing
     import threading
 
@@ -62,7 +62,7 @@ def _pool(jobs: int | None) -> Executor:
 
 @contextmanager
 def _spawning() -> Iterator[None]:
-    """A process that starts in here does not run the caller's script again, and is deaf to Ctrl-C from the first."""
+    """A context in which a new process neither runs the caller's script again, nor hears Ctrl-C while it starts."""
     import multiprocessing
 
     before = set(multiprocessing.active_children())
@@ -79,7 +79,7 @@ def _spawning() -> Iterator[None]:
 
 
 def stop_all() -> None:
-    """Without waiting for the tasks that they are on."""
+    """End every worker process, without waiting for its task."""
     for process in list(_started):
         process.terminate()
 

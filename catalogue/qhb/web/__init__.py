@@ -47,7 +47,7 @@ def get_metadata(datasette: "Datasette") -> Json:
 
 @hookimpl
 async def canned_queries(datasette: "Datasette", database: str, actor: Json | None) -> Json:
-    """Datasette itself would run one on tables that are closed."""
+    """The canned queries that this reader may run. Datasette itself would let them read tables that are closed."""
     site = sites_of(datasette).get(database)
     return {
         name: one for name, one in tables.queries().items() if site and await site.allows(actor, *tables.READS[name])

@@ -32,7 +32,7 @@ def text(form: MultiParams, key: str) -> str:
 
 
 def whole(form: MultiParams, key: str, high: int) -> int | None:
-    """None for a field that was left empty."""
+    """The whole number in a field, from 1 to `high`, or None if the field is empty."""
     if not (given := text(form, key)):
         return None
     return limits.whole(f"the {key}", int(given) if re.fullmatch("-?[0-9]{1,9}", given) else given, 1, high)
@@ -51,15 +51,27 @@ def model(form: MultiParams, frame: str, defaults: Mapping[str, str]) -> Asked:
     return Asked(Oscillator(frame, hbar=hbar, **arguments), options)
 
 
+def _owners_in(operator: str, factor: str) -> str:
+    """The names that follow a kind of factor in an operator, with commas between them. `factor` is a pattern."""
+    names = set(re.findall(rf"\b{factor}_([A-Za-z]\w*)", operator))
+    return ",".join(sorted(names))
+
+
 def _where_static(operator: str, modes: str, tones: str) -> dict[str, str]:
-    """The simplest model that has an operator's factors, and keeps it."""
-    modes = modes or ",".join(sorted(set(re.findall(r"\bAd?_([A-Za-z]\w*)", operator))))
-    tones = tones or ",".join(sorted(set(re.findall(r"\bxis?_([A-Za-z]\w*)", operator))))
-    frame = model_of(Oscillator("generic", modes=modes, tones=tones)).frame
-    powers = operators.parse(frame, operator)
-    label = operators.label(frame, powers)
-    unturned = "generic" if any(powers[2 * len(frame.modes) :]) or tones else "undriven"
-    return {"frame": frame.process_text(label) if any(label) else unturned, "modes": modes, "tones": tones}
+    """The frame, modes and tones of the simplest model that has an operator's factors, and keeps that operator."""
+    modes = modes or _owners_in(operator, "Ad?")
+    tones = tones or _owners_in(operator, "xis?")
+    generic = model_of(Oscillator("generic", modes=modes, tones=tones)).frame
+    powers = operators.parse(generic, operator)
+    label = operators.label(generic, powers)
+    _, _, xis, xi = operators.parts(generic, powers)
+    if any(label):
+        frame = generic.process_text(label)
+    elif tones or any(xis + xi):
+        frame = "generic"
+    else:
+        frame = "undriven"
+    return {"frame": frame, "modes": modes, "tones": tones}
 
 
 def term(form: MultiParams) -> tuple[Asked, str]:
@@ -77,31 +89,60 @@ def term(form: MultiParams) -> tuple[Asked, str]:
     return model(form, frame or own["frame"], own), operator
 
 
-def numbers(form: MultiParams, frame: Frame) -> tuple[str, dict[str, str]]:
-    """What a transmon is given by, or ``""`` if it is none; and the values by the names of their symbols."""
-    symbols = [symbol.name for symbol in frame.frequency_symbols]
-    others = {"other": symbols[1 : len(frame.modes)], "drive": symbols[len(frame.modes) :]}
-    given = {key: text(form, key) for key in ("f01", "alpha", "EJ", "EC", "g", "Omega") if text(form, key)}
-    measured, designed = (bool(given.keys() & pair) for pair in ({"f01", "alpha"}, {"EJ", "EC"}))
-    if measured and designed:
+def _listed_values(listed: str) -> dict[str, str]:
+    """The values in text such as ``g3=0.01, omega_d=12 GHz``, by name. A comma that no name follows is a number's."""
+    values = {}
+    for pair in re.split(r"[,;]\s*(?=[A-Za-z])", limits.short("the values", listed)):
+        if pair.strip():
+            name, _, value = pair.partition("=")
+            values[name.strip()] = value.strip()
+    return values
+
+
+def _transmon_given_by(form: MultiParams) -> str:
+    """``"f01"`` or ``"EJ"``, by the fields that are filled in. Without any, it is what the field `transmon` says."""
+    is_measured = text(form, "f01") or text(form, "alpha")
+    is_designed = text(form, "EJ") or text(form, "EC")
+    if is_measured and is_designed:
         raise InputError("give either f01 and the anharmonicity, or E_J and E_C")
-    transmon = "f01" if measured else "EJ" if designed else text(form, "transmon")
-    given |= {found[0]: text(form, key) for key, found in others.items() if found and text(form, key)}
-    for part in filter(str.strip, re.split(r"[,;]\s*(?=[A-Za-z])", limits.short("the values", text(form, "values")))):
-        name, _, value = part.partition("=")
-        given[name.strip()] = value.strip()
-    return transmon, given
+    if is_measured:
+        return "f01"
+    return "EJ" if is_designed else text(form, "transmon")
+
+
+def numbers(form: MultiParams, frame: Frame) -> tuple[str, dict[str, str]]:
+    """How the form gives a transmon, or ``""`` if it gives none; and its values by the names of their symbols."""
+    transmon = _transmon_given_by(form)
+    symbol_of_field = {field: field for field in ("f01", "alpha", "EJ", "EC", "g", "Omega")}
+    modes = len(frame.modes)
+    if modes > 1:
+        symbol_of_field["other"] = frame.frequency_symbols[1].name
+    if frame.tones:
+        symbol_of_field["drive"] = frame.frequency_symbols[modes].name
+
+    values = {}
+    for field, symbol in symbol_of_field.items():
+        if value := text(form, field):
+            values[symbol] = value
+    return transmon, values | _listed_values(text(form, "values"))
+
+
+def _owners_needed(diagram: Diagram, kinds: tuple[str, str]) -> int:
+    """How many modes or tones a diagram's leaves of these kinds need, and at least one."""
+    indices = [index for kind, index in map(leaf_parts, diagram.leaves) if kind in kinds]
+    return 1 + max(indices, default=0)
 
 
 def natural_model(diagram: Diagram) -> tuple[str, dict[str, str]]:
-    """The frame in which a diagram is a coupling, and enough modes and tones for its leaves."""
-    leaves = [leaf_parts(name) for name in diagram.leaves]
-    modes = 1 + max((index for kind, index in leaves if kind[0] == "A"), default=0)
-    tones = 1 + max((index for kind, index in leaves if kind[0] == "x"), default=0)
+    """The frame in which a diagram is a coupling, and names for its modes and tones if it has several."""
+    modes = _owners_needed(diagram, ("Ad", "A"))
+    tones = _owners_needed(diagram, ("xis", "xi"))
     if modes > 1 or tones > 1:
-        owners = {"modes": ",".join("abcdefgh"[:modes]), "tones": ",".join(f"d{n + 1}" for n in range(tones))}
-        return "generic", owners
-    q = 1 - diagram.label.get("A", 0)
+        mode_names = "abcdefgh"[:modes]
+        tone_names = [f"d{n}" for n in range(1, tones + 1)]
+        return "generic", {"modes": ",".join(mode_names), "tones": ",".join(tone_names)}
+
+    q = 1 - diagram.label.get("A", 0)  # the root's own leg is one more Ad
     p = diagram.label.get("xi", 0)
     if q * p > 0:
         return f"{abs(q)}:{abs(p)}", {}
@@ -114,13 +155,17 @@ def query_without_page(form: MultiParams) -> str:
 
 
 def frame_query(oscillator: Oscillator) -> str:
-    """What carries the frame over to a diagram's page."""
+    """The query string that asks a diagram's page for the frame of this oscillator."""
     listed = {key: ",".join(getattr(oscillator, key)) for key in _NAMES}
     return urlencode({key: value for key, value in listed.items() if value} | {"frame": oscillator.frame})
 
 
 def command(words: Iterable[str]) -> str:
-    """In double quotes, which cmd.exe and PowerShell take too. What is special within those is left out."""
+    """A command line to copy.
+
+    Its words are in double quotes where they need any, since cmd.exe and PowerShell take those too. Characters that are
+    special between double quotes are left out.
+    """
     words = [re.sub(r'["$`%!\\]', "", word) for word in words]
     return " ".join(["qhb", *(word if re.fullmatch(r"[\w:.=/-]+", word) else f'"{word}"' for word in words)])
 
@@ -128,6 +173,7 @@ def command(words: Iterable[str]) -> str:
 def script(
     oscillator: Oscillator, operator: str, order: int, formula: Mapping[str, object], values: Mapping[str, str]
 ) -> str:
+    """A Python script to copy, which asks for the same term."""
     defaults = arguments_of(Oscillator())
     changed = [
         (key, value) for key, value in arguments_of(oscillator).items() if key == "frame" or value != defaults[key]

@@ -2,8 +2,9 @@
 
 import re
 import sqlite3
+import warnings
 from collections import Counter
-from collections.abc import Awaitable, Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from http import HTTPStatus
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote, urlencode
 
 from datasette import Request, Response
+from datasette.utils import MultiParams
 from markupsafe import Markup
 
 import qhb
@@ -26,7 +28,7 @@ from qhb.output.latex import Summand
 from qhb.output.printing import Json
 from qhb.storage import holdings, lookups
 from qhb.support import limits
-from qhb.support.errors import InputError, QhbError, quoted
+from qhb.support.errors import InputError, QhbError, ValidityWarning, quoted
 from qhb.web import forms
 from qhb.web.glossary import GLOSSARY
 from qhb.web.site import Site, sites_of
@@ -41,8 +43,10 @@ Page = Callable[[Site, Request, Context], Awaitable[HTTPStatus]]
 View = Callable[["Datasette", Request], Awaitable[Response]]
 
 SHOWN_PARENTS = 12
-CORRECTIONS = {False: 8, True: 4}
-"""The orders past the leading one for a transmon with numbers: alone, and with another mode or a drive."""
+LONE_CORRECTIONS = 8
+"""The orders past the leading one that a lone transmon with numbers gets by default."""
+COUPLED_CORRECTIONS = 4
+"""The same for a transmon with another mode or a drive, whose formulas grow much faster."""
 LAST_PAGE = 10**6
 DRAWN_EXPANSIONS = 5000
 """Bonds are drawn only for a diagram with at most this many expanded views, since that lists them all."""
@@ -73,7 +77,7 @@ def _page(template: str, *tables: str) -> Callable[[Page], Callable[[Site], View
     """A page fills its context and returns its status. A failure keeps the page, with the reason on it.
 
     Args:
-        tables: those that its reader must be allowed to see.
+        tables: the tables that the reader of the page must be allowed to see.
     """
 
     async def respond(fill: Page, site: Site, datasette: "Datasette", request: Request) -> Response:
@@ -104,7 +108,7 @@ def _page(template: str, *tables: str) -> Callable[[Page], Callable[[Site], View
 
 
 def _readable(rows: Iterable[Row]) -> list[tuple[Diagram, int]]:
-    """Rows of a notation and a number. One whose notation is not a diagram's is left out, never shown."""
+    """Rows of a notation and a number, with the notation as a diagram. A row whose notation is damaged is left out."""
     found = []
     for notation, number in rows:
         try:
@@ -152,46 +156,85 @@ async def _breakdown(site: Site, answer: Json, page: int) -> Context:
     return {"diagrams": diagrams, "stored": {row["hash"] for row in stored}, "page": page}
 
 
+def _request(form: MultiParams, oscillator: Oscillator, operator: str, *, with_corrections: bool) -> lookups.Request:
+    """The term that a form asks for. If it names no order, `with_corrections` goes some orders past the leading one."""
+    model = model_of(oscillator)
+    order = forms.whole(form, "order", limits.ORDER)
+    request = lookups.Request.of(model, order, operator)
+    if order is None and with_corrections:
+        corrections = LONE_CORRECTIONS if model.frame.size == 1 else COUPLED_CORRECTIONS
+        return request._replace(order=request.order + corrections)
+    return request
+
+
+def _formula_arguments(transmon: str, values: Mapping[str, str]) -> dict[str, object]:
+    """The arguments of `Catalogue.formula` for a transmon. A plain term has none."""
+    if not transmon:
+        return {}
+    return {"transmon": transmon, "rabi": True} if "Omega" in values else {"transmon": transmon}
+
+
+def _term_options(order: int, formula: Mapping[str, object], values: Mapping[str, str]) -> list[str]:
+    """The options of `qhb term` that ask for what the page shows, other than those of the model."""
+    options = ["--order", str(order)]
+    options += ["--transmon", str(formula["transmon"])] if formula else ["--explain"]
+    if "rabi" in formula:
+        options.append("--rabi")
+    for name, value in values.items():
+        options += ["--set", f"{name}={value}"]
+    return options
+
+
+def _named_term(typed: str, frame: str, operator: str) -> names.NamedTerm | None:
+    """The named term that was typed, or else the one that has this operator in this frame."""
+    alike = (term for term in names.TERMS if (term.frame, term.operator) == (frame, operator))
+    return names.named(typed) or next(alike, None)
+
+
 @_page("qhb_term.html", "diagrams", "terms", "lookups")
 async def term(site: Site, request: Request, context: Context) -> HTTPStatus:
     form = request.args
     if not forms.text(form, "frame") and not forms.text(form, "operator"):
         return HTTPStatus.OK
-    typed = forms.text(form, "operator")
-    context["note"] = spelling.note_on_star(typed[: limits.TEXT])
-    (oscillator, options), operator = forms.term(form)
-    model = model_of(oscillator)
-    transmon, values = forms.numbers(form, model.frame)
-    if transmon and oscillator.mixers == "all":
-        oscillator = replace(oscillator, mixers="even")
-    wanted = lookups.Request.of(model_of(oscillator), order := forms.whole(form, "order", limits.ORDER), operator)
-    if transmon and values and order is None:
-        wanted = wanted._replace(order=wanted.order + CORRECTIONS[model.frame.size > 1])
-    name = operators.text(model.frame, wanted.operator or ())
-    formula = ({"transmon": transmon} | dict.fromkeys(["rabi"] * ("Omega" in values), True)) if transmon else {}
+    context["note"] = spelling.note_on_star(forms.text(form, "operator")[: limits.TEXT])
+    with warnings.catch_warnings(action="ignore", category=ValidityWarning):  # the page has that note, not the log
+        (oscillator, model_options), typed = forms.term(form)
+        transmon, values = forms.numbers(form, model_of(oscillator).frame)
+        if transmon and oscillator.mixers == "all":
+            oscillator = replace(oscillator, mixers="even")
+        wanted = _request(form, oscillator, typed, with_corrections=bool(transmon and values))
+    operator = operators.text(wanted.model.frame, wanted.operator or ())
+    formula = _formula_arguments(transmon, values)
     page = forms.whole(form, "page", LAST_PAGE) or 1
-    job = {"model": arguments_of(oscillator), "operator": name, "order": wanted.order, "page": page}
-    answer = await site.work(job | {"formula": formula, "values": values})
-    values = answer.get("values", values)
-    options += ["--order", str(wanted.order), *(["--transmon", transmon] if transmon else ["--explain"])]
-    options += ["--rabi"] * ("rabi" in formula) + [w for key in values for w in ("--set", f"{key}={values[key]}")]
+
+    job = {
+        "model": arguments_of(oscillator),
+        "operator": operator,
+        "order": wanted.order,
+        "page": page,
+        "formula": formula,
+        "values": values,
+    }
+    answer = await site.work(job)
+    used_values = answer.get("values", values)
+    options = model_options + _term_options(wanted.order, formula, used_values)
     context |= await _breakdown(site, answer, page)
     context |= {
         "answer": answer,
         "error": answer.get("error"),
-        "name": name,
-        "named": names.named(operator)
-        or next((t for t in names.TERMS if (t.frame, t.operator) == (oscillator.frame, name)), None),
+        "name": operator,
+        "named": _named_term(typed, oscillator.frame, operator),
         "order": wanted.order,
         "oscillator": oscillator,
-        "mixers": mixers_text(model_of(oscillator).mixers, in_words=True),
+        "mixers": mixers_text(wanted.model.mixers, in_words=True),
         "query": forms.query_without_page(form),
         "frame_query": forms.frame_query(oscillator),
-        "command": forms.command(["term", name, *options]),
-        "python": forms.script(oscillator, name, wanted.order, formula, values),
+        "command": forms.command(["term", operator, *options]),
+        "python": forms.script(oscillator, operator, wanted.order, formula, used_values),
     }
-    failure = HTTPStatus.INTERNAL_SERVER_ERROR if answer.get("is_damaged") else HTTPStatus.BAD_REQUEST
-    return failure if "error" in answer else HTTPStatus.OK
+    if "error" not in answer:
+        return HTTPStatus.OK
+    return HTTPStatus.INTERNAL_SERVER_ERROR if answer.get("is_damaged") else HTTPStatus.BAD_REQUEST
 
 
 @_page("qhb_glossary.html")
@@ -226,7 +269,7 @@ def _not_found(name: str, *, has_a_row: bool) -> str:
 
 
 def _facts(found: Diagram) -> Context:
-    """What the notation alone tells."""
+    """What a diagram's page can show from its notation alone."""
     counts = found.bond_counts or []
     drawn = range(1, len(counts)) if sum(counts) <= DRAWN_EXPANSIONS else ()
     bonded = [found.to_svg(bonds=n) for n in drawn]
@@ -234,7 +277,7 @@ def _facts(found: Diagram) -> Context:
 
 
 async def _neighbours(site: Site, request: Request, found: Diagram, id_: int) -> Context:
-    """Its inputs follow from its notation. So do those of each diagram that is stored as taking it."""
+    """A diagram's inputs, and some of the stored diagrams that take it. Each stored edge is checked by notation."""
     context: Context = {"id": id_, "inputs": list(Counter(found.inputs).items()), "parents": [], "parent_count": 0}
     if await site.allows(request.actor, "inputs"):
         stored = _readable(await site.db.execute(_PARENTS, [id_, SHOWN_PARENTS]))

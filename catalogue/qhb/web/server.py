@@ -26,7 +26,7 @@ def _listen(port: int) -> socket.socket:
 
 
 class _File(Database):
-    """Datasette would put the path into a URI as it stands, where # and ? end it."""
+    """A database whose path may hold # or ?. Datasette would put the path into a URI unescaped."""
 
     def connect(self, write: bool = False) -> sqlite3.Connection:
         return sqlite3.connect(store.address(Path(self.path), "mode=ro"), uri=True, check_same_thread=False)

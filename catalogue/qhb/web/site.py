@@ -31,7 +31,7 @@ _SITES: "WeakKeyDictionary[Datasette, dict[str, Site]]" = WeakKeyDictionary()
 
 
 def sites_of(datasette: "Datasette") -> dict[str, "Site"]:
-    """By the name of each database that is a catalogue.
+    """The site of each database that is a catalogue, by its name.
 
     Each is under /-/qhb/in/NAME. The first is under /-/qhb too, and at the root if nothing else is served.
     """
@@ -41,15 +41,17 @@ def sites_of(datasette: "Datasette") -> dict[str, "Site"]:
         is_alone = len(files) == 1 and not set(PAGES) & set(files)
         short = ["", "/-/qhb"] if is_alone else ["/-/qhb"]
         slots = asyncio.Semaphore(WORKERS)
-        _SITES[datasette] = {
-            name: Site(datasette, name, [*short * (name == names[0]), f"/-/qhb/in/{tilde_encode(name)}"], slots)
-            for name in names
-        }
+        sites = {}
+        for name in names:
+            own_prefix = f"/-/qhb/in/{tilde_encode(name)}"
+            prefixes = [*short, own_prefix] if name == names[0] else [own_prefix]
+            sites[name] = Site(datasette, name, prefixes, slots)
+        _SITES[datasette] = sites
     return _SITES[datasette]
 
 
 def forget(datasette: "Datasette") -> None:
-    """For when its databases have changed."""
+    """Forget a Datasette's sites, after its databases have changed."""
     _SITES.pop(datasette, None)
 
 
@@ -88,7 +90,10 @@ class Site:
         return True
 
     async def work(self, job: Json) -> Json:
-        """What a worker process reports within the budget, waiting included. ``done`` is set if that is all of it."""
+        """What a worker process reports of a job within the budget, which includes the wait for a free worker.
+
+        The key ``done`` is set if the report is complete.
+        """
         key = json.dumps(job | {"path": str(self.db.path)})
         if key in self._answers:
             return self._answers[key]

@@ -72,7 +72,7 @@ def metadata() -> Json:
 
 
 def _number(name: str, default: int) -> str:
-    """Datasette passes parameters as text."""
+    """SQL for a parameter as a whole number, with a default. Datasette passes every parameter as text."""
     return f"cast(coalesce(nullif(trim(:{name}), ''), {default}) AS integer)"
 
 
@@ -127,6 +127,10 @@ def _whole_orders(through: Callable[[int, tuple[int, ...]], DiagramSet], mixers:
 
 
 def _covered(kind: str, every: str, even: str) -> str:
+    """SQL for the words that say with which mixers an order is complete, for one kind of diagram.
+
+    `every` and `even` are SQL for the number of diagrams in a complete order, with all mixers and with even ones.
+    """
     own = f"size * (kind = '{kind}' AND leaves NOT GLOB '*[dAsi][2-9]*')"
     has_odd = "(mixers GLOB '*g[3579]*' OR mixers GLOB '*g[12][13579]*')"
     any_odd = f"max(kind = '{kind}' AND {has_odd})"
@@ -184,7 +188,7 @@ class FamilyFacet(ColumnFacet):
         return [(key.removesuffix("__exact"), value) for key, value in pairs if not _CHOOSES_NO_ROWS.fullmatch(key)]
 
     async def from_families(self, column: str) -> Json:
-        """The column, and every filter's, must be one of `_SHARED`: their names go into the SQL."""
+        """The facet of one column. It and the filters must be among `_SHARED`, since their names go into SQL."""
         filters = self.filters()
         size = self.get_facet_size()
         conditions = " AND ".join([f'"{column}" NOT NULL', *(f'"{key}" = ?' for key, _ in filters)])
