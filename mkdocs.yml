@@ -39,6 +39,6 @@ nav:
       - tutorials/transmon-cavity.md
       - tutorials/three-legged-cat.md
       - tutorials/classical.md
-  - Guides: [systems.md, netlists.md, resonances.md, pulses.md, exact.md, frames.md, browsing.md]
+  - Guides: [systems.md, netlists.md, resonances.md, landscapes.md, pulses.md, exact.md, frames.md, browsing.md]
   - Reference: [cli.md, python.md, reference.md, limits.md]
   - Inside: [method.md, catalogue.md, benchmarks.md, architecture.md]

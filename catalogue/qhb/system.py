@@ -24,28 +24,21 @@ from qhb.predictions import hamiltonian, strengths
 from qhb.predictions.cats import manifold, metapotential
 from qhb.predictions.cats.cats import Cats
 from qhb.predictions.cats.metapotential import Metapotential
-from qhb.predictions.landscape import collisions, landscape, scan
-from qhb.predictions.landscape.collisions import Collisions
+from qhb.predictions.landscape import request as landscape_request
+from qhb.predictions.landscape.computing import compute as compute_landscape
 from qhb.predictions.landscape.landscape import Landscape
 from qhb.predictions.resonance import design, resonance
 from qhb.predictions.resonance.design import Design
-from qhb.predictions.resonance.planning import Planner
-from qhb.predictions.resonance.pumping import Level
 from qhb.predictions.resonance.resonance import Resonance
+from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.predictions.spectrum import computing, figure_zeros
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.predictions.spectrum.zeros import Zero
 from qhb.predictions.system_hamiltonian import SystemHamiltonian
-from qhb.reading.quantities import Quantity, Range, checked, single
-from qhb.reading.units import FREQUENCY
+from qhb.reading.quantities import Quantity, Range
 from qhb.results.dissipators import Dissipators
 from qhb.results.transformation import Transformation
-from qhb.support import limits
-from qhb.uncertainty.order_choice import SMALL
-
-USUAL_WINDOW = (1.15, 2.17)
-"""The drive frequencies of a landscape, over the bare frequency of the mode."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -292,7 +285,7 @@ class System:
         self,
         process: str,
         *,
-        level: Level = 0,
+        level: StartingLevel = 0,
         order: int | None = None,
         vary: str = "frequency",
         floquet: bool = False,
@@ -324,7 +317,7 @@ class System:
         vary: str,
         between: Range,
         points: int = 12,
-        level: Level = 0,
+        level: StartingLevel = 0,
         order: int | None = None,
         floquet: bool = False,
     ) -> Design:
@@ -350,18 +343,6 @@ class System:
             problem, self._device, process, vary, between, points=points, level=level, order=order, floquet=floquet
         )
 
-    def _window(
-        self, frequencies: Range | None, xi_squared: Quantity | None
-    ) -> tuple[Device, tuple[float, float], float]:
-        """The device with a drive, and the range of a landscape or map."""
-        problem = self._single("a landscape")
-        bare = float(problem.expansion.frequencies[0, 0])
-        window = scan.window_of([checked(part * bare) for part in USUAL_WINDOW] if frequencies is None else frequencies)
-        if xi_squared is None:
-            xi_squared = (float(strengths.with_amplitudes(problem).xi_squared(0)[0]) if self.drives else 0) or 1.0
-        power = single("xi_squared", xi_squared, sign="positive")
-        return Device.of(self.circuit, self.drives or Drive(window[1], xi=0)), window, power
-
     @lasting
     def landscape(
         self,
@@ -371,48 +352,47 @@ class System:
         stark_shift: Quantity | None = None,
         amplitude: Quantity | None = None,
         readout: Mapping[str, Quantity] | None = None,
-        levels: Sequence[Level] = (0, 1),
+        levels: Sequence[StartingLevel] = (0, 1),
         modes: str | Sequence[str] = (),
         photons: int | None = None,
         threshold: Quantity = 1e-5,
         order: int | None = None,
-    ) -> Landscape | Collisions:
+    ) -> Landscape:
         """Every resonance in a window of drive frequency, up to a drive strength, and the frequencies that stay free.
 
-        The first drive moves, and keeps its strength in the one measure that is given here. By default that is its own;
-        but the lines Q:P of one mode, one junction and one drive keep its |ξ|².
+        The first drive moves. It keeps its strength in the one measure that is given here, or else in its own.
+        The defaults differ for a chart: the landscape of an oscillator with one junction and at most one drive, for
+        which no measure but `xi_squared` is given. A chart keeps |ξ|², and lists even the lines below the threshold.
 
         Args:
-            frequencies: the window in GHz; by default from 1.15 to 2.17 times the bare frequency for Q:P, and otherwise
-                a tenth to either side of the drive or the readout resonator.
+            frequencies: the window in GHz. By default it reaches a tenth to either side of the drive or the readout
+                resonator. That of a chart runs from 1.15 to 2.17 times the bare frequency.
             xi_squared: the strongest drive; 1 if the system has none.
             stark_shift: the same, as for `qhb.circuits.Drive`.
             amplitude: likewise; in flux quanta for a netlist's flux drive.
             readout: in place of the first drive, the field of so many photons in a mode, such as ``{"readout": 20}``.
             levels: those from which the lines start, each as for `resonance`. (0, 1) means the computational states.
             modes: those of the computational states, which have one quantum in up to two of them; all by default.
-            photons: the most quanta and photons together. For Q:P, by default 16 with even mixers and 9 with all, and
-                exact numerics check the windows for every other process.
+            photons: the most quanta and photons together. The windows then ignore larger processes. Without it, a chart
+                has lines up to 16 with even mixers and 9 with all, and exact ramps check its windows for the rest.
             threshold: the Rabi strength, in GHz, from which a line closes a window.
             order: as for `resonance`.
 
         >>> [line.process for line in transmon.landscape(frequencies=(8, 12), levels=[0], photons=8, order=8).lines]
         ['5:3', '4:2']
         """
-        least = single("threshold", threshold, units=FREQUENCY, sign="not negative", expected=SMALL)
-        given = {"xi_squared": xi_squared, "stark_shift": stark_shift, "amplitude": amplitude, "readout": readout}
-        given = {measure: value for measure, value in given.items() if value is not None}
-        if scan.is_needed(self._single("a landscape").expansion, given):
-            asked = scan.Scan.of(self._problem, self._device, given, frequencies)
-            starts = asked.starts(levels, read_names("modes", modes))
-            return collisions.compute(asked, starts, photons=photons, threshold=least, order=order)
-        device, window, power = self._window(frequencies, xi_squared)
-        lowest = [resonance.only_level(level) for level in levels]
-        ramped = device.varied({"drive.xi_squared": landscape.strengths_up_to(power)})
-        planner = Planner(self._problem.source, ramped.expansion, self._problem.generic.slow, order)
-        return landscape.compute(
-            planner, self._problem.expansion, window, levels=lowest, photons=photons, threshold=least
+        asked = landscape_request.read(
+            self._single("a landscape"),
+            self._device,
+            frequencies=frequencies,
+            measures={"xi_squared": xi_squared, "stark_shift": stark_shift, "amplitude": amplitude, "readout": readout},
+            levels=levels,
+            modes=read_names("modes", modes),
+            photons=photons,
+            threshold=threshold,
+            order=order,
         )
+        return compute_landscape(asked)
 
     @lasting
     def floquet(self, *, levels: int = 6) -> Quasienergies:
@@ -441,7 +421,7 @@ class System:
         """The exact counterpart of `landscape`. It runs on the catalogue's executor.
 
         Args:
-            frequencies: as for `landscape`.
+            frequencies: as for a chart from `landscape`.
             xi_squared: likewise.
             levels: likewise.
             grid: the number of frequencies, and of strengths.
@@ -450,15 +430,13 @@ class System:
         >>> bool(transmon.floquet_map(frequencies=(9.4, 9.6), grid=(3, 4)).P.max() < 0.01)
         True
         """
-        device, window, power = self._window(frequencies, xi_squared)
-        check_one_drive(device.expansion)
-        columns, rows = (limits.whole("a side of the grid", n, 2, limits.GRID) for n in grid)
-        return maps.compute(
-            device.expansion,
-            np.linspace(*window, columns),
-            np.linspace(0, power, rows),
-            landscape.checked_levels(levels),
-            save=save,
-            executor=self.catalogue.executor,
-            quiet=self.catalogue.quiet,
+        asked = landscape_request.read_map(
+            self._single("a map"),
+            self._device,
+            frequencies=frequencies,
+            xi_squared=xi_squared,
+            levels=levels,
+            grid=grid,
         )
+        check_one_drive(asked.expansion)
+        return maps.compute(*asked, save=save, executor=self.catalogue.executor, quiet=self.catalogue.quiet)

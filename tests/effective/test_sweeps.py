@@ -10,30 +10,15 @@ import pytest
 
 import qhb
 from helpers import system
-from independent_numerics import expand
 from qhb.catalogue import source_of
 from qhb.circuits import Drive, Transmon
-from qhb.effective import evaluation, start, sweeps
+from qhb.effective import evaluation, sweeps
 from qhb.effective.evaluation import Shapes
 from qhb.engine.floating import queries
-from qhb.model.frames import Frame
-from qhb.predictions.resonance.tuning import Tunable
 
 
 def shapes(catalogue, expansion, order):
     return Shapes.read(source_of(catalogue), expansion, order)
-
-
-@pytest.mark.parametrize(("name", "process", "order"), [("transmon", "5:3", 10), ("three_legged_cat", "3:2", 5)])
-def test_K_at_any_drive_frequency_from_a_few(catalogue, name, process, order):
-    device = system(name)
-    expansion = expand(device.circuit, *device.drives)
-    frame = Frame.parse(process, expansion.modes, ("",), ("4:2",), resum=False)
-    centre = expansion.tones[0].frequency
-    found = Tunable(shapes(catalogue, expansion, order), start.bare(expansion), frame, centre).at(0.87 * centre)
-    direct = shapes(catalogue, expansion, order).K(start.bare(found.expansion), frame)
-    assert found.monomials.operators == direct.monomials.operators
-    assert found.terms == pytest.approx(direct.terms, rel=1e-8, abs=1e-14)
 
 
 def test_a_sweep_through_resonances_is_each_point_alone():

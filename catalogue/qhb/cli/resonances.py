@@ -26,6 +26,7 @@ class Varied(StrEnum):
 class Axis(StrEnum):
     xi_squared = "xi_squared"
     stark_shift = "stark_shift"
+    rabi = "rabi"
 
 
 def _quanta(text: str) -> int | dict[str, int]:
@@ -84,7 +85,9 @@ def landscape(
     modes: Annotated[
         str | None, Option(metavar="A,B", help="Those of the computational states. [default: all]")
     ] = None,
-    photons: Annotated[int | None, Option(help="The largest Q + P. [default: 16 with even mixers, 9 with all]")] = None,
+    photons: Annotated[
+        int | None, Option(help="The most quanta and photons together. The windows then ignore larger processes.")
+    ] = None,
     threshold: Annotated[str, Option(help="The Rabi strength from which a line closes a window.")] = "10 kHz",
     against: Annotated[Axis, Option(help="The plot's vertical axis.")] = Axis.xi_squared,
     order: MaybeOrder = None,
@@ -98,7 +101,8 @@ def landscape(
     shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
-    from qhb.predictions.landscape.landscape import Landscape
+    from qhb.predictions.landscape.landscape import numbered_levels
+    from qhb.reading.quantities import checked
 
     device = changes.load(system, store)
     found = device.landscape(
@@ -115,13 +119,12 @@ def landscape(
     )
     exact = None
     if floquet:
-        if not isinstance(found, Landscape):
-            raise InputError(
-                "an exact map goes with Q:P of one mode at a fixed xi_squared; check a line with `resonance`."
-                " For one mode, the windows are exact already"
-            )
         exact = device.floquet_map(
-            frequencies=frequencies, xi_squared=xi_squared, levels=found.levels, grid=shape, save=save
+            frequencies=(checked(found.frequencies[0]), checked(found.frequencies[1])),
+            xi_squared=float(found.xi_squared[-1]),
+            levels=numbered_levels(found),
+            grid=shape,
+            save=save,
         )
         found = found.checked(exact)
     output.show(exact if exact and output.form == Format.csv else found)

@@ -64,12 +64,12 @@ def test_a_flux_pump_meets_its_gate_and_the_coupler(cli, tmp_path):
 
 
 def test_an_estimate_of_a_flux_pump_is_near_the_diagrams():
-    """Order 2 cannot make the process, so the exact undriven levels stand in."""
+    """Order 2 cannot make the process, so perturbation theory on the undriven levels stands in."""
     device, process = system("parametric_gate"), "coupler = q1 + 3 pump"
     lines = device.landscape(frequencies=(0.43, 0.45), levels=[{"q1": 1}], order=2).lines
     (line,) = (one for one in lines if one.process == process)
     series = device.resonance(process, order=8)
-    assert line.method == "exact levels"
+    assert line.method == "estimate"
     assert line.drive_frequency[-1] == pytest.approx(series.drive_frequency.value, abs=1e-3)
     assert line.rabi[-1] == pytest.approx(series.rabi.value, rel=0.2)
 
@@ -103,7 +103,8 @@ def test_a_search_that_ends_among_strong_lines_offers_no_window():
     _, found = landscape_of(107, part=1, order=2)
     assert not found.windows
     assert "processes past the 10 photons" in found.warnings[-1]
-    assert "weaker ones" not in str(landscape_of(107, part=1, order=2, photons=6)[1])
+    limited = landscape_of(107, part=1, order=2, photons=6)[1]
+    assert limited.windows
 
 
 def test_names_and_their_order_change_nothing():
@@ -123,10 +124,11 @@ def test_names_and_their_order_change_nothing():
         ("cross_resonance.toml --level control=1 --modes control", "give one of them"),
         ("cross_resonance.toml --amplitude 0", "the drive is off"),
         ("cross_resonance.toml --threshold 0", "the threshold is zero"),
-        ("cross_resonance.toml --order 2 --floquet", "an exact map goes with Q:P"),
+        ("cross_resonance.toml --order 2 --floquet", "an exact map goes with the landscape of one mode"),
         ("measured_readout.toml --readout 20", "name one mode"),
         ("measured_readout.toml --readout readout=20 --level readout=1", "leave its mode out"),
         ("transmon.toml --readout readout=20", "no resonator"),
+        ("transmon.toml --modes nonsense", "there is no mode"),
         ("transmon_cavity.toml", "give the frequencies"),
         ("transmon.toml --frequencies 9 8", "lower one first"),
     ],

@@ -1,77 +1,115 @@
 """The frequencies at which a collision that is only estimated may lie, at any drive up to the full one.
 
-    ω = weak + u r(ω) shift,    rabi(ω) = (u r(ω))^(p/2) rabi,    0 ≤ u ≤ 1
+At the part u of the full power, with 0 ≤ u ≤ 1, a collision of p photons has the place and the strength
 
-r is the drive's |ξ|² at ω, over that for which the estimate was made. Under a fixed amplitude it soars near a mode, and
-draws in lines from afar.
+    ω = weak_frequency + u r(ω) shift,    rabi(ω) = (u r(ω))^(p/2) rabi
+
+Here r is the drive's |ξ|² at ω, over the |ξ|² for which the estimate was made. Under a fixed amplitude r soars near a
+mode, and so draws in lines from afar.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.survey import Collision, Range, Survey, is_linear
+from qhb.brute_force.survey import TINY, Collision, CollisionSurvey, is_linear
 from qhb.effective import start
 from qhb.model.frames import lowest_terms
+from qhb.predictions.landscape import stretches
+from qhb.predictions.landscape.stretches import Range
 
 SLACK = 1.25
-"""An estimated Stark shift is uncertain by so many times its `Collision.unsure`. It may even have the other sign."""
-WIDTH = 3
-"""A line is so many of its Rabi strengths wide on either side. Beyond that, less than a tenth of a state leaves."""
+"""An estimated Stark shift is uncertain by so many times its scale. It may even have the other sign."""
 UNDERRATED = 3
 """An estimated strength may be too small by this factor."""
+WIDTH = 3
+"""A line is so many of its Rabi strengths wide on either side. Beyond that, less than a tenth of a state leaves."""
+ROUNDING = 1e-11
+"""An estimated strength below this part of the drive's frequency is rounding, as that of a forbidden process is."""
 ACROSS = 600
-ALONG = 40
-"""The frequencies that are tried across the window, and besides those along each line."""
+"""So many frequencies are tried across the window."""
+ALONG = 81
+"""So many more are tried around each line, which may be far narrower than their spacing."""
+OVERSHOOT = 1.1
+"""Those reach by this factor further than the line can, so that the last ones are clear of it."""
 
 
 def resolved(collisions: Sequence[Collision]) -> Iterator[Collision]:
-    """Without those where n photons make n quanta of a mode within the width of the line where one makes one."""
-    linear = {one.transition: one for one in collisions if is_linear(one.transition)}
-    for one in collisions:
-        first = linear.get(one.transition._replace(label=lowest_terms(one.transition.label)), one)
-        if first is one or abs(one.weak - first.weak) > WIDTH * first.rabi:
-            yield one
+    """The collisions that are lines of their own.
+
+    Where n photons make n quanta of a mode within the width of the line where one makes one, they are that same line.
+    """
+    linear = {collision.transition: collision for collision in collisions if is_linear(collision.transition)}
+    for collision in collisions:
+        reduced = collision.transition._replace(label=lowest_terms(collision.transition.label))
+        single_photon = linear.get(reduced, collision)
+        distance = abs(collision.weak_frequency - single_photon.weak_frequency)
+        if single_photon is collision or distance > WIDTH * single_photon.rabi:
+            yield collision
+
+
+class PossibleStretches(NamedTuple):
+    """Where in the window a collision may lie: along its own line, and wherever else a soaring |ξ|² may draw it."""
+
+    own: list[Range]
+    distant: list[Range]
 
 
 class CollisionBounds:
-    """Of the collisions of a survey that are stronger than a threshold."""
+    """The bounds on the collisions of one survey."""
 
-    def __init__(self, survey: Survey, threshold: float) -> None:
-        self.window = survey.window
-        self.threshold = threshold
-        self.kerr = survey.response.harmonic.kerr.max()
-        self.grid = np.linspace(*survey.window, ACROSS)
+    def __init__(self, survey: CollisionSurvey) -> None:
+        self._window = survey.window
+        self._largest_kerr = survey.response.harmonic.kerr.max()
+        self._grid = np.linspace(*survey.window, ACROSS)
+
+        # |ξ|² is taken on the dressed modes here, since it soars at their frequencies and not at the bare ones.
         dressed = start.undriven(survey.expansion).expansion.at(np.zeros(ACROSS, dtype=int))
-        xi = abs(dressed.with_tone(0, dressed.tones[0].retuned(self.grid)).junction_response(0)).max(axis=0)
-        self.power = (survey.amplitude(0, self.grid) * xi) ** 2 + 1e-30
+        across = dressed.with_tone(0, dressed.tones[0].retuned(self._grid))
+        xi_per_amplitude = abs(across.junction_response(0)).max(axis=0)
+        self._powers = (survey.amplitude(0, self._grid) * xi_per_amplitude) ** 2 + TINY
 
-    def width(self, collision: Collision, rabi: np.ndarray) -> np.ndarray:
-        """Half of it. Where one photon makes one quantum, a drive more than an anharmonicity off only displaces."""
-        widest = rabi + self.kerr if is_linear(collision.transition) else np.inf
-        return np.minimum(WIDTH * rabi, widest) / abs(collision.transition.photons[0])
+    def half_width(self, collision: Collision, rabi: np.ndarray) -> np.ndarray:
+        """Half of the width of a line of this strength, along the drive's frequency."""
+        detuning = WIDTH * rabi
+        if is_linear(collision.transition):  # a drive that misses by more than an anharmonicity only displaces the mode
+            detuning = np.minimum(detuning, rabi + self._largest_kerr)
+        return detuning / abs(collision.transition.photons[0])
 
-    def _is_met(self, collision: Collision, frequencies: np.ndarray) -> np.ndarray:
-        """Where the line can get to, and would be strong under the full drive."""
-        own, *others = collision.shifts
-        slack, *others_slack = SLACK * collision.unsure
-        r = np.interp(frequencies, self.grid, self.power) / np.interp(collision.weak, self.grid, self.power)
-        r = r ** (not is_linear(collision.transition))
-        rabi = collision.rabi * r ** (abs(collision.transition.photons[0]) / 2)
-        blur = collision.misplacement + sum(others_slack) + self.width(collision, rabi)
-        moved = frequencies - collision.weak - sum(others)
-        is_reached = (r * min(0, own - slack) - blur <= moved) & (moved <= r * max(0, own + slack) + blur)
-        return is_reached & (UNDERRATED * rabi > self.threshold)
+    def _power_ratios(self, collision: Collision, frequencies: np.ndarray) -> np.ndarray:
+        """r(ω). It is 1 for a linear transition, whose strength goes with the force and not with ξ."""
+        if is_linear(collision.transition):
+            return np.ones(len(frequencies))
+        estimated_for = np.interp(collision.weak_frequency, self._grid, self._powers)
+        return np.interp(frequencies, self._grid, self._powers) / estimated_for
 
-    def stretches(self, collision: Collision) -> tuple[list[Range], list[Range]]:
-        """The one that its own line runs through, if that is in the window; and those into which it may be drawn."""
-        weak = collision.weak + sum(collision.shifts[1:])
-        span = (1 + SLACK) * collision.unsure.sum() + WIDTH * collision.rabi + collision.misplacement
-        along = np.clip(weak + span * np.linspace(-1.1, 1.1, 2 * ALONG + 1), *self.window)
-        frequencies = np.union1d(self.grid, along)
-        is_met = self._is_met(collision, frequencies)
-        first, after = np.flatnonzero(np.diff(is_met, prepend=False, append=False)).reshape(-1, 2).T
-        lows, highs = frequencies[np.maximum(first - 1, 0)], frequencies[np.minimum(after, len(frequencies) - 1)]
-        found = list(zip(lows.tolist(), highs.tolist(), strict=True))
-        near = [(low, high) for low, high in found if low <= np.clip(weak, *self.window) <= high]
-        return near, [one for one in found if one not in near]
+    def _may_lie_at(self, collision: Collision, frequencies: np.ndarray, threshold: float) -> np.ndarray:
+        """At which frequencies the line can be, and may be stronger than the threshold under the full drive."""
+        ratios = self._power_ratios(collision, frequencies)
+        rabi = collision.rabi * ratios ** (abs(collision.transition.photons[0]) / 2)
+        may_be_strong = UNDERRATED * rabi > np.maximum(threshold, ROUNDING * frequencies)
+
+        # The first tone may give any part of its shift. The other tones always give the whole of theirs.
+        shift, *fixed_shifts = collision.shifts
+        shift_error, *fixed_errors = SLACK * collision.shift_scales
+        blur = collision.weak_error + sum(fixed_errors) + self.half_width(collision, rabi)
+        lowest = ratios * min(0, shift - shift_error) - blur
+        highest = ratios * max(0, shift + shift_error) + blur
+
+        needed_shifts = frequencies - collision.weak_frequency - sum(fixed_shifts)
+        return may_be_strong & (lowest <= needed_shifts) & (needed_shifts <= highest)
+
+    def possible_stretches(self, collision: Collision, threshold: float) -> PossibleStretches:
+        """Where in the window a collision may lie with a strength above the threshold."""
+        origin = collision.weak_frequency + sum(collision.shifts[1:])
+        farthest = (1 + SLACK) * collision.shift_scales.sum() + WIDTH * collision.rabi + collision.weak_error
+        along = origin + farthest * np.linspace(-OVERSHOOT, OVERSHOOT, ALONG)
+        frequencies = np.union1d(self._grid, np.clip(along, *self._window))
+
+        possible = PossibleStretches([], [])
+        origin_in_window = np.clip(origin, *self._window)
+        for low, high in stretches.around(self._may_lie_at(collision, frequencies, threshold), frequencies):
+            kind = possible.own if low <= origin_in_window <= high else possible.distant
+            kind.append((low, high))
+        return possible

@@ -1,84 +1,45 @@
-"""Stretches of drive frequency, such as the free windows of a landscape."""
+"""Sets of drive frequencies, such as the free windows of a landscape. A set is a list of stretches from low to high."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
-from qhb.brute_force import windows
-from qhb.circuits.expansion import Expansion
-from qhb.output import readable
-from qhb.output.tables import Table, aligned
-from qhb.support.errors import InputError
-from qhb_builder.remedies import spelt
-
 Range = tuple[float, float]
-
-OWN_BAND = 0.1
-"""Within this part of f01 the displacement ξ is no small parameter, and exact ramps along it clear no window."""
 
 
 def between(taken: Iterable[Range], within: Range) -> list[Range]:
-    """What some ranges leave of another."""
+    """What some stretches leave of a range, in ascending order. The stretches may overlap and come in any order."""
     start, end = within
     left = []
-    for low, high in [*sorted(taken), (end, np.inf)]:
+    for low, high in sorted(taken):
         if start < min(low, end):
             left.append((float(start), float(min(low, end))))
         start = max(start, high)
+    if start < end:
+        left.append((float(start), float(end)))
     return left
 
 
-def joined(taken: Iterable[Range], within: Range) -> tuple[Range, ...]:
-    """What they cover of it, in order and without overlaps."""
-    return tuple(between(between(taken, within), within))
+def joined(stretches: Iterable[Range], within: Range) -> list[Range]:
+    """What some stretches cover of a range, in ascending order and without overlaps."""
+    return between(between(stretches, within), within)
 
 
-class Scanned(NamedTuple):
-    """Where exact Floquet theory finds an anticrossing, where it cannot tell, and why not."""
-
-    resonant: tuple[Range, ...]
-    unknown: tuple[Range, ...]
-    doubts: list[str]
+def without(stretches: Iterable[Range], removed: Iterable[Range], within: Range) -> list[Range]:
+    """What some stretches cover of a range, and others do not."""
+    return between([*between(stretches, within), *removed], within)
 
 
-def scanned(
-    circuit: Expansion,
-    candidates: Sequence[Range],
-    power: windows.Power,
-    levels: Sequence[int],
-    threshold: float,
-    *,
-    quiet: bool,
-) -> Scanned:
-    """Of one mode, by ramping its drive all along some ascending stretches."""
-    try:
-        scan = windows.scan(circuit, candidates, power, levels, threshold, quiet=quiet)
-    except InputError as error:
-        return Scanned((), tuple(candidates), [f"exact Floquet cannot check the windows, so they are unknown: {error}"])
-    resonant, unknown = (joined(part, (0, np.inf)) for part in scan)
-    doubt = "exact Floquet does not converge at some frequencies, which are marked as unknown; lower the drive"
-    return Scanned(resonant, unknown, [doubt] if unknown else [])
+def overlap(stretches: Iterable[Range], others: Iterable[Range]) -> bool:
+    """Whether any of some stretches reaches into any of the others."""
+    others = list(others)
+    return any(low < end and start < high for low, high in stretches for start, end in others)
 
 
-def listed(title: str, each: Iterable[Range]) -> str:
-    rows = [(f"{low:.5f} GHz", f"{high:.5f} GHz") for low, high in each]
-    return f"# {title}\n{aligned((('from', 'to'), rows)) if rows else 'none'}"
-
-
-def readable_lines(table: Table) -> Table:
-    """The lines of a landscape, whose `error` is that of the place at full drive."""
-    header, rows = table
-    digits = {"weak_drive_frequency": 6, "rabi": 3, "xi_squared": 3}
-    rounded = [
-        [float(f"{x:.{digits[n]}g}") if x and n in digits else x for n, x in zip(header, row, strict=True)]
-        for row in rows
-    ]
-    units = dict.fromkeys(("weak_drive_frequency", "drive_frequency", "rabi"), "GHz")
-    return readable.by_column((header, rounded), units, {"drive_frequency": "error"})
-
-
-def reasons(doubts: Iterable[str]) -> list[str]:
-    """A block of text, if any line is in doubt."""
-    lines = [f"# {spelt(doubt)}" for doubt in dict.fromkeys(doubts)]
-    return ["\n".join(["# why lines are doubtful", *lines])] if lines else []
+def around(is_marked: np.ndarray, grid: np.ndarray) -> list[Range]:
+    """The stretches that hold the marked points of an ascending grid. Each reaches to the next unmarked point."""
+    edges = np.flatnonzero(np.diff(is_marked, prepend=False, append=False))
+    first_marked, after_last_marked = edges[::2], edges[1::2]
+    lows = grid[np.maximum(first_marked - 1, 0)]
+    highs = grid[np.minimum(after_last_marked, len(grid) - 1)]
+    return list(zip(lows.tolist(), highs.tolist(), strict=True))

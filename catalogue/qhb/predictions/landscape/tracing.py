@@ -1,176 +1,212 @@
-"""From the collisions that a survey finds to lines: the simplest from the diagrams, and the others as estimated."""
+"""From the collisions of a survey to lines. The diagrams trace those that they can, and the others stay estimates."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force.survey import Collision, Survey
-from qhb.effective import sweeps, well
-from qhb.model.frames import Frame, Label, legs
+from qhb.brute_force.survey import Collision, CollisionSurvey
+from qhb.effective import well
 from qhb.model.mixers import are_even
-from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED, CollisionBounds, resolved
-from qhb.predictions.landscape.scan import Scan
-from qhb.predictions.landscape.stretches import Range
-from qhb.predictions.resonance import pumping
-from qhb.predictions.resonance.pumping import Gate
-from qhb.predictions.resonance.search import EVALUATIONS
+from qhb.predictions.landscape import interpolation
+from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED
+from qhb.predictions.landscape.line import DIAGRAMS, ESTIMATE, POWERS, ResonanceLine
+from qhb.predictions.landscape.request import LandscapeRequest
+from qhb.predictions.resonance import solver, transitions
+from qhb.predictions.resonance.solver import Crossing
 from qhb.support.errors import InputError
+from qhb.uncertainty import order_choice
+from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.figures import CLEAR_LABEL
 
-POWERS = np.linspace(0, 1, 4) ** 2
-"""The parts of the full power at which a line is found."""
-MOST_LINES = 24
+SOLVED_POWERS = POWERS[[0, 6, 13, 20]]
+"""The parts of the full power at which the solver finds a line. The others are interpolated."""
 SECONDS_A_LINE = 0.7
+"""Unless an order is given, a line gets the highest usual order that is expected to take less than this."""
 SECONDS = 8.0
-"""Without an order, that of a line is the highest that is expected to take the first, until all take the second."""
+"""Unless an order is given, tracing stops once the lines are expected to have taken this long in all."""
+MOST_LINES = 24
+"""Tracing also stops after so many lines."""
 IN_VAIN = 4
-"""A search that ends in doubt has taken about so many times as long."""
-HIGHEST_EVEN_ORDER = 12
-"""With even mixers alone. Higher ones would first have to be built."""
-FALLS = 10
-"""The processes past those that were searched are taken to be weaker than the last by this factor."""
-BARS = 3
-"""A line closes the windows over so many times the error of its place. A result without a warning can miss by that."""
-DIAGRAMS, ESTIMATE = "diagrams", "exact levels"
+"""A search that ends in doubt has taken about so many times as long as was expected."""
+GAIN = 2
+"""A doubtful line must beat its estimate's error by this factor, since that error is a bound and seldom reached.
+
+Where every line is to be traced, it is enough that the line is no worse.
+"""
+SECONDS_A_BATCH = 1.0
+"""Lines of one order are solved together, which shares their K, as long as they are expected to take less than this."""
 
 
-class CollisionLine(NamedTuple):
-    """One process from one level, in GHz. Each array runs along the landscape's `powers`.
-
-    Attributes:
-        process, level: as `System.resonance` takes them.
-        method: ``"diagrams"``; or ``"exact levels"``, for an estimate at the lowest order in the drive.
-        order: that of the diagrams.
-
-    >>> line = qubit_and_cavity.landscape(frequencies=(12.5, 12.9), xi_squared=0.01, levels=[0], order=6).lines[0]
-    >>> line.process, line.level, line.method
-    ('4 qubit = 2 pump', {'qubit': 0, 'cavity': 0}, 'diagrams')
-    """
-
-    process: str
-    level: int | dict[str, int]
-    drive_frequency: np.ndarray
-    error: np.ndarray
-    rabi: np.ndarray
-    rabi_error: np.ndarray
-    xi_squared: np.ndarray
-    method: str
-    order: int | None
-    doubts: tuple[str, ...]
-
-
-class Traced(NamedTuple):
-    """The lines, the frequencies that they take, and those that a collision may take.
-
-    `at_the_limit` has the lines that are far stronger than the threshold, though among the last that were looked for.
-    """
-
-    lines: list[CollisionLine]
-    taken: list[Range]
-    unknown: list[Range]
-    at_the_limit: list[CollisionLine]
-
-
-def name_of(frame: Frame, label: Label) -> str:
-    """What it creates is on the left, so that the name starts from the right level."""
-    text = frame.process_text(label, by_name=True)
-    return text if frame.label_of(text) == label else " = ".join(reversed(text.split(" = ")))
-
-
-def _reached(line: CollisionLine, width: np.ndarray, threshold: float) -> list[Range]:
-    """A line counts as strong from the last point where it is weak."""
-    strong = line.rabi + line.rabi_error > threshold
-    strong[:-1] |= strong[1:]
-    place, half = line.drive_frequency[strong], (BARS * line.error + width)[strong]
-    return [(float((place - half).min()), float((place + half).max()))] if strong.any() else []
-
-
-def _estimated(survey: Survey, collision: Collision) -> CollisionLine:
+def _estimated_line(survey: CollisionSurvey, collision: Collision) -> ResonanceLine:
+    """The line at the lowest order in the drive: its shift is linear in the power, and its strength a power of that."""
     frame = survey.expansion.generic_frame
-    label, start = collision.transition
-    own, *others = collision.shifts
-    rabi = min(collision.rabi, collision.weak) * POWERS ** (abs(collision.transition.photons[0]) / 2)
-    return CollisionLine(
-        process=name_of(frame, label),
-        level=dict(zip(frame.modes, start, strict=True)) if start[1:] else start[0],
-        drive_frequency=collision.weak + own * POWERS + sum(others),
-        error=collision.misplacement + SLACK * (collision.unsure[0] * POWERS + collision.unsure[1:].sum()),
+    transition = collision.transition
+    shift, *fixed_shifts = collision.shifts
+    shift_error, *fixed_errors = SLACK * collision.shift_scales
+
+    full_rabi = min(collision.rabi, collision.weak_frequency)  # beyond its frequency, a strength means nothing
+    rabi = full_rabi * POWERS ** (abs(transition.photons[0]) / 2)
+    return ResonanceLine(
+        process=transitions.name_of(frame, transition.label),
+        level=transitions.level_of(frame, transition.start),
+        drive_frequency=collision.weak_frequency + sum(fixed_shifts) + shift * POWERS,
+        error=collision.weak_error + sum(fixed_errors) + shift_error * POWERS,
         rabi=rabi,
         rabi_error=(UNDERRATED - 1) * rabi,
-        xi_squared=POWERS * survey.xi_squared(np.clip(collision.weak, *survey.window)),
+        xi_squared=collision.xi_squared * POWERS,
+        stark_shift=collision.stark_shift * POWERS,
+        coexisting=(),
         method=ESTIMATE,
         order=None,
-        doubts=("it is estimated from the exact undriven levels, at the lowest order in the drive",),
+        doubts=("it is estimated from the undriven levels, at the lowest order in the drive",),
     )
 
 
-def _doubts(scan: Scan, collision: Collision, gate: Gate, process: str) -> Iterator[str]:
-    """Those of the gate itself, and what the exact levels add."""
-    yield from (doubt for doubt in gate.doubts if doubt.startswith(process))
-    if well.is_high(scan.problem.expansion, collision.transition.end).any():
-        yield f"{process}: it ends high in the well, where the true error can be far above the estimate"
-
-
-def _from_diagrams(scan: Scan, collision: Collision, rough: CollisionLine, order: int) -> CollisionLine:
-    """The estimate stays if the series does no better. The exact levels check where the line starts."""
-    try:
-        gate = pumping.predict(scan.ramped(POWERS, collision.weak), rough.process, collision.transition.start, order)
-    except InputError as refusal:
-        return rough._replace(doubts=(*rough.doubts, str(refusal)))
-    place = np.asarray(gate.frequency.value)
-    line = rough._replace(
-        drive_frequency=place,
-        error=gate.frequency.error + np.maximum(0, abs(place - rough.drive_frequency)[0] - rough.error[0]),
-        rabi=np.abs(gate.coupling.value),
-        rabi_error=np.asarray(gate.coupling.error),
-        xi_squared=np.asarray(gate.power.value),
-        method=DIAGRAMS,
-        order=order,
-        doubts=tuple(_doubts(scan, collision, gate, rough.process)),
-    )
-    return rough if line.doubts and line.error[-1] > rough.error[-1] + line.rabi[-1] else line
-
-
-def _seconds(scan: Scan, collision: Collision, order: int) -> float:
-    quanta = max(sum(collision.transition.start), sum(collision.transition.end))
-    return len(POWERS) * EVALUATIONS * sweeps.seconds(scan.problem.expansion, order, quanta, 0)
-
-
-def _order_for(scan: Scan, collision: Collision, asked: int | None) -> int | None:
-    """None for a process that the series cannot place, or not in time."""
-    end = np.array(collision.transition.end)
-    if collision.purity < CLEAR_LABEL or well.leaves_well(scan.problem.expansion, end).any():
+def _traced_line(collision: Collision, estimate: ResonanceLine, crossing: Crossing, title: str) -> ResonanceLine | None:
+    """The line that the solver has found, up to the power at which it is first lost. It is None if no drive is left."""
+    is_followed = np.logical_and.accumulate(crossing.found)
+    powers = SOLVED_POWERS[is_followed]
+    if len(powers) < 2:
         return None
-    size = legs(collision.transition.label)
-    if asked is not None:
-        return asked if asked >= size - 2 else None
-    highest = HIGHEST_EVEN_ORDER if are_even(scan.problem.expansion.mixers) else pumping.USUAL_ORDER
-    usual = min(highest, max(pumping.USUAL_ORDER, size + size % 2))
-    orders = range(usual, max(size - 1, 3), -2)
-    return next((n for n in orders if _seconds(scan, collision, n) < SECONDS_A_LINE), None)
+
+    def known(figure: Estimate) -> interpolation.FigureSamples:
+        values, errors = np.asarray(figure.value), np.asarray(figure.error)
+        return interpolation.FigureSamples(powers, values[is_followed], errors[is_followed])
+
+    assert crossing.stark_shift is not None
+    place = interpolation.smooth(known(crossing.frequency))
+    rabi = interpolation.coupling(known(crossing.coupling), photons=abs(collision.transition.photons[0]))
+
+    # At zero power the exact levels know the place better. What the series misses there, it misses all along.
+    miss = abs(place.value[0] - estimate.drive_frequency[0]) - estimate.error[0]
+    proven_error = max(0, miss) if collision.purity >= CLEAR_LABEL else 0
+
+    doubts = crossing.doubts if is_followed.all() else [*crossing.doubts, "it is lost at some drive strengths"]
+    return replace(
+        estimate,
+        drive_frequency=place.value,
+        error=place.error + proven_error,
+        rabi=rabi.value,
+        rabi_error=rabi.error,
+        xi_squared=interpolation.smooth(known(crossing.power)).value,
+        stark_shift=interpolation.smooth(known(crossing.stark_shift)).value,
+        coexisting=crossing.coexisting,
+        method=DIAGRAMS,
+        order=crossing.order,
+        doubts=tuple(f"{title}: {doubt}" for doubt in doubts),
+    )
 
 
-def trace(scan: Scan, survey: Survey, collisions: Sequence[Collision], threshold: float, order: int | None) -> Traced:
-    """The diagrams take the simplest processes first. A line that carries no doubt clears its estimate's stretch."""
-    reach = CollisionBounds(survey, threshold)
-    found = Traced([], [], [], [])
-    tried, seconds = 0, 0.0
-    for collision in sorted(resolved(collisions), key=lambda one: (legs(one.transition.label), -one.rabi)):
-        near, far = reach.stretches(collision)
-        found.unknown.extend(far)
-        if not near:
-            continue
-        line = _estimated(survey, collision)
-        chosen = _order_for(scan, collision, order)
-        if chosen and tried < MOST_LINES and (order or seconds < SECONDS):
-            line = _from_diagrams(scan, collision, line, chosen)
-            tried += 1
-            seconds += _seconds(scan, collision, chosen) * (IN_VAIN if line.doubts else 1)
-        own = _reached(line, reach.width(collision, line.rabi), threshold) if line.method == DIAGRAMS else []
-        stretches = own + near if line.doubts else own
-        if any(scan.window[0] < high and low < scan.window[1] for low, high in stretches):
-            found.lines.append(line)
-            found.at_the_limit.extend([line] * bool(collision.is_last and line.rabi[-1] > FALLS * threshold))
-            (found.unknown if line.doubts else found.taken).extend(stretches)
-    return found
+def _is_better(traced: ResonanceLine, estimate: ResonanceLine, gain: float) -> bool:
+    """Whether a traced line takes the place of its estimate. One in doubt must beat its error by a factor."""
+    if not traced.doubts:
+        return True
+    last = np.flatnonzero(np.isfinite(traced.error))[-1]
+    is_within_its_width = traced.error[last] < traced.rabi[last]
+    return bool(is_within_its_width or gain * traced.error[last] < estimate.error[last])
+
+
+class _Job(NamedTuple):
+    """A collision that is to be traced, its order, and the seconds that this is expected to take."""
+
+    collision: Collision
+    order: int
+    seconds: float
+
+
+def _batches(jobs: Sequence[_Job]) -> Iterator[list[_Job]]:
+    """The jobs in their sequence, in groups that the solver takes at once."""
+    batch: list[_Job] = []
+    for job in jobs:
+        seconds = job.seconds + sum(earlier.seconds for earlier in batch)
+        if batch and (job.order != batch[0].order or seconds > SECONDS_A_BATCH):
+            yield batch
+            batch = []
+        batch.append(job)
+    if batch:
+        yield batch
+
+
+class Tracer:
+    """Makes the lines of one landscape."""
+
+    def __init__(self, request: LandscapeRequest, survey: CollisionSurvey) -> None:
+        self._request = request
+        self._survey = survey
+        self._ramp = request.ramped(SOLVED_POWERS)
+
+    def leading_order(self, collision: Collision) -> int | None:
+        """The order at which the series makes a collision. It is None if no order does, or for one above the well."""
+        if well.leaves_well(self._survey.expansion, collision.transition.end).any():
+            return None
+        try:
+            return transitions.leading_order(self._request.problem, collision.transition)
+        except InputError:
+            return None
+
+    def _job(self, collision: Collision) -> _Job | None:
+        """The order at which a collision is traced. There is no job if the series cannot do it well, or not in time."""
+        request = self._request
+        leading = self.leading_order(collision)
+        if leading is None:
+            return None
+        workload = solver.workload_of(self._ramp.expansion, collision.transition, SECONDS_A_LINE)
+        order = request.order or order_choice.first_for_transition(collision.transition, workload)
+
+        if request.order is None and order > order_choice.HIGHEST_FIRST[are_even(self._ramp.expansion.mixers)]:
+            return None  # such an order doubles the time of a landscape, and rarely beats the estimate
+
+        if request.lists_every_line:
+            order = max(order, leading)
+            return _Job(collision, order, workload.seconds(order))
+
+        # Time is short here, so an order that qhb chooses must be quick, and must hold a correction to the coupling.
+        is_worthwhile = request.order is not None or (order >= leading + 2 and workload.is_quick(order))
+        if is_worthwhile and order >= leading and collision.purity >= CLEAR_LABEL:
+            return _Job(collision, order, workload.seconds(order))
+        return None
+
+    def _solved(self, batch: Sequence[_Job]) -> list[ResonanceLine]:
+        """The lines of some jobs. One stays an estimate if the series fails on it, or is in doubt and no better."""
+        wanted = [job.collision.transition for job in batch]
+        estimates = [_estimated_line(self._survey, job.collision) for job in batch]
+        try:
+            crossings = solver.find_all(self._ramp, wanted, batch[0].order, with_stark_shift=True)
+        except InputError as refusal:
+            if len(batch) > 1:  # one line must not take the others with it
+                return [line for job in batch for line in self._solved([job])]
+            return [replace(estimate, doubts=(*estimate.doubts, str(refusal))) for estimate in estimates]
+
+        gain = 1 if self._request.lists_every_line else GAIN
+        lines = []
+        for job, estimate, crossing in zip(batch, estimates, crossings, strict=True):
+            title = transitions.title_of(self._ramp.generic, job.collision.transition)
+            traced = _traced_line(job.collision, estimate, crossing, title)
+            if traced is not None and _is_better(traced, estimate, gain):
+                lines.append(traced)
+            else:
+                failure = "lose it" if traced is None else "place it no better"
+                doubts = (*estimate.doubts, f"the diagrams through order {job.order} {failure}")
+                lines.append(replace(estimate, coexisting=crossing.coexisting, doubts=doubts))
+        return lines
+
+    def lines(self, collisions: Sequence[Collision]) -> list[ResonanceLine]:
+        """A line for each collision. They are traced from the first on, until the time is used up."""
+        request = self._request
+        jobs: Iterator[_Job] = filter(None, map(self._job, collisions))
+        if not request.lists_every_line:
+            jobs = islice(jobs, MOST_LINES)
+        has_time_limit = request.order is None and not request.lists_every_line
+
+        traced = {}
+        seconds = 0.0
+        for batch in _batches(list(jobs)):
+            if has_time_limit and seconds >= SECONDS:
+                break
+            for job, line in zip(batch, self._solved(batch), strict=True):
+                traced[job.collision.transition] = line
+                seconds += IN_VAIN * job.seconds if line.doubts else job.seconds
+        return [traced.get(one.transition) or _estimated_line(self._survey, one) for one in collisions]

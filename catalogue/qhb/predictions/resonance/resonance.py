@@ -10,12 +10,11 @@ import numpy as np
 from qhb.brute_force.anticrossing import Anticrossing
 from qhb.circuits.expansion import Sweep
 from qhb.effective.problem import Problem
-from qhb.model.frames import Frame
 from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
-from qhb.predictions.resonance import exact_check, planning, solver, transitions, under_drive
+from qhb.predictions.resonance import exact_check, solver, transitions, under_drive
 from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.support.errors import InputError, announce
 from qhb.uncertainty import estimate_output, estimates
@@ -192,10 +191,3 @@ def compute(
         _is_doubtful=bool(doubts) or solver.is_rough(expansion, crossing),
         _floquet_was_asked=floquet,
     )
-
-
-doubts = planning.doubts
-
-
-def only_level(level: StartingLevel) -> int:
-    return transitions.state_of(Frame.generic([""], []), level, [0])[0]

@@ -1,0 +1,253 @@
+"""The pictures of a landscape: its lines against the drive's frequency, with the windows. Figures come in GHz."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
+
+from qhb.output.plots import resonances, style
+
+Range = tuple[float, float]
+
+FREE = "#2e8b3d"
+RESONANT = "#c0392b"
+UNKNOWN = "#e8c468"
+PALETTE = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
+"""The colours of the processes that are named. Grey is left for the others."""
+UNNAMED = "0.6"
+LEGEND = "0.3"
+NAMED = 14
+"""So many processes have their names above a panel. Traced lines come first, and then the strongest."""
+NAMES_ACROSS = 45
+"""So many upright names fit side by side above a panel."""
+NUDGES = 200
+"""Names that overlap are pushed apart in so many small steps."""
+WIDEST_BAND = 0.01
+"""A line whose error passes this part of its frequency is dashed, since its error band would hide the others."""
+BAR_HEIGHT = 0.03
+"""The windows are marked along the foot of a panel, over this part of its height."""
+SHADE = 0.25
+"""The opacity of the windows where they fill a panel's height."""
+TALLEST = 3
+"""A panel is at most so many times as high as its typical line. Near a mode, a fixed amplitude makes ξ soar."""
+WEAKEST_SHOWN = 1e-9
+"""The foot of a panel of Rabi strengths, if the threshold is zero."""
+
+
+class LineCurve(NamedTuple):
+    """A line as the drive rises from zero.
+
+    Attributes:
+        height: the figure on the vertical axis of a panel for one level.
+        is_traced: whether the diagrams placed it. Otherwise it is an estimate.
+    """
+
+    name: str
+    level: object
+    frequency: np.ndarray
+    error: np.ndarray
+    rabi: np.ndarray
+    height: np.ndarray
+    is_traced: bool
+
+
+class Bands(NamedTuple):
+    """The window of a landscape, and its stretches that are free, resonant and unknown."""
+
+    window: Range
+    held: str
+    threshold: float
+    free: Sequence[Range]
+    resonant: Sequence[Range]
+    unknown: Sequence[Range]
+
+
+def _frequency_label(bands: Bands) -> str:
+    held = bands.held.replace("|xi|^2", "|ξ|²")
+    return f"{style.axis_label('drive_frequency', 'GHz')}, up to {held}"
+
+
+def _mark_bands(ax: Axes, bands: Bands, *, height: float, opacity: float) -> list[Artist]:
+    """Colour the stretches, and return their keys for the legend."""
+    kinds = [
+        (bands.free, FREE, f"free above {1e3 * bands.threshold:g} MHz"),
+        (bands.resonant, RESONANT, "exact resonances"),
+        (bands.unknown, UNKNOWN, "unknown"),
+    ]
+    keys: list[Artist] = []
+    for stretches, colour, label in kinds:
+        for low, high in stretches:
+            ax.axvspan(low, high, ymax=height, color=colour, alpha=opacity, lw=0)
+        if stretches or colour == FREE:
+            keys.append(Patch(color=colour, alpha=opacity, label=label))
+    return keys
+
+
+def _add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=9, columnspacing=1)
+
+
+def _named(curves: Sequence[LineCurve]) -> list[LineCurve]:
+    """The curves that get a name in their panel: one for each of the most important processes."""
+    by_importance = sorted(curves, key=lambda curve: (not curve.is_traced, -np.nanmax(curve.rabi)))
+    first_of_each: dict[str, LineCurve] = {}
+    for curve in by_importance:
+        first_of_each.setdefault(curve.name, curve)
+    return list(first_of_each.values())[:NAMED]
+
+
+def _colours(named: Sequence[LineCurve]) -> dict[str, str]:
+    names = dict.fromkeys(curve.name for curve in named)
+    return {name: PALETTE[place % len(PALETTE)] for place, name in enumerate(names)}
+
+
+def _last_seen(curve: LineCurve, window: Range) -> tuple[float, float]:
+    """The frequency and the height at which a curve leaves the window or ends. One that stays outside gets the edge."""
+    low, high = window
+    inside = np.flatnonzero((low <= curve.frequency) & (curve.frequency <= high))
+    last = inside[-1] if len(inside) else np.flatnonzero(np.isfinite(curve.frequency))[-1]
+    return float(np.clip(curve.frequency[last], low, high)), float(curve.height[last])
+
+
+def _spread(places: Sequence[float], gap: float) -> np.ndarray:
+    """Ascending places, moved apart until neighbours are a gap from each other."""
+    moved = np.array(places)
+    for _ in range(NUDGES):
+        pushes = np.maximum(0, gap - np.diff(moved)) / 2
+        moved[:-1] -= pushes
+        moved[1:] += pushes
+    return moved
+
+
+def _write_names(ax: Axes, curves: Sequence[LineCurve], colours: Mapping[str, str], window: Range) -> None:
+    """Write the names above a panel, each with a leader to where its curve is last seen."""
+    tips = sorted((_last_seen(curve, window), curve.name) for curve in curves)
+    gap = (window[1] - window[0]) / NAMES_ACROSS
+    places = _spread([frequency for (frequency, _), _ in tips], gap)
+    for ((frequency, height), name), place in zip(tips, places, strict=True):
+        colour = colours[name]
+        leader = {"arrowstyle": "-", "color": colour, "lw": 0.4, "alpha": 0.6, "shrinkB": 0, "relpos": (0.5, 0)}
+        tip = frequency, np.clip(height, *ax.get_ylim())
+        text = ax.annotate(name, tip, (place, 1.04), textcoords=ax.get_xaxis_transform(), arrowprops=leader)
+        text.set(color=colour, ha="center", va="bottom", rotation=90, fontsize=9)
+
+
+def _line_width(rabi: ArrayLike) -> np.ndarray:
+    """The width in points that shows a Rabi strength: one point for each factor of ten above 1 kHz."""
+    above_a_kilohertz = np.maximum(rabi, 1e-30) / 1e-6
+    return np.clip(np.log10(above_a_kilohertz), 0.3, 6)
+
+
+def _draw_with_width(ax: Axes, curve: LineCurve, colour: str, *, is_over_a_map: bool) -> None:
+    """Draw a curve as wide as it is strong, with its error as a band. Over a map it is thin, so as to hide nothing."""
+    mean_rabi = (curve.rabi[1:] + curve.rabi[:-1]) / 2
+    widths = np.full(len(mean_rabi), 0.9) if is_over_a_map else _line_width(np.nan_to_num(mean_rabi))
+    is_rough = np.nanmax(curve.error / curve.frequency) > WIDEST_BAND
+    if is_rough or not curve.is_traced:
+        dashes = "--" if curve.is_traced else ":"
+        ax.plot(curve.frequency, curve.height, dashes, color=colour, lw=min(widths.max(), 1.5))
+        return
+
+    points = np.column_stack([curve.frequency, curve.height])
+    segments = np.stack([points[:-1], points[1:]], axis=1)
+    ax.add_collection(LineCollection(list(segments), linewidths=widths, colors=colour))
+    if not is_over_a_map:
+        left, right = curve.frequency - curve.error, curve.frequency + curve.error
+        ax.fill_betweenx(curve.height, left, right, color=colour, alpha=0.1, lw=0)
+
+
+def _top_of_panel(curves: Sequence[LineCurve], window: Range, least: float) -> float:
+    heights = [_last_seen(curve, window)[1] for curve in curves]
+    if not heights:
+        return least or 1.0
+    fitting = min(max(heights), TALLEST * float(np.median(heights)))
+    return max(fitting, least) or 1.0
+
+
+def _fill_panels(
+    axes: Sequence[Axes],
+    curves: Sequence[LineCurve],
+    bands: Bands,
+    levels: Sequence[int],
+    *,
+    least_top: float = 0,
+    is_over_a_map: bool = False,
+) -> None:
+    """Draw the curves from each level in the panel of that level, and add the legend."""
+    by_level = [[curve for curve in curves if curve.level == level] for level in levels]
+    named = [_named(of_level) for of_level in by_level]
+    colours = _colours([curve for of_level in named for curve in of_level])
+    for ax, of_level, named_here in zip(axes, by_level, named, strict=True):
+        ax.set(xlim=bands.window, ylim=(0, _top_of_panel(of_level, bands.window, least_top)))
+        names_here = {curve.name for curve in named_here}
+        for curve in of_level:
+            colour = colours[curve.name] if curve.name in names_here else UNNAMED
+            _draw_with_width(ax, curve, colour, is_over_a_map=is_over_a_map)
+        _write_names(ax, named_here, colours, bands.window)
+        band_keys = _mark_bands(ax, bands, height=BAR_HEIGHT, opacity=1)
+    axes[-1].set_xlabel(_frequency_label(bands))
+
+    keys: list[Artist] = []
+    for MHz in () if is_over_a_map else (0.01, 0.1, 1, 10):
+        keys.append(Line2D([], [], color=LEGEND, lw=float(_line_width(MHz / 1e3)), label=f"{MHz:g} MHz"))
+    keys.append(Line2D([], [], color=LEGEND, lw=1, ls="--", label="rough"))
+    keys.append(Line2D([], [], color=LEGEND, lw=1, ls=":", label="estimate"))
+    _add_legend(style.figure_of(axes[0]), keys + band_keys)
+
+
+def by_power(
+    curves: Sequence[LineCurve], bands: Bands, levels: Sequence[int], full: float, exact: resonances.Map | None
+) -> Figure:
+    """A panel for each level, over an exact map if there is one. The heights are |ξ|², up to about `full`."""
+    if exact is None:
+        figure, axes = resonances.level_panels(levels, style.axis_label("xi_squared"))
+    else:
+        figure, axes = resonances.exact_map(levels, exact)
+    _fill_panels(axes, curves, bands, levels, least_top=full, is_over_a_map=exact is not None)
+    return figure
+
+
+def by_stark_shift(curves: Sequence[LineCurve], bands: Bands, levels: Sequence[int]) -> Figure:
+    """A panel for each level. The heights are the sizes of the Stark shift."""
+    figure, axes = resonances.level_panels(levels, "|Stark shift| (MHz)")
+    in_MHz = [curve._replace(height=1e3 * curve.height) for curve in curves]
+    _fill_panels(axes, in_MHz, bands, levels)
+    return figure
+
+
+def _draw_with_marker(ax: Axes, curve: LineCurve, colour: str) -> None:
+    """Draw a curve thinly, with a marker and an error bar at the full drive. An estimate is dotted and hollow."""
+    dashes, face = ("-", colour) if curve.is_traced else (":", "white")
+    ax.plot(curve.frequency, curve.height, dashes, color=colour, lw=1)
+    ax.errorbar(curve.frequency[-1], curve.height[-1], xerr=curve.error[-1], fmt="o", ms=4, c=colour, mfc=face, lw=0.5)
+
+
+def by_strength(curves: Sequence[LineCurve], bands: Bands) -> Figure:
+    """One panel for all levels, with the Rabi strength on a logarithmic axis."""
+    ax = style.axes(None, (9.5, 5.8))
+    foot = bands.threshold / 5 or WEAKEST_SHOWN
+    top = 2 * max([50 * foot, *(np.nanmax(curve.rabi) for curve in curves)])
+    ax.set(xlim=bands.window, xlabel=_frequency_label(bands))
+    ax.set(yscale="log", ylim=(1e3 * foot, 1e3 * top), ylabel=style.axis_label("rabi", "MHz"))
+    band_keys = _mark_bands(ax, bands, height=1, opacity=SHADE)
+    ax.axhline(1e3 * bands.threshold, color=LEGEND, lw=0.6, ls="--")
+
+    in_MHz = [curve._replace(height=1e3 * np.maximum(curve.rabi, foot)) for curve in curves]
+    named = _named(in_MHz)
+    colours = _colours(named)
+    for curve in reversed(in_MHz):
+        _draw_with_marker(ax, curve, colours.get(curve.name, UNNAMED))
+    _write_names(ax, named, colours, bands.window)
+
+    traced = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, label="diagrams")
+    estimated = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, ls=":", mfc="white", label="estimate")
+    figure = style.figure_of(ax)
+    _add_legend(figure, [traced, estimated, *band_keys])
+    return figure
