@@ -13,6 +13,7 @@ import numpy as np
 
 from qhb.brute_force.harmonic import Forcing, Harmonic
 from qhb.brute_force.plane_waves import PlaneWaves
+from qhb.output.matrices import ladder
 
 ROUNDING = 1e-8
 """Directions are parallel, and a potential is periodic, if they are so to this part. Normal modes keep more digits."""
@@ -130,6 +131,12 @@ class Coordinates:
         self.slopes = arms @ np.linalg.inv(self.A)
         self.spreads = (self.G.diagonal() / (4 * self.stiffness)) ** 0.25
 
+    @property
+    def unbounded_junctions(self) -> list[int]:
+        """The junctions that belong to no island, and so depend on the oscillators alone."""
+        on_islands = {j for island in self.islands for j in island.junctions}
+        return [j for j in range(len(self.slopes)) if j not in on_islands]
+
     @cached_property
     def mixing(self) -> np.ndarray:
         """The rotation that is nearest to a_k† = Σ_i mixing[k, i] b_i†, where b_i† raises the coordinate i."""
@@ -181,7 +188,7 @@ class Coordinates:
 
     def _oscillator_levels(self, i: int, count: int) -> CoordinateLevels:
         """An oscillator's Fock states."""
-        lowering = np.diag(np.sqrt(np.arange(1, count)), 1)
+        lowering = ladder(count, raised=0, lowered=1)
         frequency = np.sqrt(self.G[i, i] * self.stiffness[i])
         position = (lowering + lowering.T) * self.spreads[i]
         derivative = (lowering - lowering.T) / (2 * self.spreads[i])

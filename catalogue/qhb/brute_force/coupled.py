@@ -17,6 +17,7 @@ from qhb.brute_force.charge_basis import PartLevels, blocks
 from qhb.brute_force.product_basis import ProductBasis, fock_states
 from qhb.circuits import naming
 from qhb.model.transition import Quanta
+from qhb.output.matrices import ladder
 from qhb.support import limits
 
 NAMED_QUANTA = 2
@@ -31,7 +32,7 @@ STEPS = (1, 3)
 
 def oscillator(frequency: np.ndarray, levels: int) -> PartLevels:
     """The lowest levels of a resonator, whose frequency is given by point."""
-    lowering = np.diag(np.sqrt(np.arange(1, levels)), 1)
+    lowering = ladder(levels, raised=0, lowered=1)
     i_charge = np.broadcast_to(lowering - lowering.T, (len(frequency), levels, levels))
     return PartLevels(np.outer(frequency, np.arange(levels)), i_charge)
 
@@ -85,26 +86,31 @@ class _ParitySector:
 
     def _solve(self, ladders: Sequence[PartLevels], g: np.ndarray) -> np.ndarray:
         """The energies of the named states, by point and state."""
-        inner = self._inner
-        of_parts = [part.energies[:, n] for part, n in zip(ladders, self._basis.quanta.T, strict=True)]
-        uncoupled = np.sum(of_parts, axis=0)
+        uncoupled = self._basis.sum_over_factors([part.energies for part in ladders])
+        inner_energies, outer_energies = np.split(uncoupled, [self._inner], axis=1)
         couplings = [self._coupling(link, ladders, g[:, c]) for c, link in enumerate(self._links)]
+        energies, vectors = np.linalg.eigh(self._inner_hamiltonian(inner_energies, couplings))
 
-        H = uncoupled[:, :inner, None] * np.eye(inner)
-        for link, elements in zip(self._links, couplings, strict=True):
-            is_inner = link.rows < inner
-            H[:, link.rows[is_inner], link.columns[is_inner]] += elements[:, is_inner]
-        energies, vectors = np.linalg.eigh(H)
-
-        chosen = naming.assign(vectors[:, : len(self._named)] ** 2)
+        on_named_states = vectors[:, : len(self._named)]
+        chosen = naming.assign(on_named_states**2)
         energies = np.take_along_axis(energies, chosen, axis=1)
         vectors = np.take_along_axis(vectors, chosen[:, None, :], axis=2)
 
         # Each outer state repels a level as in a system of two levels, which stays finite if the two are resonant.
         to_outer = self._to_outer_states(couplings, vectors)
-        half_detuning = (energies[:, None, :] - uncoupled[:, inner:, None]) / 2
+        half_detuning = (energies[:, None, :] - outer_energies[:, :, None]) / 2
         repulsion = np.copysign(np.hypot(half_detuning, to_outer), half_detuning) - half_detuning
         return energies + repulsion.sum(axis=1)
+
+    def _inner_hamiltonian(self, uncoupled: np.ndarray, couplings: Sequence[np.ndarray]) -> np.ndarray:
+        """H on the inner states, by point, from their uncoupled energies and the elements of each coupling."""
+        H = uncoupled[:, :, None] * np.eye(self._inner)
+        for link, elements in zip(self._links, couplings, strict=True):
+            is_inner = link.rows < self._inner
+            rows = link.rows[is_inner]
+            columns = link.columns[is_inner]
+            H[:, rows, columns] += elements[:, is_inner]
+        return H
 
     def _to_outer_states(self, couplings: Sequence[np.ndarray], vectors: np.ndarray) -> np.ndarray:
         """⟨outer state| H |level⟩, by point, outer state and level."""

@@ -35,17 +35,27 @@ def carried(basis: Eigenbasis, frequency: float, amplitude: float) -> np.ndarray
 
     The eigenstates of H at t = 0 hold the static response to all orders. What remains is smaller by f² / (f01² − f²).
     """
-    _, static = np.linalg.eigh(np.diag(basis.energies) + amplitude * basis.momentum)
-
-    # They take the phases of the undriven levels: positive links up the ladder, from a positive ground state.
-    links = (static.conj().T @ basis.momentum @ static).diagonal(-1)
-    phases = np.cumsum([0, *np.angle(links)]) - np.angle(static[0, 0])
-    static = static * np.exp(1j * phases)
-
     f01 = basis.energies[1]
-    dynamic_response = amplitude / f01 * frequency**2 / (f01**2 - frequency**2)
+    static_response = amplitude / f01
+    dynamic_part = frequency**2 / (f01**2 - frequency**2)
     lowering = np.diag(basis.momentum.diagonal(1), 1)
-    return static @ _exponential(lowering - lowering.conj().T, dynamic_response)
+    generator = lowering - lowering.conj().T
+    remaining = _exponential(generator, static_response * dynamic_part)
+    return _static_levels(basis, amplitude) @ remaining
+
+
+def _static_levels(basis: Eigenbasis, amplitude: float) -> np.ndarray:
+    """The eigenstates of E + ΩP.
+
+    They take the phases of the undriven levels: positive links up the ladder, from a positive ground state.
+    """
+    H = np.diag(basis.energies) + amplitude * basis.momentum
+    _, levels = np.linalg.eigh(H)
+    momentum = levels.conj().T @ basis.momentum @ levels
+    steps = np.angle(momentum.diagonal(-1))
+    of_ground_state = np.angle(levels[0, 0])
+    phases = np.cumsum([-of_ground_state, *steps])
+    return levels * np.exp(1j * phases)
 
 
 def _response(basis: Eigenbasis, frequency: float) -> np.ndarray:

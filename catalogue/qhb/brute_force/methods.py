@@ -5,8 +5,8 @@
     two or three modes; or other drives, up to two      the Sambe matrix
     more modes, with one drive on one of them           the propagator, for levels but not for an anticrossing
 
-The Sambe matrix can take a lone mode too, but is ten times slower there, and fails high in the well. docs/exact.md has
-the figures.
+The Sambe matrix can take a lone mode too, but is about ten times slower there or more, and can fail high in the well.
+docs/exact.md has the figures.
 """
 
 from collections.abc import Sequence

@@ -50,6 +50,7 @@ class PlaneWaves:
         sines = np.arange(1, last + 1)
         self._charges = np.concatenate([cosines, sines])
         self._is_sine = np.arange(size) > last
+        self._parity_sectors = (slice(None, len(cosines)), slice(len(cosines), None))
 
         angles = self._wave_number * self.grid
         standing = np.hstack([np.cos(np.outer(angles, cosines)), np.sin(np.outer(angles, sines))])
@@ -61,9 +62,13 @@ class PlaneWaves:
         self._i_charge[last + sines, sines] = -sines
 
     def energies(self, kinetic: np.ndarray, potential: np.ndarray, offset_charge: np.ndarray) -> np.ndarray:
-        """The energies alone, by circuit and level, which cost a third of the levels. The arguments are as below."""
-        H, _ = self._hamiltonian(kinetic, potential, _reduced(offset_charge))
-        return np.linalg.eigvalsh(H)
+        """The energies alone, by circuit and level, which are faster to find. The arguments are those of `levels`."""
+        offset = _reduced(offset_charge)
+        H, _ = self._hamiltonian(kinetic, potential, offset)
+        if not _has_parity(potential, offset):
+            return np.linalg.eigvalsh(H)
+        by_parity = [np.linalg.eigvalsh(H[:, sector, sector]) for sector in self._parity_sectors]
+        return np.sort(np.hstack(by_parity), axis=1)
 
     def levels(self, kinetic: np.ndarray, potential: np.ndarray, offset_charge: np.ndarray, count: int) -> WaveLevels:
         """The lowest `count` levels of each circuit.
@@ -75,8 +80,7 @@ class PlaneWaves:
         """
         offset = _reduced(offset_charge)
         H, phases = self._hamiltonian(kinetic, potential, offset)
-        has_parity = _is_even(potential) and not offset.any()
-        energies, vectors = self._by_parity(H) if has_parity else np.linalg.eigh(H)
+        energies, vectors = self._by_parity(H) if _has_parity(potential, offset) else np.linalg.eigh(H)
 
         vectors = phases[:, None] * vectors[..., :count]
         i_charge = vectors.conj().swapaxes(1, 2) @ self._i_charge @ vectors
@@ -106,21 +110,28 @@ class PlaneWaves:
 
     def _by_parity(self, H: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The energies and eigenvectors of each parity apart, so that the close pairs above a well do not mix."""
-        cosines = np.count_nonzero(~self._is_sine)
         energies = np.zeros(H.shape[:2])
         vectors = np.zeros(H.shape)
-        for sector in (slice(None, cosines), slice(cosines, None)):
-            energies[:, sector], vectors[:, sector, sector] = np.linalg.eigh(H[:, sector, sector])
+        for sector in self._parity_sectors:
+            block = H[:, sector, sector]
+            energies[:, sector], vectors[:, sector, sector] = np.linalg.eigh(block)
 
         # Of a pair that rounding cannot tell apart the odd level comes first, as it does in a cosine potential.
         lead = TIE * abs(energies).max(axis=1, keepdims=True) * self._is_sine
         rising = np.argsort(energies - lead, axis=1)
-        return np.take_along_axis(energies, rising, axis=1), np.take_along_axis(vectors, rising[:, None], axis=2)
+        energies = np.take_along_axis(energies, rising, axis=1)
+        vectors = np.take_along_axis(vectors, rising[:, None], axis=2)
+        return energies, vectors
 
 
 def _reduced(offset_charge: np.ndarray) -> np.ndarray:
     """The offset charge between −1/2 and 1/2, about which the basis is centred. A whole charge changes nothing."""
     return (offset_charge + 0.5) % 1 - 0.5
+
+
+def _has_parity(potential: np.ndarray, offset: np.ndarray) -> bool:
+    """Whether H joins no cosine to a sine in any circuit."""
+    return not offset.any() and _is_even(potential)
 
 
 def _is_even(potential: np.ndarray) -> bool:

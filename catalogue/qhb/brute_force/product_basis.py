@@ -47,6 +47,11 @@ class ProductBasis:
     def __len__(self) -> int:
         return len(self.quanta)
 
+    def sum_over_factors(self, values: Sequence[np.ndarray]) -> np.ndarray:
+        """Σ_i values[i][n_i] of each state, such as its uncoupled energy. The last axis of each array is the level."""
+        of_factors = [by_level[..., n] for by_level, n in zip(values, self.quanta.T, strict=True)]
+        return np.sum(of_factors, axis=0)
+
     def spectators(self, acting: Collection[int]) -> np.ndarray:
         """A number for each state, which two states share if they differ only in the factors `acting`."""
         others = self.quanta.copy()

@@ -19,6 +19,7 @@ from qhb.brute_force.harmonic import Forcing
 from qhb.brute_force.product_basis import ProductBasis, fock_states
 from qhb.brute_force.solver import most_alike
 from qhb.model.transition import Quanta
+from qhb.output.matrices import ladder
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -70,13 +71,12 @@ class ProductLevels:
         self._basis = ProductBasis(states)
         counts = self._basis.quanta.max(axis=0) + 1
         self._own = [coordinates.own_levels(i, count, forcing) for i, count in enumerate(counts)]
-        self.positions = [self._basis.operator({i: own.position}) for i, own in enumerate(self._own)]
-        self.derivatives = [self._basis.operator({i: own.derivative}) for i, own in enumerate(self._own)]
+        self.positions = self._on_each_coordinate([own.position for own in self._own])
+        self.derivatives = self._on_each_coordinate([own.derivative for own in self._own])
 
-        on_islands = {j for island in coordinates.islands for j in island.junctions}
-        others = [j for j in range(len(coordinates.slopes)) if j not in on_islands]
-        island_grids = [self._island_grid(i, forcing) for i in range(len(coordinates.islands))]
-        junction_grids = [self._junction_grid(j, forcing) for j in others]
+        islands = range(len(coordinates.islands))
+        island_grids = [self._island_grid(i, forcing) for i in islands]
+        junction_grids = [self._junction_grid(j, forcing) for j in coordinates.unbounded_junctions]
         self.grids = island_grids + junction_grids
 
         self.energies, self.vectors = np.linalg.eigh(self._hamiltonian(junction_grids))
@@ -84,10 +84,14 @@ class ProductLevels:
         self.purity: dict[Quanta, float] = {}
         self._name_levels(named)
 
+    def _on_each_coordinate(self, matrices: Sequence[np.ndarray]) -> list["csr_array"]:
+        """One matrix for each coordinate, each as an operator on the whole basis."""
+        return [self._basis.operator({i: matrix}) for i, matrix in enumerate(matrices)]
+
     def _hamiltonian(self, junction_grids: Sequence[PotentialGrid]) -> np.ndarray:
         """The coordinates' own energies, the couplings G_ik π_i π_k, and the junctions that belong to no island."""
-        own_energies = [own.energies[n] for own, n in zip(self._own, self._basis.quanta.T, strict=True)]
-        H = np.diag(np.sum(own_energies, axis=0))
+        uncoupled = self._basis.sum_over_factors([own.energies for own in self._own])
+        H = np.diag(uncoupled)
         for i, k in combinations(range(len(self._own)), 2):
             coupling = self.coordinates.G[i, k]
             if coupling:
@@ -141,11 +145,13 @@ class ProductLevels:
 
     def _fock_vectors(self, most: int) -> dict[Quanta, np.ndarray]:
         """The Fock states of the modes with at most so many quanta, as vectors in the basis of the coordinates."""
-        raising = np.diag(np.sqrt(np.arange(1, self._basis.quanta.max() + 1)), -1)
-        raise_coordinate = [self._basis.operator({i: raising}) for i in range(len(self._own))]
-        ground, *excited = fock_states(len(self._own), most)
+        modes = len(self._own)
+        raising = ladder(self._basis.quanta.max() + 1, raised=1, lowered=0)
+        raise_coordinate = self._on_each_coordinate([raising] * modes)
+        ground, *excited = fock_states(modes, most)
         vectors = {ground: np.eye(1, len(self._basis))[0]}
         for state in excited:
+            # |n⟩ = a_k† |n − 1_k⟩ / √n_k, where k is the fullest mode.
             k = int(np.argmax(state))
             below = (*state[:k], state[k] - 1, *state[k + 1 :])
             raised = np.array([operator @ vectors[below] for operator in raise_coordinate])

@@ -18,6 +18,8 @@ _A = (0.0792036964311957, 0.353172906049774, -0.0420650803577195)
 _B = (0.209515106613362, -0.143851773179818)
 FLIGHTS = np.array([*_A, 1 - 2 * sum(_A), *_A[::-1]])
 KICKS = np.array([*_B, 0.5 - sum(_B), 0.5 - sum(_B), *_B[::-1]])
+KICK_TIMES = np.cumsum(FLIGHTS)[:-1]
+"""When each kick comes within a time step."""
 DISTINCT_FLIGHTS = np.array([*FLIGHTS[1:4], FLIGHTS[-1] + FLIGHTS[0]])
 """The flights between two kicks. The last is the end of one time step together with the start of the next."""
 FLIGHT_AFTER_KICK = (0, 1, 2, 1, 0, 3)
@@ -129,9 +131,7 @@ class Propagator:
 
     def _kicks(self, frequency: float, amplitudes: np.ndarray, steps: int, step: float) -> np.ndarray:
         """exp(−2πi dt Ω cos(2πft) P), by kick, eigenvalue of P and amplitude, with a last axis for the columns."""
-        within_a_step = np.cumsum(FLIGHTS)[:-1]
-        times = step * np.add.outer(np.arange(steps), within_a_step).ravel()
-        durations = step * np.tile(KICKS, steps)
-        impulses = -2 * pi * durations * np.cos(2 * pi * frequency * times)
-        angles = np.multiply.outer(impulses, np.outer(self._charges, amplitudes))
+        times = step * np.add.outer(np.arange(steps), KICK_TIMES)
+        impulses = -2 * pi * step * KICKS * np.cos(2 * pi * frequency * times)
+        angles = np.multiply.outer(impulses.ravel(), np.outer(self._charges, amplitudes))
         return np.exp(1j * angles)[..., None]
