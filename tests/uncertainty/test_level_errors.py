@@ -110,20 +110,8 @@ def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_disper
     assert Budget(expand(circuit), 8).dispersion({(4,): 1, (0,): -1}) == 0
 
 
-def test_the_gap_of_a_resonance_is_budgeted_from_a_subspace():
-    """The gap of (3:1) is zero at the frequency where exact Floquet theory finds its anticrossing."""
-    device = driven(Transmon(30, 0.15), 17, 0.05)
-    frequency = device.resonance("3:1", floquet=True).floquet.drive_frequency
-    K = frame_choice.whole_K(replace(device, frame="3:1").vary(drive_frequency=frequency)._problem, 10)
-    levels = Levels(K)
-    pair = Subspace(levels, [(0, 0), (3, -1)])
-    H = pair.folded(0).H.real
-    harmonic = basis.harmonic(K, pair.dressed.table[:2])
-    assessed = {}
-    for n, quanta in enumerate([(0,), (3,)]):
-        partials = levels.from_bare(quanta, H[..., n, n] - harmonic[n])
-        assessed[quanta] = budget.assess(levels, DressedLevel(quanta, partials, np.ones(1), pair.states[n : n + 1]))
-
-    gap = Budget(K.bare, K.order).of_sum({(3,): 1, (0,): -1}, assessed, resonant=True)
-    assert abs(gap.value - frequency) < gap.error < 2e-3
-    assert {"series tail", "basis truncation", "charge dispersion"} <= set(gap.error_parts)
+def test_the_position_of_a_resonance_has_the_parts_of_a_level():
+    found = driven(Transmon(30, 0.15), 17, 0.05).resonance("3:1", floquet=True)
+    position = found.drive_frequency
+    assert abs(position.value - found.floquet.drive_frequency) < position.error < 2e-3
+    assert {"series tail", "basis truncation", "charge dispersion"} <= set(position.error_parts)

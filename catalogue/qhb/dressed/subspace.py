@@ -13,7 +13,7 @@ import numpy as np
 
 from qhb.dressed import basis_growth, eigenstates
 from qhb.dressed.basis import DressedBasis, State
-from qhb.dressed.basis_growth import TINY
+from qhb.dressed.basis_growth import TINY, DressedState
 from qhb.dressed.eigenstates import Picked
 from qhb.dressed.levels import Levels
 from qhb.effective.terms import Effective
@@ -123,6 +123,27 @@ class Subspace:
         matrix = np.moveaxis(by_pair, -1, 0)
         return (matrix + _adjoint(matrix)) / 2
 
+    def _onto_seeds(self, vectors: np.ndarray) -> np.ndarray:
+        """The unitary U, by seed and eigenstate after any leading axes of the eigenvectors."""
+        left, _, right = np.linalg.svd(vectors[..., : self._size, :])
+        return np.asarray(left @ right)
+
+    def dressed_seed(self, seed: int) -> DressedState:
+        """The combination of the picked eigenstates that is most like one seed, with its mean energy and its border.
+
+        At a resonance each eigenstate is half one seed and half the other. This state is the one seed alone, dressed by
+        all the states that are no seeds.
+        """
+        shares = self._onto_seeds(self.vectors)[:, seed].conj().T
+        parts = list(zip(shares, self.states, strict=True))
+        energy = sum(abs(share) ** 2 * state.energy for share, state in parts)
+        vector = sum(share * state.vector for share, state in parts)
+        links = sum(share * state.border.links for share, state in parts)
+
+        first = self.states[0]
+        border = first.border._replace(links=links, gaps=first.border.gaps + (energy - first.energy))
+        return first._replace(energy=energy, vector=vector, border=border)
+
     def folded(self, tone: int, *, every_stage: bool = True) -> Folded:
         """The Hamiltonian on the seeds and the photon number of a tone, at each stage or at the last alone."""
         K = self.levels.K
@@ -132,8 +153,7 @@ class Subspace:
             energies = np.concatenate([earlier.energies, energies])
             vectors = np.concatenate([earlier.vectors, vectors])
 
-        left, _, right = np.linalg.svd(vectors[..., : self._size, :])
-        U = left @ right
+        U = self._onto_seeds(vectors)
         H = (U * energies[..., None, :]) @ _adjoint(U)
         H = H + U[-1] @ self._from_border() @ _adjoint(U[-1])
 

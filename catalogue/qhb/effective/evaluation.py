@@ -43,12 +43,14 @@ SAME_FREQUENCY = 1e-9
 """The relative difference up to which a tone has the frequency that the frame implies for it."""
 
 
-def model_in(frame: Frame, expansion: Expansion, *, hbar: int = 1) -> Model:
-    """The symbolic model of an expansion in a frame.
+def _delta_order(expansion: Expansion, is_detuned: bool) -> int:
+    """The order of a detuning δ. With even mixers alone it counts at order 2, which converges better than order 1."""
+    return 2 if are_even(expansion.mixers) and is_detuned else 1
 
-    With even mixers alone the detuning δ counts at order 2, which converges better than order 1.
-    """
-    delta_order = 2 if are_even(expansion.mixers) and frame.detuned else 1
+
+def model_in(frame: Frame, expansion: Expansion, *, hbar: int = 1) -> Model:
+    """The symbolic model of an expansion in a frame."""
+    delta_order = _delta_order(expansion, bool(frame.detuned))
     names = tuple(junction.name for junction in expansion.junctions)
     if len(names) <= 1:
         names = ("",)  # the symbols of a single junction carry no name
@@ -96,13 +98,18 @@ def values_of(model: Model, expansion: Expansion, order: int) -> Values:
     return values
 
 
-def _numeric_model(model: Model, start: Start, order: int, cut: Cut | None) -> NumericModel:
+def _numeric_model(
+    model: Model, start: Start, order: int, cut: Cut | None, added_delta: np.ndarray | None
+) -> NumericModel:
     """The model with an array in place of each symbol, as the floating-point arithmetic takes it."""
     frame = model.frame
     expansion = start.expansion
     modes = len(frame.modes)
     turning = frame_frequencies(frame, expansion)
-    delta = expansion.frequencies - turning[:modes] if frame.detuned else None
+    if added_delta is not None:
+        turning[:modes] -= added_delta
+    is_detuned = bool(frame.detuned) or added_delta is not None
+    delta = expansion.frequencies - turning[:modes] if is_detuned else None
 
     mixers = {}
     for rank in model.allowed(order):
@@ -126,7 +133,7 @@ def _numeric_model(model: Model, start: Start, order: int, cut: Cut | None) -> N
         eta=drives.eta,
         g=mixers,
         delta=delta,
-        delta_order=model.delta_order,
+        delta_order=_delta_order(expansion, is_detuned),
         epsilon=epsilon,
         epsilon_order=epsilon_order,
         cut=cut,
@@ -159,20 +166,28 @@ class Shapes:
         return cls(SharedForest(nodes, dressed=True), order, source.max_memory)
 
     def K(
-        self, start: Start, frame: Frame, *, quanta: int | None = None, cut: Cut | None = None, hbar: int = 1
+        self,
+        start: Start,
+        frame: Frame,
+        *,
+        quanta: int | None = None,
+        cut: Cut | None = None,
+        delta: np.ndarray | None = None,
+        hbar: int = 1,
     ) -> Effective:
         """The effective Hamiltonian about a start, in a frame.
 
         Args:
             quanta: form only the terms that act between states of at most so many quanta. None forms every term.
             cut: the rule by which K keeps slow labels besides those that the frame names.
+            delta: by mode and point. Each mode turns slower by so much than the frame says, and has that detuning.
             hbar: 0 gives the classical K.
         """
         expansion = start.expansion
         check_tones(frame, expansion)
         model = model_in(frame, expansion, hbar=hbar)
         size = size_of(expansion, self.order, quanta)
-        powers, terms = self._terms(_numeric_model(model, start, self.order, cut), size)
+        powers, terms = self._terms(_numeric_model(model, start, self.order, cut, delta), size)
         return Effective(
             expansion=expansion,
             bare=start.bare,

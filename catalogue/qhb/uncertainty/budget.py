@@ -96,7 +96,7 @@ def assessed(levels: Levels, quanta: Quanta) -> AssessedLevel:
     return assess(levels, levels.level(quanta))
 
 
-def with_long_tail(estimate: Estimate) -> Estimate:
+def _with_long_tail(estimate: Estimate) -> Estimate:
     """An estimate with its tail counted once more, for terms that keep one sign and shrink ever more slowly."""
     return estimates.widened(estimate, {estimates.SERIES_TAIL: series_tail.size(estimate.partials)})
 
@@ -154,25 +154,37 @@ class Budget:
         # A long sweep should not carry rows of zeros.
         return {name: size for name, size in parts.items() if np.count_nonzero(size)}
 
-    def of_sum(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel], *, resonant: bool = False) -> Estimate:
+    def of_sum(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> Estimate:
         """Σ weight × energy with its whole error, over a row of points.
 
-        The tail of the series is as large as its last change, with two exceptions. That of a single level decays
-        as its last changes did, and that of a resonance with a high level is long.
-
-        Args:
-            resonant: whether the sum is the gap that a drive is to bridge.
+        The tail of the series is as large as its last change. Only that of a single level is taken to decay as its
+        last changes did.
         """
         # The bare part is summed in whole numbers first, so that it cancels exactly in a Kerr coefficient.
         net_quanta = np.dot(list(weights.values()), list(weights))
         partials = net_quanta @ self._expansion.frequencies
         partials = partials + sum(weight * levels[quanta].partials for quanta, weight in weights.items())
 
-        orders = tuple(stages(self._order))
-        margins = self.margins(weights, levels)
-        if not resonant:
-            decays = _is_single_level(weights) and not self._in_given_frame
-            return Estimate(orders, partials, margins, decays)
-        gap = Estimate(orders, partials, margins)
+        decays = _is_single_level(weights) and not self._in_given_frame
+        return Estimate(tuple(stages(self._order)), partials, self.margins(weights, levels), decays)
+
+    def of_resonance(
+        self, levels: Mapping[Quanta, AssessedLevel], frequency: np.ndarray, slope: np.ndarray
+    ) -> Estimate:
+        """The frequency at which a tone bridges the gap between two levels, with the error that the gap gives it.
+
+        A level's own error fears a resonance with any state too high to place. A resonance knows where its tone is, and
+        judges the near processes one by one, so that part is left to its caller.
+
+        Args:
+            levels: the two, by their Fock states.
+            frequency: by stage and point.
+            slope: how fast the gap closes as the frequency rises.
+        """
+        lower, upper = levels
+        weights = {upper: 1, lower: -1}
+        of_gap = self.margins(weights, levels)
+        of_gap.pop(estimates.UNPLACED_LEVELS, None)
+        position = Estimate(tuple(stages(self._order)), frequency, estimates.scaled_parts(of_gap, 1 / slope))
         most_in_a_mode = max(max(quanta) for quanta in weights)
-        return with_long_tail(gap) if most_in_a_mode > SHORT_TAIL else gap
+        return _with_long_tail(position) if most_in_a_mode > SHORT_TAIL else position

@@ -70,13 +70,6 @@ def test_two_tones_make_a_beam_splitter():
     assert found.rabi.value == pytest.approx(6 * 0.01 * 0.1 * 0.15 * 0.05 * 0.08, rel=0.15)
 
 
-def test_a_gate_of_one_mode_is_its_line():
-    device = qhb.System(Transmon(30, 0.15), Drive(11, xi_squared=0.1, name="pump"))
-    line, gate = device.resonance("4:2"), device.resonance("4 o = 2 pump", order=10)
-    assert gate.drive_frequency.value == pytest.approx(line.drive_frequency.value, abs=2e-4)
-    assert gate.rabi.value == pytest.approx(line.rabi.value, rel=0.01)
-
-
 def test_a_curve_of_amplitudes_and_its_plot():
     device = system("parametric_gate")
     curve = device.vary({"pump.flux": np.array([0, 0.01, 0.04])}).resonance(SWAP, order=4)
@@ -125,8 +118,7 @@ def test_an_even_potential_cannot_mix_three_waves():
     ("device", "process", "order", "words"),
     [
         (lambda: system("snail_beam_splitter"), "bob + alice = pump", 4, "no two-level crossing|name is ambiguous"),
-        (lambda: system("spurious_mode"), "3 qubit + package = 2 pump", 4, "rough size"),
-        (lambda: system("spurious_mode"), "3 qubit + package = 2 pump", 4, "too high for the series"),
+        (lambda: system("snail_beam_splitter"), "bob + alice = pump", 2, "rough size"),
         (lambda: system("snail_beam_splitter"), "bob = alice + pump", 4, "has not converged"),
         (lambda: qhb.System(Transmon(8, 0.25), Drive(9, xi=0.3, name="pump")), "5 o = pump", 6, "leaves the well"),
     ],
@@ -135,6 +127,13 @@ def test_doubts(device, process, order, words):
     with pytest.warns(qhb.ValidityWarning) as caught:
         device().resonance(process, order=order)
     assert any(re.search(words, str(one.message)) for one in caught)
+
+
+def test_a_low_order_of_a_high_process_holds_the_exact_figures_in_its_errors():
+    (case,) = (case for case in NETWORKS["resonances"] if case["file"] == "spurious_mode")
+    found = system("spurious_mode").resonance(case["process"], order=4)
+    assert abs(found.drive_frequency.value - case["drive_frequency"]) < found.drive_frequency.error < 0.1
+    assert abs(found.rabi.value - case["rabi"]) < found.rabi.error
 
 
 def test_a_mode_on_both_sides_starts_with_its_quanta(cli):

@@ -32,14 +32,12 @@ from qhb.predictions.resonance.line_set import LineSet
 from qhb.support import limits
 from qhb.uncertainty import series_tail
 
-LOW = 2
-"""The usual cut always serves a mode that a transition gives at most so many quanta."""
-CUT_REACH = 4
-"""The slow processes of the usual cut mix a level with those up to about so many quanta higher."""
-ALWAYS_SLOW = 0.4
+ALWAYS_SLOW = 1 / 3
 """A process that turns at less than this part of the mode's frequency is kept in any case."""
 CLOSE = 0.5
 """A process is near if the levels' detuning from it is below this part of its detuning in the harmonic frame."""
+CLOSE_ON_THE_WAY = 2 / 3
+"""The same for a step that lies on the way. Keeping it is safe, since it ends on a level below the upper one."""
 STRONG_MIXING = 0.3
 """The mixing angle from which a near process is worth keeping, though it does not lie on the way."""
 SCOUTING_ORDER = 8
@@ -94,11 +92,7 @@ class PumpProcesses:
     @classmethod
     def of(cls, expansion: Expansion, lines: LineSet, order: int) -> Self:
         """Those that can appear through an order. There are none if no line goes high in a well of finite depth."""
-        states = np.array([state for one in lines.transitions for state in (one.start, one.end)])
-        highest = states.max(axis=0)
-        reached = np.diag(highest + CUT_REACH)
-        high_modes = np.flatnonzero((highest > LOW) & well.is_high(expansion, reached).any(axis=-1))
-
+        high_modes = np.flatnonzero(lines.nears_the_top.any(axis=1))
         most_legs = order + 2
         counts = [(u, p) for u in range(1, most_legs + 1) for p in range(u - most_legs, most_legs - u + 1)]
         if are_even(expansion.mixers):
@@ -121,18 +115,7 @@ class PumpProcesses:
         far = levels[:, None] + directions[:, None, None] * gained
         return np.broadcast_to(levels[:, None], far.shape), far
 
-    def _turning(self, own_frequencies: np.ndarray, transition: Transition) -> np.ndarray:
-        """The frequency of each process in the frame in which the transition is static, by process and point.
-
-        The frequency of the process's own mode is moved so that the transition is exactly resonant.
-        """
-        label = np.array(transition.label)
-        of_process = self.labels[np.arange(len(self.modes)), self.modes]
-        of_transition = label[self.modes]
-        share = np.divide(of_process, of_transition, out=np.zeros(len(of_process)), where=of_transition != 0)
-        return self.labels @ own_frequencies - np.outer(share, label @ own_frequencies)
-
-    def near(self, levels: Levels, circuit: Expansion, transition: Transition) -> NearSteps:
+    def near(self, levels: Levels, circuit: Expansion, line: LineSet) -> NearSteps:
         """The steps from the two levels of one line.
 
         Args:
@@ -142,14 +125,17 @@ class PumpProcesses:
         K = levels.K
         modes = len(circuit.modes)
         own_frequencies = np.vstack([K.expansion.frequencies, circuit.own_frequencies[modes:]])
-        mode_frequency = K.expansion.frequencies[self.modes]
         harmonic = self.labels @ own_frequencies
-        turning = abs(self._turning(own_frequencies, transition))
 
+        # How fast each process turns in the frame in which the line's own process is static.
+        delta = line.detunings(own_frequencies)
+        turning = abs(harmonic - self.labels[:, :modes] @ delta)
+        mode_frequency = (K.expansion.frequencies - delta)[self.modes]
+        is_slow = turning < ALWAYS_SLOW * mode_frequency
+        is_judged = line.nears_the_top[self.modes]
+
+        ((transition, _),) = line.each()
         highest = np.maximum(transition.start, transition.end)
-        nears_the_top = (highest[:, None] > LOW) & well.is_high(circuit, np.diag(highest + CUT_REACH))
-        is_judged = nears_the_top[self.modes]
-        is_slow = np.minimum(turning, abs(harmonic)) < ALWAYS_SLOW * mode_frequency
 
         level, far = self.steps_from(transition)
         lower, upper = np.minimum(level, far), np.maximum(level, far)
@@ -161,11 +147,11 @@ class PumpProcesses:
         upper_level = upper[:, np.arange(len(self.modes)), self.modes][..., None]
         is_in_reach = upper_level <= np.maximum(last_level + 1, highest[self.modes, None])
         is_another_process = turning > EXACT * own_frequencies.max(axis=0)
-        is_near = is_judged & is_another_process & (turning <= mode_frequency) & (detuning <= CLOSE * turning)
-        is_near = is_near & exists[..., None] & is_in_reach
+        may_be_near = is_judged & is_another_process & (turning <= mode_frequency) & exists[..., None] & is_in_reach
 
         is_between = (far >= np.minimum(transition.start, transition.end)) & (far <= highest)
-        is_on_the_way = is_near & is_between.all(axis=-1)[..., None]
+        is_on_the_way = may_be_near & is_between.all(axis=-1)[..., None] & (detuning <= CLOSE_ON_THE_WAY * turning)
+        is_near = is_on_the_way | (may_be_near & (detuning <= CLOSE * turning))
         height = upper_level / np.maximum(last_level, 1)
         tail = series_tail.size(shifts)
         return NearSteps(is_judged, is_slow, np.where(is_near, detuning, np.inf), tail, height, is_on_the_way)
@@ -228,7 +214,7 @@ def _scouted_elements(
 
     wanted = is_near.any(axis=0)
     for_now = Exceptions(processes.labels, kept=wanted, dropped=np.zeros_like(wanted))
-    undriven = lines.undriven_start(start.with_amplitudes(circuit))
+    undriven = start.undriven(start.with_amplitudes(circuit), lines.mean_quanta)
     cut = slow_labels.cut_of(undriven.expansion, for_now)
     K = problem.shapes(min(order, SCOUTING_ORDER)).K(undriven, circuit.generic_frame, cut=cut)
     xi = np.zeros(K.xi.shape)

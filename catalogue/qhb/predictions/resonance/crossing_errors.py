@@ -13,6 +13,7 @@ from qhb.brute_force.solver import CLEAR_LABEL
 from qhb.circuits.expansion import Expansion
 from qhb.effective import well
 from qhb.effective.stages import stages
+from qhb.model.frames import legs
 from qhb.model.transition import Transition
 from qhb.output.numbers import somewhere
 from qhb.predictions.resonance.coexisting import Neighbourhood
@@ -23,8 +24,6 @@ from qhb.uncertainty.estimates import Estimate
 
 MISPLACED = 0.15
 """What misplaces the upper level by this part of the mode's frequency also changes the coupling by its own size."""
-FEW_TERMS = 0.1
-"""The least relative error of a coupling that has only one correction, which may be small by accident."""
 ROUGH_POSITION = 0.03
 """The position has not converged if the gap between the levels is uncertain by this part of a mode's frequency."""
 ROUGH_STRENGTH = 0.5
@@ -43,7 +42,7 @@ class MeetingErrors:
 
     Attributes:
         expansion: the bare circuit, with the tuned tone at the resonance.
-        lower, upper: the line's two levels. The errors of both eigenstates are on the upper one.
+        lower, upper: the line's two levels.
         power: the |ξ|² of the tuned tone.
     """
 
@@ -61,45 +60,53 @@ class MeetingErrors:
         return abs(self.meeting.coupling[-1])
 
     @property
-    def _crowding(self) -> np.ndarray:
-        """How far the line mixes with the nearest third level: its strength over their distance, but at most 1."""
-        return np.minimum(1, self._strength / (self.meeting.distance_to_next + well.TINY))
+    def _at_edge(self) -> np.ndarray:
+        """The weight of the two levels on states that the series places poorly, or that the basis leaves out."""
+        return self.lower.at_edge + self.upper.at_edge
 
     @property
     def _mode_frequency(self) -> np.ndarray:
         """That of the most nonlinear mode, which is the first."""
         return self.expansion.frequencies[0]
 
+    @property
+    def _has_corrections(self) -> bool:
+        """Whether the coupling has two corrections or more. Their ratio then says how fast its series decays."""
+        leading_order = legs(self.transition.label) - 2
+        return self.order >= leading_order + 4
+
     def _shift_by_near_processes(self) -> np.ndarray:
         """How far other processes may move the gap. A step of coupling V and mixing angle θ moves it by θ V."""
         steps = self.neighbourhood.mixing_angles(self.power) * self.neighbourhood.couplings(self.power)
         # K itself changes with the tone's frequency ω, which moves the narrowest gap by about 2 Ω² / ω.
         pull = 2 * self._strength**2 / self.meeting.frequency[-1]
-        return steps.sum(axis=(0, 1)) + self.meeting.slope * pull
+        # A third level that mixes with the pair leaves the narrowest gap loosely defined.
+        blur = self._strength * self.meeting.crowding**2
+        return steps.sum(axis=(0, 1)) + blur + self.meeting.slope * pull
 
     @cached_property
     def position(self) -> Estimate:
         """The tone's frequency at the resonance."""
-        start, end = self.transition.start, self.transition.end
-        of_gap = Budget(self.expansion, self.order).margins({end: 1, start: -1}, {start: self.lower, end: self.upper})
-        of_gap[estimates.NEAR_PROCESSES] = self._shift_by_near_processes()
-        margins = estimates.scaled_parts(of_gap, 1 / self.meeting.slope)
-        position = Estimate(tuple(stages(self.order)), self.meeting.frequency, margins)
-        return budget.with_long_tail(position) if max(*start, *end) > budget.SHORT_TAIL else position
+        levels = {self.transition.start: self.lower, self.transition.end: self.upper}
+        slope = self.meeting.slope
+        position = Budget(self.expansion, self.order).of_resonance(levels, self.meeting.frequency, slope)
+        return estimates.widened(position, {estimates.NEAR_PROCESSES: self._shift_by_near_processes() / slope})
 
     @property
     def mixing_margins(self) -> dict[str, np.ndarray]:
         """What mixing with other levels may take from the coupling. A mixing angle θ takes the part θ² / 2."""
         by_steps = (self.neighbourhood.mixing_angles(self.power) ** 2).sum(axis=(0, 1)) / 2
         return {
-            estimates.BASIS_TRUNCATION: self._strength * self.upper.at_edge,
-            estimates.NEAR_PROCESSES: self._strength * (by_steps + self._crowding**2),
+            estimates.BASIS_TRUNCATION: self._strength * self._at_edge,
+            estimates.NEAR_PROCESSES: self._strength * (by_steps + self.meeting.crowding**2),
         }
 
     @cached_property
     def coupling(self) -> Estimate:
         """The Rabi strength with its sign."""
-        coupling = Estimate(tuple(stages(self.order)), self.meeting.coupling, self.mixing_margins)
+        coupling = Estimate(
+            tuple(stages(self.order)), self.meeting.coupling, self.mixing_margins, decays=self._has_corrections
+        )
         per_misplacement = self._strength * self.meeting.slope / (MISPLACED * self._mode_frequency)
         return estimates.widened(coupling, estimates.scaled_parts(self.position.error_parts, per_misplacement))
 
@@ -133,11 +140,11 @@ class MeetingErrors:
         if is_rough.any():
             yield f"order {self.order} gives only the rough size of its strength{somewhere(is_rough)}{CHECK}"
 
-        on_high_levels = (self.upper.at_edge > ON_HIGH_LEVELS) & found
+        on_high_levels = (self._at_edge > ON_HIGH_LEVELS) & found
         if on_high_levels.any():
             yield f"its levels mix with others too high for the series to place{somewhere(on_high_levels)}{CHECK}"
 
-        is_crowded = (self._crowding > CROWDED) & found
+        is_crowded = (self.meeting.crowding > CROWDED) & found
         if is_crowded.any():
             yield (
                 f"its strength rivals the distance to a third level{somewhere(is_crowded)},"

@@ -12,6 +12,7 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import basis, subspace
+from qhb.dressed.basis_growth import TINY
 from qhb.dressed.levels import DressedLevel, Levels
 from qhb.dressed.subspace import Subspace
 from qhb.effective import slow_labels, start, sweeps
@@ -54,7 +55,7 @@ class Meeting(NamedTuple):
         coupling: half of that gap, with its sign, by stage.
         slope: how fast the gap closes as the frequency rises. It is about the number of photons.
         purity: the least weight that the pair of eigenstates has on the two levels.
-        distance_to_next: from the pair to the nearest third level that mixes with it.
+        crowding: the strength over the distance to the nearest third level that mixes with the pair, but at most 1.
         basis_quanta: whether the dressed basis has a state with 0, 1, 2, … quanta.
         found: whether the search has reached the resonance of these two levels.
     """
@@ -63,7 +64,7 @@ class Meeting(NamedTuple):
     coupling: np.ndarray
     slope: np.ndarray
     purity: np.ndarray
-    distance_to_next: np.ndarray
+    crowding: np.ndarray
     basis_quanta: np.ndarray
     found: np.ndarray
 
@@ -79,7 +80,7 @@ class Findings(NamedTuple):
 
     Attributes:
         meeting: under the one key None.
-        pair: the two levels of the line, as "start" and "end". The errors of both eigenstates are put on the end.
+        pair: the two levels of the line, as "start" and "end".
         driven, undriven: the watched levels by their Fock states, at the resonance and without the drives.
         rates: by the other starting states.
     """
@@ -93,6 +94,11 @@ class Findings(NamedTuple):
 
 def _seeds(K: Effective, transition: Transition) -> list[basis.State]:
     return [basis.state_of(K, transition.start), basis.end_of(K, transition)]
+
+
+def _crowding(pair: Subspace, strength: np.ndarray) -> np.ndarray:
+    """How far a line mixes with the nearest third level: its strength over their distance, but at most 1."""
+    return np.minimum(1, strength / (pair.distance_to_next() + TINY))
 
 
 def _first_pair(K: Effective, transition: Transition, lines: LineSet) -> Subspace:
@@ -190,7 +196,8 @@ class _Walk:
         circuit = start.with_amplitudes(lines.retuned(self._expansion.at(points), frequency))
         driven = start.driven(lines.undriven_start(circuit), self._plan.frame)
         cut = slow_labels.cut_of(driven.expansion, lines.exceptions)
-        K = self._search.shapes.K(driven, self._plan.frame, quanta=self._plan.quanta, cut=cut)
+        delta = lines.detunings(driven.expansion.own_frequencies) if lines.nears_the_top.any() else None
+        K = self._search.shapes.K(driven, self._plan.frame, quanta=self._plan.quanta, cut=cut, delta=delta)
         return K.without_free_phases()
 
     def _offset(self, frequency: np.ndarray) -> np.ndarray:
@@ -208,24 +215,30 @@ class _Walk:
             else:
                 pair = _first_pair(own_K, transition, self._lines[points])
             self._pairs[transition] = pair
-            folded = pair.folded(self._lines.tone, every_stage=False)
-            self._offsets[points] = subspace.narrowest_gap(folded).offset[0]
+            self._offsets[points] = self._offset_of(pair, transition)
 
         self._tried = frequency
         return self._offsets.copy()
+
+    def _offset_of(self, pair: Subspace, transition: Transition) -> np.ndarray:
+        """How far the tone is from a pair's narrowest gap. It is zero as soon as a third level blurs that distance."""
+        (offset,), (coupling,) = subspace.narrowest_gap(pair.folded(self._lines.tone, every_stage=False))
+        strength = abs(coupling)
+        blur = strength * _crowding(pair, strength) ** 2
+        photons = abs(transition.photons[self._lines.tone])
+        return np.where(photons * abs(offset) < blur / 2, 0, offset)
 
     def _meeting(self, pair: Subspace, transition: Transition, root: roots.Root) -> Meeting:
         """The resonance through each stage, by one more step from where the search ended."""
         gap = subspace.narrowest_gap(pair.folded(self._lines.tone))
         coupling = subspace.in_phase_with(gap.coupling, gap.coupling[-1])
         has_quanta = np.isin(np.arange(limits.LEVELS), pair.dressed.quanta.sum(axis=1))
-        purity = pair.purity
         return Meeting(
             frequency=root.x - gap.offset / root.slope,
             coupling=np.where(abs(coupling) > ROUNDING * root.x, coupling, 0),
             slope=abs(transition.photons[self._lines.tone] * root.slope),
-            purity=purity,
-            distance_to_next=pair.distance_to_next(),
+            purity=pair.purity,
+            crowding=_crowding(pair, abs(coupling[-1])),
             basis_quanta=np.repeat(has_quanta[:, None], len(root.x), axis=1),
             found=root.found & (pair.likeness > LEAST_PURITY),
         )
@@ -245,8 +258,8 @@ class _Walk:
         meeting = self._meeting(pair, transition, root)
 
         no_shift = np.zeros(meeting.frequency.shape)
-        lower = DressedLevel(transition.start, no_shift, meeting.purity)
-        upper = DressedLevel(transition.end, no_shift, meeting.purity, pair.states)
+        lower = DressedLevel(transition.start, no_shift, meeting.purity, [pair.dressed_seed(0)])
+        upper = DressedLevel(transition.end, no_shift, meeting.purity, [pair.dressed_seed(1)])
         assessed = {"start": budget.assess(levels, lower), "end": budget.assess(levels, upper)}
 
         driven, undriven = {}, {}

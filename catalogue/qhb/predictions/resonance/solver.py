@@ -201,7 +201,7 @@ def find_all(
 
     points = problem.expansion.points
     expansion = problem.canonical.at(np.tile(np.arange(points), len(listed)))
-    lines, neighbourhood = weak_drive.survey(problem, expansion, LineSet.of(canonical, points, tone), order)
+    lines, neighbourhood = weak_drive.survey(problem, expansion, LineSet.of(canonical, problem.canonical, tone), order)
 
     pump = Pump(problem, expansion, lines, order)
     watched = pump.states_of_f01(tone) if with_stark_shift else ()

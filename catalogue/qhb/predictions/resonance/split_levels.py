@@ -40,4 +40,4 @@ def centre(levels: Levels, quanta: Quanta, label: Label, tone: int) -> DressedLe
     is_resonant = abs(gaps[-1]) <= width
     pushes = np.copysign(np.hypot(gaps / 2, couplings), gaps) - gaps / 2
     shifts = own_energy + np.where(is_resonant, 0, pushes).sum(axis=-1)
-    return DressedLevel(quanta, levels.from_bare(quanta, shifts), subspace.purity, subspace.states)
+    return DressedLevel(quanta, levels.from_bare(quanta, shifts), subspace.purity, [subspace.dressed_seed(0)])

@@ -8,6 +8,7 @@ from qhb.effective import evaluation, well
 from qhb.effective.problem import Problem
 from qhb.model import operators
 from qhb.model.frames import Frame, Label, legs
+from qhb.model.mixers import are_even
 from qhb.model.processes import ratio
 from qhb.model.transition import Quanta, Transition
 from qhb.support import limits
@@ -132,6 +133,11 @@ def leading_order(problem: Problem, transition: Transition) -> int:
     """The order at which the coupling first appears. A process that the mixers cannot make at all is refused."""
     if legs(transition.label) == 2:
         return 1  # the linear drive itself
+    if legs(transition.label) % 2 and are_even(problem.expansion.mixers):
+        raise InputError(
+            f"the potential is even, so it cannot make {name_of(problem.generic, transition.label)}, which has"
+            f" {legs(transition.label)} legs; bias it with a flux, or add a photon of the pump"
+        )
     model = evaluation.model_in(problem.generic, problem.expansion)
     return model.leading_order(operators.of_label(problem.generic, transition.label))
 

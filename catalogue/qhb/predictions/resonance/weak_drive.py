@@ -7,7 +7,7 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed.levels import Levels
-from qhb.effective import slow_labels, sweeps
+from qhb.effective import slow_labels, start, sweeps
 from qhb.effective.evaluation import Shapes
 from qhb.effective.problem import Problem
 from qhb.engine.floating.model import Exceptions
@@ -43,7 +43,7 @@ class _WeakDriveJob:
     processes: PumpProcesses
 
     def __call__(self, expansion: Expansion, lines: LineSet) -> sweeps.Parts[tuple[_Frequency, NearSteps]]:
-        still = lines.undriven_start(expansion.undriven())
+        still = start.undriven(expansion.undriven(), lines.mean_quanta)
         generic = still.expansion.generic_frame
         found = []
         for plan in slow_labels.plans(still.expansion, generic, self.shapes.order, lines.most_quanta):
@@ -56,7 +56,8 @@ class _WeakDriveJob:
                 levels = Levels(K.at(within))
                 circuit = expansion.at(points)
                 weak = _resonant_frequency(levels, circuit, transition, lines.tone)
-                steps = self.processes.near(levels, lines[points].retuned(circuit, weak), transition)
+                line = lines[points]
+                steps = self.processes.near(levels, line.retuned(circuit, weak), line)
                 found.append((points, (_Frequency(weak), steps)))
         return found
 
