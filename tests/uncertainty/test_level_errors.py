@@ -1,8 +1,5 @@
 """A level's error bar holds the truth, or there is a warning: on circuits where one part of the bar decides."""
 
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
 import qhb
@@ -11,11 +8,6 @@ from helpers import exact_levels
 from independent_numerics import expand
 from level_checks import compared, driven
 from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
-from qhb.dressed import basis
-from qhb.dressed.levels import DressedLevel, Levels
-from qhb.dressed.subspace import Subspace
-from qhb.predictions import frame_choice
-from qhb.uncertainty import budget
 from qhb.uncertainty.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")

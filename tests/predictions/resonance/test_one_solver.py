@@ -42,12 +42,13 @@ def test_lines_that_are_found_together_equal_those_found_alone():
 
 
 def test_a_point_of_a_sweep_equals_that_point_alone():
+    """The points of a sweep share a basis, so they agree to a small part of their errors and not to rounding."""
     powers = [0.05, 0.2, 0.4]
     swept = system("transmon").vary(xi_squared=powers).resonance("6:4", order=12)
     for point, power in enumerate(powers):
         alone = system("transmon").vary(xi_squared=power).resonance("6:4", order=12)
-        assert swept.drive_frequency.value[point] == pytest.approx(alone.drive_frequency.value, abs=1e-6)
-        assert swept.rabi.value[point] == pytest.approx(alone.rabi.value, rel=1e-3)
+        assert swept.drive_frequency.value[point] == pytest.approx(alone.drive_frequency.value, abs=alone.drive_frequency.error / 20)
+        assert swept.rabi.value[point] == pytest.approx(alone.rabi.value, abs=alone.rabi.error / 20)
 
 
 @pytest.mark.parametrize(("options", "columns"), [("", 3), ("--floquet", 4)])
@@ -58,10 +59,11 @@ def test_the_columns_do_not_depend_on_whether_the_line_is_rough(cli, options, co
 
 
 def test_the_stark_shift_at_a_resonance_is_that_of_exact_floquet_theory():
-    """The exact levels are taken 20 MHz from the resonance, where the ground level is not split."""
+    """The exact levels are taken 20 MHz to either side of the resonance, where the ground level is not split."""
     device = system("transmon").vary(xi_squared=0.2)
     found = device.resonance("5:3", order=12)
-    beside = device.vary(drive_frequency=found.drive_frequency.value + 0.02).floquet(levels=2).levels[1].energy
+    sides = [device.vary(drive_frequency=found.drive_frequency.value + step) for step in (-0.02, 0.02)]
+    beside = np.mean([side.floquet(levels=2).levels[1].energy for side in sides])
     undriven = device.vary(xi=0).floquet(levels=2).levels[1].energy
     shift = found.under_drive["stark_shift"]
     assert shift.value == pytest.approx(beside - undriven, abs=5e-5)

@@ -34,10 +34,8 @@ from qhb.uncertainty import series_tail
 
 ALWAYS_SLOW = 1 / 3
 """A process that turns at less than this part of the mode's frequency is kept in any case."""
-CLOSE = 0.5
+CLOSE = 0.55
 """A process is near if the levels' detuning from it is below this part of its detuning in the harmonic frame."""
-CLOSE_ON_THE_WAY = 2 / 3
-"""The same for a step that lies on the way. Keeping it is safe, since it ends on a level below the upper one."""
 STRONG_MIXING = 0.3
 """The mixing angle from which a near process is worth keeping, though it does not lie on the way."""
 SCOUTING_ORDER = 8
@@ -148,10 +146,10 @@ class PumpProcesses:
         is_in_reach = upper_level <= np.maximum(last_level + 1, highest[self.modes, None])
         is_another_process = turning > EXACT * own_frequencies.max(axis=0)
         may_be_near = is_judged & is_another_process & (turning <= mode_frequency) & exists[..., None] & is_in_reach
+        is_near = may_be_near & (detuning <= CLOSE * turning)
 
         is_between = (far >= np.minimum(transition.start, transition.end)) & (far <= highest)
-        is_on_the_way = may_be_near & is_between.all(axis=-1)[..., None] & (detuning <= CLOSE_ON_THE_WAY * turning)
-        is_near = is_on_the_way | (may_be_near & (detuning <= CLOSE * turning))
+        is_on_the_way = is_near & is_between.all(axis=-1)[..., None]
         height = upper_level / np.maximum(last_level, 1)
         tail = series_tail.size(shifts)
         return NearSteps(is_judged, is_slow, np.where(is_near, detuning, np.inf), tail, height, is_on_the_way)

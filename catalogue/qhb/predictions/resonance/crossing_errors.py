@@ -18,7 +18,7 @@ from qhb.model.transition import Transition
 from qhb.output.numbers import somewhere
 from qhb.predictions.resonance.coexisting import Neighbourhood
 from qhb.predictions.resonance.search import Meeting
-from qhb.uncertainty import budget, estimates, series_tail
+from qhb.uncertainty import estimates, series_tail
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
 

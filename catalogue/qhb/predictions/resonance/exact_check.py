@@ -20,7 +20,7 @@ UNNOTICED = 2e-5
 """A further miss of this part of the figure is allowed, since nobody would notice it."""
 
 
-class Checked(NamedTuple):
+class CheckedResonance(NamedTuple):
     """The exact anticrossing, if it was computed, and all the doubts about the resonance that then remain."""
 
     exact: Anticrossing | None
@@ -60,10 +60,10 @@ def _is_worth_it(expansion: Expansion, crossing: Crossing, doubts: list[str]) ->
     return is_needed and methods.effort(expansion, crossing.transition) is methods.Effort.QUICK
 
 
-def checked(expansion: Expansion, crossing: Crossing, doubts: list[str], *, asked: bool, in_frequency: bool) -> Checked:
+def checked(expansion: Expansion, crossing: Crossing, doubts: list[str], *, asked: bool, in_frequency: bool) -> CheckedResonance:
     """Compute the exact anticrossing if it was asked for or is worth it. If it fails unasked, nothing is lost."""
     if not asked and not _is_worth_it(expansion, crossing, doubts):
-        return Checked(None, doubts)
+        return CheckedResonance(None, doubts)
 
     methods.check_one_drive(expansion)
     start = as_predicted(expansion, float(crossing.frequency), float(crossing.power), in_frequency=in_frequency)
@@ -73,5 +73,5 @@ def checked(expansion: Expansion, crossing: Crossing, doubts: list[str], *, aske
     except InputError as error:
         if asked:
             raise
-        return Checked(None, [*without_advice, f"no exact check: {error}"] if doubts else [])
-    return Checked(exact, without_advice + exact.doubts + _disagreement(crossing, exact))
+        return CheckedResonance(None, [*without_advice, f"no exact check: {error}"] if doubts else [])
+    return CheckedResonance(exact, without_advice + exact.doubts + _disagreement(crossing, exact))
