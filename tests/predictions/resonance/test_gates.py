@@ -193,8 +193,7 @@ def test_a_gate_to_a_high_level_allows_for_its_long_tail():
     assert abs(found.drive_frequency.value - found.floquet.drive_frequency) < found.drive_frequency.error / 2
 
 
-def test_a_level_that_the_gate_splits_counts_at_its_centre(monkeypatch):
-    monkeypatch.setattr("qhb.predictions.resonance.split_levels.SPLIT", -1)
+def test_a_level_that_the_gate_splits_counts_at_its_centre():
     found = system("parametric_gate").resonance(SWAP, order=4)
     shifts = found.under_drive["stark_shift_q1"].value - found.under_drive["stark_shift_q2"].value
     still = qhb.System(system("parametric_gate").circuit).spectrum(order=4)

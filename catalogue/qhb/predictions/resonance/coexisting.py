@@ -32,10 +32,13 @@ from qhb.predictions.resonance.line_set import LineSet
 from qhb.support import limits
 from qhb.uncertainty import series_tail
 
-ALWAYS_SLOW = 1 / 3
-"""A process that turns at less than this part of the mode's frequency is kept in any case."""
-CLOSE = 0.55
-"""A process is near if the levels' detuning from it is below this part of its detuning in the harmonic frame."""
+ALWAYS_SLOW = 0.27
+"""A process that turns at less than this part of the mode's frequency is kept in any case.
+
+In the frame of a line every process turns at a simple fraction of that frequency, and this limit lies between them.
+"""
+CLOSE = 0.5
+"""A process is near if its detuning between the levels is slow, or below this part of its detuning in the frame."""
 STRONG_MIXING = 0.3
 """The mixing angle from which a near process is worth keeping, though it does not lie on the way."""
 SCOUTING_ORDER = 8
@@ -146,7 +149,7 @@ class PumpProcesses:
         is_in_reach = upper_level <= np.maximum(last_level + 1, highest[self.modes, None])
         is_another_process = turning > EXACT * own_frequencies.max(axis=0)
         may_be_near = is_judged & is_another_process & (turning <= mode_frequency) & exists[..., None] & is_in_reach
-        is_near = may_be_near & (detuning <= CLOSE * turning)
+        is_near = may_be_near & (detuning <= np.maximum(CLOSE * turning, ALWAYS_SLOW * mode_frequency))
 
         is_between = (far >= np.minimum(transition.start, transition.end)) & (far <= highest)
         is_on_the_way = is_near & is_between.all(axis=-1)[..., None]

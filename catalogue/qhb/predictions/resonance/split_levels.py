@@ -11,9 +11,7 @@ from qhb.model.transition import Quanta, Transition
 FOR_A_SHIFT = 2e-3
 """The amplitude from which a state joins the basis of a shift. A weak coupling needs a finer basis than this."""
 TOGETHER = 2e-3
-"""Two states that the process joins are resonant if they lie within this part of the slowest mode's frequency."""
-SPLIT = 5
-"""They are also resonant if they lie within so many times their coupling."""
+"""Two states are resonant if their gap is within their coupling, or within this part of the slowest frequency."""
 
 
 def centre(levels: Levels, quanta: Quanta, label: Label, tone: int) -> DressedLevel:
@@ -36,7 +34,7 @@ def centre(levels: Levels, quanta: Quanta, label: Label, tone: int) -> DressedLe
     couplings = abs(H[..., 0, 1:])
 
     slowest = K.expansion.frequencies.min(axis=0)
-    width = np.maximum(SPLIT * couplings[-1], TOGETHER * slowest[:, None])
+    width = np.maximum(couplings[-1], TOGETHER * slowest[:, None])
     is_resonant = abs(gaps[-1]) <= width
     pushes = np.copysign(np.hypot(gaps / 2, couplings), gaps) - gaps / 2
     shifts = own_energy + np.where(is_resonant, 0, pushes).sum(axis=-1)
