@@ -65,7 +65,10 @@ class Subspace:
         self._size = len(seeds)
         self._followed: np.ndarray | None = None if like is None else like.vectors
         table = None if like is None else like.dressed.table
-        self.dressed, self._eigensystem, self.states = levels.grown(seeds, self._pick, table, small)
+        grown = levels.grown(seeds, self._pick, table, small)
+        self.dressed: DressedBasis = grown.basis
+        self.states = grown.states
+        self._eigensystem = grown.eigensystem
         self._followed = self.vectors
 
     @property
@@ -135,10 +138,9 @@ class Subspace:
         all the states that are no seeds.
         """
         shares = self._onto_seeds(self.vectors)[:, seed].conj().T
-        parts = list(zip(shares, self.states, strict=True))
-        energy = sum(abs(share) ** 2 * state.energy for share, state in parts)
-        vector = sum(share * state.vector for share, state in parts)
-        links = sum(share * state.border.links for share, state in parts)
+        energy = np.einsum("ep,ep->p", abs(shares) ** 2, [state.energy for state in self.states])
+        vector = np.einsum("ep,esp->sp", shares, [state.vector for state in self.states])
+        links = np.einsum("ep,esp->sp", shares, [state.border.links for state in self.states])
 
         first = self.states[0]
         border = first.border._replace(links=links, gaps=first.border.gaps + (energy - first.energy))

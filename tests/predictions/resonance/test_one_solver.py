@@ -47,7 +47,9 @@ def test_a_point_of_a_sweep_equals_that_point_alone():
     swept = system("transmon").vary(xi_squared=powers).resonance("6:4", order=12)
     for point, power in enumerate(powers):
         alone = system("transmon").vary(xi_squared=power).resonance("6:4", order=12)
-        assert swept.drive_frequency.value[point] == pytest.approx(alone.drive_frequency.value, abs=alone.drive_frequency.error / 20)
+        assert swept.drive_frequency.value[point] == pytest.approx(
+            alone.drive_frequency.value, abs=alone.drive_frequency.error / 20
+        )
         assert swept.rabi.value[point] == pytest.approx(alone.rabi.value, abs=alone.rabi.error / 20)
 
 

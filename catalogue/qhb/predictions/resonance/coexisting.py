@@ -152,7 +152,7 @@ class PumpProcesses:
         is_near = may_be_near & (detuning <= np.maximum(CLOSE * turning, ALWAYS_SLOW * mode_frequency))
 
         is_between = (far >= np.minimum(transition.start, transition.end)) & (far <= highest)
-        is_on_the_way = is_near & is_between.all(axis=-1)[..., None]
+        is_on_the_way = is_near & np.all(is_between, axis=-1, keepdims=True)
         height = upper_level / np.maximum(last_level, 1)
         tail = series_tail.size(shifts)
         return NearSteps(is_judged, is_slow, np.where(is_near, detuning, np.inf), tail, height, is_on_the_way)
@@ -213,7 +213,7 @@ def _scouted_elements(
     if not is_near.any():
         return elements
 
-    wanted = is_near.any(axis=0)
+    wanted = np.asarray(is_near.any(axis=0))
     for_now = Exceptions(processes.labels, kept=wanted, dropped=np.zeros_like(wanted))
     undriven = start.undriven(start.with_amplitudes(circuit), lines.mean_quanta)
     cut = slow_labels.cut_of(undriven.expansion, for_now)

@@ -60,7 +60,9 @@ def _is_worth_it(expansion: Expansion, crossing: Crossing, doubts: list[str]) ->
     return is_needed and methods.effort(expansion, crossing.transition) is methods.Effort.QUICK
 
 
-def checked(expansion: Expansion, crossing: Crossing, doubts: list[str], *, asked: bool, in_frequency: bool) -> CheckedResonance:
+def checked(
+    expansion: Expansion, crossing: Crossing, doubts: list[str], *, asked: bool, in_frequency: bool
+) -> CheckedResonance:
     """Compute the exact anticrossing if it was asked for or is worth it. If it fails unasked, nothing is lost."""
     if not asked and not _is_worth_it(expansion, crossing, doubts):
         return CheckedResonance(None, doubts)

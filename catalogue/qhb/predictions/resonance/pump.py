@@ -62,8 +62,8 @@ class Pump:
 
         whole = Findings({}, {}, {}, {}, {})
         for points, part in sweeps.run(self.problem, self.expansion, cost, job, self.lines, first):
-            for of_whole, of_part in zip(whole, part, strict=True):
-                sweeps.put(of_whole, of_part, points, self.expansion.points)
+            for name in Findings._fields:
+                sweeps.put(getattr(whole, name), getattr(part, name), points, self.expansion.points)
         return whole
 
     def search(self, first: np.ndarray | None = None, watched: Sequence[Quanta] = ()) -> Findings:
