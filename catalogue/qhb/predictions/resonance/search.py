@@ -69,7 +69,7 @@ class Meeting(NamedTuple):
     found: np.ndarray
 
 
-class Rate(NamedTuple):
+class StateRate(NamedTuple):
     """The coupling of the process from another starting state, with its sign, by stage and point."""
 
     coupling: np.ndarray
@@ -89,7 +89,7 @@ class Findings(NamedTuple):
     pair: dict[str, AssessedLevel]
     driven: dict[Quanta, AssessedLevel]
     undriven: dict[Quanta, AssessedLevel]
-    rates: dict[Quanta, Rate]
+    rates: dict[Quanta, StateRate]
 
 
 def _seeds(K: Effective, transition: Transition) -> list[basis.State]:
@@ -243,14 +243,14 @@ class _Walk:
             found=root.found & (pair.likeness > LEAST_PURITY),
         )
 
-    def _rates(self, levels: Levels, transition: Transition) -> dict[Quanta, Rate]:
+    def _rates(self, levels: Levels, transition: Transition) -> dict[Quanta, StateRate]:
         """The coupling from each of the other starting states, with its sign counted from that of the first of them."""
         couplings = {}
         for first in self._search.other_starts:
             pair = Subspace(levels, _seeds(levels.K, transition._replace(start=first)))
             couplings[first] = subspace.narrowest_gap(pair.folded(self._lines.tone)).coupling
         reference = next(iter(couplings.values()), np.zeros(1))[-1]
-        return {first: Rate(subspace.in_phase_with(coupling, reference)) for first, coupling in couplings.items()}
+        return {first: StateRate(subspace.in_phase_with(coupling, reference)) for first, coupling in couplings.items()}
 
     def _findings(self, transition: Transition, root: roots.Root) -> Findings:
         pair = self._pairs[transition]
