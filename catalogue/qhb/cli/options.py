@@ -37,6 +37,7 @@ class Format(StrEnum):
     json = "json"
     latex = "latex"
     csv = "csv"
+    full_csv = "full-csv"
 
 
 SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".tex": Format.latex}

@@ -23,6 +23,11 @@ def table_of(columns: Mapping[str, ArrayLike]) -> Table:
     return list(columns), list(zip(*(plain(array.ravel()) for array in arrays), strict=True))
 
 
+def points_of(mask: ArrayLike) -> list[int]:
+    """The points of a sweep where `mask` holds, as a `Doubt` takes them."""
+    return np.flatnonzero(mask).tolist()
+
+
 def somewhere(mask: ArrayLike) -> str:
     """Words to add to a message that concerns the points of a sweep where `mask` holds. A single point needs none.
 

@@ -1,8 +1,8 @@
-"""The four printed forms that every result has."""
+"""The printed forms that every result has."""
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -44,11 +44,27 @@ class Result(ABC):
     def _latex(self) -> str:
         return tables.tabular(self._readable())
 
+    def _annotations(self) -> Sequence[tuple[str, Sequence[str]]]:
+        """The method and the doubts of each row of the table. By default all rows have those of the whole result."""
+        _, rows = self._table()
+        return [(getattr(self, "method", "series"), getattr(self, "warnings", ()))] * len(rows)
+
+    def _annotated_table(self) -> Table:
+        """The table for CSV, with a column for the method of each row if it has none, and one for its doubts."""
+        header, rows = self._table()
+        added = ("doubts",) if "method" in header else ("method", "doubts")
+        annotated = []
+        for row, (method, doubts) in zip(rows, self._annotations(), strict=True):
+            cells = {"method": method, "doubts": " | ".join(doubts)}
+            annotated.append((*row, *(cells[name] for name in added)))
+        return (*header, *added), annotated
+
     def format(self, form: str = "text") -> str:
         """The result as a string.
 
         Args:
-            form: ``"text"``, ``"json"``, ``"latex"`` or ``"csv"``.
+            form: ``"text"``, ``"json"``, ``"latex"`` or ``"csv"``; or ``"full-csv"``, which adds
+                the method and the doubts of each row.
 
         >>> print(qhb.Catalogue().term(qhb.Oscillator("2:1"), "2:1").format("csv"))
         operator,order,coefficient
@@ -63,7 +79,9 @@ class Result(ABC):
                 return f"% {self._title()}\n{self._latex()}"
             case "csv":
                 return tables.comma_separated(self._table())
-        raise InputError(f"there is no format {quoted(form)}; choose text, json, latex or csv")
+            case "full-csv":
+                return tables.comma_separated(self._annotated_table())
+        raise InputError(f"there is no format {quoted(form)}; choose text, json, latex, csv or full-csv")
 
     def __repr__(self) -> str:
         return self._text_with_doubts()

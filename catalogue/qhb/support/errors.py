@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from importlib import import_module
 from types import ModuleType
 
+from qhb.support.doubts import Doubt, reworded
 from qhb_builder.errors import CatalogueError, InputError, LimitError, QhbError, quoted
 from qhb_builder.remedies import spelt
 
@@ -45,11 +46,11 @@ def _depth_of_the_caller() -> int:
     return depth
 
 
-def announce(reasons: Iterable[str]) -> tuple[str, ...]:
+def announce(reasons: Iterable[str]) -> tuple[Doubt, ...]:
     """Raise a `ValidityWarning` for each distinct reason, and return those reasons for the result to carry."""
-    distinct = tuple(dict.fromkeys(map(spelt, reasons)))
+    distinct = tuple(dict.fromkeys(reworded(reason, spelt(reason)) for reason in reasons))
     for reason in distinct:
-        warnings.warn(reason, ValidityWarning, stacklevel=_depth_of_the_caller())
+        warnings.warn(str(reason), ValidityWarning, stacklevel=_depth_of_the_caller())
     return distinct
 
 

@@ -15,12 +15,9 @@ from qhb.model.transition import Quanta
 from qhb.output.numbers import somewhere
 from qhb.support import limits
 from qhb.support.errors import LimitError
+from qhb.uncertainty.best_answer import DIAGONALIZATION, FLOQUET
 from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
 from qhb.uncertainty.figures import Figures
-
-FLOQUET = "exact Floquet"
-DIAGONALIZATION = "exact diagonalization"
-"""The names of the method, with drives and without."""
 
 
 class SplitLine(NamedTuple):
