@@ -167,7 +167,7 @@ def _diverges_at(series: Series, form: Form, bases: Bases) -> bool:
 
     near = coefficients_at(Fraction(1, 2**200))
     nearer = coefficients_at(Fraction(1, 2**400))
-    return any(abs(c) > 2**100 * abs(near.get(key, 0)) for key, c in nearer.items())
+    return any((c / 2**100) ** 2 > near.get(key, 0) ** 2 for key, c in nearer.items())
 
 
 def poles(series: Series, bases: Bases) -> list[Form]:

@@ -237,7 +237,7 @@ class LabSeries:
     @cached_property
     def _factors(self) -> dict[tuple[Factor, bool], PolyElement]:
         """The expansion of each factor of the series, by the factor and by whether it divides."""
-        occurrences = set()
+        occurrences: set[tuple[Factor, bool]] = set()
         for _, monomial in self.series.terms:
             occurrences.update((factor, power < 0) for factor, power in monomial)
 

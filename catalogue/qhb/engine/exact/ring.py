@@ -91,7 +91,7 @@ class Ring(Memo):
         symbols = chain(
             model.deltas.values(), model.epsilons.values(), mixers, model.lambdas.values(), model.etas.values()
         )
-        variables += filter(self._stays_variable, symbols)
+        variables += [symbol for symbol in symbols if self._stays_variable(symbol)]
         if model.imaginary_parts:
             variables.append(IMAGINARY_UNIT)
         return variables
