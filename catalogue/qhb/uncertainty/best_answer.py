@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from qhb.output.printing import Json
 from qhb.support import doubts
 from qhb.support.doubts import Doubt
 from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
+
+if TYPE_CHECKING:
+    from qhb.output.plots.spectra import PointMarks
 
 SERIES = "series"
 FLOQUET = "exact Floquet"
@@ -75,3 +79,10 @@ def doubtful_points(sweep: Sweep, warnings: Sequence[Doubt], figure: str | None 
         if doubt.concerns(figure=figure):
             is_doubtful[slice(None) if doubt.points is None else list(doubt.points)] = True
     return sweep.shaped(is_doubtful)
+
+
+def marks(sweep: Sweep, methods: np.ndarray, warnings: Sequence[Doubt], figure: str) -> "PointMarks":
+    """The points that the plot of a figure marks: those in doubt, and those at which brute force stands in."""
+    from qhb.output.plots.spectra import PointMarks
+
+    return PointMarks(doubtful_points(sweep, warnings, figure), methods != SERIES)

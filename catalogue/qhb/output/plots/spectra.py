@@ -17,6 +17,13 @@ MOST_NAMED = 15
 """More curves than this have no legend."""
 
 
+class PointMarks(NamedTuple):
+    """Which points of a curve are in doubt, and at which of them brute force stands in for the series."""
+
+    is_doubtful: np.ndarray
+    is_exact: np.ndarray
+
+
 class CurveByOrder(NamedTuple):
     """A quantity through each order along a sweep, and the error of the last."""
 
@@ -37,6 +44,17 @@ def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder) -> None:
         lw=2,
         label=f"order {curve.orders[-1]}" if curve.orders[1:] else "exact",
     )
+
+
+def _mark(ax: Axes, x: np.ndarray, values: np.ndarray, marks: Sequence[PointMarks]) -> None:
+    """Ring the exact points of some curves and cross the doubtful ones. `values` runs over the curves and points."""
+    is_exact = np.array([one.is_exact for one in marks])
+    is_doubtful = np.array([one.is_doubtful for one in marks])
+    every_x = np.broadcast_to(x, values.shape)
+    if is_exact.any():
+        ax.plot(every_x[is_exact], values[is_exact], "o", color="black", mfc="white", ms=6, label="exact numerics")
+    if is_doubtful.any():
+        ax.plot(every_x[is_doubtful], values[is_doubtful], "x", color="tab:red", ms=4, label="in doubt")
 
 
 def _make_logarithmic(ax: Axes, small: float, largest: float) -> None:
@@ -65,8 +83,15 @@ def _limit_to(ax: Axes, values: np.ndarray) -> None:
         ax.set_ylim(low - padding, high + padding)
 
 
-def by_order(x: np.ndarray, curves: Mapping[str, CurveByOrder], xlabel: str, quantity: str, ax: Axes | None) -> Figure:
-    """Curves in GHz, each with its error as a band."""
+def by_order(
+    x: np.ndarray,
+    curves: Mapping[str, CurveByOrder],
+    xlabel: str,
+    quantity: str,
+    ax: Axes | None,
+    marks: Sequence[PointMarks] = (),
+) -> Figure:
+    """Curves in GHz, each with its error as a band, and with its `marks` if these are given, one for each curve."""
     ax = style.axes(ax)
     values = np.array([curve.partials[-1] for curve in curves.values()])
     unit = readable.scale_of(abs(values).max())
@@ -78,6 +103,8 @@ def by_order(x: np.ndarray, curves: Mapping[str, CurveByOrder], xlabel: str, qua
         else:
             ax.plot(x, last, lw=1.6, label=name)
         ax.fill_between(x, last - error / scale, last + error / scale, color=ax.lines[-1].get_color(), alpha=0.2, lw=0)
+    if marks:
+        _mark(ax, x, values / scale, marks)
     _limit_to(ax, values / scale)
     if values.min() < 0 < values.max():
         ax.axhline(0, color="0.6", lw=0.6, zorder=0)
