@@ -3,18 +3,15 @@
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from qhb.brute_force import convergence, gaps, methods
-from qhb.brute_force.gaps import LEAST_SHARE, GapCentre, LevelPair
+from qhb.brute_force import convergence, gap_search, line_following, methods
+from qhb.brute_force.gap_search import DrivePath, both_levels, spelt
+from qhb.brute_force.gaps import GapCentre
 from qhb.brute_force.solver import CLEAR_LABEL, FloquetSolver
 from qhb.circuits.expansion import Expansion
-from qhb.circuits.tones import Measure
-from qhb.model.transition import Quanta, Transition
+from qhb.model.transition import Transition
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import InputError
 
-ALIKE = 0.6
-"""Two anticrossings share a level alike if the lesser holds this part of what the greater does."""
 STEADY_GAP = 0.01
 """A gap is doubtful if it moves by more than this part of itself with a larger basis."""
 
@@ -36,7 +33,7 @@ class Anticrossing(NamedTuple):
     coupling: float
     error: float
     ambiguous: bool
-    doubts: list[str]
+    doubts: list[Doubt]
 
     @property
     def rabi(self) -> float:
@@ -44,63 +41,85 @@ class Anticrossing(NamedTuple):
         return abs(self.coupling)
 
 
-class _DrivePath(NamedTuple):
-    """The drives along which a transition is sought. They differ in x, which is the frequency or else |ξ|²."""
-
-    expansion: Expansion
-    transition: Transition
-    in_frequency: bool
-
-    @property
-    def frequency(self) -> float:
-        """The frequency of the drive that was given."""
-        return float(self.expansion.tones[0].frequency[0])
-
-    @property
-    def start(self) -> float:
-        """The x of the drive that was given."""
-        return self.frequency if self.in_frequency else float(self.expansion.xi_squared(0)[0])
-
-    def at(self, x: float) -> Expansion:
-        """The circuit with its drive at x. As its frequency moves, a drive keeps its strength in its own measure."""
-        (tone,) = self.expansion.tones
-        moved = tone.retuned(x) if self.in_frequency else tone.of_strength(Measure.XI_SQUARED, x)
-        return self.expansion.with_tone(0, moved)
-
-    def drive(self, x: float) -> tuple[float, float]:
-        """The frequency and the |ξ|² at x."""
-        if self.in_frequency:
-            return x, float(self.at(x).xi_squared(0)[0])
-        return self.frequency, x
+class _NotFound(InputError):
+    """No anticrossing near the start of a search holds the transition's two levels."""
 
 
 def find(expansion: Expansion, transition: Transition, in_frequency: bool = True) -> Anticrossing:
-    """The narrowest gap between a transition's two levels, sought from the expansion's own drive.
+    """The narrowest gap between a transition's two levels, with the expansion's own drive as a hint of its place.
+
+    If the hint leads to nothing, or to an anticrossing that is not clearly the transition's, the line is followed up
+    from a weak drive instead.
 
     Args:
         in_frequency: whether the drive's frequency is varied, or else its strength.
     """
+    path = _checked_path(expansion, transition, in_frequency)
+    try:
+        hinted = _near_start(path)
+    except _NotFound:
+        return followed(expansion, transition, in_frequency)
+    if not _has_its_photons(hinted, path):
+        return followed(expansion, transition, in_frequency)
+    if not hinted.ambiguous:
+        return hinted
+    try:
+        return followed(expansion, transition, in_frequency)
+    except InputError:
+        return hinted
+
+
+def followed(expansion: Expansion, transition: Transition, in_frequency: bool = True) -> Anticrossing:
+    """The narrowest gap between a transition's two levels, on the line that is followed up from a weak drive.
+
+    Args:
+        in_frequency: whether the drive's frequency is sought, or else its strength. The expansion's own value of the
+            one that is sought plays no part.
+    """
+    path = _checked_path(expansion, transition, in_frequency)
+    return _near_start(path.starting_at(line_following.place(path)))
+
+
+def _checked_path(expansion: Expansion, transition: Transition, in_frequency: bool) -> DrivePath:
+    """The drives along which to search, if the circuit and the process can have an anticrossing."""
     methods.check_one_drive(expansion)
     if min(*transition.start, *transition.end) < 0:
-        raise InputError(f"level {_spelt(transition.start)} lacks the quanta that this process takes; start higher")
+        raise InputError(f"level {spelt(transition.start)} lacks the quanta that this process takes; start higher")
     if not transition.photons[0] or transition.start == transition.end:
         raise InputError("an exact anticrossing needs a process that joins two levels by the drive; name another")
+    return DrivePath(expansion, transition, in_frequency)
 
-    path = _DrivePath(expansion, transition, in_frequency)
+
+def _has_its_photons(found: Anticrossing, path: DrivePath) -> bool:
+    """Whether an anticrossing takes the transition's number of photons.
+
+    The propagator knows quasienergies only up to whole photons, so the same two levels also meet with any other number.
+    The number is beyond doubt if the drive has moved the gap between the levels by less than half a photon.
+    """
+    if not methods.can_ramp(path.expansion):
+        return True
+    (photons,) = path.transition.photons
+    at_weak_drive = line_following.weak_drive_frequency(path.expansion, path.transition)
+    stark_shift = photons * (found.drive_frequency - at_weak_drive)
+    return abs(stark_shift) < found.drive_frequency / 2
+
+
+def _near_start(path: DrivePath) -> Anticrossing:
+    """The converged anticrossing that a search from the start of a path finds, with the doubts about it."""
     centre, error, doubts = _converged_centre(path)
     is_ambiguous = centre.share < CLEAR_LABEL
     if is_ambiguous:
-        doubts.append(
-            f"the Floquet label of level {_spelt(transition.end)} is ambiguous:"
-            f" the anticrossing holds {centre.share:.0%} of it"
-        )
-    if in_frequency and not centre.is_narrowest:
-        doubts.append("the exact gap has no minimum here; its figures are those where the two levels are mixed alike")
+        level = f"level {spelt(path.transition.end)}"
+        text = f"the Floquet label of {level} is ambiguous: the anticrossing holds {centre.share:.0%} of it"
+        doubts.append(Doubt(text, Cause.NAME, culprit=level))
+    if path.in_frequency and not centre.is_narrowest:
+        text = "the exact gap has no minimum here; its figures are those where the two levels are mixed alike"
+        doubts.append(Doubt(text, Cause.EXACT_NUMERICS, culprit=both_levels(path.transition)))
     frequency, power = path.drive(centre.x)
     return Anticrossing(frequency, power, centre.coupling, error, is_ambiguous, doubts)
 
 
-def _converged_centre(path: _DrivePath) -> tuple[GapCentre, float, list[str]]:
+def _converged_centre(path: DrivePath) -> tuple[GapCentre, float, list[Doubt]]:
     """The centre of the anticrossing, its error in GHz, and the doubts about its convergence.
 
     A complete solver is refined on the two quasienergies at the start, and then searches once. Any other keeps only the
@@ -117,45 +136,17 @@ def _converged_centre(path: _DrivePath) -> tuple[GapCentre, float, list[str]]:
     rabi = abs(refined.figures.coupling)
     coarser_rabi = abs(refined.coarser.coupling)
     if abs(rabi - coarser_rabi) > STEADY_GAP * rabi:
-        doubts.append(f"the exact Rabi strength has not converged: a smaller basis gives {1e6 * coarser_rabi:.3g} kHz")
+        text = f"the exact Rabi strength has not converged: a smaller basis gives {1e6 * coarser_rabi:.3g} kHz"
+        doubts.append(Doubt(text, Cause.EXACT_NUMERICS, figures=["rabi"], culprit=both_levels(path.transition)))
     return refined.figures, error, doubts
 
 
-def _search(path: _DrivePath, solver: FloquetSolver, earlier: GapCentre | None) -> GapCentre:
+def _search(path: DrivePath, solver: FloquetSolver, earlier: GapCentre | None) -> GapCentre:
     """The anticrossing that one solver finds, from the centre that a coarser one found or else from the given drive."""
-    transition = path.transition
-    start = path.start if earlier is None else earlier.x
-    photons = transition.photons[0] if path.in_frequency else None
-
-    def pair(x: float, upper: np.ndarray) -> LevelPair:
-        return solver.pair(path.at(x), transition, upper)
-
-    centres = []
-    for upper in solver.upper_states(path.at(start), transition):
-        centre = gaps.centre(pair, start, upper, path.frequency, photons)
-        if centre is not None and centre.share > LEAST_SHARE:
-            centres.append(centre)
-    if not centres:
-        raise InputError(
-            f"exact Floquet finds no anticrossing of levels {_spelt(transition.start)} and"
-            f" {_spelt(transition.end)} here: they are spread over many modes; lower the drive"
+    centre = gap_search.search(path, solver, path.start if earlier is None else earlier.x)
+    if centre is None:
+        raise _NotFound(
+            f"exact Floquet finds no anticrossing of {both_levels(path.transition)} here:"
+            " they are spread over many modes; lower the drive"
         )
-    return _best(centres, start)
-
-
-def _best(centres: list[GapCentre], start: float) -> GapCentre:
-    """The anticrossing that bears the transition's name, of those that hold some of its upper level.
-
-    If several share that level alike, it is the nearest to the start. If several searches have led to that one, the
-    search that kept most of the two levels describes it.
-    """
-    greatest_share = max(centre.share for centre in centres)
-    alike = [centre for centre in centres if centre.share > ALIKE * greatest_share]
-    nearest = min(alike, key=lambda centre: abs(centre.x - start))
-    the_same = [centre for centre in centres if abs(centre.x - nearest.x) <= nearest.width]
-    return max(the_same, key=lambda centre: centre.share)
-
-
-def _spelt(state: Quanta) -> str:
-    """A level as a message names it: a number for one mode, and a list for several."""
-    return str(state[0] if len(state) == 1 else list(state))
+    return centre

@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 from qhb.brute_force.solver import NamedStates, Solver
 from qhb.circuits.expansion import Expansion
 from qhb.model.transition import Quanta
+from qhb.support.doubts import Cause, Doubt
 
 PATIENCE = 2
 """Refining has stalled if a change is larger than so many before it."""
@@ -25,7 +26,7 @@ class Converged(NamedTuple, Generic[S]):
 
     solver: S
     error: float
-    doubts: list[str]
+    doubts: list[Doubt]
 
 
 class Refined(NamedTuple, Generic[S, F]):
@@ -101,9 +102,9 @@ def _is_hopeless(solver: Solver, finer: Solver, changes: Sequence[float]) -> boo
     return has_stalled or is_full
 
 
-def _doubts(solver: Solver, error: float) -> list[str]:
+def _doubts(solver: Solver, error: float) -> list[Doubt]:
     """The warning about an error that is larger than a solver allows."""
     if error <= solver.allowed_error:
         return []
     reached = f"exact numerics have converged only to {1e6 * error:.2g} kHz with {solver.size} levels"
-    return [f"{reached}; {solver.why_unconverged}"]
+    return [Doubt(f"{reached}; {solver.why_unconverged}", Cause.EXACT_NUMERICS, culprit="the exact basis")]

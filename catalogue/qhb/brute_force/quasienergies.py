@@ -15,6 +15,7 @@ from qhb.output import readable
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
 from qhb.support import limits
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import announce
 
 SHARED = 0.05
@@ -95,7 +96,7 @@ class ExactLevels(NamedTuple):
     partners: dict[Quanta, list[FloquetLevel]]
     basis: int
     error: float
-    doubts: list[str]
+    doubts: list[Doubt]
 
 
 def compute(expansion: Expansion, count: int) -> Quasienergies:
@@ -132,7 +133,9 @@ def _converged(solver: Solver, expansion: Expansion, names: Sequence[Quanta]) ->
     _, error, doubts = refined.converged
     ambiguous = [str(level.state) for level in levels.values() if level.ambiguous]
     if ambiguous:
-        doubts.append(f"the Floquet labels {', '.join(ambiguous)} are ambiguous: those modes are mixed with others")
+        names_in_doubt = ", ".join(ambiguous)
+        text = f"the Floquet labels {names_in_doubt} are ambiguous: those modes are mixed with others"
+        doubts.append(Doubt(text, Cause.NAME, culprit=f"level {ambiguous[0]}"))
     return ExactLevels(levels, partners, refined.size, error, doubts)
 
 
