@@ -40,12 +40,14 @@ class DressedLevel(NamedTuple):
         states: the eigenstates that it is made of, each with its vector, basis and border. A plain level is one
             eigenstate, and the centre of a split line is several. A level that K joins to nothing outside its own
             sector has no border to account for, and lists none.
+        in_sector: for such a level, the table of its sector, and its eigenvector there by state and point.
     """
 
     quanta: Quanta
     partials: np.ndarray
     weight: np.ndarray
     states: Sequence[DressedState] = ()
+    in_sector: tuple[np.ndarray, np.ndarray] | None = None
 
 
 def in_mode(modes: int, k: int, n: int) -> Quanta:
@@ -201,9 +203,10 @@ class Levels(Memo):
         # By state, stage and point, with the stage 0 put back in front.
         shifts = np.insert(found.energies - harmonic.T, 0, 0, axis=0).transpose(2, 0, 1)
         weights = found.picked.weights[-1].T
+        vectors = found.vectors[-1].T
 
         levels = {}
-        for row, shift, weight in zip(sector.quanta.tolist(), shifts, weights, strict=True):
+        for row, shift, weight, vector in zip(sector.quanta.tolist(), shifts, weights, vectors, strict=True):
             quanta = tuple(row)
-            levels[quanta] = DressedLevel(quanta, self.from_bare(quanta, shift), weight)
+            levels[quanta] = DressedLevel(quanta, self.from_bare(quanta, shift), weight, (), (sector.table, vector))
         return levels
