@@ -12,6 +12,8 @@ _IN_PYTHON = {
     r"--(floquet|constant|resum|rabi|rwa)\b": r"\1=True",
     r"--db( PATH)?": "Catalogue(path)",
     r"--(max)-(memory|diagrams)": r"Catalogue(\1_\2=...)",
+    r"--format ([a-z-]+)": r'format("\1")',
+    r"--quantity (\w+)": r'only("\1")',
     "--even": 'mixers="even"',
     "--set": "values=",
     "--sweep": "vary()",

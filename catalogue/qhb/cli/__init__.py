@@ -3,9 +3,7 @@
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
-from functools import cache
 from typing import Annotated
 
 import typer
@@ -13,6 +11,7 @@ import typer
 import qhb
 from qhb.cli import catalogue, circuits, classical, resonances, terms, workers
 from qhb.cli.options import app, warn_of_repeats
+from qhb.cli.warning_log import logging_warnings
 from qhb.support.errors import InputError, QhbError
 from qhb.support.progress import say
 from qhb_builder.remedies import at_command_line
@@ -57,9 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
-        with warnings.catch_warnings():
-            say_once = cache(say)
-            warnings.showwarning = lambda message, *details, **more: say_once(f"warning: {message}")
+        with logging_warnings():
             warn_of_repeats(sys.argv[1:] if arguments is None else arguments)
             status = app(arguments, prog_name="qhb", standalone_mode=False) or 0
         sys.stdout.flush()

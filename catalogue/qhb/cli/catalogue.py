@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from qhb.cli.options import Destination, Mixing, Output, Store, SymbolicModel, command
+from qhb.cli.destinations import Destination, Output
+from qhb.cli.options import Mixing, Store, SymbolicModel, command
 from qhb.support.errors import InputError
 from qhb.support.progress import say
 

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from qhb.cli.options import Output, Store, command
+from qhb.cli.destinations import Output
+from qhb.cli.options import Store, command
 from qhb.cli.systems import Changes, File
 
 

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from qhb.cli.options import Order, Output, Store, command
+from qhb.cli.destinations import Output, Picture
+from qhb.cli.options import Order, Store, command
 from qhb.cli.resonances import Process
-from qhb.cli.systems import Changes, File, Picture, sides
+from qhb.cli.systems import Changes, File, sides
 from qhb.output.printing import Result
 from qhb.support.errors import InputError
 from qhb.support.progress import say

@@ -1,14 +1,14 @@
 """Options that several commands share, and the decorator that spreads them into a command's signature."""
 
 import inspect
+import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
-from enum import StrEnum
 from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -17,9 +17,8 @@ from qhb.catalogue import Catalogue
 from qhb.cli.workers import Workers
 from qhb.model.names import named
 from qhb.model.oscillator import Oscillator, natural_model
-from qhb.output.printing import Result
-from qhb.support import limits, progress
-from qhb.support.errors import InputError, QhbError, announce, quoted
+from qhb.support import limits
+from qhb.support.errors import InputError, announce, quoted
 from qhb_builder.counting import DEFAULT_LIMIT
 
 app = typer.Typer(
@@ -30,18 +29,8 @@ app = typer.Typer(
 )
 _SINGLE: dict[str, set[str]] = {}
 """By command, the options that are not repeatable."""
-
-
-class Format(StrEnum):
-    text = "text"
-    json = "json"
-    latex = "latex"
-    csv = "csv"
-    full_csv = "full-csv"
-
-
-SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".tex": Format.latex}
-INPUTS = (".toml", ".yaml", ".yml", ".db", ".npz")
+WRITTEN_FILES = ("output", "plot", "save")
+"""The options that name a file which a command writes."""
 
 Order = Annotated[int, Option(help="The last order to include. g_m has order m - 2.")]
 
@@ -58,42 +47,6 @@ def pairs(option: str, given: Iterable[str], *, needs_name: bool = True) -> dict
             announce([f"{option} gives {name or 'one mode'} more than one value, and only the last counts"])
         values[name] = value
     return values
-
-
-@dataclass(frozen=True)
-class Destination:
-    output: Annotated[Path | None, Option(metavar="FILE", help="Write the result to this file, in UTF-8.")] = None
-
-    def __post_init__(self) -> None:
-        if self.output and (self.output.is_dir() or not self.output.absolute().parent.is_dir()):
-            raise InputError(f"cannot write to {self.output}; name a file in a folder that exists")
-        if self.output and self.output.exists() and self.output.suffix.lower() in INPUTS:
-            raise InputError(f"{self.output} looks like an input, and was left as it is; name another file")
-
-    def write(self, text: str) -> None:
-        if not self.output:
-            print(text)
-            return
-        try:
-            self.output.write_text(text + "\n", encoding="utf-8", newline="\n")
-        except OSError as error:
-            print(text)
-            raise QhbError(f"cannot write {self.output} ({error.strerror}), so the result was printed") from None
-
-
-@dataclass(frozen=True)
-class Output(Destination):
-    format: Annotated[Format, Option(help="How to print the result. --output takes it from its suffix.")] = Format.text
-
-    @property
-    def form(self) -> Format:
-        by_suffix = SUFFIXES.get(self.output.suffix.lower()) if self.output and self.format == Format.text else None
-        return by_suffix or self.format
-
-    def show(self, result: Result) -> None:
-        with progress.bar("writing the result", show=True):
-            text = result.format(self.form.value)
-        self.write(text)
 
 
 @dataclass(frozen=True)
@@ -181,6 +134,17 @@ def warn_of_repeats(arguments: Sequence[str]) -> None:
     )
 
 
+def _check_files_differ(given: Mapping[str, Any]) -> None:
+    """Refuse two options that would write to one file."""
+    option_by_file: dict[str, str] = {}
+    for option in WRITTEN_FILES:
+        if not given.get(option):
+            continue
+        earlier = option_by_file.setdefault(os.path.realpath(given[option]), option)
+        if earlier != option:
+            raise InputError(f"--{earlier} and --{option} both name {given[option]}; give each a file of its own")
+
+
 def _is_group(parameter: inspect.Parameter) -> bool:
     return isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation)
 
@@ -191,7 +155,7 @@ def _takes_one_value(parameter: inspect.Parameter) -> bool:
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
-    """Register a command. A parameter whose type is one of the groups above stands for all of that group's options."""
+    """Register a command. A parameter whose type is a dataclass stands for a group of options, one a field."""
     parameters = inspect.signature(function).parameters.values()
     groups = {parameter.name: parameter.annotation for parameter in filter(_is_group, parameters)}
     options_of = {name: inspect.signature(group).parameters for name, group in groups.items()}
@@ -204,6 +168,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def spread(**given: object) -> None:
+        _check_files_differ(given)
         gathered = {}
         for name, group in groups.items():
             values = {option: given.pop(option) for option in options_of[name]}

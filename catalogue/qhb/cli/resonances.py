@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from qhb.cli.options import Format, Output, Store, command, pairs
-from qhb.cli.systems import Between, Changes, File, Picture, Sweep, sides, whole_numbers
+from qhb.cli.destinations import Format, Output, Picture
+from qhb.cli.options import Store, command, pairs
+from qhb.cli.systems import Between, Changes, File, Sweep, sides, whole_numbers
 from qhb.support.errors import InputError
 
 Process = Annotated[
@@ -57,7 +58,7 @@ def resonance(
         process, level=_quanta(level), order=order, vary=vary.value, floquet=floquet, control=control
     )
     output.show(found)
-    picture.save(found, quantity)
+    picture.save(found, quantity=quantity)
 
 
 @command

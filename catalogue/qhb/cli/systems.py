@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from qhb.cli.options import Output, Store, SymbolicModel, command, pairs
+from qhb.cli import warning_log
+from qhb.cli.destinations import Output, Picture
+from qhb.cli.options import Store, SymbolicModel, command, pairs
 from qhb.reading import units
 from qhb.reading.user_text import DECIMAL, number
 from qhb.support import limits
 from qhb.support.errors import InputError, quoted
-from qhb.support.progress import say
 
 if TYPE_CHECKING:
     from qhb.system import System
@@ -119,7 +120,9 @@ class Changes:
         fixed = {name: value for name, value in fixed.items() if device.target_of(name) not in overridden}
 
         reframed = replace(system, frame=self.frame or system.frame, keep=self.keep or system.keep)
-        return reframed.vary(fixed | swept)
+        varied = reframed.vary(fixed | swept)
+        warning_log.current.get().release()  # a warning about the input must not wait for the work
+        return varied
 
 
 def system_of(path: Path, model: SymbolicModel, store: Store, sweep: list[str] | None = None) -> "System":
@@ -131,25 +134,6 @@ def system_of(path: Path, model: SymbolicModel, store: Store, sweep: list[str] |
             "a system file fixes the mixers, modes, tones and hbar; with it, use only --frame, --keep and --set"
         )
     return Changes(model.set, model.frame, model.keep).load(path, store, sweep)
-
-
-@dataclass(frozen=True)
-class Picture:
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")] = None
-
-    def __post_init__(self) -> None:
-        if self.plot and (
-            self.plot.suffix.lower() not in (".png", ".pdf", ".svg") or not self.plot.absolute().parent.is_dir()
-        ):
-            raise InputError(f"cannot draw to {self.plot}; name a .png, .pdf or .svg file in a folder that exists")
-
-    def save(self, result: Any, *arguments: Any, **options: Any) -> None:
-        if self.plot:
-            from qhb.output import plots
-
-            plots.without_a_screen()
-            result.plot(*arguments, **options).savefig(self.plot, dpi=150)
-            say(f"drew {self.plot}")
 
 
 @command
@@ -174,7 +158,7 @@ def spectrum(
     state = whole_numbers("--photons", photons or ())
     found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
     output.show(found)
-    picture.save(found, quantity)
+    picture.save(found, quantity=quantity)
 
 
 @command

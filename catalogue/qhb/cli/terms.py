@@ -7,7 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from qhb.catalogue import Catalogue
-from qhb.cli.options import Order, Output, Store, SymbolicModel, command, pairs
+from qhb.cli.destinations import Output
+from qhb.cli.options import Order, Store, SymbolicModel, command, pairs
 from qhb.cli.systems import MaybeFile, Sweep, system_of
 from qhb.results.terms import Term
 from qhb.support.errors import InputError

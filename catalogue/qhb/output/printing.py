@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from qhb.output import readable, tables
+from qhb.output import doubt_lines, readable, tables
 from qhb.output.tables import Table
 from qhb.support.errors import InputError, quoted
 
@@ -39,7 +39,7 @@ class Result(ABC):
         return f"# {self._title()}\n{tables.aligned(self._readable())}"
 
     def _text_with_doubts(self) -> str:
-        return "\n".join([self._text(), *(f"# doubt: {reason}" for reason in getattr(self, "warnings", ()))])
+        return "\n".join([self._text(), *doubt_lines.lines(doubts_of(self))])
 
     def _latex(self) -> str:
         return tables.tabular(self._readable())
@@ -47,7 +47,7 @@ class Result(ABC):
     def _annotations(self) -> Sequence[tuple[str, Sequence[str]]]:
         """The method and the doubts of each row of the table. By default all rows have those of the whole result."""
         _, rows = self._table()
-        return [(getattr(self, "method", "series"), getattr(self, "warnings", ()))] * len(rows)
+        return [(getattr(self, "method", "series"), doubts_of(self))] * len(rows)
 
     def _annotated_table(self) -> Table:
         """The table for CSV, with a column for the method of each row if it has none, and one for its doubts."""
@@ -85,6 +85,11 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         return self._text_with_doubts()
+
+
+def doubts_of(result: Result) -> Sequence[str]:
+    """The warnings that a result carries. A symbolic result has none."""
+    return getattr(result, "warnings", ())
 
 
 class Typeset(Result):

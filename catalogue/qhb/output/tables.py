@@ -58,3 +58,13 @@ def records(table: Table) -> list[dict[str, object]]:
 def counted(number: int, thing: str) -> str:
     """Such as ``1 diagram`` or ``1,200 diagrams``."""
     return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
+
+
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """A list in words, cut short if it is long.
+
+    >>> some_of("abc"), some_of("abcde", most=2)
+    ('a, b, c', 'a, b and 3 more')
+    """
+    listed = ", ".join(names[:most])
+    return listed if len(names) <= most else f"{listed} and {len(names) - most:,} more"
