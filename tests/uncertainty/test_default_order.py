@@ -5,7 +5,8 @@ import sympy
 
 import qhb
 from level_checks import exact_f01
-from qhb.circuits import Nonlinearity, Potential, Transmon
+from qhb.circuits import Drive, Nonlinearity, Potential, Transmon
+from qhb.effective.problem import Problem
 from qhb.uncertainty import order_choice
 
 
@@ -28,8 +29,78 @@ def test_the_order_stops_before_an_asymptotic_series_grows():
     assert found.energy(2).error < 0.015
 
 
+def climb(errors, lasting=None, **options):
+    """The order that is chosen among made-up errors by order, its reason, and the orders that were computed."""
+    computed = []
+
+    def compute(order):
+        computed.append(order)
+        return order
+
+    def judge(order):
+        parts = {name: {"charge dispersion": size} for name, size in (lasting or {}).items()}
+        return order_choice.Attempt(errors[order], parts=parts)
+
+    workload = order_choice.Workload(qhb.System(Transmon(30, 0.15))._problem.expansion, 2)
+    return *order_choice.raised(4, 1e-6, compute, judge, workload, **options), computed
+
+
+def of_one_figure(errors):
+    return {order: {"f01": error} for order, error in errors.items()}
+
+
 def test_an_error_that_is_small_by_accident_does_not_end_the_search():
-    errors = {4: 1e-2, 6: 1e-4, 8: 2e-4, 10: 1e-7}
-    problem = qhb.System(Transmon(30, 0.15))._problem
-    found, _ = order_choice.settled(problem, None, None, int, lambda n: order_choice.Attempt({"": errors[n]}, ()))
-    assert found == 10
+    order, _, _ = climb(of_one_figure({4: 1e-2, 6: 1e-4, 8: 2e-4, 10: 1e-7}))
+    assert order == 10
+
+
+def test_the_order_stops_once_charge_dispersion_limits_the_error():
+    errors = of_one_figure({order: 1e-4 + 10.0 ** -(order / 2 + 0.5) for order in range(4, 18, 2)})
+    order, reason, computed = climb(errors, lasting={"f01": 1e-4})
+    assert (order, computed) == (8, [4, 6, 8])
+    assert "charge dispersion" in reason
+
+
+def test_the_dispersion_of_one_figure_does_not_stop_another():
+    errors = {order: {"f12": 1e-2, "zz": 2 * 10.0 ** -(order / 2 + 2)} for order in range(4, 18, 2)}
+    order, _, _ = climb(errors, lasting={"f12": 1e-2})
+    assert order == 10
+
+
+def test_a_head_start_past_the_best_order_is_taken_back():
+    order, _, computed = climb(of_one_figure({4: 1e-2, 6: 1e-3, 8: 2e-3, 10: 1e-2, 12: 1}), head_start=8)
+    assert order == 6
+    assert sorted(computed) == [4, 6, 8, 10, 12]
+
+
+def test_a_coupler_takes_few_orders_and_has_the_figures_of_a_high_one(monkeypatch):
+    orders = []
+    shapes = Problem.shapes
+    monkeypatch.setattr(Problem, "shapes", lambda problem, order: orders.append(order) or shapes(problem, order))
+    coupler = qhb.System.from_example("tunable_coupler")
+    found = coupler.spectrum()
+    assert set(orders) == {8, 10}
+    for name, figure in coupler.spectrum(order=12).figures.items():
+        assert abs(found.figures[name].value - figure.value) < 1e-6 + 0.1 * figure.error
+
+
+def under_tones(count, catalogue, max_memory):
+    tones = [Drive(7.13 + 0.43 * n + 0.013 * n**2, xi=0.05, name=f"t{n}") for n in range(count)]
+    limited = qhb.Catalogue(catalogue.path, max_memory=max_memory)
+    return qhb.System(Transmon(30, 0.15), tones, catalogue=limited)
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+@pytest.mark.parametrize("max_memory", [0.001, 0.004])
+def test_the_last_order_that_fits_in_memory_is_returned(catalogue, max_memory):
+    system = under_tones(4, catalogue, max_memory)
+    found = system.spectrum()
+    assert f"order {found.order} is the last that fits in memory" in found.convergence
+    with pytest.raises(qhb.LimitError, match="lower the order"):
+        system.spectrum(order=found.order + 2)
+
+
+def test_a_refusal_does_not_ask_to_lower_an_order_that_nobody_gave(catalogue):
+    with pytest.raises(qhb.LimitError, match=r"order 2 .* fewer modes or tones") as refusal:
+        under_tones(4, catalogue, 1e-6).spectrum()
+    assert "lower the order" not in str(refusal.value)

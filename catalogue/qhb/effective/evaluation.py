@@ -23,7 +23,7 @@ from qhb.model.model import Model
 from qhb.model.symbols import Kind, Symbol
 from qhb.storage import sets
 from qhb.support import limits, threads
-from qhb.support.errors import InputError, LimitError
+from qhb.support.errors import InputError, LimitError, MemoryLimitError
 
 if TYPE_CHECKING:
     from qhb.engine.floating.queries import Terms
@@ -209,13 +209,17 @@ class Shapes:
         distinct_points, place_of_point = model.distinct()
         at_once = batch(size)
         largest_batch = min(len(distinct_points), at_once)
-        self._check_memory(size.gigabytes(largest_batch), "lower the order")
+        needed = size.gigabytes(largest_batch)
+        if needed > self.max_memory:
+            raise MemoryLimitError(self._past_the_limit(needed), "lower the order")
 
         def evaluate(points: np.ndarray) -> "Terms":
             found = queries.hamiltonian(self.forest, model.at(points), self.order, size.quanta)
             # Only now is the number of operators known, and with it the size of the whole answer.
             bytes_per_point = COPIES_OF_THE_TERMS * found.coefficients[..., 0].nbytes
-            self._check_memory(bytes_per_point * model.points / 1e9, "sweep fewer points at once")
+            for_the_answer = bytes_per_point * model.points / 1e9
+            if for_the_answer > self.max_memory:
+                raise LimitError(f"{self._past_the_limit(for_the_answer)}; sweep fewer points at once")
             limits.figures(model.points, len(found.powers), "terms")
             return found
 
@@ -225,13 +229,12 @@ class Shapes:
         powers, coefficients = _joined(list(evaluated))
         return powers, coefficients[..., place_of_point]
 
-    def _check_memory(self, gigabytes: float, remedy: str) -> None:
-        """Refuse an evaluation that would take more memory than is allowed."""
-        if gigabytes > self.max_memory:
-            raise LimitError(
-                f"order {self.order} in this system would take about {gigabytes:.2g} GB of memory, past the limit of"
-                f" {self.max_memory:g} GB (--max-memory); {remedy}"
-            )
+    def _past_the_limit(self, gigabytes: float) -> str:
+        """The cause of a refusal for want of memory."""
+        return (
+            f"order {self.order} in this system would take about {gigabytes:.2g} GB of memory, past the limit of"
+            f" {self.max_memory:g} GB (--max-memory)"
+        )
 
 
 def _joined(batches: Sequence["Terms"]) -> tuple[np.ndarray, np.ndarray]:

@@ -14,12 +14,26 @@ __all__ = [
     "CatalogueError",
     "InputError",
     "LimitError",
+    "MemoryLimitError",
     "QhbError",
     "ValidityWarning",
     "announce",
     "optional",
     "quoted",
 ]
+
+
+class MemoryLimitError(LimitError):
+    """An order would take more memory than is allowed. Whoever chose that order may choose a lower one."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(f"{cause}; {remedy}")
+        self.cause = cause
+        self.remedy = remedy
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        """A worker process sends the error back by its two arguments."""
+        return type(self), (self.cause, self.remedy)
 
 
 class ValidityWarning(UserWarning):

@@ -1,13 +1,15 @@
 """The order of a prediction that names none.
 
-A prediction starts at the lowest order that can describe it. The order is then raised by two at a time, until the
-errors meet a tolerance, or stop falling, or the next order would take too long.
+A prediction starts at an order that describes it and is affordable. The order is then raised by two at a time, until
+the errors meet a tolerance, or the series no longer limits them, or they stop falling, or the next order would take too
+much time or memory.
 """
 
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -18,11 +20,12 @@ from qhb.model.frames import legs
 from qhb.model.mixers import are_even
 from qhb.model.transition import Transition
 from qhb.output.readable import rough
-from qhb.reading.quantities import Quantity, Real, single
+from qhb.reading.quantities import Quantity, single
 from qhb.reading.units import FREQUENCY
 from qhb.support import limits
-from qhb.support.errors import InputError, LimitError, ValidityWarning, announce
+from qhb.support.errors import InputError, LimitError, MemoryLimitError, ValidityWarning, announce
 from qhb.uncertainty import near_processes, omitted_mixers
+from qhb.uncertainty.attempts import Attempt as Attempt
 
 Outcome = TypeVar("Outcome")
 
@@ -30,31 +33,24 @@ TOLERANCE = 1e-6
 """The usual tolerance in GHz. It is about the linewidth of a good qubit."""
 SMALL = 0.5
 """A tolerance or threshold above this, in GHz and without a unit, was probably meant in another unit."""
+LOWEST = 2
+"""The lowest order that shifts a level. It serves a circuit for which `FIRST` is not affordable."""
 FIRST = 4
 """The lowest order that has two changes to compare, and the first that has a ZZ through a coupler."""
+HEAD_START = 8
+"""Levels start at this order if it is instant, since few circuits meet the usual tolerance below it."""
+INSTANT = 0.02
+"""An order of fewer seconds than this costs about as much as any lower one, since the rest of the work is the same."""
 FIRST_FOR_A_RATE = 8
 """A resonance starts at this order if that is quick. The rates of gates are good to a percent or two there."""
 HIGHEST_FIRST = {True: 12, False: 8}
 """The highest order at which a resonance starts, with even mixers alone and with any."""
 LAST = {True: 16, False: 10}
 """The highest order that is chosen, likewise. Beyond these, building the shapes takes longer than using them."""
-IMPROVING = 0.8
-"""A higher order is taken if it brings the typical error that is above the tolerance down to this part of itself."""
 CHANCES = 2
 """So many higher orders are tried before giving up, since one error can be small by accident."""
 PATIENCE = 20
 """An order is not tried if it is expected to take more seconds than this."""
-
-
-class Attempt(NamedTuple):
-    """What the choice needs to know of a result: its errors in GHz by the names of its figures, and its warnings."""
-
-    errors: Mapping[str, Real]
-    warnings: tuple[str, ...]
-
-    @property
-    def largest_error(self) -> float:
-        return float(max((np.nanmax(error) for error in self.errors.values()), default=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +76,17 @@ class Workload:
         """Whether an order may be chosen unasked."""
         return order <= LAST[are_even(self.expansion.mixers)] and self.seconds(order) <= self.patience
 
+    def at_one_point(self) -> "Workload":
+        """The same work at the first point of the sweep alone."""
+        return replace(self, expansion=self.expansion.at(np.zeros(1, dtype=int)))
+
+    def quick_order(self, wanted: int, lowest: int) -> int:
+        """The highest order from `wanted` down that takes no more than the patience, or else `lowest`."""
+        order = wanted
+        while order > lowest and self.seconds(order) > self.patience:
+            order -= 2
+        return max(order, lowest)
+
 
 def _even(order: int) -> int:
     """The order itself, or the next if it is odd. A level gains little at an odd order."""
@@ -95,44 +102,107 @@ def first_for_levels(problem: Problem) -> int:
     return max(orders)
 
 
-def first_for_transition(transition: Transition, workload: Workload) -> int:
-    """The first order for a resonance. The higher its levels are, the more orders they need.
-
-    That order is lowered while it is not quick, but it keeps the coupling, and one correction to it if that is usual.
-    """
-    highest = HIGHEST_FIRST[are_even(workload.expansion.mixers)]
+def lowest_for_transition(transition: Transition, expansion: Expansion) -> int:
+    """The lowest order for a resonance. It holds the coupling, and one correction to it if that order is usual."""
+    highest = HIGHEST_FIRST[are_even(expansion.mixers)]
     leading = _even(legs(transition.label) - 2)
-    lowest = max(FIRST, leading, min(leading + 2, highest))
+    return max(FIRST, leading, min(leading + 2, highest))
 
+
+def first_for_transition(transition: Transition, workload: Workload) -> int:
+    """The first order for a resonance, if it is quick. The higher its levels are, the more orders they need."""
+    highest = HIGHEST_FIRST[are_even(workload.expansion.mixers)]
     top_level = max(*transition.start, *transition.end)
-    order = min(highest, max(FIRST_FOR_A_RATE, FIRST + 2 * top_level))
-    while order > lowest and not workload.is_quick(order):
-        order -= 2
-    return max(order, lowest)
+    wanted = min(highest, max(FIRST_FOR_A_RATE, FIRST + 2 * top_level))
+    return workload.quick_order(wanted, lowest_for_transition(transition, workload.expansion))
 
 
-def _has_improved(before: Attempt, after: Attempt, tolerance: float) -> bool:
-    """Whether the errors meet the tolerance now, or those that were or are above it have typically fallen."""
-    if after.largest_error <= tolerance:
-        return True
-    names = [name for name in before.errors if name in after.errors]
-    old = np.concatenate([np.zeros(0), *(np.ravel(before.errors[name]) for name in names)])
-    new = np.concatenate([np.zeros(0), *(np.ravel(after.errors[name]) for name in names)])
-    matters = np.maximum(old, new) > tolerance
-    if not matters.any():
-        return True
-    factors = new[matters] / np.maximum(old[matters], tolerance)
-    return bool(np.median(factors) < IMPROVING)
+class Stop(Enum):
+    """Why the order rises no further."""
+
+    TOLERANCE_MET = auto()
+    LASTING_ERROR = auto()
+    NO_IMPROVEMENT = auto()
+    TIME = auto()
+    MEMORY = auto()
 
 
-def _if_affordable(compute: Callable[[int], Outcome], order: int, workload: Workload) -> Outcome | None:
-    """The result at an order, or None if that would take too much time or memory."""
-    if not workload.is_quick(order):
+@dataclass(eq=False)
+class _Climb(Generic[Outcome]):
+    """The search through the orders of one prediction. No order is computed twice."""
+
+    tolerance: float
+    compute: Callable[[int], Outcome]
+    judge: Callable[[Outcome], Attempt]
+    workload: Workload
+
+    def __post_init__(self) -> None:
+        self.outcomes: dict[int, Outcome] = {}
+        self.attempts: dict[int, Attempt] = {}
+        self._too_large: set[int] = set()
+
+    def _attempt(self, order: int) -> Attempt:
+        if order not in self.attempts:
+            self.outcomes[order] = self.compute(order)
+            self.attempts[order] = self.judge(self.outcomes[order])
+        return self.attempts[order]
+
+    def first_that_fits(self, first: int, lowest: int) -> int:
+        """The highest order from `first` down to `lowest` that fits in memory. If none does, the work is refused."""
+        order = first
+        while True:
+            try:
+                self._attempt(order)
+            except MemoryLimitError as error:
+                if order - 2 < lowest:
+                    remedy = "no lower order serves, so raise that limit, or take fewer modes or tones"
+                    raise MemoryLimitError(error.cause, remedy) from None
+                self._too_large.add(order)
+                order -= 2
+            else:
+                return order
+
+    def _obstacle(self, order: int) -> Stop | None:
+        """What keeps an order from being computed. If nothing does, it has been computed on return."""
+        if order in self._too_large:
+            return Stop.MEMORY
+        if not self.workload.is_quick(order):
+            return Stop.TIME
+        try:
+            self._attempt(order)
+        except LimitError:
+            return Stop.MEMORY
         return None
-    try:
-        return compute(order)
-    except LimitError:
-        return None
+
+    def best_from(self, first: int) -> tuple[int, Stop]:
+        """The best order from `first` on, and why no higher one is taken."""
+        best = tried = first
+        while not self._attempt(best).is_settled(self.tolerance):
+            tried += 2
+            if tried > best + 2 * CHANCES:
+                return best, Stop.NO_IMPROVEMENT
+            obstacle = self._obstacle(tried)
+            if obstacle is not None:
+                return best, obstacle if tried == best + 2 else Stop.NO_IMPROVEMENT
+            if self.attempts[tried].improves_on(self.attempts[best], self.tolerance):
+                best = tried
+        is_met = self.attempts[best].largest_error <= self.tolerance
+        return best, Stop.TOLERANCE_MET if is_met else Stop.LASTING_ERROR
+
+    def result(self, order: int, stop: Stop) -> tuple[Outcome, str]:
+        """The result at an order, and the reason for stopping there in words."""
+        attempt = self.attempts[order]
+        tolerance = f"the tolerance of {rough(self.tolerance)}"
+        if stop is Stop.TOLERANCE_MET:
+            return self.outcomes[order], f"order {order} meets {tolerance}"
+        reasons = {
+            Stop.LASTING_ERROR: f"no order above {order} lowers the error from {attempt.main_lasting_cause}",
+            Stop.NO_IMPROVEMENT: f"the series stops improving at order {order}",
+            Stop.TIME: f"order {order} is the last that is quick, and a higher one can be given",
+            Stop.MEMORY: f"order {order} is the last that fits in memory (--max-memory)",
+        }
+        shortfall = f"the largest error is {rough(attempt.largest_error)}, above {tolerance}"
+        return self.outcomes[order], f"{reasons[stop]}; {shortfall}"
 
 
 def raised(
@@ -141,27 +211,23 @@ def raised(
     compute: Callable[[int], Outcome],
     judge: Callable[[Outcome], Attempt],
     workload: Workload,
+    *,
+    lowest: int | None = None,
+    head_start: int = 0,
 ) -> tuple[Outcome, str]:
-    """The best result from the order `first` on, and the reason for stopping at its order."""
-    order = tried = first
-    found = compute(order)
-    best = judge(found)
-    why = None
+    """The best result from the order `first` on, and the reason for stopping at its order.
 
-    while why is None and best.largest_error > tolerance:
-        tried += 2
-        has_chances_left = tried <= order + 2 * CHANCES
-        following = _if_affordable(compute, tried, workload) if has_chances_left else None
-        if following is None and tried == order + 2:
-            why = f"order {order} is the last that is quick, and a higher one can be given"
-        elif following is None:
-            why = f"the series stops improving at order {order}"
-        elif _has_improved(best, latest := judge(following), tolerance):
-            found, best, order = following, latest, tried
-
-    if why is None:
-        return found, f"order {order} meets the tolerance of {rough(tolerance)}"
-    return found, f"{why}; the largest error is {rough(best.largest_error)}, above the tolerance of {rough(tolerance)}"
+    Args:
+        lowest: the order to which `first` may be lowered if it does not fit in memory. By default it is not lowered.
+        head_start: a higher order to begin with. The orders below it are tried only if those above it are no better,
+            since the series may then be past its best.
+    """
+    climb = _Climb(tolerance, compute, judge, workload)
+    start = climb.first_that_fits(max(first, head_start), lowest or first)
+    order, stop = climb.best_from(start)
+    if first < order == start and stop is Stop.NO_IMPROVEMENT:
+        order, stop = climb.best_from(first)
+    return climb.result(order, stop)
 
 
 def settled(
@@ -188,8 +254,13 @@ def settled(
     goal = TOLERANCE
     if tolerance is not None:
         goal = single("tolerance", tolerance, units=FREQUENCY, sign="positive", expected=SMALL)
+    workload = Workload(problem.expansion, quanta)
+    # A sweep starts at the order of one of its points, however long it then takes.
+    first = workload.at_one_point().quick_order(first_for_levels(problem), LOWEST)
+    takes_head_start = goal <= TOLERANCE and workload.seconds(HEAD_START) <= INSTANT
+    head_start = HEAD_START if takes_head_start else 0
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-        found, reason = raised(first_for_levels(problem), goal, compute, judge, Workload(problem.expansion, quanta))
+        found, reason = raised(first, goal, compute, judge, workload, lowest=LOWEST, head_start=head_start)
     problem.source.file.say(reason)
     announce(judge(found).warnings)
     return found, reason

@@ -74,8 +74,7 @@ def compute(problem: Problem, order: int | None, tolerance: Quantity | None) -> 
 
 def _attempt(cats: Cats) -> order_choice.Attempt:
     """The errors by which the order of some cats is judged."""
-    errors = {"gap": cats.gap.error, "splitting": cats.splitting.error}
-    return order_choice.Attempt(errors, cats.warnings)
+    return order_choice.Attempt.of({"gap": cats.gap, "splitting": cats.splitting}, cats.warnings)
 
 
 def _through(problem: Problem, order: int) -> Cats:

@@ -260,7 +260,8 @@ def find(problem: Problem, transition: Transition, order: int | None, *, in_freq
         return crossing
 
     def judged(crossing: Crossing) -> Attempt:
-        return Attempt(errors_of(expansion, crossing), ())
+        parts = {name: np.ravel(size) for name, size in crossing.frequency.error_parts.items()}
+        return Attempt(errors_of(expansion, crossing), parts={"position": parts})
 
     if order is None:
         one_point = expansion.at(np.zeros(1, dtype=int))

@@ -1,7 +1,5 @@
 """How a spectrum is computed: by the series, at an order that is given or found; or exactly, if the state tunnels."""
 
-import numpy as np
-
 from qhb.brute_force import methods
 from qhb.circuits.device import Device
 from qhb.effective.problem import Problem
@@ -43,5 +41,4 @@ def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, p
 def _attempt(spectrum: Spectrum) -> order_choice.Attempt:
     """The errors of all that a spectrum prints, by which its order is judged."""
     estimates = spectrum.figures | {str(state): level for state, level in spectrum.levels.items()}
-    errors = {name: np.asarray(estimate.error, dtype=float) for name, estimate in estimates.items()}
-    return order_choice.Attempt(errors, spectrum.warnings)
+    return order_choice.Attempt.of(estimates, spectrum.warnings)

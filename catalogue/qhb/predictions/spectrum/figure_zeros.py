@@ -147,8 +147,8 @@ def _settled_order(
 
     def errors_at(trial: int) -> tuple[int, order_choice.Attempt]:
         # An order that was given is not judged, so nothing need be computed for it.
-        errors = {curve.figure.name: curve.by_series(coarse, trial).error} if order is None else {}
-        return trial, order_choice.Attempt(errors, warnings=())
+        figures = {curve.figure.name: curve.by_series(coarse, trial)} if order is None else {}
+        return trial, order_choice.Attempt.of(figures)
 
     def attempt_of(outcome: tuple[int, order_choice.Attempt]) -> order_choice.Attempt:
         return outcome[1]
