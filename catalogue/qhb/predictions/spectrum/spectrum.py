@@ -217,9 +217,9 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).lamb_shift("qubit")), 3)
         -0.186
         """
-        bare = Estimate((), self._expansion.frequencies[self._states.index(mode)])
+        bare = self._expansion.frequencies[self._states.index(mode)]  # exact, so the shift has the error of f01
         undriven = self._difference([mode], None, driven=False)
-        return self._judged("the Lamb shift", estimates.difference(undriven, bare))
+        return self._judged("the Lamb shift", undriven - bare)
 
     def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far the drives move a mode's frequency, in GHz.
