@@ -4,6 +4,10 @@
 
 Counting the photons m makes a slowly evolving K static. Levels and resonances both read this matrix.
 Which states a basis holds is decided in `basis_growth`.
+
+A slow drive *modulates* the energy of each Fock state. The modulation of the basis' first state is taken away from
+every state. That subtracts from H a number which averages to zero over time, and so moves no eigenvalue. The first
+state then needs no sidebands, however deep its modulation is, and the others need only those of the difference.
 """
 
 from functools import cached_property
@@ -96,15 +100,38 @@ class Links(NamedTuple):
     element: np.ndarray
 
     @classmethod
-    def of(cls, monomials: Monomials, table: np.ndarray) -> "Links":
-        """The links from the states of a table, with ⟨n′| A†^u A^v |n⟩ = √(n! n′!) / (n − v)! in each mode."""
+    def of(cls, monomials: Monomials, table: np.ndarray, first: np.ndarray) -> "Links":
+        """The links from the states of a table, in the basis whose first state is `first`."""
+        direct = cls._of_operators(monomials, table)
+        if not monomials.modulating.any():
+            return direct
+        modulating = cls._of_modulations(monomials, table, first)
+        return cls(*(np.concatenate(arrays) for arrays in zip(direct, modulating, strict=True)))
+
+    @classmethod
+    def _of_operators(cls, monomials: Monomials, table: np.ndarray) -> "Links":
+        """The links by all but the modulations, with ⟨n′| A†^u A^v |n⟩ = √(n! n′!) / (n − v)! in each mode."""
         modes = monomials.A.shape[1]
         column, coupling = monomials.acting_on(table[:, :modes])
+        is_kept = ~monomials.modulating[coupling]
+        column, coupling = column[is_kept], coupling[is_kept]
         start = table[column]
         end = start - monomials.steps[coupling]
         lowering = _lowering_factors(start[:, :modes], monomials.A[coupling])
         raising = _lowering_factors(end[:, :modes], monomials.Ad[coupling])
         return cls(column, coupling, end, np.sqrt(lowering * raising))
+
+    @classmethod
+    def _of_modulations(cls, monomials: Monomials, table: np.ndarray, first: np.ndarray) -> "Links":
+        """The links by the modulations, each less its element in the first state."""
+        modes = monomials.A.shape[1]
+        modulations = np.flatnonzero(monomials.modulating)
+        quanta = np.vstack([first, table])[:, :modes]
+        elements = number_elements(quanta, monomials.A[modulations])
+        relative = elements[1:] - elements[0]
+        column, modulation = np.nonzero(relative)
+        coupling = modulations[modulation]
+        return cls(column, coupling, table[column] - monomials.steps[coupling], relative[column, modulation])
 
     def where(self, chosen: np.ndarray) -> "Links":
         """Those of the links that a mask chooses."""
@@ -122,6 +149,7 @@ class DressedBasis:
     Attributes:
         table: the states, one in each row.
         quanta: the columns of the table that belong to the modes.
+        photons: the columns of the table that belong to the tones.
     """
 
     def __init__(self, monomials: Monomials, table: np.ndarray) -> None:
@@ -129,13 +157,25 @@ class DressedBasis:
         self.modes = monomials.A.shape[1]
         self.table = table
         self.quanta = table[:, : self.modes]
-        self._links = Links.of(monomials, table)
+        self.photons = table[:, self.modes :]
+        self._links = Links.of(monomials, table, table[0])
         self._rows = places_in(table, self._links.end)
 
     @property
     def leaving(self) -> Links:
         """The links that end outside the basis."""
         return self._links.where(self._rows < 0)
+
+    @cached_property
+    def fock_states(self) -> np.ndarray:
+        """A number for each state, which those states share that differ in photons alone."""
+        _, numbers = np.unique(codes_of(self.quanta), return_inverse=True)
+        return numbers
+
+    @property
+    def has_sidebands(self) -> bool:
+        """Whether any two states differ in photons alone."""
+        return bool(self.fock_states.max() + 1 < len(self.table))
 
     @cached_property
     def _elements(self) -> sparse.csr_array:

@@ -131,7 +131,7 @@ class BasisGrowth:
     def _guess(self) -> None:
         """Take in the states that matter to each seed by perturbation theory alone."""
         for seed, energy in zip(self._seeds, self._diagonal(self._seeds), strict=True):
-            links = Links.of(self._K.monomials, seed[None])
+            links = self._links_from(seed[None])
             wholly_on_seed = np.ones((1, len(energy)))
             self._extend(self._border(links, wholly_on_seed, energy), energy, self._small)
 
@@ -146,6 +146,10 @@ class BasisGrowth:
             border = self._border(leaving, vector, energy)
             states.append(DressedState(energy, vector, dressed, border, len(self._seeds)))
         return Grown(dressed, eigensystem, tuple(states))
+
+    def _links_from(self, states: np.ndarray) -> Links:
+        """The links from a table of states."""
+        return Links.of(self._K.monomials, states, self._seeds[0])
 
     def _quanta_of(self, states: np.ndarray) -> np.ndarray:
         """The columns of a table that belong to the modes."""
@@ -194,5 +198,5 @@ class BasisGrowth:
             joining = np.argsort(-sizes, kind="stable")[:count]
             newcomers = border.states[joining]
             self._table = np.concatenate([self._table, newcomers])
-            border = self._border(Links.of(self._K.monomials, newcomers), amplitudes[joining], energy)
+            border = self._border(self._links_from(newcomers), amplitudes[joining], energy)
             threshold = self._small

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.circuits.naming import assign, displacing_angles
-from qhb.dressed import basis
+from qhb.dressed import basis, sidebands
 from qhb.dressed.basis import DressedBasis
 from qhb.effective.terms import Effective
 from qhb.model.frames import less
@@ -88,15 +88,16 @@ def named_by_every_state(K: Effective, dressed: DressedBasis, H: np.ndarray, vec
 
 
 def _likeness(K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """The weight of each eigenstate on each state, by stage, point, state and eigenstate.
+    """The weight of each eigenstate on each state with its sidebands, by stage, point, state and eigenstate.
 
     A (1:1) drive that stays in K displaces its mode, and spreads a level over many Fock states. So a state is replaced
     by its displaced form wherever that names a level clearly, and better than the plain state does.
     """
-    plain = abs(vectors) ** 2
+    plain = sidebands.likeness(dressed, abs(vectors) ** 2)
     if not K.frame.resonant_drives:
         return plain
-    displaced = abs(_undisplacing(K, dressed, H) @ vectors) ** 2
+    on_displaced_states = _undisplacing(K, dressed, H) @ vectors
+    displaced = sidebands.likeness(dressed, abs(on_displaced_states) ** 2)
     to_beat = np.maximum(plain.max(axis=-1), DISPLACED)
     is_clearer = displaced.max(axis=-1) > to_beat
     return np.where(is_clearer[..., None], displaced, plain)

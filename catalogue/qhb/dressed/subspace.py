@@ -4,6 +4,8 @@ The few states are the *seeds*. Of the eigenstates of the dressed matrix, those 
 The unitary U that turns them onto the seeds with the least change gives the Hamiltonian of des Cloizeaux:
 
     H = U diag(E) U†,    U = the unitary factor of the matrix ⟨seed | eigenstate⟩
+
+Under a slow modulation a seed counts together with its `sidebands`.
 """
 
 from collections.abc import Sequence
@@ -11,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qhb.dressed import basis_growth, eigenstates
+from qhb.dressed import basis_growth, eigenstates, sidebands
 from qhb.dressed.basis import DressedBasis, State
 from qhb.dressed.basis_growth import TINY, DressedState
 from qhb.dressed.eigenstates import Picked
@@ -20,8 +22,6 @@ from qhb.effective.terms import Effective
 
 MIXED = 1e-3
 """An eigenstate with less of its weight than this on the seeds is no neighbour of theirs."""
-CENTRED = 0.5
-"""An eigenstate whose mean sideband is further than this from zero is a copy of a level, some photons away."""
 LOYALTY = 2.5
 """An eigenstate that continues a state which is being followed counts so many times as much as another.
 
@@ -79,30 +79,13 @@ class Subspace:
     @property
     def purity(self) -> np.ndarray:
         """The least weight on the seeds that any combination of the picked eigenstates has, by point."""
-        overlaps = np.linalg.svd(self.vectors[:, : self._size], compute_uv=False)
+        overlaps = np.linalg.svd(sidebands.overlaps(self.dressed, self.vectors), compute_uv=False)
         return overlaps[:, -1] ** 2
 
     @property
     def likeness(self) -> np.ndarray:
         """The least weight that a picked eigenstate has on the seeds and their sidebands, by point."""
         return self._eigensystem.picked.weights[0].min(axis=-1)
-
-    def _likeness(self, dressed: DressedBasis, vectors: np.ndarray) -> np.ndarray:
-        """The weight of each eigenstate on the seeds and on their sidebands, which differ from them in photons alone.
-
-        A slow drive can spread a level over many sidebands. A copy of the level, some photons away, may then hold more
-        of the seed than the level itself does. So an eigenstate counts only if it is centred on the seed's own photons.
-        """
-        modes = self.levels.modes
-        seeds = dressed.table[: self._size]
-        has_same_quanta = (dressed.quanta[:, None] == seeds[:, :modes]).all(axis=-1)
-        rows, seed_of_row = np.nonzero(has_same_quanta)
-        photons_away = (dressed.table[rows] - seeds[seed_of_row])[:, modes:]
-
-        weights = abs(vectors[..., rows, :]) ** 2
-        total = weights.sum(axis=-2)
-        off_centre = abs(photons_away.T @ weights).max(axis=-2)
-        return np.where(off_centre < CENTRED * total, total, 0)
 
     def _continuity(self, vectors: np.ndarray) -> np.ndarray | float:
         """The weight of each eigenstate on the states that are being followed. Their basis is the start of its own."""
@@ -114,7 +97,7 @@ class Subspace:
 
     def _pick(self, K: Effective, dressed: DressedBasis, H: np.ndarray, vectors: np.ndarray) -> Picked:
         """The `eigenstates.Rule` that picks the eigenstates most like the seeds, and favours those that it follows."""
-        likeness = self._likeness(dressed, vectors)
+        likeness = sidebands.likeness(dressed, abs(vectors) ** 2, self._size).sum(axis=-2)
         scores = likeness * (1 + (LOYALTY - 1) * self._continuity(vectors))
         columns = np.argsort(-scores, axis=-1)[..., : self._size]
         return Picked(columns, np.take_along_axis(likeness, columns, axis=-1))
@@ -128,7 +111,7 @@ class Subspace:
 
     def _onto_seeds(self, vectors: np.ndarray) -> np.ndarray:
         """The unitary U, by seed and eigenstate after any leading axes of the eigenvectors."""
-        left, _, right = np.linalg.svd(vectors[..., : self._size, :])
+        left, _, right = np.linalg.svd(sidebands.overlaps(self.dressed, vectors))
         return np.asarray(left @ right)
 
     def dressed_seed(self, seed: int) -> DressedState:

@@ -36,6 +36,7 @@ class Monomials:
             photons that it takes from each tone.
         photon: the part of a photon in which `steps` counts. It is 1 unless some tones are commensurate.
         diagonal: whether each coupling leaves every state as it is.
+        modulating: whether each coupling changes photons and no quanta, and so makes the energies oscillate in time.
     """
 
     def __init__(self, frame: Frame, operators: Sequence[Operator] | np.ndarray) -> None:
@@ -54,6 +55,7 @@ class Monomials:
         self.A = A[representatives]
         self.steps = np.hstack([self.A - self.Ad, absorbed[representatives]])
         self.diagonal = ~self.steps.any(axis=1)
+        self.modulating = (self.Ad == self.A).all(axis=1) & ~self.diagonal
 
     @cached_property
     def operators(self) -> list[Operator]:

@@ -35,7 +35,7 @@ TURNS = 8
 """The most steps of a search."""
 EVALUATIONS = 3
 """The usual number of times that a search forms K."""
-LOWEST = 1 / 3
+LOWEST = 1 / 30
 """The search stays above this part of the weak-drive frequency, so that the tone's frequency is positive."""
 ROUNDING = 1e-16
 """A coupling below this part of the tone's frequency is zero."""
