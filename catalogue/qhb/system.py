@@ -192,7 +192,7 @@ class System:
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        return computing.compute(self._problem, self._device, order, tolerance, quanta, photons)
+        return computing.best(self._problem, self._device, order, tolerance, quanta, photons)
 
     @lasting
     def cats(self, *, order: int | None = None, tolerance: Quantity | None = None) -> Cats:

@@ -49,8 +49,8 @@ def test_honest_limits(device, options, reason):
 
 def test_a_level_on_a_resonance_is_doubted():
     """Exact Floquet theory splits its f01 into 5.3294 and 5.3449 GHz."""
-    with pytest.warns(qhb.ValidityWarning, match="splits it by about 1[4-7] MHz"):
-        qhb.System(Transmon(20, 0.2, ng=0.25), Drive(9.956717, xi_squared=0.3)).spectrum(order=10)
+    device = qhb.System(Transmon(20, 0.2, ng=0.25), Drive(9.956717, xi_squared=0.3))
+    assert re.search("splits it by about 1[4-7] MHz", doubts(device, 10))
 
 
 def test_a_level_that_mixes_with_the_top_of_the_well_is_doubted():

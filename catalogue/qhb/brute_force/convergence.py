@@ -35,12 +35,16 @@ class Refined(NamedTuple, Generic[S, F]):
     Attributes:
         figures: the best that were found, and `size` is the number of levels in their basis.
         coarser: those of the solver in `converged`, with which they were compared.
+        finer: those of each of that solver's refinements, among which are the best.
+        remainder: the part of the error that no comparison shows, in GHz.
     """
 
     figures: F
     size: int
     coarser: F
     converged: Converged[S]
+    finer: list[F]
+    remainder: float
 
 
 class _Comparison(NamedTuple, Generic[S, F]):
@@ -81,7 +85,8 @@ def refine(solver: S, compute: Callable[[S, F | None], F], distance: Callable[[F
     best = max(comparisons, key=lambda one: one.change)
     error = float(changes[-1] + best.solver.remainder)
     converged = Converged(solver, error, _doubts(best.solver, error))
-    return Refined(best.figures, best.solver.size, figures, converged)
+    every_finer = [one.figures for one in comparisons]
+    return Refined(best.figures, best.solver.size, figures, converged, every_finer, best.solver.remainder)
 
 
 def refined_states(solver: S, expansion: Expansion, levels: Sequence[Quanta]) -> Refined[S, NamedStates]:

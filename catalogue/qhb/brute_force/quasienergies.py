@@ -50,6 +50,7 @@ class Quasienergies(Result):
     Attributes:
         basis: the number of undriven levels that was used.
         error: how far the levels move with a larger basis, and half the time step if there is one.
+        errors: the same for each level alone.
 
     >>> round(transmon.vary(drive_frequency=7.5).floquet(levels=2).levels[1].energy, 5)
     5.73345
@@ -59,6 +60,7 @@ class Quasienergies(Result):
     basis: int
     error: float
     warnings: tuple[str, ...]
+    errors: tuple[float, ...]
 
     def _title(self) -> str:
         return f"exact Floquet; {self.basis} levels, converged to {readable.rough(self.error)}"
@@ -68,7 +70,7 @@ class Quasienergies(Result):
 
     def _readable(self) -> Table:
         columns = (*FloquetLevel._fields, "energy_error")
-        rows = [(*level, self.error if any(level.state) else 0.0) for level in self.levels]
+        rows = [(*level, error) for level, error in zip(self.levels, self.errors, strict=True)]
         return readable.by_column((columns, rows), {"energy": "GHz", "quasienergy": "GHz", "weight": ""})
 
     def to_dict(self) -> Json:
@@ -76,6 +78,7 @@ class Quasienergies(Result):
             "unit": "GHz",
             "basis": self.basis,
             "error": self.error,
+            "errors": list(self.errors),
             "levels": records(self._table()),
             "warnings": list(self.warnings),
         }
@@ -90,6 +93,8 @@ class ExactLevels(NamedTuple):
         basis: the number of undriven levels that was used.
         error: how far a level still moves when the calculation is refined.
         doubts: the warnings about the convergence and the names.
+        errors: how far each level moves, by its name. The ground level, from which they count, does not.
+        allowed_error: the error above which a level has not converged.
     """
 
     levels: dict[Quanta, FloquetLevel]
@@ -97,6 +102,8 @@ class ExactLevels(NamedTuple):
     basis: int
     error: float
     doubts: list[Doubt]
+    errors: dict[Quanta, float]
+    allowed_error: float
 
 
 def compute(expansion: Expansion, count: int) -> Quasienergies:
@@ -106,7 +113,7 @@ def compute(expansion: Expansion, count: int) -> Quasienergies:
     solver = methods.solver_for_levels(expansion, if_harmonic)
     found = _converged(solver, expansion, solver.lowest_levels(count))
     warnings = announce([*expansion.doubts, *found.doubts])
-    return Quasienergies(tuple(found.levels.values()), found.basis, found.error, warnings)
+    return Quasienergies(tuple(found.levels.values()), found.basis, found.error, warnings, tuple(found.errors.values()))
 
 
 def quickly(expansion: Expansion, quanta: int) -> ExactLevels:
@@ -136,7 +143,11 @@ def _converged(solver: Solver, expansion: Expansion, names: Sequence[Quanta]) ->
         names_in_doubt = ", ".join(ambiguous)
         text = f"the Floquet labels {names_in_doubt} are ambiguous: those modes are mixed with others"
         doubts.append(Doubt(text, Cause.NAME, culprit=f"level {ambiguous[0]}"))
-    return ExactLevels(levels, partners, refined.size, error, doubts)
+
+    moves = np.sum([refined.coarser.moves(finer) for finer in refined.finer], axis=0)
+    errors = {name: float(move + refined.remainder) for name, move in zip(names, moves, strict=True)}
+    errors[names[0]] = 0.0
+    return ExactLevels(levels, partners, refined.size, error, doubts, errors, refined.converged.solver.allowed_error)
 
 
 def _level(name: Quanta, states: NamedStates, row: int, state: int) -> FloquetLevel:

@@ -55,12 +55,16 @@ class NamedStates(NamedTuple):
         """The energy of the state that bears each level's name."""
         return self.energies[np.arange(len(self.own)), self.own]
 
-    def distance(self, other: "NamedStates") -> float:
-        """The furthest that a named state's quasienergy moves between two calculations."""
+    def moves(self, other: "NamedStates") -> np.ndarray:
+        """How far each named state's quasienergy moves between two calculations."""
         moves = self.own_energies - other.own_energies
         if self.frequency:
             moves = wrapped(moves, self.frequency)
-        return float(abs(moves).max())
+        return abs(moves)
+
+    def distance(self, other: "NamedStates") -> float:
+        """The furthest that a named state's quasienergy moves between two calculations."""
+        return float(self.moves(other).max())
 
 
 class FinerSolver(NamedTuple, Generic[S]):

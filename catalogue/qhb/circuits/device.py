@@ -137,10 +137,10 @@ class Device:
             shifted_mode=undriven.modes[shifted],
         )
 
-    def points(self) -> Iterator[Self]:
-        """The device at each single point of its sweep."""
+    def points(self, places: Iterable[int] | None = None) -> Iterator[Self]:
+        """The device at each single point of its sweep, or at some places of the flattened sweep."""
         columns = {name: self.sweep.flat(values) for name, values in self.sweep.columns.items()}
-        for point in range(prod(self.sweep.shape)):
+        for point in range(prod(self.sweep.shape)) if places is None else places:
             at_point = {name: checked(values[point]) for name, values in columns.items()}
             yield self.varied(at_point)
 

@@ -31,9 +31,9 @@ from qhb.results.setting import Setting
 from qhb.results.transformation import Transformation
 from qhb.storage.lookups import Request
 from qhb.support import limits
+from qhb.support.doubts import Doubt
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import near_processes
-from qhb.uncertainty.figures import Figures
+from qhb.uncertainty import figures, missed_processes
 
 JUDGED_QUANTA = 2
 """K is judged by the state of so many quanta in each mode, which is the lowest that feels a Kerr term."""
@@ -93,18 +93,15 @@ def dissipators(problem: Problem, order: int, couples_to: str, mode: str | None)
 def _fixing_frame_and_drives(problem: Problem, order: int) -> Effective:
     """The K whose frame and drives another series takes over. The doubts about that frame are announced."""
     canonical_K = frame_choice.whole_K(problem, max(order, KERR_ORDER))
-    announce(near_processes.doubts(canonical_K))
+    announce(missed_processes.doubts(canonical_K))
     return frame_choice.as_listed(problem, canonical_K)
 
 
-def _doubts(K: Effective) -> list[str]:
+def _doubts(K: Effective) -> list[Doubt]:
     """The warnings about K: the processes that it misses, and the low states that its series does not describe."""
     levels = Levels(K)
-    figures = Figures(K.bare, K.order)
-    for mode in range(levels.modes):
-        state = in_mode(levels.modes, mode, JUDGED_QUANTA)
-        figures.judge_state(levels, figures.name(state), state)
-    return [*near_processes.doubts(K), *figures.doubts.values()]
+    states = {in_mode(levels.modes, mode, JUDGED_QUANTA): () for mode in range(levels.modes)}
+    return [*missed_processes.doubts(K), *figures.about_fock_states(levels, states)]
 
 
 def _series_by_operator(K: Effective) -> dict[Operator, Series]:

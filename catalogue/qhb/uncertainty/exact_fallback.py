@@ -1,140 +1,201 @@
-"""Exact levels that stand in for the series: beside one that is in doubt, or in place of one that cannot exist.
+"""When exact levels stand in for those of a series: at which points of a sweep, and for which figures.
 
-No series about one well describes a circuit whose states tunnel between wells, as a fluxonium's do.
+A point is checked if its series is in doubt and brute force is quick there. Each figure is then the exact one, unless
+the series' figure is the better of the two.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from qhb.brute_force import methods, quasienergies
+from qhb.brute_force import methods
 from qhb.brute_force.methods import Effort
-from qhb.circuits.expansion import Expansion
-from qhb.model.transition import Quanta
-from qhb.output.numbers import somewhere
-from qhb.support import limits
-from qhb.support.errors import LimitError
-from qhb.uncertainty.best_answer import DIAGONALIZATION, FLOQUET
-from qhb.uncertainty.estimates import EXACT_NUMERICS, Estimate
-from qhb.uncertainty.figures import Figures
+from qhb.circuits.expansion import Expansion, Sweep
+from qhb.circuits.tones import Measure
+from qhb.support.doubts import Cause, Doubt
+from qhb.uncertainty import best_answer, estimates, faults
+from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.exact_ladder import ExactLadder
+from qhb.uncertainty.faults import Fault
+from qhb.uncertainty.recipes import Ladder, Recipe, most_quanta
+
+MOST_SECONDS = 10
+"""The checks of one sweep may be expected to take so long on one core."""
+MOST_POINTS = 250
+"""A sweep with more doubtful points is a survey, which has to stay fast. None of its points is checked."""
+SECONDS_FOR_A_LONE_MODE = 0.01
+"""About the time of the exact levels of one undriven mode, with that of building its circuit."""
+SECONDS_FOR_A_NETWORK = 0.1
+"""The same for two undriven modes."""
+SECONDS_PER_CYCLE = 0.02
+"""The propagator's time for each cycle that the mode makes in a period of its one drive, and for one cycle more."""
+SECONDS_FOR_A_SAMBE_MATRIX = 1.0
+"""About the time of the levels under any other drives."""
+SECONDS_FOR_A_CALIBRATION = 0.1
+"""About the time of the series that turns the Stark shift of one mode into an amplitude."""
+CONFIRMING_BARS = 3
+"""An exact figure within so many of the series' error bars is that of the same states, however mixed those are."""
 
 
-class SplitLine(NamedTuple):
-    """One of the lines into which a drive splits a transition from the ground state.
+class CheckedPoints(NamedTuple):
+    """The doubtful points at which brute force is quick: those that it is to check, and those left for lack of time."""
 
-    Attributes:
-        state: the quanta of the upper level.
-        frequency: in GHz.
-        weight: the product of the two Floquet modes' weights on the two levels.
+    chosen: list[int]
+    unchecked: list[int]
 
-    >>> driven = qhb.System(qhb.circuits.Transmon(20, 0.2, ng=0.25), qhb.circuits.Drive(9.956717, xi_squared=0.3))
-    >>> import warnings
-    >>> with warnings.catch_warnings(action="ignore"):
-    ...     [round(line.frequency, 2) for line in driven.spectrum(order=8).exact.lines if line.state == [1]]
-    [5.33, 5.34]
+
+def _seconds(point: Expansion) -> float:
+    """About how long one core takes for the exact levels of one point, where `methods.effort` calls that quick."""
+    if not point.tones:
+        return SECONDS_FOR_A_LONE_MODE if len(point.modes) == 1 else SECONDS_FOR_A_NETWORK
+    needs_calibration = any(tone.measure is Measure.STARK_SHIFT for tone in point.tones)
+    calibration = SECONDS_FOR_A_CALIBRATION if needs_calibration else 0
+    if not methods.can_ramp(point):
+        return calibration + SECONDS_FOR_A_SAMBE_MATRIX
+    cycles = point.frequencies.item() / point.tones[0].frequency.item()
+    return calibration + SECONDS_PER_CYCLE * (1 + cycles)
+
+
+def _alone(expansion: Expansion, point: int) -> Expansion:
+    """One point of a sweep, for judging its cost. It lacks the true potential that solving it would need."""
+    return replace(expansion.at(np.array([point])), sweep=Sweep())
+
+
+def points_to_check(expansion: Expansion, doubts: Sequence[Doubt], quanta: int) -> CheckedPoints:
+    """The points at which exact levels of up to so many quanta are to be found, given the doubts of the series.
+
+    A doubt about the input is no reason for it, since brute force would read the same input. If the time does not
+    suffice for all the doubtful points, those that are checked are spread evenly among them.
     """
+    about_series = [doubt for doubt in doubts if doubt.cause != Cause.INPUT]
+    doubtful = np.flatnonzero(best_answer.doubtful_points(expansion.sweep, about_series)).tolist()
+    if len(doubtful) > MOST_POINTS:
+        ends = [_alone(expansion, doubtful[0]), _alone(expansion, doubtful[-1])]
+        may_be_quick = any(methods.effort(end, quanta) is Effort.QUICK for end in ends)
+        return CheckedPoints([], doubtful if may_be_quick else [])
 
-    state: list[int]
-    frequency: float
-    weight: float
+    costs = {}
+    for point in doubtful:
+        alone = _alone(expansion, point)
+        if methods.effort(alone, quanta) is Effort.QUICK:
+            costs[point] = _seconds(alone)
+    quick = list(costs)
+    seconds = sum(costs.values())
+    if seconds <= MOST_SECONDS:
+        return CheckedPoints(quick, [])
+    affordable = int(len(quick) * MOST_SECONDS / seconds)
+    chosen = [quick[place] for place in np.linspace(0, len(quick) - 1, affordable).round().astype(int)]
+    return CheckedPoints(chosen, [point for point in quick if point not in chosen])
 
 
-class ExactLadder:
-    """The exact levels from which a spectrum forms its figures, as it does from a `SeriesLadder`.
-
-    It holds every level of up to some number of quanta. Higher ones are found on demand, if that is quick.
+class BestLadder:
+    """A `Ladder` that gives each figure by exact numerics where those are better, and elsewhere by the series.
 
     Args:
-        expansion: the circuit over its sweep, with its modes in their canonical order.
-        points: the expansion at each point of that sweep, each with its true potential.
-        doubts: the warnings about its input, which the ladder repeats.
-
-    Attributes:
-        is_beside_series: whether a series gives the same figures too.
+        expansion: the circuit over its sweep.
+        exact: the exact levels at the points that were checked.
+        unchecked: the doubtful points that were left for lack of time.
+        printed: the figures that print. Brute force stands in at a point if it gives one of them.
     """
 
     def __init__(
         self,
         expansion: Expansion,
-        points: Iterable[Expansion],
-        quanta: int,
-        doubts: Sequence[str],
-        *,
-        is_beside_series: bool,
+        series: Ladder,
+        exact: ExactLadder,
+        unchecked: Sequence[int],
+        printed: Sequence[Recipe],
     ) -> None:
-        limits.whole("the number of points to diagonalize exactly", expansion.points, 1, limits.EVALUATIONS)
-        self.method = FLOQUET if expansion.tones else DIAGONALIZATION
-        self.is_beside_series = is_beside_series
-        self.figures = Figures(expansion, 0)
-        self._expansion = expansion
-        self._points = list(points)
-        self._input_doubts = doubts
-        self._solve(quanta)
+        self._row = Sweep((expansion.points,))
+        self._series = series
+        self._exact = exact
+        self._unchecked = unchecked
+        self._is_checked = np.isin(np.arange(expansion.points), exact.exact_points(printed[0]))
+        self._is_better: dict[tuple[str, str], np.ndarray] = {}
 
-    @classmethod
-    def beside_series(cls, calibrated: Expansion, calibration_doubts: Sequence[str], quanta: int) -> Self:
-        """The ladder of a single circuit, whose drives have been given as amplitudes or ξ."""
-        expansion = calibrated.canonical()
-        return cls(expansion, [expansion], quanta, calibration_doubts, is_beside_series=True)
+        # The ground level is zero by either method, and so has no say.
+        self._stands_in = np.any([self._where_better(recipe) for recipe in printed if any(recipe.terms())], axis=0)
 
-    def _solve(self, quanta: int) -> None:
-        """Find every level of up to so many quanta at each point, with the drives and without them."""
-        if methods.effort(self._points[0], quanta) is not Effort.QUICK:
-            raise LimitError(
-                f"the exact levels of {quanta} quanta are too costly for a spectrum; ask for lower ones, or use floquet"
-            )
-        self._quanta = quanta
-        self._driven = [quasienergies.quickly(point, quanta) for point in self._points]
-        self._undriven = self._driven
-        if self._expansion.tones:
-            self._undriven = [quasienergies.quickly(point.undriven(), quanta) for point in self._points]
+    def figure(self, recipe: Recipe) -> Estimate:
+        """The best figure at each of a row of points."""
+        by_series = self._series.figure(recipe)
+        points = self.exact_points(recipe)
+        if not len(points):
+            return by_series
+        exact = estimates.at(self._exact.attempt(recipe), points)
+        if len(points) == len(self._stands_in):
+            return exact
+        return best_answer.with_exact(
+            by_series, points.tolist(), np.ravel(exact.value).tolist(), np.ravel(exact.error).tolist()
+        )
 
-    def combined(self, weights: Mapping[Quanta, int], *, driven: bool = True) -> Estimate:
-        """Σ weight × energy over the points. The energies count from the ground state, which so has no error."""
-        highest = max(map(sum, weights))
-        if highest > self._quanta:
-            self._solve(highest)
-        by_point = self._driven if driven else self._undriven
+    def exact_points(self, recipe: Recipe) -> np.ndarray:
+        """The points at which a figure comes from brute force."""
+        return np.flatnonzero(self._stands_in & self._where_better(recipe))
 
-        values = np.zeros(len(by_point))
-        for state, weight in weights.items():
-            values += weight * np.array([found.levels[state].energy for found in by_point])
-        errors = np.array([found.error for found in by_point])
-        levels_with_errors = sum(abs(weight) for state, weight in weights.items() if any(state))
-        return Estimate((0,), values[None], {EXACT_NUMERICS: levels_with_errors * errors})
+    def _where_better(self, recipe: Recipe) -> np.ndarray:
+        """Whether the exact figure is at hand and is better than the series', by point."""
+        key = recipe.name, recipe.words
+        if key not in self._is_better:
+            self._is_better[key] = self._compared(recipe) if self._is_checked.any() else self._is_checked
+        return self._is_better[key]
 
-    def lines(self) -> list[SplitLine]:
-        """The lines of each transition from the ground state that the drive splits. A driven ladder has one point."""
-        found = self._driven[0]
-        ground_modes, *excited = ([level, *found.partners[state]] for state, level in found.levels.items())
-        lines = []
-        for upper_modes in excited:
-            every = [_line(lower, upper) for upper in upper_modes for lower in ground_modes]
-            visible = [line for line in every if line.weight > quasienergies.SHARED]
-            if len(visible) > 1:
-                lines += sorted(visible)
-        return lines
+    def _compared(self, recipe: Recipe) -> np.ndarray:
+        """Where the exact figure displaces the series'. It does so wherever it exists, with two exceptions.
 
-    def doubts(self) -> list[str]:
-        """The warnings about the input, about the point that has converged worst, and about other wells."""
-        worst = max(self._driven, key=lambda found: found.error)
-        return [*self._input_doubts, *worst.doubts, *_about_other_wells(self._expansion)]
+        One that has not converged must still have the smaller error. One whose label is ambiguous may belong to other
+        states than the series' figure. It must agree with that figure, unless the figure has a doubt of its own.
+        """
+        by_series = self._series.figure(recipe)
+        exact = self._exact.attempt(recipe)
+        about_exact = self._exact.doubts([recipe])
 
+        is_unconverged = self._where([doubt for doubt in about_exact if doubt.cause == Cause.EXACT_NUMERICS])
+        is_too_rough = is_unconverged & (exact.error > by_series.error)
 
-def _line(lower: quasienergies.FloquetLevel, upper: quasienergies.FloquetLevel) -> SplitLine:
-    """The line between two Floquet modes."""
-    return SplitLine(upper.state, upper.energy - lower.energy, upper.weight * lower.weight)
+        is_ambiguous = self._where([doubt for doubt in about_exact if doubt.cause == Cause.NAME])
+        disagrees = abs(exact.value - by_series.value) > CONFIRMING_BARS * by_series.error + exact.error
+        has_own_doubt = self._where([doubt for doubt in self._series.doubts([recipe]) if doubt.figures])
+        may_be_another = is_ambiguous & disagrees & ~has_own_doubt
+        return np.isfinite(exact.value) & ~is_too_rough & ~may_be_another
 
+    def _where(self, doubts: Sequence[Doubt]) -> np.ndarray:
+        """Whether one of some doubts concerns each point."""
+        return best_answer.doubtful_points(self._row, doubts)
 
-def _about_other_wells(expansion: Expansion) -> list[str]:
-    """The warning that a lone mode's exact levels may lie in any well, whereas those of a series lie in one."""
-    if expansion.tunnels.any():
+    def doubts(self, recipes: Sequence[Recipe]) -> list[Doubt]:
+        """The doubts of the series, then those of the exact levels, and then where the series had to stay."""
         return [
-            f"the state tunnels between wells of the potential{somewhere(expansion.tunnels)}, which no series"
-            f" describes; these levels come from {DIAGONALIZATION}, and are numbered as they rise"
+            *self._series.doubts(recipes),
+            *(self._exact.doubts(recipes) if self._is_checked.any() else ()),
+            *faults.gathered(self._kept_figures(recipes), Cause.EXACT_NUMERICS),
+            *self._about_unchecked_points(),
         ]
-    has_other_wells = any(np.any(junction.minima > 1) for junction in expansion.junctions)
-    if has_other_wells and len(expansion.modes) == 1:
-        return ["the exact levels are numbered as they rise, so some may be those of another well"]
-    return []
+
+    def _kept_figures(self, recipes: Sequence[Recipe]) -> Iterator[Fault]:
+        """The figures that remain the series' own, at points that were checked."""
+        for recipe in recipes:
+            is_kept = self._is_checked & ~(self._stands_in & self._where_better(recipe))
+            if not is_kept.any() or not any(recipe.terms()):
+                continue
+            failures = self._exact.failures(max(map(most_quanta, recipe.sums)))
+            has_failed = any(is_kept[point] for point in failures)
+            lack = "do not reach" if has_failed else "give no surer value for"
+            finding = f"exact numerics {lack} {recipe.words}"
+            yield Fault(recipe.words, finding, ", so that figure is the series' own", is_kept, [recipe.name])
+
+    def _about_unchecked_points(self) -> Iterator[Doubt]:
+        """The warnings about the doubtful points at which brute force has failed, or had no time."""
+        every_point = np.arange(len(self._stands_in))
+        failures = self._exact.failures()
+        if failures:
+            reason = next(iter(failures.values()))
+            consequence = f", so the series stands unchecked ({str(reason) or type(reason).__name__})"
+            failed = Fault("exact numerics", "exact numerics fail", consequence, np.isin(every_point, list(failures)))
+            yield faults.as_doubt([failed], Cause.EXACT_NUMERICS)
+        if self._unchecked:
+            finding = "too many points are in doubt for exact numerics to check them all: the series stands unchecked"
+            left = Fault("the sweep", finding, "; take fewer points at a time", np.isin(every_point, self._unchecked))
+            yield faults.as_doubt([left], Cause.EXACT_NUMERICS)

@@ -1,4 +1,9 @@
-"""The reasons to doubt the figures that are made of a circuit's levels."""
+"""The reasons to doubt the levels that a series gives, and the figures that are made of them.
+
+All the levels of a result are judged in one array, and so are all its figures. The last axis runs over the points.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -7,107 +12,149 @@ from qhb.circuits.expansion import Expansion
 from qhb.dressed.levels import Levels, in_mode
 from qhb.effective.terms import Effective
 from qhb.model.transition import Quanta
-from qhb.output.numbers import somewhere
 from qhb.output.readable import rough
-from qhb.uncertainty import budget, estimates, series_tail
+from qhb.support.doubts import Cause, Doubt
+from qhb.uncertainty import budget, estimates, faults, series_tail
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.faults import Fault
+from qhb.uncertainty.recipes import LevelKey
 
 FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
 
 
-class Figures:
-    """Checks the levels and the figures of one result, and collects the warnings that they draw.
+def level_name(modes: Sequence[str], quanta: Quanta, *, is_driven: bool = True) -> str:
+    """A level as a warning calls it. Several modes go by their names, so that their order does not matter."""
+    article = "the" if is_driven else "the undriven"
+    if len(quanta) == 1:
+        return f"{article} level {list(quanta)}"
+    if not any(quanta):
+        return f"{article} ground level"
+    filled = [f"{mode}={n}" for mode, n in zip(modes, quanta, strict=True) if n]
+    return f"{article} level [{', '.join(filled)}]"
 
-    Attributes:
+
+class LevelJudge:
+    """Finds the doubts about some levels.
+
+    Args:
         expansion: the circuit's bare one.
-        doubts: the first warning of each kind, by kind. One level stands for all that share its fault.
+        figures: the names of the figures that depend on each level.
     """
 
-    def __init__(self, expansion: Expansion, order: int) -> None:
-        self.expansion = expansion
-        self.order = order
-        self.doubts: dict[str, str] = {}
+    def __init__(
+        self, expansion: Expansion, levels: Mapping[LevelKey, AssessedLevel], figures: Mapping[LevelKey, Sequence[str]]
+    ) -> None:
+        self._expansion = expansion
+        self._keys = list(figures)
+        self._levels = [levels[key] for key in figures]
+        self._figures = figures
 
-    def name(self, quanta: Quanta) -> str:
-        """A level as a warning calls it. Several modes go by their names, so that their order does not matter."""
-        if len(quanta) == 1:
-            return f"the level {list(quanta)}"
-        if not any(quanta):
-            return "the ground level"
-        filled = [f"{mode}={n}" for mode, n in zip(self.expansion.modes, quanta, strict=True) if n]
-        return f"the level [{', '.join(filled)}]"
+    def doubts(self) -> list[Doubt]:
+        """Every reason to doubt one of the levels."""
+        if not self._levels:
+            return []
+        return [
+            *faults.gathered(self._outside_the_well(), Cause.WELL),
+            *faults.gathered(self._ambiguous(), Cause.NAME),
+            *faults.gathered(self._split(), Cause.NEAR_PROCESS),
+            *faults.gathered(self._mixed_with_high_levels(), Cause.HIGH_LEVELS),
+        ]
 
-    def check(self, quanta: Quanta, level: AssessedLevel) -> None:
-        """Note every reason to doubt a level."""
-        self.check_well(quanta, level.outside)
-        self._check_label(quanta, level.weight)
-        self._check_splitting(quanta, level.splitting)
-        self._check_edge(quanta, level.at_edge)
+    def _at_fault(self, is_faulty: np.ndarray) -> Iterator[tuple[int, str, Sequence[str]]]:
+        """The row, the name and the figures of each level that has a fault. `is_faulty` is by level and point."""
+        for row in np.flatnonzero(is_faulty.any(axis=1)):
+            key = self._keys[row]
+            yield row, level_name(self._expansion.modes, key.quanta, is_driven=key.is_driven), self._figures[key]
 
-    def check_well(self, quanta: Quanta, outside: np.ndarray) -> None:
-        """Doubt a level that leaves the well at some points."""
-        if outside.any():
-            doubt = f"{self.name(quanta)} leaves the well{somewhere(outside)}; the series does not describe it"
-            self.doubts.setdefault("well", doubt)
+    def _outside_the_well(self) -> Iterator[Fault]:
+        """The levels that lie above the barrier."""
+        is_outside = np.array([level.outside for level in self._levels])
+        for row, name, figures in self._at_fault(is_outside):
+            yield _leaves_the_well(name, is_outside[row], figures)
 
-    def _check_label(self, quanta: Quanta, weight: np.ndarray) -> None:
-        """Doubt a level that holds too little of the Fock state after which it is named."""
-        is_mixed = weight < CLEAR_LABEL
-        if not is_mixed.any():
-            return
-        if not self.expansion.tones:
-            remedy = ""
-        elif len(quanta) == 1:
-            remedy = "; for cat states use `qhb cats`"
-        else:
-            remedy = "; for a driven cavity use --photons, without the drive"
-        self.doubts.setdefault(
-            "label",
-            f"{self.name(quanta)} holds only {weight.min():.0%} of that Fock state{somewhere(is_mixed)}, so its"
-            f" label and its lab-frame energy are ambiguous{remedy}",
-        )
+    def _ambiguous(self) -> Iterator[Fault]:
+        """The levels that hold too little of the Fock states after which they are named."""
+        weights = np.array([level.weight for level in self._levels])
+        is_mixed = weights < CLEAR_LABEL
+        for row, name, figures in self._at_fault(is_mixed):
+            finding = f"{name} holds only {weights[row].min():.0%} of that Fock state"
+            consequence = f", so its label and its lab-frame energy are ambiguous{self._remedy_for_a_label()}"
+            yield Fault(name, finding, consequence, is_mixed[row], figures)
 
-    def _check_splitting(self, quanta: Quanta, splitting: np.ndarray) -> None:
-        """Doubt a level that a resonance of the drive may split."""
-        is_split = splitting > 0
-        if is_split.any():
-            self.doubts.setdefault(
-                "split",
-                f"{self.name(quanta)} may lie on a resonance of the drive{somewhere(is_split)}, which splits it by"
-                f" about {rough(splitting.max())}; check it with `qhb floquet`",
-            )
+    def _remedy_for_a_label(self) -> str:
+        """What to ask for in place of a level that a drive has mixed. Only a tone above the mode can make a cat."""
+        expansion = self._expansion
+        if not expansion.tones:
+            return ""
+        if len(expansion.modes) > 1:
+            return "; for a driven cavity use --photons, without the drive"
+        may_make_cats = any(np.any(tone.frequency > expansion.frequencies[0]) for tone in expansion.tones)
+        return "; for cat states use `qhb cats`" if may_make_cats else "; check it with `qhb floquet`"
 
-    def _check_edge(self, quanta: Quanta, at_edge: np.ndarray) -> None:
-        """Doubt a level that has a weight on the states that the series places poorly."""
-        is_felt = at_edge > FELT
-        if is_felt.any():
-            self.doubts.setdefault(
-                "edge",
-                f"{self.name(quanta)} mixes with levels too high for the series to place{somewhere(is_felt)};"
-                " check it with `qhb floquet`",
-            )
+    def _split(self) -> Iterator[Fault]:
+        """The levels that a resonance of the drive may split."""
+        splittings = np.array([level.splitting for level in self._levels])
+        is_split = splittings > 0
+        for row, name, figures in self._at_fault(is_split):
+            finding = f"{name} may lie on a resonance of the drive"
+            consequence = f", which splits it by about {rough(splittings[row].max())}; check it with `qhb floquet`"
+            yield Fault(name, finding, consequence, is_split[row], figures)
 
-    def _check_convergence(self, what: str, partials: np.ndarray) -> None:
-        """Doubt a figure whose last terms grow."""
-        diverges = series_tail.diverges(partials, self.expansion.frequencies.max(axis=0))
-        if np.any(diverges):
-            self.doubts.setdefault(
-                "series",
-                f"the series for {what} has stopped converging at order {self.order}{somewhere(diverges)}: its last"
-                " terms grow; trust the order where they are smallest",
-            )
+    def _mixed_with_high_levels(self) -> Iterator[Fault]:
+        """The levels that have a weight on the states that the series places poorly."""
+        is_felt = np.array([level.at_edge for level in self._levels]) > FELT
+        for row, name, figures in self._at_fault(is_felt):
+            finding = f"{name} mixes with levels too high for the series to place"
+            yield Fault(name, finding, "; check it with `qhb floquet`", is_felt[row], figures)
 
-    def judged(self, what: str, estimate: Estimate) -> Estimate:
-        """An estimate over a row of points in the shape of the sweep, with a doubt noted if its series diverges."""
-        self._check_convergence(what, estimate.partials)
-        return estimates.shaped(estimate, self.expansion.sweep)
 
-    def judge_state(self, levels: Levels, what: str, quanta: Quanta) -> None:
-        """Doubt a Fock state that leaves the well, or whose diagonal terms diverge. No matrix is diagonalized."""
-        self.check_well(quanta, levels.outside(quanta))
-        self._check_convergence(what, levels.diagonal(quanta))
+def _leaves_the_well(name: str, where: np.ndarray, figures: Sequence[str] = ()) -> Fault:
+    """The fault of a level that lies above the barrier."""
+    return Fault(name, f"{name} leaves the well", "; the series does not describe it", where, figures)
+
+
+def about_convergence(
+    expansion: Expansion, order: int, partials: np.ndarray, figures: Sequence[tuple[str, Sequence[str]]]
+) -> list[Doubt]:
+    """The doubts about the series whose last terms grow.
+
+    Args:
+        partials: by stage, series and point.
+        figures: for each series, what a warning calls it and the names of the figures that rest on it.
+    """
+    diverges = series_tail.diverges(partials, expansion.frequencies.max(axis=0))
+    found = []
+    for row in np.flatnonzero(diverges.any(axis=1)):
+        words, names = figures[row]
+        finding = f"the series for {words} has stopped converging at order {order}"
+        consequence = ": its last terms grow; trust the order where they are smallest"
+        found.append(Fault(words, finding, consequence, diverges[row], names))
+    return faults.gathered(found, Cause.CONVERGENCE)
+
+
+def about_the_well(levels: Levels, states: Mapping[Quanta, Sequence[str]]) -> list[Doubt]:
+    """The doubts about those Fock states that leave the well. Each comes with the names of its figures."""
+    found = []
+    for quanta, figures in states.items():
+        is_outside = levels.outside(quanta)
+        if is_outside.any():
+            found.append(_leaves_the_well(level_name(levels.K.bare.modes, quanta), is_outside, figures))
+    return faults.gathered(found, Cause.WELL)
+
+
+def about_fock_states(levels: Levels, states: Mapping[Quanta, Sequence[str]], words: str = "") -> list[Doubt]:
+    """The doubts about Fock states that leave the well, or whose diagonal terms diverge. No matrix is diagonalized.
+
+    Args:
+        states: each with the names of the figures that it stands for.
+        words: what a warning calls their series; by default each state's own name.
+    """
+    K = levels.K
+    diagonals = np.stack([levels.diagonal(quanta) for quanta in states], axis=1)
+    series = [(words or level_name(K.bare.modes, quanta), figures) for quanta, figures in states.items()]
+    return [*about_the_well(levels, states), *about_convergence(K.bare, K.order, diagonals, series)]
 
 
 def stark_shift(K: Effective) -> Estimate:

@@ -1,10 +1,10 @@
-"""The search for the processes that lie near resonance for some levels, and the warnings about those that K misses.
+"""The search for the processes that lie near resonance for some levels. `missed_processes` warns of those K lacks.
 
 A coupling's size is estimated here to its order of magnitude only, to decide what to keep and what to warn of.
 No value that qhb reports rests on it. A *label* lists the quanta that a process takes from each mode and each tone.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,14 +12,13 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import basis
-from qhb.effective import slow_labels, well
+from qhb.effective import well
 from qhb.effective.terms import Effective
 from qhb.engine.floating import monomials
-from qhb.model.frames import Frame, Label, legs
+from qhb.model.frames import Frame, Label
 from qhb.model.labels import EXACT, reachable_labels
 from qhb.model.mixers import allowed_mixers
 from qhb.model.transition import Quanta
-from qhb.uncertainty import wells
 
 WINDOW = 0.1
 """A process is near if it is detuned by less than this part of the slowest mode's frequency."""
@@ -30,7 +29,7 @@ NAMED_IN_WARNINGS = 3
 LOW = 2
 """Unless other states are given, a survey starts from every Fock state of at most so many quanta."""
 SAMPLE = 400
-"""The most points of a sweep to survey."""
+"""The most points of a sweep in one survey."""
 MOST_ENTRIES = 10_000_000
 """The most pairs of a point and a label. It bounds the memory."""
 SMALL_SYSTEM_ORDER = 6
@@ -78,6 +77,18 @@ def _labels(frame: Frame, order: int, mixers: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(reachable_labels(frame, order, mixers), dtype=row)
 
 
+def _surveyed_labels(expansion: Expansion, frame: Frame, order: int) -> np.ndarray:
+    """The labels among which a survey of a K of this order looks."""
+    top = surveyed_order(frame, order)
+    return _labels(expansion.generic_frame, top, allowed_mixers(expansion.mixers, top))
+
+
+def points_at_once(expansion: Expansion, frame: Frame, order: int) -> int:
+    """The most points that one survey takes."""
+    labels = _surveyed_labels(expansion, frame, order)
+    return min(SAMPLE, 1 + MOST_ENTRIES // (1 + len(labels)))
+
+
 def _legs(labels: np.ndarray) -> np.ndarray:
     """The fewest legs of each process."""
     return abs(labels).sum(axis=1)
@@ -98,7 +109,7 @@ def _boson_factors(steps: _Steps) -> np.ndarray:
 
 
 class ProcessSurvey:
-    """The processes that are near resonance for some starting states, at a sample of the sweep's points.
+    """The processes that are near resonance for some starting states, at some of the sweep's points.
 
     A process has two detunings, and the smaller counts. One is between the levels of K, where the process mixes them.
     The other is in the frame, where it is a denominator of the series.
@@ -108,6 +119,7 @@ class ProcessSurvey:
         displacements: |η ξ|, by junction, tone and point.
         K: None if there is none yet. Only the frame's detunings count then.
         starts: the Fock states; by default all of at most two quanta.
+        points: those to survey; by default a sample that is spread evenly over the sweep.
     """
 
     def __init__(
@@ -119,6 +131,7 @@ class ProcessSurvey:
         displacements: np.ndarray,
         K: Effective | None,
         starts: Sequence[Quanta] | None = None,
+        points: np.ndarray | None = None,
     ) -> None:
         self._frame = frame
         self._modes = len(frame.modes)
@@ -126,10 +139,11 @@ class ProcessSurvey:
         self._K = K
         self._starts = monomials.ranking(self._modes, LOW).powers if starts is None else np.array(starts)
 
-        top = surveyed_order(frame, order)
-        self._labels = _labels(expansion.generic_frame, top, allowed_mixers(expansion.mixers, top))
-        count = min(expansion.points, SAMPLE, 1 + MOST_ENTRIES // (1 + len(self._labels)))
-        self._points = np.unique(np.linspace(0, expansion.points - 1, count).astype(int))
+        self._labels = _surveyed_labels(expansion, frame, order)
+        if points is None:
+            count = min(expansion.points, points_at_once(expansion, frame, order))
+            points = np.unique(np.linspace(0, expansion.points - 1, count).astype(int))
+        self._points = points
 
         sample = expansion.at(self._points)
         self._own_frequencies = sample.own_frequencies
@@ -144,9 +158,11 @@ class ProcessSurvey:
         self._leg_shares = leg_sizes / (spreads[:, None] + well.TINY)
 
     @classmethod
-    def of(cls, K: Effective, starts: Sequence[Quanta] | None = None) -> "ProcessSurvey":
+    def of(
+        cls, K: Effective, starts: Sequence[Quanta] | None = None, points: np.ndarray | None = None
+    ) -> "ProcessSurvey":
         """The survey between the levels of K."""
-        return cls(K.expansion, K.frame, K.order, K.frame_frequencies, K.displacements, K, starts)
+        return cls(K.expansion, K.frame, K.order, K.frame_frequencies, K.displacements, K, starts, points)
 
     def strongest_first(self, *, missed: bool = False) -> list[Near]:
         """The near processes by falling mixing angle. With `missed`, only those that K does not hold."""
@@ -267,65 +283,3 @@ class ProcessSurvey:
         detunings = abs(shifts[end] - shifts[start] - harmonic_energy_taken)
         is_outside = well.leaves_well(K.bare.at(self._points), distinct)
         return np.where(is_outside[end], np.inf, detunings)
-
-
-class Missed(NamedTuple):
-    """A process that mixes some level and that K leaves out, at the point where it mixes most."""
-
-    angle: float
-    detuning: float
-    name: str
-    remedy: str
-
-
-def _misses_none(K: Effective) -> bool:
-    """Whether K is sure to hold every process that a survey from the low states could find."""
-    if K.frame.size == 1:
-        return True
-    if not K.keeps_slow or surveyed_order(K.frame, K.order) > K.order:
-        return False
-    has_every_term = K.quanta >= K.order + 2
-    return has_every_term or not slow_labels.may_gain_quanta(K.expansion, LOW).any()
-
-
-def _remedy(K: Effective, label: Label, name: str) -> str:
-    """How to make K hold a process."""
-    leading_order = legs(label) - 2
-    is_above_order = leading_order > K.order
-    if K.keeps_slow:
-        return f"raise the order to {leading_order} or more" if is_above_order else f'use --keep "{name}"'
-    remedy = f'use --frame "{name}" or --keep "{name}"'
-    return f"{remedy}, at order {leading_order} or more" if is_above_order else remedy
-
-
-def missed(K: Effective, starts: Sequence[Quanta] | None = None) -> list[Missed]:
-    """The strongest few processes that K leaves out and that deserve a warning. `ProcessSurvey` explains `starts`."""
-    if starts is None and _misses_none(K):
-        return []
-    found = []
-    for near in ProcessSurvey.of(K, starts).strongest_first(missed=True)[:NAMED_IN_WARNINGS]:
-        point = near.angle.argmax()
-        if near.angle[point] > WORTH_A_WARNING:
-            name = K.frame.process_text(near.label, by_name=True)
-            found.append(Missed(near.angle[point], near.detuning[point], name, _remedy(K, near.label, name)))
-    return found
-
-
-def doubts_about(expansion: Expansion, processes: Iterable[Missed]) -> Iterator[str]:
-    """The warnings about a bare expansion, and about the processes that were missed in the parts of its sweep."""
-    yield from wells.doubts(expansion)
-
-    strongest: dict[str, Missed] = {}
-    for process in sorted(processes, reverse=True):
-        strongest.setdefault(process.name, process)
-    where = "somewhere in the sweep, " if expansion.sweep.shape else ""
-    for process in list(strongest.values())[:NAMED_IN_WARNINGS]:
-        yield (
-            f"a small denominator: {where}the process {process.name} is {1e3 * process.detuning:.3g} MHz from"
-            f" resonance for some level of up to two quanta, and K leaves it out; {process.remedy}"
-        )
-
-
-def doubts(K: Effective) -> Iterator[str]:
-    """The warnings about K's circuit, and about the near processes that K leaves out."""
-    return doubts_about(K.bare, missed(K))

@@ -20,9 +20,8 @@ from qhb.predictions.cats.cats import Cats
 from qhb.reading.quantities import Quantity
 from qhb.support.complex_plane import Field
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import near_processes, order_choice
+from qhb.uncertainty import figures, near_processes, order_choice
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import Figures
 
 LEAST_LIKENESS = 0.5
 """A state is no cat if it holds less than this of the part of the coherent state that lies in its sector."""
@@ -109,12 +108,15 @@ def _through(problem: Problem, order: int) -> Cats:
     gaps = np.array([0, *(states.gap for states in by_stage)])
     final = by_stage[-1]
 
-    figures = Figures(K.bare, K.order)
     splitting = Estimate(stages, splittings)
-    gap = figures.judged("the gap", Estimate(stages, gaps[:, None]))
+    gap = Estimate(stages, gaps)
     tail = in_mode(levels.modes, mode, phase_space.quanta_within(TAIL, alpha))
-    figures.check_well(tail, levels.outside(tail))
-    doubts = [*doubts_about_K, *figures.doubts.values(), *_doubts(final, gap, alpha)]
+    doubts = [
+        *doubts_about_K,
+        *figures.about_convergence(K.bare, K.order, gaps[:, None, None], [("the gap", ["gap"])]),
+        *figures.about_the_well(levels, {tail: ()}),
+        *_doubts(final, gap, alpha),
+    ]
 
     return Cats(
         order=K.order,

@@ -18,7 +18,7 @@ from qhb.output.tables import Table, records
 from qhb.predictions.cats import extrema, growth, phase_space
 from qhb.predictions.cats.extrema import Extremum, main_well
 from qhb.support.errors import announce
-from qhb.uncertainty.figures import Figures
+from qhb.uncertainty import figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -133,17 +133,17 @@ def compute(problem: Problem, order: int) -> Metapotential:
     surface, fold = phase_space.surface(classical, mode)
     found = extrema.find(surface, fold, radius)
 
-    figures = Figures(K.bare, K.order)
+    doubts = list(doubts_about_K)
     if well := main_well(found):
         in_the_well = in_mode(levels.modes, mode, ceil(abs(well.alpha) ** 2))
-        figures.judge_state(levels, "the wells", in_the_well)
+        doubts += figures.about_fock_states(levels, {in_the_well: ()}, "the wells")
         found = [one for one in found if abs(one.alpha) < FAR * abs(well.alpha)]
 
     return Metapotential(
         order=K.order,
         frame=frame,
         extrema=tuple(found),
-        warnings=announce([*doubts_about_K, *figures.doubts.values()]),
+        warnings=announce(doubts),
         _classical=classical,
         _quantum=K,
         _radius=radius,

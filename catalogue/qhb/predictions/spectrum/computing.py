@@ -1,44 +1,127 @@
-"""How a spectrum is computed: by the series, at an order that is given or found; or exactly, if the state tunnels."""
+"""How a spectrum is computed: by the series, checked exactly where that is in doubt; or exactly, if it tunnels."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from qhb.brute_force import methods
 from qhb.circuits.device import Device
+from qhb.circuits.tones import Measure
 from qhb.effective.problem import Problem
+from qhb.predictions import strengths
+from qhb.predictions.spectrum.contents import Contents
 from qhb.predictions.spectrum.fock_states import Photons
-from qhb.predictions.spectrum.spectrum import KERR_QUANTA, Spectrum
+from qhb.predictions.spectrum.ladder import SeriesLadder
+from qhb.predictions.spectrum.spectrum import Spectrum
 from qhb.reading.quantities import Quantity
 from qhb.support import limits
-from qhb.uncertainty import order_choice
-from qhb.uncertainty.exact_fallback import ExactLadder
+from qhb.support.errors import ValidityWarning
+from qhb.uncertainty import exact_fallback, order_choice
+from qhb.uncertainty.exact_fallback import BestLadder
+from qhb.uncertainty.exact_ladder import FAILURES, ExactCircuit, ExactLadder
+
+
+class _SeriesSpectrum(NamedTuple):
+    """The diagrams' own spectrum, with the parts that an exact check builds on."""
+
+    spectrum: Spectrum
+    contents: Contents
+    ladder: SeriesLadder
+
+
+def best(
+    problem: Problem, device: Device, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons
+) -> Spectrum:
+    """The spectrum that `System.spectrum` returns, where the arguments are explained."""
+    if _tunnels(problem):
+        return exactly(problem, device, order, quanta, photons)
+    series = _by_series(problem, order, tolerance, Contents(problem, quanta, photons))
+    return _checked(problem, device, series) if series.spectrum.warnings else series.spectrum
 
 
 def compute(
     problem: Problem, device: Device, order: int | None, tolerance: Quantity | None, quanta: int, photons: Photons
 ) -> Spectrum:
-    """The spectrum that `System.spectrum` returns, where the arguments are explained."""
-    quanta = limits.whole("quanta", quanta, 1, limits.LEVELS)
-    if methods.can_sweep(problem.expansion) and problem.expansion.tunnels.any():
-        given = 0 if order is None else limits.whole("the order", order, 1, limits.ORDER)
-        return exactly(problem, device, given, quanta, photons)
+    """The spectrum of `best` before exact numerics check it, for a search that takes many spectra."""
+    if _tunnels(problem):
+        return exactly(problem, device, order, quanta, photons)
+    return _by_series(problem, order, tolerance, Contents(problem, quanta, photons)).spectrum
 
-    def through(order: int) -> Spectrum:
-        return Spectrum(problem, order, quanta, photons)
+
+def _by_series(problem: Problem, order: int | None, tolerance: Quantity | None, contents: Contents) -> _SeriesSpectrum:
+    """The diagrams' own spectrum, at the order that is given or else at the one that is chosen."""
+    printed = list(contents.recipes.values())
+
+    def through(order: int) -> _SeriesSpectrum:
+        ladder = SeriesLadder(problem, order, printed)
+        return _SeriesSpectrum(Spectrum(contents, order, ladder), contents, ladder)
 
     # A filled mode needs every term of K.
-    quanta_of_K = None if photons else max(quanta, KERR_QUANTA)
-    spectrum, reason = order_choice.settled(problem, order, tolerance, through, _attempt, quanta=quanta_of_K)
-    spectrum.convergence = reason
-    return spectrum
+    quanta_of_K = None if contents.has_photons else contents.most_quanta
+    series, reason = order_choice.settled(problem, order, tolerance, through, _attempt, quanta=quanta_of_K)
+    series.spectrum.convergence = reason
+    return series
 
 
-def exactly(problem: Problem, device: Device, order: int = 0, quanta: int = 2, photons: Photons = None) -> Spectrum:
+def exactly(
+    problem: Problem, device: Device, order: int | None = None, quanta: int = 2, photons: Photons = None
+) -> Spectrum:
     """The spectrum of one undriven mode by exact diagonalization. The order is only recorded."""
-    expansion = problem.expansion
-    points = (point.expansion for point in device.points())
-    ladder = ExactLadder(expansion, points, max(quanta, KERR_QUANTA), expansion.doubts, is_beside_series=False)
-    return Spectrum(problem, order, quanta, photons, ladder)
+    recorded_order = 0 if order is None else limits.whole("the order", order, 1, limits.ORDER)
+    contents = Contents(problem, quanta, photons)
+    limits.whole("the number of points to diagonalize exactly", problem.expansion.points, 1, limits.EVALUATIONS)
+    circuits = {place: ExactCircuit(point.expansion) for place, point in enumerate(device.points())}
+    ladder = ExactLadder(problem.canonical, circuits, contents.most_quanta)
+    ladder.insist()
+    return Spectrum(contents, recorded_order, ladder)
 
 
-def _attempt(spectrum: Spectrum) -> order_choice.Attempt:
+def _tunnels(problem: Problem) -> bool:
+    """Whether no series describes the circuit, and exact levels can take its place."""
+    return methods.can_sweep(problem.expansion) and bool(problem.expansion.tunnels.any())
+
+
+def _attempt(series: _SeriesSpectrum) -> order_choice.Attempt:
     """The errors of all that a spectrum prints, by which its order is judged."""
+    spectrum = series.spectrum
     estimates = spectrum.figures | {str(state): level for state, level in spectrum.levels.items()}
     return order_choice.Attempt.of(estimates, spectrum.warnings)
+
+
+def _checked(problem: Problem, device: Device, by_series: _SeriesSpectrum) -> Spectrum:
+    """The spectrum in which exact levels stand in for those of a series, where it is in doubt and they are quick."""
+    series, contents, series_ladder = by_series
+    chosen, unchecked = exact_fallback.points_to_check(problem.canonical, series.warnings, contents.most_quanta)
+    if not chosen and not unchecked:
+        return series
+
+    with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+        exact_ladder = ExactLadder(problem.canonical, _exact_circuits(problem, device, chosen), contents.most_quanta)
+        is_single_point = not problem.expansion.sweep.shape
+        has_exact_spectrum = is_single_point and not exact_ladder.failures()
+        exact = Spectrum(contents, series.order, exact_ladder, is_check=True) if has_exact_spectrum else None
+
+    printed = list(contents.recipes.values())
+    ladder = BestLadder(problem.canonical, series_ladder, exact_ladder, unchecked, printed)
+    return Spectrum(contents, series.order, ladder, series=series, exact=exact)
+
+
+def _exact_circuits(problem: Problem, device: Device, points: Sequence[int]) -> dict[int, ExactCircuit | Exception]:
+    """Some points of a sweep as brute force takes them, each built as if it stood alone; or else the failure."""
+    devices = device.points(points) if problem.expansion.sweep.shape else [device]
+    circuits: dict[int, ExactCircuit | Exception] = {}
+    for point, alone in zip(points, devices, strict=True):
+        try:
+            circuits[point] = _exact_circuit(replace(problem, expansion=alone.expansion))
+        except FAILURES as failure:
+            circuits[point] = failure
+    return circuits
+
+
+def _exact_circuit(problem: Problem) -> ExactCircuit:
+    """A single point with the amplitude of each of its tones."""
+    calibrated, doubts = strengths.calibrate(problem)
+    tones = problem.expansion.tones
+    is_given_by_shift = len(tones) == 1 and tones[0].measure is Measure.STARK_SHIFT
+    return ExactCircuit(calibrated, doubts, tones[0].strength.item() if is_given_by_shift else None)

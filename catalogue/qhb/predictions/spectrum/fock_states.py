@@ -4,11 +4,8 @@ A user lists the modes in any order, and the levels are computed in a canonical 
 listing. Every state here is in the canonical order, unless its name says that it is *listed*.
 """
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import comb
-
-import numpy as np
 
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
@@ -34,11 +31,6 @@ class FockStates:
         self._canonical = canonical
         self.vacuum: Quanta = (0,) * len(canonical)
 
-    def index(self, mode: str | None) -> int:
-        """The canonical place of a mode. None stands for the mode that the user listed first."""
-        name = self._listed.modes[self._listed.mode_index(mode)]
-        return self._canonical.index(name)
-
     def listed(self, given: Photons | Sequence[int]) -> Quanta:
         """The quanta of a state that the user gave, checked, and in the user's order."""
         modes = len(self._canonical)
@@ -58,6 +50,11 @@ class FockStates:
         by_name = dict(zip(self._listed.modes, listed, strict=True))
         return tuple(by_name[name] for name in self._canonical)
 
+    def as_listed(self, state: Quanta) -> Quanta:
+        """A canonical state in the user's order."""
+        by_name = dict(zip(self._canonical, state, strict=True))
+        return tuple(by_name[name] for name in self._listed.modes)
+
     def read(self, given: Photons | Sequence[int]) -> Quanta:
         """The state that the user gave."""
         return self.vacuum if given is None else self.reordered(self.listed(given))
@@ -71,27 +68,23 @@ class FockStates:
             states += sorted(portions((total,) * modes, total), reverse=True)
         return states
 
-    def above(self, photons: Photons, quanta: int) -> list[Quanta]:
-        """The states that have at most so many quanta more than a given state."""
-        states = np.add(self.read(photons), self.up_to(quanta))
-        return [tuple(state) for state in states.tolist()]
-
     def from_ground(self, state: Quanta) -> Weights:
         """The weights of a level less the ground level. Those of the ground level itself cancel."""
-        weights = Counter({self.vacuum: -1})
-        weights[state] += 1
+        weights = {self.vacuum: -1}
+        weights[state] = weights.get(state, 0) + 1
         return weights
 
-    def finite_difference(self, modes: Sequence[str | None], photons: Photons) -> Weights:
+    def finite_difference(self, modes: Sequence[int], start: Quanta) -> Weights:
         """The weights of the energy's finite difference along each of some modes in turn, taken at a given state.
 
         One mode gives its frequency, E(n + 1) − E(n). The same mode twice gives its anharmonicity, and two modes
-        give their cross-Kerr.
+        give their cross-Kerr. The modes are given by their canonical places.
         """
-        weights = Counter({self.read(photons): 1})
-        for k in map(self.index, modes):
-            raised = Counter({_with_one_more(state, k): weight for state, weight in weights.items()})
-            raised.subtract(weights)
+        weights = {start: 1}
+        for k in modes:
+            raised = {_with_one_more(state, k): weight for state, weight in weights.items()}
+            for state, weight in weights.items():
+                raised[state] = raised.get(state, 0) - weight
             weights = raised
         return weights
 

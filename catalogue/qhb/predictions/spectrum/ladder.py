@@ -1,96 +1,139 @@
 """The levels of a spectrum by the series: those that print are found at once, and any other when it is asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from qhb.brute_force.solver import CLEAR_LABEL
 from qhb.effective.problem import Problem
 from qhb.model.transition import Quanta
-from qhb.output.numbers import somewhere
 from qhb.predictions.spectrum import level_search
 from qhb.predictions.spectrum.level_search import FoundLevels
-from qhb.uncertainty import near_processes, omitted_mixers
-from qhb.uncertainty.budget import Budget, Weights
+from qhb.support.doubts import Cause, Doubt, reworded
+from qhb.uncertainty import faults, figures, missed_processes, omitted_mixers, wells
+from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.figures import Figures
-
-
-def _distinct(states: Sequence[Quanta]) -> list[Quanta]:
-    """Each state once, in the order of its first appearance."""
-    return list(dict.fromkeys(states))
+from qhb.uncertainty.faults import Fault
+from qhb.uncertainty.recipes import LevelKey, LevelSum, Recipe, figures_by_level, most_quanta
 
 
 class SeriesLadder:
-    """The levels of a circuit through one order, from which sums are formed.
+    """The levels of a circuit through one order, from which figures are formed.
 
     K has no constant, and the constant that it lacks depends on the quanta for which K was formed. So the levels are
     kept by those quanta, and the levels of one sum all come from one K.
 
     Args:
-        driven, undriven: the Fock states that are known to be needed, with the modes in their canonical order.
-
-    Attributes:
-        figures: collects the doubts about the levels that have been used.
+        recipes: those of the figures that are known to be needed, with the modes in their canonical order.
     """
 
-    def __init__(self, problem: Problem, order: int, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> None:
+    def __init__(self, problem: Problem, order: int, recipes: Sequence[Recipe]) -> None:
         self._problem = problem
+        self._expansion = problem.canonical
         self._order = order
+
+        needed = figures_by_level(recipes)
+        driven = [level.quanta for level in needed if level.is_driven]
+        undriven = [level.quanta for level in needed if not level.is_driven]
         self._first_quanta = max(map(sum, driven))
-        self._first = level_search.find(problem, order, self._first_quanta, _distinct(driven), _distinct(undriven))
+        self._first = level_search.find(problem, order, self._first_quanta, driven, undriven)
         self._by_quanta = {self._first_quanta: self._first}
-        self._checked: set[Quanta] = set()
         self._budget = Budget(problem.canonical, order, self._first.shares, in_given_frame=problem.frame is not None)
-        self.figures = Figures(problem.canonical, order)
 
-    def combined(self, weights: Weights, *, driven: bool = True) -> Estimate:
-        """Σ weight × energy over a row of points, with the drives or without them."""
-        states = list(weights)
-        if not driven:
-            return self._budget.of_sum(weights, self._holding([], states).undriven)
-        levels = self._holding(states, []).driven
-        for state in states:
-            if state not in self._checked:
-                self._checked.add(state)
-                self.figures.check(state, levels[state])
-        return self._budget.of_sum(weights, levels)
+    def figure(self, recipe: Recipe) -> Estimate:
+        """A figure with its error, over a row of points."""
+        return recipe.formed(self._summed, self._expansion.frequencies)
 
-    def doubts(self) -> list[str]:
-        """The warnings about the circuit, and about the levels and figures that have been asked for."""
-        expansion = self._problem.canonical
+    def exact_points(self, recipe: Recipe) -> np.ndarray:
+        """The points at which a figure comes from brute force, of which a series has none."""
+        return np.zeros(0, dtype=int)
+
+    def doubts(self, recipes: Sequence[Recipe]) -> list[Doubt]:
+        """The warnings about the circuit, and about some figures and their levels. No error bar is formed for them."""
+        levels = self._levels_under(recipes)
+        names = figures_by_level(recipes)
         missed = [process for found in self._by_quanta.values() for process in found.missed]
+        omitted = omitted_mixers.doubts(self._expansion, self._order)
         return [
-            *near_processes.doubts_about(expansion, missed),
-            *omitted_mixers.doubts(expansion, self._order),
-            *self._hybrids(),
-            *self.figures.doubts.values(),
+            *wells.doubts(self._expansion),
+            *missed_processes.doubts_about(self._expansion, missed, names),
+            *(reworded(doubt, doubt) for doubt in omitted),
+            *self._about_hybrids(names),
+            *figures.LevelJudge(self._expansion, levels, names).doubts(),
+            *self._about_convergence(recipes, levels),
         ]
 
-    def _quanta_for(self, states: Sequence[Quanta]) -> int:
-        """The quanta of the K that serves some states. From order + 2 quanta on, K has all its terms."""
-        needed = min(max(map(sum, states)), self._order + 2)
-        return max(needed, self._first_quanta)
+    def _summed(self, level_sum: LevelSum) -> Estimate:
+        """A sum of levels with its error, over a row of points."""
+        return self._budget.of_sum(level_sum.weights, self._levels_of(level_sum))
 
-    def _holding(self, driven: Sequence[Quanta], undriven: Sequence[Quanta]) -> FoundLevels:
-        """The levels of one K, among which are those of these states. Any that are not known yet are found now."""
-        quanta = self._quanta_for([*driven, *undriven])
-        if quanta not in self._by_quanta:
-            self._by_quanta[quanta] = level_search.find(self._problem, self._order, quanta, driven, undriven)
-        known = self._by_quanta[quanta]
-        new_driven = [state for state in driven if state not in known.driven]
-        new_undriven = [state for state in undriven if state not in known.undriven]
-        if new_driven or new_undriven:
-            more = level_search.find(self._problem, self._order, quanta, new_driven, new_undriven)
-            known.driven.update(more.driven)
-            known.undriven.update(more.undriven)
+    def _levels_of(self, level_sum: LevelSum) -> dict[Quanta, AssessedLevel]:
+        """The levels of one K, among which are those of a sum. Any that are not known yet are found now."""
+        # From order + 2 quanta on, K has all its terms.
+        quanta = max(self._first_quanta, min(most_quanta(level_sum), self._order + 2))
+        found = self._by_quanta.get(quanta)
+        known = {} if found is None else _of_kind(found, level_sum)
+        new = [state for state in level_sum.weights if state not in known]
+        if not new:
+            return known
+
+        driven, undriven = (new, []) if level_sum.is_driven else ([], new)
+        more = level_search.find(self._problem, self._order, quanta, driven, undriven)
+        known = _of_kind(self._by_quanta.setdefault(quanta, more), level_sum)
+        known.update(_of_kind(more, level_sum))
         return known
 
-    def _hybrids(self) -> Iterator[str]:
-        """The warning about modes that are too evenly shared between nodes to be named after one."""
+    def _levels_under(self, recipes: Sequence[Recipe]) -> dict[LevelKey, AssessedLevel]:
+        """The levels of which some figures are made."""
+        levels = {}
+        for recipe in recipes:
+            for level_sum in recipe.sums:
+                known = self._levels_of(level_sum)
+                for state in level_sum.weights:
+                    levels[LevelKey(state, level_sum.is_driven)] = known[state]
+        return levels
+
+    def _about_convergence(self, recipes: Sequence[Recipe], levels: Mapping[LevelKey, AssessedLevel]) -> list[Doubt]:
+        """The warnings about the figures whose last terms grow. The series of all the figures are summed together."""
+        row_of = {level: row for row, level in enumerate(levels)}
+        terms = [list(recipe.terms()) for recipe in recipes]
+
+        # Each figure has a few terms. One that has fewer than another is filled up with the weight zero.
+        rows = np.zeros((max(map(len, terms)), len(recipes)), dtype=int)
+        weights = np.zeros(rows.shape)
+        for figure, its_terms in enumerate(terms):
+            for place, (level, weight) in enumerate(its_terms):
+                rows[place, figure] = row_of[level]
+                weights[place, figure] = weight
+
+        # By stage, level or figure, and point. The bare frequencies are the same at every stage, and are left out.
+        of_levels = np.stack([level.partials for level in levels.values()], axis=1)
+        stages, _, points = of_levels.shape
+        of_figures = np.zeros((stages, len(recipes), points))
+        for row, weight in zip(rows, weights, strict=True):
+            of_figures += weight[:, None] * of_levels[:, row]
+        series = [(recipe.words, [recipe.name]) for recipe in recipes]
+        return figures.about_convergence(self._expansion, self._order, of_figures, series)
+
+    def _about_hybrids(self, names: Mapping[LevelKey, Sequence[str]]) -> Iterator[Doubt]:
+        """The warnings about modes that are too evenly shared between nodes to be named after one."""
         is_hybrid = self._first.own_weights < CLEAR_LABEL
-        modes = zip(self._problem.canonical.modes, is_hybrid, strict=True)
-        names = sorted(name for name, where in modes if where.any())
-        if names:
-            yield (
-                f"some modes are hybrids of several nodes{somewhere(is_hybrid.any(axis=0))}: {', '.join(names)};"
-                " their figures are not those of the parts that name them"
-            )
+        by_points: dict[bytes, list[int]] = {}
+        for mode in np.flatnonzero(is_hybrid.any(axis=1)):
+            by_points.setdefault(is_hybrid[mode].tobytes(), []).append(mode)
+
+        found = []
+        for modes in by_points.values():
+            filled = [level for level in names if any(level.quanta[mode] for mode in modes)]
+            struck = [name for level in filled for name in names[level]]
+            listing = ", ".join(sorted(self._expansion.modes[mode] for mode in modes))
+            finding = "some modes are hybrids of several nodes"
+            consequence = f": {listing}; their figures are not those of the parts that name them"
+            if struck:
+                found.append(Fault(listing, finding, consequence, is_hybrid[modes[0]], struck))
+        yield from faults.gathered(found, Cause.NAME)
+
+
+def _of_kind(found: FoundLevels, level_sum: LevelSum) -> dict[Quanta, AssessedLevel]:
+    """The driven levels or the undriven ones, whichever a sum is made of."""
+    return found.driven if level_sum.is_driven else found.undriven

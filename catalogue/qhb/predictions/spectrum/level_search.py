@@ -15,9 +15,9 @@ from qhb.effective.problem import Problem
 from qhb.effective.terms import Effective
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
-from qhb.uncertainty import budget, charge_dispersion, near_processes
+from qhb.uncertainty import budget, charge_dispersion, missed_processes
 from qhb.uncertainty.budget import AssessedLevel
-from qhb.uncertainty.near_processes import Missed
+from qhb.uncertainty.missed_processes import Missed
 
 
 class FoundLevels(NamedTuple):
@@ -82,7 +82,7 @@ class LevelJob:
         undriven = {state: known.get(state) or budget.assessed(still, state) for state in self.undriven}
 
         shares = charge_dispersion.energy_shares(K.expansion)
-        return FoundLevels(driven, undriven, near_processes.missed(K), shares, start.own_weights(K.expansion))
+        return FoundLevels(driven, undriven, missed_processes.missed(K), shares, start.own_weights(K.expansion))
 
 
 def find(
@@ -101,7 +101,7 @@ def find(
     for points, part in sweeps.run(problem, expansion, cost, job):
         sweeps.put(whole.driven, part.driven, points, expansion.points)
         sweeps.put(whole.undriven, part.undriven, points, expansion.points)
-        whole.missed.extend(part.missed)
+        whole.missed.extend(process._replace(points=points[process.points]) for process in part.missed)
         whole.shares[..., points] = part.shares
         whole.own_weights[..., points] = part.own_weights
     return whole

@@ -1,63 +1,50 @@
 """A spectrum: levels, shifts and Kerr coefficients, each with an error estimate; and how it prints."""
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
-from itertools import combinations, groupby
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qhb.brute_force import methods
 from qhb.effective import evaluation
-from qhb.effective.problem import Problem
-from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
+from qhb.output import tables
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions import strengths
-from qhb.predictions.spectrum.fock_states import FockStates, Photons
-from qhb.predictions.spectrum.ladder import SeriesLadder
-from qhb.support import limits
-from qhb.support.errors import InputError, QhbError, ValidityWarning, announce
-from qhb.uncertainty import estimate_output, estimates
+from qhb.predictions.spectrum.contents import KERR_QUANTA, LEVEL, Contents, FigureKey
+from qhb.predictions.spectrum.fock_states import Photons
+from qhb.support.doubts import Doubt
+from qhb.support.errors import InputError, announce
+from qhb.uncertainty import best_answer, estimate_output, estimates
+from qhb.uncertainty.best_answer import DIAGONALIZATION, FLOQUET, SERIES
 from qhb.uncertainty.estimates import Estimate
-from qhb.uncertainty.exact_fallback import ExactLadder, SplitLine
+from qhb.uncertainty.exact_ladder import ExactLadder, SplitLine
+from qhb.uncertainty.recipes import Ladder
+from qhb_builder.remedies import spelt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-KERR_QUANTA = 2
-"""A Kerr coefficient is a second difference, so it needs the levels of up to two quanta above its state."""
-
-
-class _FigureKey(NamedTuple):
-    """A figure that prints: its kind, such as ``"cross_kerr"``, and the names of its modes."""
-
-    kind: str
-    modes: tuple[str, ...]
-
-    @property
-    def text(self) -> str:
-        """The name under which it prints, such as ``"cross_kerr_q1_q2"``."""
-        return self.kind + "".join(map(suffix, self.modes))
+__all__ = ["KERR_QUANTA", "Spectrum"]
 
 
 class Spectrum(Result):
     """Lab-frame levels in GHz, from the ground state. Each figure is an `Estimate`, with `value` and `error`.
 
+    Every figure is the best that qhb has. Where the series is in doubt and exact numerics are quick, those stand in.
+
     Attributes:
-        levels: by the quanta in each mode.
-        figures: the shifts and Kerr coefficients that print, by name.
-        order: the last one included.
-        method: ``"series"``; or ``"exact diagonalization"``, for a lone undriven mode that tunnels between wells.
-            That of `exact` is this or ``"exact Floquet"``.
+        order: the last one that the series includes.
+        method: ``"series"``, ``"exact diagonalization"`` or ``"exact Floquet"``. A sweep may name two.
+        methods: the method at each point, in the shape of the sweep.
+        exact: the exact spectrum of a single point whose series has been checked; otherwise None.
         lines: by exact Floquet, those into which the drive splits transitions from the ground state.
         convergence: why that order was chosen, if none was given.
         frame: the frame that was given, or else ``"generic"`` or ``"undriven"``.
-        warnings: the reasons to doubt these figures.
+        warnings: the reasons to doubt the series, and those to doubt the exact figures that stand in for it.
 
     >>> spectrum = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=8)
     >>> [round(float(level), 4) for level in spectrum.levels.values()]
@@ -67,109 +54,95 @@ class Spectrum(Result):
     lines: tuple[SplitLine, ...]
 
     def __init__(
-        self, problem: Problem, order: int, quanta: int, photons: Photons, exact: ExactLadder | None = None
+        self,
+        contents: Contents,
+        order: int,
+        ladder: Ladder,
+        *,
+        series: "Spectrum | None" = None,
+        exact: "Spectrum | None" = None,
+        is_check: bool = False,
     ) -> None:
-        self._problem = problem
-        self._quanta = quanta
-        self._photons = photons
-        self._listed = problem.frame or problem.generic
-        self._expansion = problem.canonical
-        self._states = FockStates(self._listed, self._expansion.modes)
-        self.order = order
-        self.frame = self._listed.text
-        self.method = "series" if exact is None else exact.method
-        self.lines = () if exact is None else tuple(exact.lines())
-        self.convergence = ""
+        """The doubts about all that prints are announced here. Each error bar is formed when it is first read.
 
-        states = self._states.up_to(quanta)
-        count = len(states) + len(self._printed_figures(self._listed.modes))
-        limits.figures(self._expansion.points, count, "levels and shifts")
-        self._ladder = exact or self._series_ladder(states)
-
-        # The doubts about all that prints are gathered first, and then announced together.
-        self._announced: set[str] | None = None
-        self.levels = self._listed_levels(states)
-        self.figures = self._listed_figures()
-        self.warnings = announce(self._ladder.doubts())
-        self._announced = set(self.warnings)
-
-    def _series_ladder(self, states: Sequence[Quanta]) -> SeriesLadder:
-        """The ladder with every level that printing needs: those of `states`, and those of the figures."""
-        driven = [*states, *self._states.above(self._photons, KERR_QUANTA)]
-        undriven = [*self._states.above(None, 1), *self._states.above(self._photons, 1)]
-        return SeriesLadder(self._problem, self.order, driven, undriven)
-
-    def _listed_levels(self, states: Sequence[Quanta]) -> dict[Quanta, Estimate]:
-        """The levels by their states as the user lists them.
-
-        They are computed in the canonical order, so that the level that a warning names does not depend on the listing.
+        Args:
+            series, exact: the two spectra between which the ladder chooses, if it does.
+            is_check: whether this is the `exact` of another spectrum.
         """
-        energies = {state: self._energy(state) for state in states}
-        return {listed: energies[self._states.reordered(listed)] for listed in states}
+        self._contents = contents
+        self._sweep = contents.expansion.sweep
+        self._ladder = ladder
+        self._is_check = is_check
+        self._estimates: dict[FigureKey, Estimate] = {}
+        self.order = order
+        self.frame = contents.listed.text
+        self.convergence: str = series.convergence if series else ""
 
-    def _listed_figures(self) -> dict[str, Estimate]:
-        """The figures that print, by name. Like the levels, they are computed in the canonical order."""
-        found = {}
-        for key, figure in self._printed_figures(self._expansion.modes).items():
-            found[key.kind, frozenset(key.modes)] = figure()
-        keys = self._printed_figures(self._listed.modes)
-        return {key.text: found[key.kind, frozenset(key.modes)] for key in keys}
+        printed = list(contents.recipes.values())
+        exact_points = np.unique(np.concatenate([ladder.exact_points(recipe) for recipe in printed]))
+        self.methods = self._methods_at(exact_points)
+        self.method = best_answer.method_of(self.methods)
+        self._series = series if len(exact_points) else None
+        self.exact = exact
+        self.lines = exact.lines if exact else ()
+        if isinstance(ladder, ExactLadder):
+            self.lines = tuple(ladder.lines())
 
-    def _printed_figures(self, modes: Sequence[str]) -> dict[_FigureKey, Callable[[], Estimate]]:
-        """The function that computes each figure that prints: for each of these modes in turn, then for each pair."""
-        photons = self._photons
-        of_a_mode: dict[str, Callable[[str], Estimate]] = {}
-        of_a_mode["frequency"] = partial(self.frequency, photons=photons)
-        of_a_mode["lamb_shift"] = self.lamb_shift
-        if self._expansion.tones:
-            of_a_mode["stark_shift"] = partial(self.stark_shift, photons=photons)
-        if photons:
-            of_a_mode["photon_shift"] = partial(self.shift, photons=photons)
-        of_a_mode["anharmonicity"] = partial(self.anharmonicity, photons=photons)
-        of_a_mode["kerr"] = partial(self.kerr, photons=photons)
+        # A series has announced its own doubts before it was checked.
+        self.warnings: tuple[Doubt, ...] = series.warnings if series else ()
+        self._known_doubts: set[str] = set(self.warnings)
+        self.warnings += self._announced(ladder.doubts(printed))
 
-        figures: dict[_FigureKey, Callable[[], Estimate]] = {}
-        for mode in modes:
-            for kind, method in of_a_mode.items():
-                figures[_FigureKey(kind, (mode,))] = partial(method, mode)
-        for pair in combinations(modes, 2):
-            figures[_FigureKey("cross_kerr", pair)] = partial(self.cross_kerr, *pair, photons=photons)
-        return figures
+    def _announced(self, doubts: Sequence[Doubt]) -> tuple[Doubt, ...]:
+        """Those of some doubts that are new, each of which is raised as a warning."""
+        new = announce(doubt for doubt in doubts if spelt(doubt) not in self._known_doubts)
+        self._known_doubts.update(new)
+        return new
+
+    def _methods_at(self, exact_points: np.ndarray) -> np.ndarray:
+        """The method at each point of the sweep, where brute force stands in at some of them."""
+        exact_method = FLOQUET if self._contents.expansion.tones else DIAGONALIZATION
+        return best_answer.methods_by_point(self._sweep, exact_points.tolist(), exact_method)
+
+    def _estimate(self, key: FigureKey) -> Estimate:
+        """A level or a figure in the shape of the sweep. One that does not print announces its own doubts."""
+        if key not in self._estimates:
+            recipe = self._contents.recipes.get(key)
+            is_printed = recipe is not None
+            recipe = recipe or self._contents.recipe(key)
+            figure = self._ladder.figure(recipe)
+            if not is_printed:
+                self._announced(self._ladder.doubts([recipe]))
+            self._estimates[key] = estimates.shaped(figure, self._sweep)
+        return self._estimates[key]
+
+    def _figure(self, kind: str, modes: Sequence[str | None], photons: Photons) -> Estimate:
+        """A figure as the user asks for it."""
+        return self._estimate(self._contents.key(kind, modes, photons))
+
+    @property
+    def series(self) -> "Spectrum":
+        """The diagrams' own spectrum. It is this very one, unless brute force stands in for a series."""
+        return self._series or self
 
     @cached_property
-    def exact(self) -> "Spectrum | None":
-        """The same figures by exact numerics, if the series carries a warning and they are cheap; otherwise None.
+    def levels(self) -> dict[Quanta, Estimate]:
+        """The levels that print, by the quanta in each mode."""
+        return {listed: self._estimate(key) for listed, key in self._contents.levels.items()}
 
-        They are found when they are first read or printed, and have `warnings` of their own.
+    @cached_property
+    def figures(self) -> dict[str, Estimate]:
+        """The shifts and Kerr coefficients that print, by name."""
+        return {self._contents.name(key): self._estimate(key) for key in self._contents.figures}
+
+    @cached_property
+    def figure_methods(self) -> dict[str, np.ndarray]:
+        """The `methods` of each level and figure, by the name under which it prints.
+
+        They differ from `methods` only where exact numerics give no surer value for that one figure.
         """
-        quanta = max(self._quanta, sum(self._states.read(self._photons)) + KERR_QUANTA)
-        is_quick = methods.effort(self._expansion, quanta) is methods.Effort.QUICK
-        if self.method != "series" or not self.warnings or not is_quick:
-            return None
-        try:
-            ladder = ExactLadder.beside_series(*strengths.calibrate(self._problem), quanta)
-        except (QhbError, ArithmeticError, MemoryError, np.linalg.LinAlgError):
-            return None  # nobody asked for it, and the series with its warnings stands
-        with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-            return Spectrum(self._problem, self.order, self._quanta, self._photons, ladder)
-
-    def _judged(self, what: str, estimate: Estimate) -> Estimate:
-        """A figure in the shape of the sweep. One that is asked for after printing announces its own doubts."""
-        figure = self._ladder.figures.judged(what, estimate)
-        if self._announced is not None:
-            new_doubts = [doubt for doubt in self._ladder.doubts() if doubt not in self._announced]
-            self._announced.update(announce(new_doubts))
-            self._ladder.figures.doubts.clear()
-        return figure
-
-    def _difference(self, modes: Sequence[str | None], photons: Photons, *, driven: bool = True) -> Estimate:
-        """The energy's finite difference along each of these modes in turn, over a row of points."""
-        return self._ladder.combined(self._states.finite_difference(modes, photons), driven=driven)
-
-    def _energy(self, state: Quanta) -> Estimate:
-        """A level from the ground state. Its state lists the modes in their canonical order."""
-        energy = self._ladder.combined(self._states.from_ground(state))
-        return self._judged(self._ladder.figures.name(state), energy)
+        recipes = {name: self._contents.recipes[key] for name, key in self._printed_keys().items()}
+        return {name: self._methods_at(self._ladder.exact_points(recipe)) for name, recipe in recipes.items()}
 
     def energy(self, state: int | Sequence[int] | Mapping[str, int]) -> Estimate:
         """Any level, from the ground state, in GHz.
@@ -180,33 +153,32 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).energy({"cavity": 2})), 3)
         10.522
         """
-        return self._energy(self._states.read(state))
+        return self._estimate(FigureKey(LEVEL, (), self._contents.states.read(state)))
 
     def frequency(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """The energy of one more quantum in a mode, in GHz: f01 by default.
 
         Args:
             mode: its name; the first by default.
-            photons: the Fock state from which it is taken, such as ``{"cavity": 100}``.
+            photons: the Fock state from which it is taken, such as ``{"cavity": 100}``. By default it is the
+                spectrum's own, and ``{}`` is the vacuum.
 
         >>> round(float(qubit_and_cavity.spectrum(order=6).frequency("qubit")), 3)
         6.657
         """
-        return self._judged("the frequency", self._difference([mode], photons))
+        return self._figure("frequency", [mode], photons)
 
-    def shift(self, mode: str | None = None, *, photons: Photons) -> Estimate:
+    def shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far a Fock state moves a mode's frequency, in GHz.
 
         Args:
             mode: its name; the first by default.
-            photons: the Fock state, such as ``{"cavity": 100}``.
+            photons: the Fock state, such as ``{"cavity": 100}``; the spectrum's own by default.
 
         >>> round(float(qubit_and_cavity.spectrum(order=8).shift("qubit", photons={"cavity": 100})), 3)
         -0.003
         """
-        filled = self._difference([mode], photons)
-        empty = self._difference([mode], None)
-        return self._judged("the shift", estimates.difference(filled, empty))
+        return self._figure("photon_shift", [mode], photons)
 
     def lamb_shift(self, mode: str | None = None) -> Estimate:
         """The undriven f01 less the bare frequency, in GHz.
@@ -217,47 +189,43 @@ class Spectrum(Result):
         >>> round(float(qubit_and_cavity.spectrum(order=6).lamb_shift("qubit")), 3)
         -0.186
         """
-        bare = self._expansion.frequencies[self._states.index(mode)]  # exact, so the shift has the error of f01
-        undriven = self._difference([mode], None, driven=False)
-        return self._judged("the Lamb shift", undriven - bare)
+        return self._figure("lamb_shift", [mode], None)
 
     def stark_shift(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """How far the drives move a mode's frequency, in GHz.
 
         Args:
             mode: its name; the first by default.
-            photons: the Fock state from which it is taken.
+            photons: the Fock state from which it is taken; the spectrum's own by default.
 
         >>> round(float(transmon.vary(drive_frequency=7.5, xi_squared=0.1).spectrum(order=8).stark_shift()), 2)
         -0.02
         """
-        driven = self._difference([mode], photons)
-        undriven = self._difference([mode], photons, driven=False)
-        return self._judged("the Stark shift", estimates.difference(driven, undriven))
+        return self._figure("stark_shift", [mode], photons)
 
     def anharmonicity(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """f12 − f01, in GHz.
 
         Args:
             mode: its name; the first by default.
-            photons: the Fock state from which it is taken.
+            photons: the Fock state from which it is taken; the spectrum's own by default.
 
         >>> round(float(qubit_and_cavity.spectrum(order=6).anharmonicity("qubit")), 3)
         -0.193
         """
-        return self._judged("the anharmonicity", self._difference([mode, mode], photons))
+        return self._figure("anharmonicity", [mode], photons)
 
     def kerr(self, mode: str | None = None, *, photons: Photons = None) -> Estimate:
         """The coefficient of A†²A² that gives these levels, in GHz: half the anharmonicity.
 
         Args:
             mode: its name; the first by default.
-            photons: the Fock state from which it is taken.
+            photons: the Fock state from which it is taken; the spectrum's own by default.
 
         >>> round(float(qubit_and_cavity.spectrum(order=6).kerr("qubit")), 3)
         -0.097
         """
-        return estimates.scaled(self.anharmonicity(mode, photons=photons), 1 / 2)
+        return self._figure("kerr", [mode], photons)
 
     def cross_kerr(self, one: str, other: str, *, photons: Photons = None) -> Estimate:
         """χ of χ A†A B†B, in GHz: how far one quantum in a mode moves the other. For two qubits it is their ZZ.
@@ -265,17 +233,19 @@ class Spectrum(Result):
         Args:
             one: a mode's name.
             other: another's.
-            photons: the Fock state from which it is taken.
+            photons: the Fock state from which it is taken; the spectrum's own by default.
 
         >>> round(1e6 * float(qubit_and_cavity.spectrum(order=10).cross_kerr("qubit", "cavity")))  # kHz
         -31
         """
-        return self._judged("the cross-Kerr", self._difference([one, other], photons))
+        return self._figure("cross_kerr", [one, other], photons)
 
     def plot(
         self, quantity: str = "levels", *, against: tuple[str, np.ndarray] | None = None, ax: "Axes | None" = None
     ) -> "Figure":
         """Draw a figure order by order along a sweep of one parameter, and return the matplotlib figure.
+
+        The points that are in doubt are marked, and so are those at which brute force stands in.
 
         Args:
             quantity: ``"levels"``; a figure as it prints, such as ``"cross_kerr_q1_q2"``; or one for every mode or
@@ -290,51 +260,84 @@ class Spectrum(Result):
 
         kind = "cross_kerr" if quantity.lower() == "zz" else quantity
         shown = self._of_kind(kind)
-        swept = estimate_output.axis_of(self._expansion.sweep)
+        swept = estimate_output.axis_of(self._sweep)
         label, x = against or swept
-        curves = {name: estimate_output.curve_of(one) for name, one in shown.items()}
-        return spectra.by_order(np.asarray(x), curves, label, kind, ax)
+        curves = {legend: estimate_output.curve_of(self._estimate(key)) for legend, key in shown.items()}
+        marks = []
+        for name in map(self._contents.name, shown.values()):
+            marks.append(best_answer.marks(self._sweep, self.figure_methods[name], self.warnings, name))
 
-    def _of_kind(self, kind: str) -> dict[str, Estimate]:
+        # Where there is no series at all, every point is exact, and the legend says so.
+        is_all_exact = isinstance(self._ladder, ExactLadder)
+        return spectra.by_order(np.asarray(x), curves, label, kind, ax, () if is_all_exact else marks)
+
+    def _of_kind(self, kind: str) -> dict[str, FigureKey]:
         """The curves of a plot by their legends: the levels, one figure, or one kind for every mode or pair."""
+        contents = self._contents
         if kind == "levels":
-            return {str(list(state)): level for state, level in self.levels.items() if any(state)}
-        if kind in self.figures:
-            return {"": self.figures[kind]}
-        keys = self._printed_figures(self._listed.modes)
-        curves = {", ".join(key.modes): self.figures[key.text] for key in keys if key.kind == kind}
+            return {str(list(state)): key for state, key in contents.levels.items() if any(state)}
+        by_name = {contents.name(key): key for key in contents.figures}
+        if kind in by_name:
+            return {"": by_name[kind]}
+        curves = {", ".join(key.modes): key for key in contents.figures if key.kind == kind}
         if not curves:
-            kinds = ", ".join(dict.fromkeys(key.kind for key in keys))
+            kinds = ", ".join(dict.fromkeys(key.kind for key in contents.figures))
             raise InputError(f"there is no {kind!r} to plot; choose levels, {kinds}, or one figure as it prints")
         return curves
 
     def _title(self) -> str:
-        if self.method == "series":
-            model = evaluation.model_in(self._listed, self._expansion)
-            clauses = ["lab frame", f"{model.describe()}, through order {self.order}"]
-        else:
-            clauses = ["lab frame", f"by {self.method}, and no series"]
-        if self._photons:
-            clauses.append(f"figures from the state {list(self._states.listed(self._photons))}")
-        if self.convergence:
+        contents = self._contents
+        clauses = ["lab frame"]
+        if self.method == SERIES or (self._series is not None and self._sweep.shape):
+            model = evaluation.model_in(contents.listed, contents.expansion)
+            clauses.append(f"{model.describe()}, through order {self.order}")
+        if self.method != SERIES:
+            exact_method = FLOQUET if contents.expansion.tones else DIAGONALIZATION
+            reason = ", and no series" if self._series is None else ", where the series is in doubt"
+            clauses.append(f"by {exact_method}{reason}")
+        if contents.has_photons:
+            clauses.append(f"figures from the state {list(contents.states.as_listed(contents.photons))}")
+        if self.convergence and self._series is None:
             clauses.append(self.convergence)
         return "; ".join(clauses)
 
-    def _every_figure(self) -> dict[str, Estimate]:
+    def _printed_keys(self) -> dict[str, FigureKey]:
         """The levels, under names such as ``E_1_0``, and then the figures."""
-        levels = {"_".join(["E", *map(str, state)]): level for state, level in self.levels.items()}
-        return levels | self.figures
+        contents = self._contents
+        return {contents.name(key): key for key in (*contents.levels.values(), *contents.figures)}
+
+    def _every_figure(self) -> dict[str, Estimate]:
+        """All that prints, by name."""
+        return {name: self._estimate(key) for name, key in self._printed_keys().items()}
 
     def _table(self) -> Table:
-        return estimate_output.as_table(self._expansion.sweep, self._every_figure())
+        return estimate_output.as_table(self._sweep, self._every_figure())
+
+    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
+        if self._sweep.shape:
+            return best_answer.annotations(self.methods, self.warnings, ())
+        rows = []
+        for name in self._every_figure():
+            rows += best_answer.annotations(self.figure_methods[name], self.warnings, [name])
+        return rows
 
     def _readable(self) -> Table:
-        return estimate_output.as_readable(self._expansion.sweep, self._every_figure())
+        """The table with units. If its rows differ in their methods, a column gives those."""
+        header, rows = estimate_output.as_readable(self._sweep, self._every_figure())
+        methods = [] if self._series is None else [method for method, _ in self._annotations()]
+        if len(set(methods)) < 2:
+            return header, rows
+        return (*header, "method"), [(*row, method) for row, method in zip(rows, methods, strict=True)]
 
     def _text(self) -> str:
-        if self.exact is not None:
-            return f"{self.exact}\n\n# by the series, which is in doubt here\n{super()._text()}"
-        return "\n".join([super()._text(), *self._split_transitions()])
+        best = "\n".join([super()._text(), *self._split_transitions()])
+        if self._series is None:
+            return best
+        header, rows = self._series._readable()  # noqa: SLF001
+        if self._sweep.shape:
+            rows = [rows[point] for point in np.flatnonzero(self.methods != SERIES)]
+        heading = f"# by the series, which is in doubt here\n# {self._series._title()}"  # noqa: SLF001
+        return f"{best}\n\n{heading}\n{tables.aligned((header, rows))}"
 
     def _split_transitions(self) -> Iterator[str]:
         """A sentence for each transition that the drive splits into several `lines`."""
@@ -342,27 +345,31 @@ class Spectrum(Result):
             *others, last = [f"{line.frequency:.4f} GHz (weight {line.weight:.0%})" for line in lines]
             yield f"# the drive splits f0{n} into {', '.join(others)} and {last}"
 
+    def _own_method(self, name: str) -> Json:
+        """The method of one level or figure, for JSON. It is given only where there are two to tell apart."""
+        return {} if self._series is None else {"method": self.figure_methods[name].tolist()}
+
     def to_dict(self) -> Json:
-        data: Json = {}
-        if self.exact is not None:
-            data["exact"] = self.exact.to_dict()
-        data["unit"] = "GHz"
-        is_beside_series = isinstance(self._ladder, ExactLadder) and self._ladder.is_beside_series
-        if not is_beside_series:  # beside a series, the frame and the order are the series' alone
+        contents = self._contents
+        data: Json = {"unit": "GHz"}
+        if not self._is_check:  # the frame and the order of a check would be those of the series alone
             data["frame"] = self.frame
             data["order"] = self.order
-        data["modes"] = list(self._listed.modes)
-        data["method"] = self.method
-        data["levels"] = [
-            {"state": list(state), "energy": plain(level.value), "error": plain(level.error)}
-            for state, level in self.levels.items()
-        ]
+        data["modes"] = list(contents.listed.modes)
+        data["levels"] = []
+        for state, level in self.levels.items():
+            entry = {"state": list(state), "energy": plain(level.value), "error": plain(level.error)}
+            data["levels"].append(entry | self._own_method(contents.name(contents.levels[state])))
         for name, figure in self.figures.items():
-            data[name] = estimate_output.as_data(figure)
+            data[name] = estimate_output.as_data(figure) | self._own_method(name)
         if self.convergence:
             data["convergence"] = self.convergence
         if self.lines:
             data["lines"] = [line._asdict() for line in self.lines]
-        data |= estimate_output.sweep_data(self._expansion.sweep)
-        data["warnings"] = list(self.warnings)
+        data |= estimate_output.sweep_data(self._sweep)
+        data |= best_answer.as_data(self.methods, self.warnings)
+        if self._series is not None:
+            data["series"] = self.series.to_dict()
+        if self.exact is not None:
+            data["exact"] = self.exact.to_dict()
         return data
