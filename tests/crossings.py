@@ -117,12 +117,22 @@ class Checked(NamedTuple):
     strongest: float
 
 
+def strengths_between(pair, low, high, part, step, threshold):
+    """The strengths of the crossings in a window. A long step beside a strong line overrates one, so it is refined."""
+    for coarse in crossings(pair, np.linspace(low, high, 2 + int((high - low) / step)), part):
+        if coarse.rabi < threshold / 2:
+            yield coarse.rabi
+            continue
+        around = np.linspace(max(low, coarse.frequency - step), min(high, coarse.frequency + step), 21)
+        yield max((fine.rabi for fine in crossings(pair, around, part)), default=coarse.rabi)
+
+
 def in_windows(pair, landscape, parts=(1, 0.6), step=0.02):
     found = [
-        one.rabi
+        rabi
         for part in parts
         for low, high in landscape.windows
-        for one in crossings(pair, np.linspace(low, high, 2 + int((high - low) / step)), part)
+        for rabi in strengths_between(pair, low, high, part, step, landscape.threshold)
     ]
     free = sum(high - low for low, high in landscape.windows) / np.ptp(pair.window)
     return Checked(free, max(found, default=0) / landscape.threshold)

@@ -34,7 +34,9 @@ def test_a_line_ends_where_the_solver_loses_it(monkeypatch):
     find_all = solver.find_all
 
     def lost_at_full_drive(*arguments, **options):
-        return [replace(one, failures={"lost": np.arange(4) == 3}) for one in find_all(*arguments, **options)]
+        return [
+            replace(one, failures={"lost": np.array([False, False, True])}) for one in find_all(*arguments, **options)
+        ]
 
     window = {"frequencies": (10.5, 11.5), "levels": [0], "photons": 6, "order": 8}
     (whole,) = system("transmon").landscape(**window).lines

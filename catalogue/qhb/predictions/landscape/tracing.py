@@ -12,6 +12,7 @@ from qhb.effective import well
 from qhb.model.mixers import are_even
 from qhb.predictions.landscape import interpolation
 from qhb.predictions.landscape.collision_bounds import SLACK, UNDERRATED
+from qhb.predictions.landscape.interpolation import FigureSamples
 from qhb.predictions.landscape.line import DIAGRAMS, ESTIMATE, POWERS, ResonanceLine
 from qhb.predictions.landscape.request import LandscapeRequest
 from qhb.predictions.resonance import solver, transitions
@@ -22,7 +23,7 @@ from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.figures import CLEAR_LABEL
 
 SOLVED_POWERS = POWERS[[0, 6, 13, 20]]
-"""The parts of the full power at which the solver finds a line. The others are interpolated."""
+"""The parts of the full power through which a line is interpolated. The solver finds it there."""
 SECONDS_A_LINE = 0.7
 """Unless an order is given, a line gets the highest usual order that is expected to take less than this."""
 SECONDS = 8.0
@@ -65,34 +66,45 @@ def _estimated_line(survey: CollisionSurvey, collision: Collision) -> ResonanceL
     )
 
 
-def _traced_line(collision: Collision, estimate: ResonanceLine, crossing: Crossing, title: str) -> ResonanceLine | None:
-    """The line that the solver has found, up to the power at which it is first lost. It is None if no drive is left."""
+def _traced_line(
+    collision: Collision, estimate: ResonanceLine, crossing: Crossing, powers: np.ndarray, title: str
+) -> ResonanceLine | None:
+    """The line that the solver has found at some powers, up to the first at which it is lost.
+
+    It is None if it is lost under the weakest drive already.
+    """
     is_followed = np.logical_and.accumulate(crossing.found)
-    powers = SOLVED_POWERS[is_followed]
-    if len(powers) < 2:
+    if not powers[is_followed].any():
         return None
 
-    def known(figure: Estimate) -> interpolation.FigureSamples:
-        values, errors = np.asarray(figure.value), np.asarray(figure.error)
-        return interpolation.FigureSamples(powers, values[is_followed], errors[is_followed])
+    def samples(figure: Estimate, undriven: float = 0.0) -> FigureSamples:
+        """A figure at the followed powers. If zero power was not solved for, the figure is `undriven` there."""
+        solved = np.array([powers, figure.value, figure.error])[:, is_followed]
+        if powers[0] == 0:
+            return FigureSamples(*solved)
+        return FigureSamples(*np.column_stack([(0, undriven, 0), solved]))
 
     assert crossing.stark_shift is not None
-    place = interpolation.smooth(known(crossing.frequency))
-    rabi = interpolation.coupling(known(crossing.coupling), photons=abs(collision.transition.photons[0]))
+    place = interpolation.smooth(samples(crossing.frequency, undriven=crossing.weak[0]))
+    rabi = interpolation.coupling(samples(crossing.coupling), photons=abs(collision.transition.photons[0]))
 
     # At zero power the exact levels know the place better. What the series misses there, it misses all along.
-    miss = abs(place.value[0] - estimate.drive_frequency[0]) - estimate.error[0]
-    proven_error = max(0, miss) if collision.purity >= CLEAR_LABEL else 0
+    # If no Fock state clearly names the exact level, the series' own error under the weakest drive has to serve.
+    miss = abs(place.value[0] - estimate.drive_frequency[0])
+    if collision.purity >= CLEAR_LABEL:
+        error = place.error + max(0, miss - estimate.error[0])
+    else:
+        error = np.maximum(place.error, np.ravel(crossing.frequency.error)[0])
 
     doubts = crossing.doubts if is_followed.all() else [*crossing.doubts, "it is lost at some drive strengths"]
     return replace(
         estimate,
         drive_frequency=place.value,
-        error=place.error + proven_error,
+        error=error,
         rabi=rabi.value,
         rabi_error=rabi.error,
-        xi_squared=interpolation.smooth(known(crossing.power)).value,
-        stark_shift=interpolation.smooth(known(crossing.stark_shift)).value,
+        xi_squared=interpolation.smooth(samples(crossing.power)).value,
+        stark_shift=interpolation.smooth(samples(crossing.stark_shift)).value,
         coexisting=crossing.coexisting,
         method=DIAGRAMS,
         order=crossing.order,
@@ -136,7 +148,11 @@ class Tracer:
     def __init__(self, request: LandscapeRequest, survey: CollisionSurvey) -> None:
         self._request = request
         self._survey = survey
-        self._ramp = request.ramped(SOLVED_POWERS)
+
+        # Without any other tone, a line at zero power lies where the undriven levels say, and needs no search.
+        has_other_tones = len(survey.expansion.tones) > 1
+        self._powers = SOLVED_POWERS if has_other_tones else SOLVED_POWERS[1:]
+        self._ramp = request.ramped(self._powers)
 
     def leading_order(self, collision: Collision) -> int | None:
         """The order at which the series makes a collision. It is None if no order does, or for one above the well."""
@@ -184,7 +200,7 @@ class Tracer:
         lines = []
         for job, estimate, crossing in zip(batch, estimates, crossings, strict=True):
             title = transitions.title_of(self._ramp.generic, job.collision.transition)
-            traced = _traced_line(job.collision, estimate, crossing, title)
+            traced = _traced_line(job.collision, estimate, crossing, self._powers, title)
             if traced is not None and _is_better(traced, estimate, gain):
                 lines.append(traced)
             else:
