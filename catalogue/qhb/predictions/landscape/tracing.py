@@ -33,10 +33,7 @@ MOST_LINES = 24
 IN_VAIN = 4
 """A search that ends in doubt has taken about so many times as long as was expected."""
 GAIN = 2
-"""A doubtful line must beat its estimate's error by this factor, since that error is a bound and seldom reached.
-
-Where every line is to be traced, it is enough that the line is no worse.
-"""
+"""A doubtful line must beat its estimate's errors by this factor, since those are bounds and seldom reached."""
 SECONDS_A_BATCH = 1.0
 """Lines of one order are solved together, which shares their K, as long as they are expected to take less than this."""
 
@@ -112,13 +109,21 @@ def _traced_line(
     )
 
 
-def _is_better(traced: ResonanceLine, estimate: ResonanceLine, gain: float) -> bool:
-    """Whether a traced line takes the place of its estimate. One in doubt must beat its error by a factor."""
+def _replaces(traced: ResonanceLine, estimate: ResonanceLine, *, prefers_diagrams: bool) -> bool:
+    """Whether a traced line takes the place of its estimate. A line without doubts always does.
+
+    A doubtful line must be clearly better in both its place and its strength. Where the diagrams are preferred, it is
+    enough that its place is no worse. An error in the place does not count while it is within the line's width.
+    """
     if not traced.doubts:
         return True
     last = np.flatnonzero(np.isfinite(traced.error))[-1]
-    is_within_its_width = traced.error[last] < traced.rabi[last]
-    return bool(is_within_its_width or gain * traced.error[last] < estimate.error[last])
+    place_error = traced.error[last] - traced.rabi[last]
+    if prefers_diagrams:
+        return bool(place_error < estimate.error[last])
+    has_better_place = GAIN * place_error < estimate.error[last]
+    has_better_strength = GAIN * traced.rabi_error[last] < estimate.rabi_error[last]
+    return bool(has_better_place and has_better_strength)
 
 
 class _Job(NamedTuple):
@@ -196,15 +201,15 @@ class Tracer:
                 return [line for job in batch for line in self._solved([job])]
             return [replace(estimate, doubts=(*estimate.doubts, str(refusal))) for estimate in estimates]
 
-        gain = 1 if self._request.lists_every_line else GAIN
+        prefers_diagrams = self._request.lists_every_line
         lines = []
         for job, estimate, crossing in zip(batch, estimates, crossings, strict=True):
             title = transitions.title_of(self._ramp.generic, job.collision.transition)
             traced = _traced_line(job.collision, estimate, crossing, self._powers, title)
-            if traced is not None and _is_better(traced, estimate, gain):
+            if traced is not None and _replaces(traced, estimate, prefers_diagrams=prefers_diagrams):
                 lines.append(traced)
             else:
-                failure = "lose it" if traced is None else "place it no better"
+                failure = "lose it" if traced is None else "do no better"
                 doubts = (*estimate.doubts, f"the diagrams through order {job.order} {failure}")
                 lines.append(replace(estimate, coexisting=crossing.coexisting, doubts=doubts))
         return lines
