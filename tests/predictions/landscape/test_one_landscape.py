@@ -94,6 +94,10 @@ def test_a_line_that_a_strong_drive_brings_from_afar_is_found():
     assert not found.windows
 
 
+def test_a_lone_mode_is_called_o_in_a_starting_level():
+    assert system("transmon").landscape(frequencies=(9.55, 9.56), levels=[{"o": 1}], photons=4).levels == (1,)
+
+
 def test_a_threshold_of_zero_finds_no_forbidden_process():
     found = system("transmon").landscape(frequencies=(8, 12), levels=[0], photons=6, order=6, threshold=0)
     assert [line.process for line in found.lines] == ["4:2"]

@@ -182,6 +182,14 @@ def _fully_driven(
     return Problem(problem.source, expansion, None, generic), held
 
 
+def _as_state(frame: Frame, level: StartingLevel) -> Quanta:
+    """The Fock state that a starting level means. A mode without a name may be called as it is in a condition."""
+    if isinstance(level, Mapping) and frame.modes == ("",):
+        symbol = frame.frequency_symbols[0].index
+        level = {"" if name == symbol else name: quanta for name, quanta in level.items()}
+    return transitions.state_of(frame, level, [0] * len(frame.modes))
+
+
 def _starts(frame: Frame, levels: Sequence[StartingLevel], modes: Sequence[str], idle: Sequence[int]) -> list[Quanta]:
     """The starting states, by rising quanta. The levels 0 and 1 stand for the computational states of some modes."""
     count = len(frame.modes)
@@ -193,7 +201,7 @@ def _starts(frame: Frame, levels: Sequence[StartingLevel], modes: Sequence[str],
         raise InputError("both the levels and the modes say where the lines start; give one of them")
     else:
         limits.whole("the number of starting levels", len(levels), 1, MOST_STARTS)
-        states = [transitions.state_of(frame, level, [0] * count) for level in levels]
+        states = [_as_state(frame, level) for level in levels]
 
     if any(state[k] for state in states for k in idle):
         raise InputError("the readout's photons are the drive; leave its mode out of the starting levels")

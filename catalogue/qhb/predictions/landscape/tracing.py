@@ -34,6 +34,8 @@ IN_VAIN = 4
 """A search that ends in doubt has taken about so many times as long as was expected."""
 GAIN = 2
 """A doubtful line must beat its estimate's errors by this factor, since those are bounds and seldom reached."""
+SAME_STRENGTH = 0.1
+"""Two strengths that differ by less than this part close the same frequencies, so either will do."""
 SECONDS_A_BATCH = 1.0
 """Lines of one order are solved together, which shares their K, as long as they are expected to take less than this."""
 
@@ -112,8 +114,8 @@ def _traced_line(
 def _replaces(traced: ResonanceLine, estimate: ResonanceLine, *, prefers_diagrams: bool) -> bool:
     """Whether a traced line takes the place of its estimate. A line without doubts always does.
 
-    A doubtful line must be clearly better in both its place and its strength. Where the diagrams are preferred, it is
-    enough that its place is no worse. An error in the place does not count while it is within the line's width.
+    A doubtful line must have a clearly better place, and either a clearly better strength or the same one. Where the
+    diagrams are preferred, it is enough that its place is no worse. An error within the line's width does not count.
     """
     if not traced.doubts:
         return True
@@ -123,7 +125,8 @@ def _replaces(traced: ResonanceLine, estimate: ResonanceLine, *, prefers_diagram
         return bool(place_error < estimate.error[last])
     has_better_place = GAIN * place_error < estimate.error[last]
     has_better_strength = GAIN * traced.rabi_error[last] < estimate.rabi_error[last]
-    return bool(has_better_place and has_better_strength)
+    has_same_strength = abs(traced.rabi[last] - estimate.rabi[last]) < SAME_STRENGTH * estimate.rabi[last]
+    return bool(has_better_place and (has_better_strength or has_same_strength))
 
 
 class _Job(NamedTuple):
