@@ -1,13 +1,14 @@
 """The other processes that a pump drives near a resonance which reaches high into a well.
 
-As a rule K keeps every slow label, and the dressed basis diagonalizes it. Near the top of a well that rule fails twice.
+As a rule K keeps every slow label, and the dressed basis diagonalizes it. That rule is the *cut* of `slow_labels`.
+Near the top of a well it fails in two ways.
 
-- A slow process may lead to a level that the series cannot place. Diagonalizing it then does more harm than good.
+- A slow process may lead to a level whose energy the series cannot give. Diagonalizing it then does harm.
 - A fast process may be resonant all the same, since the high levels lie much closer together than the low ones.
 
 So for a mode that a transition takes near the top, each process "p photons make u quanta" is judged by itself. One that
 is near resonance for either level of the transition *coexists* with it, and is kept in K, if it lies on the way from
-one level to the other, or if it mixes strongly with a level that can be placed. The other near processes are left to
+one level to the other, or if it mixes strongly with a level of known energy. The other near processes are left to
 the series, and their possible shifts enter the error. All this is judged from the undriven levels, since a drive moves
 neighbouring resonances alike.
 """
@@ -45,12 +46,14 @@ SCOUTING_ORDER = 8
 """The order of the K that gives the couplings of the near processes. Those of higher order are too weak to matter."""
 SCOUTING_XI = 0.1
 """The ξ at which those couplings are read. It is small enough for their leading power of ξ to dominate."""
+STEP_DIRECTIONS = np.array([1, -1, 1, -1])
+"""Whether each of the four steps of `NearSteps` adds the quanta of its process, or takes them away."""
 
 
 class NearSteps(NamedTuple):
     """What the undriven levels say of each pump process. A *step* is a process acting on one level of the transition.
 
-    There are four steps for each process: up and down, from the lower level and from the upper.
+    There are four steps for each process: up and down from the transition's start, then up and down from its end.
 
     Attributes:
         is_judged: whether the process changes a mode that is taken near the top of its well, by process and point.
@@ -83,7 +86,7 @@ class PumpProcesses:
     Attributes:
         labels: one in each row.
         modes: the mode that each changes.
-        photons: the photons of the tuned tone that each absorbs.
+        photons: the photons of the tuned tone that each absorbs. A negative number is emitted.
     """
 
     labels: np.ndarray
@@ -98,7 +101,8 @@ class PumpProcesses:
         counts = [(u, p) for u in range(1, most_legs + 1) for p in range(u - most_legs, most_legs - u + 1)]
         if are_even(expansion.mixers):
             counts = [(u, p) for u, p in counts if (u + p) % 2 == 0]
-        modes, quanta, photons = np.array([(k, u, p) for k in high_modes for u, p in counts], int).reshape(-1, 3).T
+        rows = [(k, u, p) for k in high_modes for u, p in counts]
+        modes, quanta, photons = np.array(rows, int).reshape(-1, 3).T
 
         labels = np.zeros((len(modes), expansion.generic_frame.size), dtype=int)
         labels[np.arange(len(modes)), modes] = -quanta
@@ -111,58 +115,71 @@ class PumpProcesses:
     def steps_from(self, transition: Transition) -> tuple[np.ndarray, np.ndarray]:
         """The Fock state on which each step acts and the one to which it leads, by step, process and mode."""
         gained = -self.labels[:, : len(transition.start)]
-        levels = np.array([transition.start, transition.start, transition.end, transition.end])
-        directions = np.array([1, -1, 1, -1])
-        far = levels[:, None] + directions[:, None, None] * gained
-        return np.broadcast_to(levels[:, None], far.shape), far
+        origins = np.array([transition.start, transition.start, transition.end, transition.end])[:, None]
+        targets = origins + STEP_DIRECTIONS[:, None, None] * gained
+        return np.broadcast_to(origins, targets.shape), targets
 
     def near(self, levels: Levels, circuit: Expansion, line: LineSet) -> NearSteps:
-        """The steps from the two levels of one line.
+        """How near to resonance each step from the two levels of one line is.
 
         Args:
             levels: those of the undriven circuit.
             circuit: its bare expansion, with the tuned tone at the line's weak-drive resonance.
+            line: a set that holds one transition.
         """
         K = levels.K
         modes = len(circuit.modes)
         own_frequencies = np.vstack([K.expansion.frequencies, circuit.own_frequencies[modes:]])
-        harmonic = self.labels @ own_frequencies
+        harmonic_detuning = self.labels @ own_frequencies
 
         # How fast each process turns in the frame in which the line's own process is static.
         delta = line.detunings(own_frequencies)
-        turning = abs(harmonic - self.labels[:, :modes] @ delta)
+        frame_detuning = abs(harmonic_detuning - self.labels[:, :modes] @ delta)
         mode_frequency = (K.expansion.frequencies - delta)[self.modes]
-        is_slow = turning < ALWAYS_SLOW * mode_frequency
+        slow_limit = ALWAYS_SLOW * mode_frequency
+        is_slow = frame_detuning < slow_limit
         is_judged = line.nears_the_top[self.modes]
 
         ((transition, _),) = line.each()
+        lowest = np.minimum(transition.start, transition.end)
         highest = np.maximum(transition.start, transition.end)
 
-        level, far = self.steps_from(transition)
-        lower, upper = np.minimum(level, far), np.maximum(level, far)
-        exists = (lower >= 0).all(axis=-1)
-        shifts = _shifts(levels, upper) - _shifts(levels, np.maximum(lower, 0))
-        detuning = abs(shifts[-1] - harmonic)
+        # The detuning between the two levels of each step, which the anharmonicity moves from the harmonic one.
+        origins, targets = self.steps_from(transition)
+        lower = np.minimum(origins, targets)
+        upper = np.maximum(origins, targets)
+        shifts_by_stage = _shifts(levels, upper) - _shifts(levels, np.maximum(lower, 0))
+        detuning = abs(shifts_by_stage[-1] - harmonic_detuning)
 
+        # A step counts if it stays between the vacuum and the first level above the well, or the line's own top.
         last_level = _last_levels(circuit, np.arange(modes))[self.modes]
-        upper_level = upper[:, np.arange(len(self.modes)), self.modes][..., None]
-        is_in_reach = upper_level <= np.maximum(last_level + 1, highest[self.modes, None])
-        is_another_process = turning > EXACT * own_frequencies.max(axis=0)
-        may_be_near = is_judged & is_another_process & (turning <= mode_frequency) & exists[..., None] & is_in_reach
-        is_near = may_be_near & (detuning <= np.maximum(CLOSE * turning, ALWAYS_SLOW * mode_frequency))
+        each_process = np.arange(len(self.modes))
+        upper_level = upper[:, each_process, self.modes, None]
+        ceiling = np.maximum(last_level + 1, highest[self.modes, None])
+        is_in_range = (lower >= 0).all(axis=-1, keepdims=True) & (upper_level <= ceiling)
 
-        is_between = (far >= np.minimum(transition.start, transition.end)) & (far <= highest)
-        is_on_the_way = is_near & np.all(is_between, axis=-1, keepdims=True)
-        height = upper_level / np.maximum(last_level, 1)
-        tail = series_tail.size(shifts)
-        return NearSteps(is_judged, is_slow, np.where(is_near, detuning, np.inf), tail, height, is_on_the_way)
+        is_another_process = frame_detuning > EXACT * own_frequencies.max(axis=0)
+        may_be_near = is_judged & is_another_process & (frame_detuning <= mode_frequency) & is_in_range
+        near_limit = np.maximum(CLOSE * frame_detuning, slow_limit)
+        is_near = may_be_near & (detuning <= near_limit)
+
+        is_between = (lowest <= targets) & (targets <= highest)
+        return NearSteps(
+            is_judged=is_judged,
+            is_slow=is_slow,
+            detuning=np.where(is_near, detuning, np.inf),
+            tail=series_tail.size(shifts_by_stage),
+            height=upper_level / np.maximum(last_level, 1),
+            is_on_the_way=is_near & is_between.all(axis=-1, keepdims=True),
+        )
 
 
 def _shifts(levels: Levels, states: np.ndarray) -> np.ndarray:
     """K's diagonal terms on the states of some steps, by stage, step, process and point."""
     rows = states.reshape(-1, states.shape[-1])
     by_row = basis.diagonals(levels.K.monomials, levels.couplings, rows)
-    return np.moveaxis(by_row.reshape(*states.shape[:-1], *by_row.shape[1:]), -2, 0)
+    by_step_and_process = by_row.reshape(*states.shape[:-1], *by_row.shape[1:])
+    return np.moveaxis(by_step_and_process, -2, 0)
 
 
 class Neighbourhood(NamedTuple):
@@ -214,9 +231,9 @@ def _scouted_elements(
         return elements
 
     wanted = np.asarray(is_near.any(axis=0))
-    for_now = Exceptions(processes.labels, kept=wanted, dropped=np.zeros_like(wanted))
+    keeping_the_near = Exceptions(processes.labels, kept=wanted, dropped=np.zeros_like(wanted))
     undriven = start.undriven(start.with_amplitudes(circuit), lines.mean_quanta)
-    cut = slow_labels.cut_of(undriven.expansion, for_now)
+    cut = slow_labels.cut_of(undriven.expansion, keeping_the_near)
     K = problem.shapes(min(order, SCOUTING_ORDER)).K(undriven, circuit.generic_frame, cut=cut)
     xi = np.zeros(K.xi.shape)
     xi[lines.tone] = SCOUTING_XI
@@ -224,12 +241,14 @@ def _scouted_elements(
     couplings = K.through([K.order])
 
     for transition, points in lines.each():
-        level, _ = processes.steps_from(transition)
-        for step, process in np.argwhere(is_near[..., points].any(axis=-1)):
-            direction = 1 if step % 2 == 0 else -1
-            first = np.array(basis.state_of(K, tuple(level[step, process])))
-            pair = DressedBasis(K.monomials, np.array([first, first - direction * processes.labels[process]]))
-            elements[step, process, points] = abs(pair.matrix(K, couplings)[0, points, 0, 1])
+        origins, _ = processes.steps_from(transition)
+        is_near_somewhere = is_near[..., points].any(axis=-1)
+        for step, process in np.argwhere(is_near_somewhere):
+            origin = np.array(basis.state_of(K, tuple(origins[step, process])))
+            target = origin - STEP_DIRECTIONS[step] * processes.labels[process]
+            pair = DressedBasis(K.monomials, np.array([origin, target]))
+            (H,) = pair.matrix(K, couplings)
+            elements[step, process, points] = abs(H[points, 0, 1])
     return np.where(is_near, elements, 0) / SCOUTING_XI ** abs(processes.photons[:, None])
 
 
@@ -243,28 +262,43 @@ def _typical_power(circuit: Expansion, tone: int) -> np.ndarray:
     return abs(given.strength) / (2 * anharmonicity + rounding)
 
 
+def _without_verdicts(processes: PumpProcesses, points: int) -> Neighbourhood:
+    """The neighbourhood of lines that have no process to judge. Its axis of processes is empty."""
+    by_process = np.zeros((0, points), dtype=bool)
+    by_step = np.zeros((len(STEP_DIRECTIONS), 0, points))
+    return Neighbourhood(
+        processes,
+        kept=by_process,
+        dropped=by_process,
+        coexists=by_process,
+        elements=by_step,
+        detunings=by_step,
+        may_be_resonant=np.zeros(points, dtype=bool),
+    )
+
+
 def judged(
     problem: Problem, expansion: Expansion, lines: LineSet, processes: PumpProcesses, steps: NearSteps, order: int
 ) -> Neighbourhood:
     """Decide which of the pump processes K keeps. If the user keeps any process, no other is added for being near."""
-    is_near = np.isfinite(steps.detuning)
     if not processes.any():
-        none = np.zeros(expansion.points, dtype=bool)
-        return Neighbourhood(processes, steps.is_slow, steps.is_slow, steps.is_slow, steps.tail, steps.detuning, none)
+        return _without_verdicts(processes, expansion.points)
 
+    is_near = np.isfinite(steps.detuning)
     circuit = lines.retuned(expansion, lines.weak)
     power = _typical_power(circuit, lines.tone)
     elements = _scouted_elements(problem, circuit, lines, processes, is_near, order)
     couplings = _at_power(elements, processes, power)
 
     # The gap between two driven levels is uncertain by a whole anharmonicity at the top of the well.
+    # The drive's Stark shift adds about 2 |ξ|² anharmonicities to that.
     anharmonicity = slow_labels.anharmonicities(circuit)[processes.modes]
     uncertainty = np.maximum(steps.tail, anharmonicity * steps.height * (1 + 2 * power))
     detunings = np.maximum(steps.detuning, uncertainty)
 
-    can_be_placed = (np.maximum(steps.detuning, couplings) > uncertainty) & (steps.height <= 1)
+    has_known_energy = (np.maximum(steps.detuning, couplings) > uncertainty) & (steps.height <= 1)
     mixes_strongly = couplings > STRONG_MIXING * detunings
-    coexists = (steps.is_on_the_way | (can_be_placed & mixes_strongly)).any(axis=0)
+    coexists = (steps.is_on_the_way | (has_known_energy & mixes_strongly)).any(axis=0)
     if problem.generic.slow:
         kept_by_user = problem.in_canonical_order(problem.generic).slow
         is_listed = [tuple(label) in kept_by_user for label in processes.labels.tolist()]
@@ -272,5 +306,7 @@ def judged(
 
     kept = steps.is_judged & (steps.is_slow | coexists)
     elements = np.where(kept, 0, elements)
-    may_be_resonant = ((steps.detuning < uncertainty) & (elements > 0)).any(axis=(0, 1))
-    return Neighbourhood(processes, kept, steps.is_judged & ~kept, coexists, elements, detunings, may_be_resonant)
+    dropped = steps.is_judged & ~kept
+    is_unresolved = (steps.detuning < uncertainty) & (elements > 0)
+    may_be_resonant = is_unresolved.any(axis=(0, 1))
+    return Neighbourhood(processes, kept, dropped, coexists, elements, detunings, may_be_resonant)

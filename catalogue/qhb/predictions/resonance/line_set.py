@@ -2,6 +2,9 @@
 
 Every mode turns at its own frequency, so all lines share one frame. A landscape can then form K for all of its lines
 together, which costs little more than for one. A single resonance is a set of one line.
+
+A *start* is here the self-consistent linear circuit about which K is expanded, as in `effective.start`. It is not
+`Transition.start`, the Fock state from which a process starts.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,17 +24,17 @@ LOW = 2
 CUT_REACH = 4
 """The slow processes that K usually keeps mix a level with those up to about so many quanta higher."""
 STIFFENED_SHARE = 0.5
-"""Near the top of a well, the start takes this part of the line's motion, and a detuning makes up the rest.
+"""Near the top of a well, the start has only this part of the `mean_quanta`, and a detuning δ makes up the rest.
 
-A start in so much motion is far softer than the bottom of the well, and its series converges worse than one in δ.
+A start with all of them is far softer than the bottom of the well, and its series converges worse than one in δ.
 """
 
 
 def _nears_the_top(circuit: Expansion, transition: Transition) -> np.ndarray:
     """Whether the slow processes would mix a transition's levels with poorly placed ones, by mode and point."""
     highest = np.maximum(transition.start, transition.end)
-    reached = np.diag(highest + CUT_REACH)
-    return (highest[:, None] > LOW) & well.is_high(circuit, reached)
+    each_mode_alone = np.diag(highest + CUT_REACH)  # row k is a Fock state with quanta in mode k only
+    return (highest[:, None] > LOW) & well.is_high(circuit, each_mode_alone)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,7 @@ class LineSet:
 
     @property
     def mean_quanta(self) -> np.ndarray:
-        """The quanta of the motion in which a start is resonant with each line, by mode and point.
+        """The quanta m whose motion softens the start until it is resonant with each line, by mode and point.
 
         The series converges best if the harmonic modes are themselves resonant with the process. In a Kerr oscillator
         of anharmonicity α, the mean spacing of the levels from n to n′ is ω + α (n + n′ + 1) / 2. A start in the motion
@@ -115,7 +118,8 @@ class LineSet:
         labels = self.labels
         of_modes = labels[: len(self.nears_the_top)]
         may_be_detuned = self.nears_the_top & (of_modes != 0)
-        is_detuned = may_be_detuned & (np.cumsum(may_be_detuned, axis=0) == 1)
+        is_first = np.cumsum(may_be_detuned, axis=0) == 1
+        is_detuned = may_be_detuned & is_first
         mismatch = (labels * own_frequencies).sum(axis=0)
         return np.divide(mismatch, of_modes, out=np.zeros(of_modes.shape), where=is_detuned)
 
