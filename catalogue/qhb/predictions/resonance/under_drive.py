@@ -17,11 +17,11 @@ from qhb.uncertainty.budget import Budget
 from qhb.uncertainty.estimates import Estimate, Parts
 
 
-def computational_states(count: int, modes: Sequence[int]) -> Iterator[Quanta]:
-    """The Fock states of `count` modes that have one quantum in each of at most two of these modes."""
+def computational_states(mode_count: int, modes: Sequence[int]) -> Iterator[Quanta]:
+    """The vacuum, then one quantum in each of `modes`, then one in both of each pair: |00⟩, |10⟩, |01⟩, |11⟩."""
     for excited in range(3):
         for chosen in combinations(modes, excited):
-            yield tuple(int(k in chosen) for k in range(count))
+            yield tuple(int(k in chosen) for k in range(mode_count))
 
 
 def control_of(problem: Problem, transition: Transition, control: str | None) -> str | None:
@@ -56,12 +56,12 @@ def _shifts(pump: Pump, findings: Findings, modes: Sequence[int]) -> dict[str, E
 
 def _controlled_rates(findings: Findings, order: int, margins: Parts) -> dict[str, Estimate]:
     """The coefficients of H = zx ZX + ix IX. The rate is ix + zx with the control in 0, and ix − zx with it in 1."""
-    idle, excited = (rate.coupling for rate in findings.rates.values())
-    sign = np.where(idle[-1] < 0, -1, 1)
+    with_0, with_1 = (rate.coupling for rate in findings.rates.values())
+    sign = np.where(with_0[-1] < 0, -1, 1)  # the common sign is free, and makes the first rate positive
     orders = tuple(stages(order))
     return {
-        "zx": Estimate(orders, sign * (idle - excited) / 2, margins),
-        "ix": Estimate(orders, sign * (idle + excited) / 2, margins),
+        "zx": Estimate(orders, sign * (with_0 - with_1) / 2, margins),
+        "ix": Estimate(orders, sign * (with_0 + with_1) / 2, margins),
     }
 
 
