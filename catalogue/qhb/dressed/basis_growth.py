@@ -2,6 +2,7 @@
 
 K joins a seed to a great many states, and a truncated K has spurious states at high photon numbers. So a state joins
 the basis only if the series can place it, and if it has an amplitude in a wanted level at some point of the sweep.
+To *place* a state is to give its energy reliably, which the series does up to some number of quanta in each mode.
 The states that K links to a level from outside are its *border*. They move it in second order (Epstein and Nesbet).
 """
 

@@ -164,9 +164,13 @@ def self_consistent(
     if not unknown:
         return K_about(start.driven(undriven, frame))
 
-    guessed = with_amplitudes(calibrated(K_about(undriven), roughly=True))
-    guessed_bare = _with_strengths(undriven.bare, guessed, unknown)
-    driven = start.driven(undriven._replace(expansion=guessed, bare=guessed_bare), frame)
+    # A start holds the circuit twice, in its own modes and in the bare ones. Both get the rough amplitudes.
+    rough_K = calibrated(K_about(undriven), roughly=True)
+    rough = with_amplitudes(rough_K)
+    rough_bare = _with_strengths(undriven.bare, rough, unknown)
+    driven = start.driven(undriven._replace(expansion=rough, bare=rough_bare), frame)
 
-    with_shifts_again = _with_strengths(driven.expansion, undriven.bare, unknown)
-    return calibrated(K_about(driven._replace(expansion=with_shifts_again, bare=undriven.bare)))
+    # The amplitudes have served to choose the modes. The Stark shifts are put back, and met with the final K.
+    with_stark_shifts = _with_strengths(driven.expansion, undriven.bare, unknown)
+    final_start = driven._replace(expansion=with_stark_shifts, bare=undriven.bare)
+    return calibrated(K_about(final_start))
