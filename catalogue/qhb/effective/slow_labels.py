@@ -2,7 +2,7 @@
 
 Each mode turns at its own self-consistent frequency, so there is no detuning δ. A label that turns slowly in that frame
 would be a small denominator of the series. So it stays in K, and is diagonalized in the dressed basis. The rule is
-applied to each point of a sweep by itself.
+called the *cut*, and is applied to each point of a sweep by itself.
 """
 
 from collections.abc import Iterator
@@ -58,7 +58,11 @@ def cut_of(expansion: Expansion, exceptions: Exceptions | None = None) -> Cut | 
     if expansion.generic_frame.size == 1:
         return None
     part = DRIVEN_CUT if expansion.tones else CUT
-    return Cut(part * expansion.frequencies, anharmonicities(expansion) / 2, exceptions)
+    return Cut(
+        frequency=part * expansion.frequencies,
+        widening=anharmonicities(expansion) / 2,
+        exceptions=exceptions,
+    )
 
 
 def changes_quanta(frame: Frame) -> bool:
@@ -92,6 +96,7 @@ def may_gain_quanta(expansion: Expansion, asked: int) -> np.ndarray:
     # The slowest such label takes its quanta from the fastest mode, and gives one or two more to the slowest.
     more = asked + (2 if are_even(expansion.mixers) else 1)
     slowest = more * expansion.frequencies.min(axis=0) - asked * expansion.frequencies.max(axis=0)
+    # The cut is wider by as much as the anharmonicity can shift that process.
     widening = (more**2 + asked**2) * cut.widening.max(axis=0)
     return slowest < cut.frequency.min(axis=0) + widening
 
@@ -104,7 +109,8 @@ def _resonant_drives(expansion: Expansion) -> Where:
         is_near = abs(tone.frequency - expansion.frequencies) <= reach
         photon = expansion.generic_frame.unit(len(expansion.modes) + l)
         for k in tone.driven_modes:
-            found[less(photon, k)] = is_near[k]
+            photon_to_quantum = less(photon, k)
+            found[photon_to_quantum] = is_near[k]
     return found
 
 
@@ -112,9 +118,11 @@ def _commensurate_tones(expansion: Expansion, order: int) -> Where:
     """Where each relation between the tones alone holds exactly. The tones interfere there, so their phases matter."""
     if len(expansion.tones) < 2:
         return {}
-    tones_alone = Frame.generic([tone.name for tone in expansion.tones], [])
-    top = min(order, MOST_PHOTONS - 2)
-    relations = np.array(list(reachable_labels(tones_alone, top, allowed_mixers("all", top))))
+    # The tones pose as the modes of a frame, whose labels are then all the whole combinations of the tones.
+    tones_alone = Frame.generic(modes=[tone.name for tone in expansion.tones], tones=[])
+    top_order = min(order, MOST_PHOTONS - 2)  # a term of order n has n + 2 legs
+    labels = reachable_labels(tones_alone, top_order, allowed_mixers("all", top_order))
+    relations = np.array(list(labels))
 
     modes = len(expansion.modes)
     frequencies = expansion.own_frequencies[modes:]

@@ -3,7 +3,8 @@
     K = Σ_k δ_k A_k† A_k + Σ_operators Σ_n c^(n) Π_k A_k†^r A_k^s Π_l ξ_l*^u ξ_l^v
 
 The index k runs over the modes, l over the tones and n over the orders. The coefficients c do not depend on ξ, so one
-evaluation serves every strength of the drives.
+evaluation serves every strength of the drives. A *stage* is an order after which the sum over n is cut off. Errors
+are estimated by comparing the stages.
 """
 
 from collections.abc import Sequence
@@ -80,6 +81,7 @@ class Monomials:
         states, groups = np.nonzero(has_enough_quanta)
 
         # Each pair of a state and a group becomes a run of pairs, one for each coupling in the group.
+        # This is the concatenation of members.indices[indptr[g] : indptr[g + 1]] over the groups g, without a loop.
         run_lengths = np.diff(members.indptr)[groups]
         run_starts = np.cumsum(run_lengths) - run_lengths
         offsets = np.repeat(members.indptr[groups] - run_starts, run_lengths)
