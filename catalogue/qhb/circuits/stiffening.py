@@ -38,18 +38,20 @@ class StiffenedModes:
     @classmethod
     def of(cls, bare: Expansion, stiffness: np.ndarray) -> Self:
         """The modes that diagonalize ω_k² δ_kl + Σ_j u_jk Δ_j u_jl, at every point of a sweep."""
-        arms = bare.participations * np.sqrt(2 * bare.frequencies)
-        arms = arms.transpose(2, 1, 0)
-        added = (arms * stiffness.T[:, None]) @ arms.swapaxes(1, 2)
-        own = bare.frequencies.T[..., None] ** 2 * np.eye(len(bare.modes))
-        squares, rotation = np.linalg.eigh(own + added)
+        u = bare.participations * np.sqrt(2 * bare.frequencies)
+        u = u.transpose(2, 1, 0)  # by point, mode and junction
+        Delta = stiffness.T[:, None]
+        added = (u * Delta) @ u.swapaxes(1, 2)
+        bare_squares = bare.frequencies.T[..., None] ** 2
+        squares, rotation = np.linalg.eigh(bare_squares * np.eye(len(bare.modes)) + added)
 
         order = _in_order_of_names(bare, rotation)
         squares = np.take_along_axis(squares, order, axis=1)
         rotation = np.take_along_axis(rotation, order[:, None], axis=2)
 
         # Each mode keeps the sign of the bare mode whose name it bears.
-        signs = np.where(np.einsum("pkk->pk", rotation) < 0, -1, 1)
+        on_own_bare_mode = np.einsum("pkk->pk", rotation)
+        signs = np.where(on_own_bare_mode < 0, -1, 1)
         frequencies = np.sqrt(np.where(squares > 0, squares, np.nan))
         return cls(bare, stiffness, frequencies.T, rotation * signs[:, None])
 
@@ -85,7 +87,7 @@ class StiffenedModes:
         return Coupling(raising, lowering, self._on_positions(bare.inertia), bare.direct)
 
     def expansion(self) -> Expansion:
-        """The same circuit and tones, written in these modes. The junctions' mixers do not hold the −Δ."""
+        """The same circuit and tones, written in these modes. The caller must add the mixer g_2 = −Δ."""
         bare = self.bare
         junctions = tuple(
             replace(junction, participations=participations)

@@ -73,7 +73,7 @@ def leaves_well(expansion: Expansion, quanta: Sequence[float] | np.ndarray, swin
         swings: the displacement |η ξ| by the drives, by junction and point.
     """
     occupations = np.asarray(quanta) + 0.5
-    from_quanta = np.tensordot(occupations, expansion.participations**2, (-1, 1))
+    from_quanta = np.tensordot(occupations, expansion.participations**2, axes=(-1, 1))  # the sum over the modes
     squared_sizes = from_quanta + np.square(swings)
     stiffnesses = _stiffness(expansion.participations, expansion.frequencies)
     depths = np.array([junction.depth for junction in expansion.junctions])
