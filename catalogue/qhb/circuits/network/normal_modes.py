@@ -42,7 +42,8 @@ class NormalModes(NamedTuple):
         names: each mode has the name of the node that holds most of its charging energy.
         frequencies: ω_k, by point and mode.
         phases: the zero-point phases v_k / √(2ω_k), by point, node and mode. A mode is positive at its own node.
-        characters: the attribute of that name of an `Expansion`, by naming node, mode and point.
+        characters: what each mode is made of, by naming node, mode and point. An entry is the square root of the node's
+            share of the mode's charging energy, with the sign of the node's phase.
     """
 
     names: tuple[str, ...]
@@ -75,7 +76,7 @@ class Network:
 
     @cached_property
     def wells(self) -> dict[Bundle, Well]:
-        """Each bundle's well at the lowest minimum. A bundle that lies in no loop finds its minimum on its own."""
+        """The well of each bundle of parallel branches, at the lowest minimum. One in no loop finds its own minimum."""
         graph = self.graph
         found = {}
         for bundle in graph.bundles:
