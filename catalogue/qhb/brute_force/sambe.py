@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qhb.brute_force.harmonic import Forcing
-from qhb.brute_force.product_levels import ProductLevels
+from qhb.brute_force.product_levels import PotentialGrid, ProductLevels
 from qhb.support.errors import LimitError
 
 if TYPE_CHECKING:
@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 MOST_KEPT = 2000
 """The largest size of the matrix. One diagonalization then takes a second or two."""
 FEWEST_JOINING = 100
-"""The matrix at most doubles in a turn, or gains so many: the first estimates of a strong drive are far too large."""
+"""In one turn the matrix gains at most so many states, or doubles if that is more.
+
+Growth is held back since the first estimates of the shifts under a strong drive are far too large.
+"""
 WEAKER = 0.1
 """If any state passes the threshold, all those above this part of it join too, which saves turns."""
 SEED = 1e-6
@@ -32,7 +35,7 @@ DEVIATIONS = 10
 ROUNDING = 1e-13
 """An imaginary part below this part of the largest entry is none, and a real matrix is three times as fast."""
 USABLE = 3 / 8
-"""The highest harmonic, over the times in a period. The rest must stay empty, or it would pass for the lowest."""
+"""The highest harmonic that may be used, over the number of samples in a period. A higher one risks aliasing."""
 
 Sideband = tuple[int, int]
 """The place of a level, and a harmonic."""
@@ -41,7 +44,7 @@ Choice = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class TooFewSamples(LimitError):
-    """The harmonics that matter reach the end of those that the times in a period can tell apart."""
+    """A period is sampled at too few times to tell apart the harmonics that matter."""
 
 
 class SambeStates(NamedTuple):
@@ -60,12 +63,18 @@ class SambeStates(NamedTuple):
     remainder: float
 
 
-def _times(matrix: "np.ndarray | csr_array", other: np.ndarray) -> np.ndarray:
+def _product(matrix: "np.ndarray | csr_array", other: np.ndarray) -> np.ndarray:
     """A matrix times a complex one, without a complex copy of the first matrix if that is real."""
     if np.iscomplexobj(matrix):
         return matrix @ other
     real_and_imaginary = np.ascontiguousarray(other, dtype=complex).view(float)
     return np.ascontiguousarray(matrix @ real_and_imaginary).view(complex)
+
+
+def _multiplied_on(grid: PotentialGrid, function: np.ndarray, psi: np.ndarray) -> np.ndarray:
+    """f(x, t) ψ(t), for a function by grid point and time, and a ψ by state of the product basis and time."""
+    on_grid = _product(grid.onto, psi)
+    return _product(grid.onto.conj().T, function[grid.places] * on_grid)
 
 
 def _to_harmonics(values: np.ndarray) -> np.ndarray:
@@ -96,24 +105,29 @@ class _FloquetHamiltonian:
         forces = [*on_position, *(-1j * on_momentum)]
         self._forces = [(operator, force) for operator, force in zip(operators, forces, strict=True) if force.any()]
 
-        # The change of gauge also adds a number to H at each time. It is left out, which turns every state alike.
+        # The change of gauge also adds a number to H at each time. That only gives all states one phase, so
+        # V(t) leaves it out, and `modulated` makes up for it.
         mean_momentum = on_momentum + levels.coordinates.G @ self._gauge / 2
-        self._left_out = -(self._gauge * mean_momentum).sum(axis=0)
+        self._gauge_energy = -(self._gauge * mean_momentum).sum(axis=0)
 
     def modulated(self, sideband: Sideband) -> np.ndarray:
-        """A displaced level on all the states, with the phase exp(−i ∫ V_ll dt) that spreads it over harmonics."""
+        """The amplitudes c that a sideband would have if the drive caused no transitions, on all the states.
+
+        The level then only follows the change of gauge, and gains the phase exp(−i ∫ V_ll dt). That phase spreads it
+        over the harmonics. The Floquet states are named by their overlaps with these amplitudes.
+        """
         level, harmonic = sideband
         vector = self.levels.vectors[:, level]
-        phase = self.forcing.integral(self._expectation(vector) - self._left_out)
+        phase = self.forcing.integral(self._expectation(vector) - self._gauge_energy)
         psi = np.outer(vector, np.exp(-1j * phase))
 
         # The change of gauge displaces each island's charge, by the factor exp(iΘz).
         for i in range(len(self.levels.coordinates.islands)):
             grid = self.levels.grids[i]
             factor = np.exp(1j * np.outer(grid.points, self._gauge[i]))
-            psi = _times(grid.onto.conj().T, factor[grid.places] * _times(grid.onto, psi))
+            psi = _multiplied_on(grid, factor, psi)
 
-        by_level = _times(self.levels.vectors.conj().T, psi)
+        by_level = _product(self.levels.vectors.conj().T, psi)
         return np.roll(_to_harmonics(by_level), harmonic, axis=1).ravel()
 
     def _expectation(self, vector: np.ndarray) -> np.ndarray:
@@ -128,7 +142,7 @@ class _FloquetHamiltonian:
     def _separated(self, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """V(t) between some levels as a sum of terms M g(t): the matrices M by term, and g by term and time."""
         matrices = [vectors.conj().T @ (operator @ vectors) for operator, _ in self._forces]
-        courses = [force for _, force in self._forces]
+        waveforms = [force for _, force in self._forces]
         for grid, U in self._potentials:
             # U(x, t) is a sum of a few products u(x) g(t), however many the times are.
             shapes, sizes, in_time = np.linalg.svd(U, full_matrices=False)
@@ -136,35 +150,37 @@ class _FloquetHamiltonian:
             for term in np.flatnonzero(sizes >= ROUNDING * sizes[0]):
                 weighted = grid.onto.conj().T @ (shapes[grid.places, term, None] * on_grid)
                 matrices.append(vectors.conj().T @ weighted)
-                courses.append(sizes[term] * in_time[term])
-        return np.array(matrices), np.array(courses)
+                waveforms.append(sizes[term] * in_time[term])
+        return np.array(matrices), np.array(waveforms)
 
     def matrix(self, kept: np.ndarray) -> np.ndarray:
         """The matrix on some of the states. It is real where it can be."""
         levels, harmonics = np.divmod(kept, self.samples)
-        used, places = np.unique(levels, return_inverse=True)
-        matrices, courses = self._separated(self.levels.vectors[:, used])
-        components = _to_harmonics(courses).T
+        used_levels, level_of_state = np.unique(levels, return_inverse=True)
+        matrices, waveforms = self._separated(self.levels.vectors[:, used_levels])
+        components = _to_harmonics(waveforms).T
 
+        # The entry between |l, m⟩ and |l′, m′⟩ is V_ll′^(m−m′). The rows of one level l are filled together.
         H = np.diag(self.diagonal[kept]).astype(complex)
-        for place in range(len(used)):
-            rows = places == place
-            from_this_level = components @ matrices[:, place]
+        for l in range(len(used_levels)):
+            rows = level_of_state == l
+            V_l = components @ matrices[:, l]  # by m − m′ and l′
             photons = (harmonics[rows, None] - harmonics) % self.samples
-            H[rows] += from_this_level[photons, places]
+            H[rows] += V_l[photons, level_of_state]
         is_complex = abs(H.imag).max() > ROUNDING * abs(self.diagonal).max()
         return H if is_complex else H.real
 
     def _applied(self, amplitudes: np.ndarray) -> np.ndarray:
         """V c, for amplitudes c on all the states."""
         by_level = _to_times(amplitudes.reshape(-1, self.samples))
-        psi = _times(self.levels.vectors, by_level)
+        psi = _product(self.levels.vectors, by_level)
         result = np.zeros_like(psi)
         for operator, force in self._forces:
-            result += force * _times(operator, psi)
+            result += force * _product(operator, psi)
         for grid, U in self._potentials:
-            result += _times(grid.onto.conj().T, U[grid.places] * _times(grid.onto, psi))
-        return _to_harmonics(_times(self.levels.vectors.conj().T, result)).ravel()
+            result += _multiplied_on(grid, U, psi)
+        result_by_level = _product(self.levels.vectors.conj().T, result)
+        return _to_harmonics(result_by_level).ravel()
 
     def shifts(self, kept: np.ndarray, vector: np.ndarray, energy: float) -> np.ndarray:
         """How far each state that is not kept would move an eigenvector's energy: |Vc|² / |Δ|, or at most |Vc|."""
@@ -177,17 +193,20 @@ class _FloquetHamiltonian:
 
 
 def _check_harmonics(harmonics: np.ndarray, samples: int) -> None:
-    """Refuse harmonics that so many times in a period cannot tell from others."""
+    """Refuse harmonics that would alias with so many samples in a period."""
     if abs(harmonics).max() > USABLE * samples:
         raise TooFewSamples("the drive makes too many harmonics for exact numerics; weaken it, or raise its frequency")
 
 
 def _eigenstates_near(H: np.ndarray, named: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The eigenvalues and eigenvectors in the range of energy that holds some columns. The rest cost more."""
+    """The eigenvalues and eigenvectors of H in the range of energy over which the columns of `named` are spread.
+
+    Finding only these is faster than finding all.
+    """
     from scipy.linalg import eigh
 
     named = named / np.linalg.norm(named, axis=0)
-    applied = _times(H, named)
+    applied = _product(H, named)
     means = (named.conj() * applied).sum(axis=0).real
     deviations = np.linalg.norm(applied - means * named, axis=0)
     reach = DEVIATIONS * deviations + np.sqrt(ROUNDING)
