@@ -95,9 +95,12 @@ def _islands(harmonic: Harmonic) -> dict[int, PeriodicPhase]:
 
 
 def _with_oscillators(of_islands: np.ndarray, softness: np.ndarray) -> np.ndarray:
-    """A: the islands' rows, and then those of oscillators that the potential joins neither to them nor to each other.
+    """The matrix A of z = A q. The islands' rows come first, and are completed by rows for the oscillators.
+
+    Those are chosen so that the harmonic potential joins an oscillator neither to an island nor to another oscillator.
 
     Args:
+        of_islands: the islands' rows, by island and mode.
         softness: 1 / ω_k², by mode.
     """
     from scipy.linalg import null_space
@@ -121,14 +124,18 @@ class Coordinates:
 
     def __init__(self, harmonic: Harmonic, *, find_islands: bool = True) -> None:
         self.harmonic = harmonic
-        arms = harmonic.participations * np.sqrt(2 * harmonic.frequencies)
+        u = harmonic.participations * np.sqrt(2 * harmonic.frequencies)  # x_j = Σ_k u_jk q_k
         softness = harmonic.frequencies**-2
-        islands = _islands(harmonic) if find_islands else {}
-        self.islands = list(islands.values())
-        self.A = _with_oscillators(arms[list(islands)], softness) if find_islands else np.eye(len(softness))
+        if find_islands:
+            islands = _islands(harmonic)
+            self.islands = list(islands.values())
+            self.A = _with_oscillators(u[list(islands)], softness)
+        else:
+            self.islands = []
+            self.A = np.eye(len(softness))
         self.G = self.A @ self.A.T
         self.stiffness = 1 / (self.A**2 @ softness)
-        self.slopes = arms @ np.linalg.inv(self.A)
+        self.slopes = u @ np.linalg.inv(self.A)
         self.spreads = (self.G.diagonal() / (4 * self.stiffness)) ** 0.25
 
     @property
@@ -167,9 +174,9 @@ class Coordinates:
         return (right - left) / period
 
     def linear_terms(self, forcing: Forcing) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """φ, γ and Θ, each by coordinate and time, where H holds φ·z + γ·π.
+        """The drive's terms F·z + P·π in H, as F, P and a gauge Θ, each by coordinate and time.
 
-        A force on an island is not periodic. The change of gauge ψ → exp(iΘ·z) ψ with dΘ/dt = φ moves it into γ.
+        The term F z of an island is not periodic. The change of gauge ψ → exp(iΘ·z) ψ with dΘ/dt = F moves it into P.
         """
         scale = np.sqrt(2 * self.harmonic.frequencies)[:, None]
         on_position = np.linalg.solve(self.A.T, scale * forcing.forces.real)
@@ -198,18 +205,20 @@ class Coordinates:
         """An island's levels in its potential averaged over time."""
         island = self.islands[i]
         largest_momentum = (np.sqrt(count) + MOMENTUM_TAIL) / self.spreads[i]
-        last = max(count, int(largest_momentum * island.period / (2 * np.pi)))
-        basis = PlaneWaves(island.period, last)
+        largest_charge = int(largest_momentum * island.period / (2 * np.pi))
+        basis = PlaneWaves(island.period, last=max(count, largest_charge))
 
+        # `PlaneWaves` solves many circuits at once, and is given a batch of one.
         kinetic = np.array([self.G[i, i] / 2])
         potential = self.periodic(i, basis.grid, forcing).mean(axis=1)
-        found = basis.levels(kinetic, potential[None], np.array([island.offset_charge]), count)
+        offset_charge = np.array([island.offset_charge])
+        (energies,), (waves,), (derivative,) = basis.levels(kinetic, potential[None], offset_charge, count)
 
         # As in a Fock basis, each ⟨n| ∂/∂z |n + 1⟩ is made positive.
-        links = found.derivative[0].diagonal(1)
+        links = derivative.diagonal(1)
         turns = np.where(links == 0, 1, np.sign(links.conj()))
         phases = np.cumprod([1, *turns])
-        waves = found.on_grid[0] * phases
-        derivative = phases.conj()[:, None] * found.derivative[0] * phases
+        waves = waves * phases
+        derivative = phases.conj()[:, None] * derivative * phases
         position = (waves.conj().T * basis.grid) @ waves
-        return CoordinateLevels(found.energies[0], position, derivative, basis.grid, waves)
+        return CoordinateLevels(energies, position, derivative, basis.grid, waves)

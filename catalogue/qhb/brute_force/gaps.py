@@ -50,7 +50,8 @@ class LevelPair(NamedTuple):
     def of(cls, H: np.ndarray, upper: np.ndarray, share: float, phase: complex = 1) -> Self:
         """The pair with this 2 × 2 Hamiltonian. Times `phase`, its coupling is either real or imaginary."""
         link = H[0, 1] * phase
-        coupling = np.copysign(abs(H[0, 1]), link.real + link.imag)
+        nonzero_part = link.real + link.imag
+        coupling = np.copysign(abs(H[0, 1]), nonzero_part)
         detuning = (H[1, 1] - H[0, 0]).real
         return cls(float(detuning), float(coupling), upper, float(share))
 
@@ -95,6 +96,9 @@ Follow = Callable[[float, np.ndarray], LevelPair]
 def two_levels(energies: np.ndarray, overlaps: np.ndarray, chosen: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """H on two named states, and as columns the combinations of Floquet states that are most like those two.
 
+    A third level may split a branch into pieces, so every Floquet state near a branch takes part. The polar
+    decomposition of their overlaps gives the orthonormal pair that is nearest to the named states (Löwdin's).
+
     Args:
         energies: the quasienergies, counted from that of a chosen state.
         overlaps: by Floquet state and name.
@@ -119,7 +123,8 @@ def centre(pair: Follow, start: float, upper: np.ndarray, frequency: float, phot
     Args:
         start: the x from which to search, at which the upper state is `upper`.
         frequency: the drive's at the start.
-        photons: how many the transition absorbs if x is the frequency, and None if x is the strength.
+        photons: says what x is. If x is the frequency, this is the number of photons that the transition absorbs, and
+            dδ/dx is about minus that number. If x is the strength, it is None.
     """
     latest = LevelPair(0.0, 0.0, upper, 0.0)
 
