@@ -40,7 +40,10 @@ def lowest_terms(label: Label) -> Label:
 
 
 def less(label: Label, mode: int) -> Label:
-    """A label minus the label of the annihilator A of one mode."""
+    """A label with one A of this mode taken away, so that its process leaves one more quantum in the mode.
+
+    With one mode and one tone, this turns (0, 1), the label of ξ, into (−1, 1), the label of A† ξ.
+    """
     return (*label[:mode], label[mode] - 1, *label[mode + 1 :])
 
 
@@ -63,14 +66,19 @@ def _with_mentioned(
 
     If both lists are empty, a name that starts with pump, drive or tone is a tone, and any other name is a mode.
     """
-    if (modes and tones) or tuple(modes) == ("",):
+    has_unnamed_mode = tuple(modes) == ("",)
+    if (modes and tones) or has_unnamed_mode:
         return modes, tones
-    mentioned = [name for process in processes if ratio(process) is None for name in condition(process)]
-    unknown = [name for name in dict.fromkeys(mentioned) if name not in (*modes, *tones)]
+
+    conditions = [process for process in processes if ratio(process) is None]
+    mentioned = dict.fromkeys(name for text in conditions for name in condition(text))
+    unknown = [name for name in mentioned if name not in (*modes, *tones)]
     if modes:
         return modes, unknown
-    tones = tones or [name for name in unknown if name.lower().startswith(_TONE_PREFIXES)]
-    return [name for name in unknown if name not in tones], tones
+    if not tones:
+        tones = [name for name in unknown if name.lower().startswith(_TONE_PREFIXES)]
+    other_names = [name for name in unknown if name not in tones]
+    return other_names, tones
 
 
 def _combination(label: Label, forms: Sequence[Form]) -> Form:
@@ -118,16 +126,25 @@ class Frame:
         """The frame that a user typed: Q:P, generic, undriven, or conditions that commas separate."""
         text = limits.short("the frame", text)
         limits.whole("the number of kept processes", len(keep), 0, limits.KEPT)
-        written = [] if text.lower() in ("generic", "undriven") else [part.strip() for part in re.split("[,;]", text)]
+        keyword = text.lower()
+        written = []
+        if keyword not in ("generic", "undriven"):
+            written = [part.strip() for part in re.split("[,;]", text)]
         processes = [*written, *keep]
+
         modes, tones = _with_mentioned(processes, modes, tones)
-        if text.lower() == "undriven":
+        if keyword == "undriven":
             if tones:
                 raise InputError(f"the undriven frame has no tones, but got {', '.join(tones)}; use the generic frame")
-        elif not tones and (not modes or any(map(ratio, processes))):
-            tones = [""]
+        elif not tones:
+            # Q:P needs a tone, and a model that names nothing has one mode and one tone.
+            implies_a_tone = not modes or any(map(ratio, processes))
+            if implies_a_tone:
+                tones = [""]
+
         generic = cls.generic(modes or [""], tones)
-        frame = replace(generic, conditions=tuple(map(generic.label_of, written)), resum=resum)
+        conditions = tuple(map(generic.label_of, written))
+        frame = replace(generic, conditions=conditions, resum=resum)
         if lacking := frame.without_frequency():
             raise InputError(f"the frame {quoted(text)} leaves {lacking[0]} no positive value; check its conditions")
         return frame.keeping(map(generic.label_of, keep))
@@ -147,16 +164,20 @@ class Frame:
 
     def keeping(self, labels: Iterable[Label]) -> Self:
         """The same frame with these labels as its slow processes. Labels that are static in it are left out."""
-        return replace(self, slow=tuple(sorted({oriented(label) for label in labels if self.residue(label)})))
+        turning = {oriented(label) for label in labels if self.residue(label) != 0}
+        return replace(self, slow=tuple(sorted(turning)))
 
     def reordered(self, modes: Sequence[str], tones: Sequence[str]) -> Self:
         """The same processes, with the modes and tones listed in another order."""
-        places = [self.modes.index(name) for name in modes] + [len(modes) + self.tones.index(name) for name in tones]
-        conditions, slow = (
-            tuple(tuple(label[place] for place in places) for label in labels)
-            for labels in (self.conditions, self.slow)
-        )
-        return replace(self, modes=tuple(modes), tones=tuple(tones), conditions=conditions).keeping(slow)
+        mode_places = [self.modes.index(name) for name in modes]
+        tone_places = [len(modes) + self.tones.index(name) for name in tones]
+
+        def permuted(label: Label) -> Label:
+            return tuple(label[place] for place in mode_places + tone_places)
+
+        conditions = tuple(map(permuted, self.conditions))
+        frame = replace(self, modes=tuple(modes), tones=tuple(tones), conditions=conditions)
+        return frame.keeping(map(permuted, self.slow))
 
     def without_frequency(self) -> list[Symbol]:
         """The frequencies that the conditions force to be zero or negative."""
@@ -174,23 +195,30 @@ class Frame:
         if (found := ratio(text)) is not None:
             if not self.tones:
                 raise InputError(f"the process {text} needs a drive; add one, or use a frame that has one")
-            return (-found[0], *[0] * (len(self.modes) - 1), found[1], *[0] * (len(self.tones) - 1))
-        photons = condition(text)
-        names = [symbol.index for symbol in self.frequency_symbols]
-        for name in photons:
+            q, p = found
+            other_modes = (0,) * (len(self.modes) - 1)
+            other_tones = (0,) * (len(self.tones) - 1)
+            return (-q, *other_modes, p, *other_tones)
+
+        absorbed = condition(text)
+        names = [symbol.index for symbol in self.frequency_symbols]  # the subscript of each ω
+        for name in absorbed:
             if name not in names:
                 known = ", ".join(names)
                 raise InputError(
                     f"{name} in {quoted(text)} is no mode or tone; use {known},"
                     " or add it to a symbolic model with --modes or --tones"
                 )
-        return tuple(photons.get(name, 0) for name in names)
+        return tuple(absorbed.get(name, 0) for name in names)
 
     def process_text(self, label: Label, *, by_name: bool = False) -> str:
         """A process as text, which `label_of` reads back up to its sign.
 
-        The text is Q:P if the process joins only the first mode and the first tone, and some mode or tone has no name.
-        With `by_name` it is Q:P only if the frame has no other mode or tone. Otherwise it is a condition.
+        The text is a condition, such as ``2 a = pump``, or Q:P. Only a process in which the first tone makes quanta of
+        the first mode can be Q:P. It is written so if some mode or tone has no name.
+
+        Args:
+            by_name: write Q:P only in a frame of one mode and one tone, whether or not they have names.
         """
         label = oriented(label)
         q = -label[0]
@@ -312,5 +340,10 @@ class Frame:
     @cached_property
     def resonant_drives(self) -> tuple[tuple[int, int], ...]:
         """The pairs (mode, tone) in (1:1) resonance, where half of the drive stays in H as a linear term."""
-        pairs = ((k, l) for k in range(len(self.modes)) for l in range(len(self.tones)))
-        return tuple((k, l) for k, l in pairs if self.keeps(less(self.unit(len(self.modes) + l), k)))
+        pairs = []
+        for k in range(len(self.modes)):
+            for l in range(len(self.tones)):
+                photon = self.unit(len(self.modes) + l)
+                if self.keeps(less(photon, k)):
+                    pairs.append((k, l))
+        return tuple(pairs)
