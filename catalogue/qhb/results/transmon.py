@@ -45,13 +45,19 @@ def _mixer(rank: int) -> Fraction:
 
 
 def _in_s(series: Series) -> PolyElement:
-    """A coefficient of a lone undriven transmon, with ω = 1."""
+    """A coefficient of a lone undriven transmon with ω = 1, as a polynomial in s."""
 
     def value(factor: Factor) -> Fraction:
-        return _mixer(int(factor.owner[0])) if isinstance(factor, Symbol) and factor.kind is Kind.MIXER else Fraction(1)
+        if isinstance(factor, Symbol) and factor.kind is Kind.MIXER:
+            rank = int(factor.owner[0])
+            return _mixer(rank)
+        return Fraction(1)  # such as ω
 
-    terms = ((n, c * prod(value(f) ** p for f, p in monomial)) for (n, monomial), c in series.terms.items())
-    return sum((QQ(*c.as_integer_ratio()) * _s ** (n // 2) for n, c in terms), 0 * _s)
+    total = 0 * _s
+    for (order, monomial), c in series.terms.items():
+        number = c * prod(value(factor) ** power for factor, power in monomial)
+        total += QQ(*number.as_integer_ratio()) * _s ** (order // 2)
+    return total
 
 
 class Dressing(NamedTuple):
@@ -79,14 +85,14 @@ def dressing(answer: Answer, order: int, *, measured: bool, coupled: bool) -> Dr
     """
     lone_transmon = model_of(Oscillator("undriven", mixers="even"))
     request = Request(lone_transmon, max(order, 2))
-    length = request.order // 2 + 1
+    length = request.order // 2 + 1  # the number of terms in a series in s
     one = _s**0
     K = answer(request) if measured or coupled else {}
     f01 = 1 + _in_s(K.get(_AD_A, Series()))
 
     r = one
     if coupled:  # ⟨0|N|1⟩ goes as f01 ⟨0|φ|1⟩
-        b = answer(request._replace(what="b"))
+        b = answer(request._replace(what="b"))  # the mode's annihilator, in terms of the A and A† of K
         phase_element = _in_s(b[_A]) + _in_s(b[_AD])
         r = rs_mul(f01, phase_element, _s, length)
 
@@ -159,8 +165,9 @@ class LabSeries:
         self.dressed = dressed
         self.length = order + 1
         self.series = series
-        size = len(series.factors()) + 4 * self.model.frame.size * (1 + len(lab.owners))
-        self.ring, self.t, *self._spare = ring(f"t, v:{size}", QQ)
+        # A ring cannot grow, so it gets more variables than the factors and the lab's symbols can need.
+        most_variables = len(series.factors()) + 4 * self.model.frame.size * (1 + len(lab.owners))
+        self.ring, self.t, *self._spare = ring(f"t, v:{most_variables}", QQ)
         self._meanings: dict[Expr, PolyElement] = {}
 
     def variable(self, meaning: Expr) -> PolyElement:
@@ -178,8 +185,11 @@ class LabSeries:
 
     def _of_transmon(self, in_x: PolyElement, j: int) -> PolyElement:
         """A series in x as a series in t, for the transmon j. Its x has the order 2."""
-        x = self.t**2 * self.variable(self.lab.small[j]) * self.variable(1 / self.lab.frequencies[j])
-        return rs_trunc(sum((c * x**n for (_, n), c in in_x.terms()), self.ring.zero), self.t, self.length)
+        small = self.variable(self.lab.small[j])
+        over_frequency = self.variable(1 / self.lab.frequencies[j])
+        x = self.t**2 * small * over_frequency
+        terms = [c * x**power for (_, power), c in in_x.terms()]
+        return rs_trunc(sum(terms, self.ring.zero), self.t, self.length)
 
     def _shift(self, k: int) -> PolyElement:
         """The bare frequency of a mode or tone, less its known frequency. Only a transmon has such a shift."""
@@ -191,10 +201,12 @@ class LabSeries:
         return self.variable(self.lab.frequencies[k]) + self._shift(k)
 
     def _over(self, weights: Mapping[int, int]) -> PolyElement:
-        """1 / Σ weight × bare frequency."""
-        inverse = self.variable(1 / sum(c * self.lab.frequencies[k] for k, c in weights.items()))
-        shift = sum((c * self._shift(k) for k, c in weights.items()), self.ring.zero)
-        return inverse * rs_series_inversion(1 + inverse * shift, self.t, self.length)
+        """1 / Σ weight × bare frequency, expanded as 1 / (known + shift) = (1 / known) / (1 + shift / known)."""
+        known = sum(weight * self.lab.frequencies[k] for k, weight in weights.items())
+        over_known = self.variable(1 / known)
+        shifts = [weight * self._shift(k) for k, weight in weights.items()]
+        relative_shift = over_known * sum(shifts, self.ring.zero)
+        return over_known * rs_series_inversion(1 + relative_shift, self.t, self.length)
 
     def response(self, j: int, k: int) -> PolyElement:
         """ω_k / (r (ω_k² − ω_j²))."""
@@ -253,25 +265,33 @@ class LabSeries:
         return expansions
 
     def _couplings_in(self, monomial: Monomial) -> int:
-        across = {symbol for (j, k), symbol in self.model.lambdas.items() if j != k}
-        return sum(power for factor, power in monomial if factor in across)
+        """The power of the couplings g in a monomial. Each λ of a transmon in another mode than its own has one."""
+        in_other_modes = {symbol for (j, k), symbol in self.model.lambdas.items() if j != k}
+        return sum(power for factor, power in monomial if factor in in_other_modes)
 
     def whole(self) -> PolyElement:
         """The expansion of the whole series, at the lowest power of the couplings g that it has."""
         fewest = min((self._couplings_in(monomial) for _, monomial in self.series.terms), default=0)
         total = self.ring.zero
         for (_, monomial), c in self.series.terms.items():
-            if self._couplings_in(monomial) == fewest:
-                factors = [self._factors[factor, power < 0] for factor, power in monomial for _ in range(abs(power))]
-                total += QQ(*c.as_integer_ratio()) * self.times(*factors)
+            if self._couplings_in(monomial) > fewest:
+                continue
+            factors = []
+            for factor, power in monomial:
+                divides = power < 0
+                factors += [self._factors[factor, divides]] * abs(power)
+            total += QQ(*c.as_integer_ratio()) * self.times(*factors)
         return total
 
     def drives(self, operator: Operator) -> PolyElement:
         """An operator's factors ξ, in Rabi frequencies. Their phase is left out."""
         frame = self.model.frame
-        _, _, xis, xi = operators.parts(frame, operator)
-        each = [self.variable(self.lab.rabi(l)) * self.response(0, len(frame.modes) + l) for l in range(len(xi))]
-        return self.times(*(one for l, one in enumerate(each) for _ in range(xis[l] + xi[l])))
+        _, _, xi_star_powers, xi_powers = operators.parts(frame, operator)
+        factors = []
+        for l in range(len(frame.tones)):
+            xi = self.variable(self.lab.rabi(l)) * self.response(0, len(frame.modes) + l)
+            factors += [xi] * (xi_star_powers[l] + xi_powers[l])
+        return self.times(*factors)
 
     def by_order(self, series: PolyElement) -> dict[int, Expr]:
         """Each order of an expansion that is not zero, over one denominator and factored."""
