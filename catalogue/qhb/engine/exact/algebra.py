@@ -29,6 +29,13 @@ class Poly:
     """An immutable polynomial: whole, in parts by label, or both.
 
     Each form and each derivative is made once, on demand.
+
+    Attributes:
+        raw: the whole form, in which the powers of the w carry the labels. It is None until it is made.
+        offset: how far each power of a w in `raw` exceeds the label.
+        blocks: the parts by label, which hold no w. It is None until they are made.
+        size: the number of monomials.
+        derivatives: those by A and those by A*, as `Algebra._derivatives` keeps them.
     """
 
     __slots__ = ("blocks", "derivatives", "offset", "raw", "size")
@@ -140,7 +147,7 @@ class Algebra(Memo):
     def _sum(self, raws: list[Raw]) -> Raw:
         """The sum, taken in pairs so that flint always merges polynomials of a like size."""
         while len(raws) > 1:
-            unpaired = raws[len(raws) & ~1 :]
+            unpaired = raws[-1:] if len(raws) % 2 else []
             raws = [*map(add, raws[::2], raws[1::2]), *unpaired]
         return raws[0] if raws else self.zero.raw
 
@@ -191,7 +198,7 @@ class Algebra(Memo):
         for powers, monomial in self._ideal:
             for place, power in powers:
                 if degrees[place] < power:
-                    break
+                    break  # no multiple of this monomial can occur, which saves the division
             else:
                 raw %= monomial
         return raw
@@ -242,14 +249,20 @@ class Algebra(Memo):
         return Poly.of_parts({negated(label): block.raw.compose(*self._swap) for label, block in blocks})
 
     def _derivatives(self, poly: Poly, starred: bool) -> dict[Bond, Raw]:
-        """Every non-zero ∂/∂A*^j, or ∂/∂A^j / j!, that the power of ħ allows."""
+        """Every non-zero ∂/∂A*^j if `starred`, or else ∂/∂A^j / j!, that the power of ħ allows.
+
+        Each is found from a shorter one. The modes are taken in ascending order, so that no derivative comes twice.
+        """
         found = poly.derivatives[starred]
         if found is None:
             found = poly.derivatives[starred] = {(): poly.raw}
             start = self.width + (0 if starred else self.modes)
             frontier: list[Bond] = [()]
             for bond in frontier:
-                for k in range(bond[-1] if bond else 0, self.modes if len(bond) <= self.bonds else 0):
+                if len(bond) > self.bonds:  # a bracket divides by ħ, and so needs one bond more than `bonds`
+                    continue
+                last_mode = bond[-1] if bond else 0
+                for k in range(last_mode, self.modes):
                     raw = found[bond].derivative(start + k)
                     if not raw.is_zero():
                         longer = (*bond, k)
@@ -339,9 +352,18 @@ class Algebra(Memo):
     @memoised
     def _within_drives(self, one: Label, other: Label) -> bool:
         """Whether a product of parts with these photon labels can have a monomial that the ideal does not drop."""
-        sizes = [[max(0, sign * a) + max(0, sign * b) for a, b in zip(one, other, strict=True)] for sign in (-1, 1)]
-        powers = dict(enumerate(sizes[0] + sizes[1], self.width + 2 * self.modes))
-        return not any(all(powers.get(place, 0) >= power for place, power in needs) for needs, _ in self._ideal)
+        # A negative label needs so many factors ξ*, and a positive one so many ξ. Those of both parts add.
+        photons = list(zip(one, other, strict=True))
+        least_xi_star = [max(0, -a) + max(0, -b) for a, b in photons]
+        least_xi = [max(0, a) + max(0, b) for a, b in photons]
+        first_place = self.width + 2 * self.modes
+        least_powers = dict(enumerate(least_xi_star + least_xi, first_place))
+
+        for powers, _ in self._ideal:
+            is_multiple = all(least_powers.get(place, 0) >= power for place, power in powers)
+            if is_multiple:
+                return False
+        return True
 
     def integrate(self, gradient: Sequence[Poly], sign: int) -> Poly:
         """The f with ∂f/∂A*_k = gradient[k] and f† = sign · f, without its constant.
