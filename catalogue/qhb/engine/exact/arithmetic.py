@@ -39,7 +39,9 @@ class Exact(Arithmetic[Vector]):
         return value[index] if value else self.algebra.zero
 
     def total(self, values: Sequence[Vector]) -> Vector:
-        return _vector(map(self.algebra.total, zip(*filter(None, values), strict=True)))
+        nonzero = filter(None, values)
+        by_component = zip(*nonzero, strict=True)
+        return _vector(map(self.algebra.total, by_component))
 
     def scaled(self, value: Vector, factor: Fraction | int) -> Vector:
         return tuple(poly.times(fmpq(factor.numerator, factor.denominator)) for poly in value)
@@ -50,8 +52,12 @@ class Exact(Arithmetic[Vector]):
     def _each(self, pairs: Sequence[tuple[Vector, Vector]], form: Callable[[list[tuple[Poly, Poly]]], Poly]) -> Vector:
         """Apply `form` to the pairs component by component. A lone polynomial serves every component."""
         size = max((max(len(f), len(g)) for f, g in pairs), default=0)
-        each = ([(f[index % len(f)], g[index % len(g)]) for f, g in pairs] for index in range(size))
-        return _vector(form([(f, g) for f, g in polys if f and g]) for polys in each)
+        components = []
+        for index in range(size):
+            polys = [(f[index % len(f)], g[index % len(g)]) for f, g in pairs]
+            nonzero = [(f, g) for f, g in polys if f and g]
+            components.append(form(nonzero))
+        return _vector(components)
 
     def products(
         self, pairs: Sequence[tuple[Vector, Vector]], legs: int, to_come: int | None, hermitian: bool
@@ -95,6 +101,7 @@ class Exact(Arithmetic[Vector]):
         return tuple(self.algebra.truncated(self.ring.annihilator(k)) for k in self.modes)
 
     def displacements(self, tone: int | None = None) -> Vector:
+        """Σ_l η_jl ξ_l for each junction j. The sum runs over all the tones, unless one is given."""
         ring = self.ring
         tones = [l for l in range(len(ring.frame.tones)) if tone in (None, l)]
         every = self._weighted_sums([(ring.eta.get((j, l)), ring.xi(l)) for l in tones] for j in self.junctions)

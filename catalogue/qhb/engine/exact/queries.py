@@ -80,6 +80,7 @@ def breakdown(nodes: Nodes, model: Model, order: int, operator: Operator, roots:
 
     found = {}
     for id_ in roots:
+        # Euler's theorem: a monomial of degree d in the A* is Σ_k A*_k ∂/∂A*_k of itself, over d.
         shares = [(Fraction(1, sum(Ad)), gradient(id_, k)) for k, power in enumerate(Ad) if power]
         if contribution := evaluation.exact.ring.simplified(Series.total(shares)):
             found[id_] = contribution
