@@ -62,10 +62,13 @@ class Balance:
 
     @cached_property
     def nodes(self) -> Nodes:
-        return self.file.read(sets.shapes(self.order, self.allowed))[0]
+        """The stored shapes through the order, by id."""
+        nodes, _ = self.file.read(sets.shapes(self.order, self.allowed))
+        return nodes
 
     @cached_property
     def shapes(self) -> Group:
+        """The ids of the shapes that have a mixer, which are all but the lone leaf."""
         return frozenset(id_ for id_, node in self.nodes.items() if node.inputs)
 
     def leading_harmonics(self, count: int) -> tuple[Fraction, ...]:
@@ -74,7 +77,7 @@ class Balance:
         Within one order the slower components come first, since the oscillator responds to them more strongly.
         """
         orders = [0, *(n for n in range(1, self.order + 1) if mixer_multisets(n, self.allowed))]
-        steps: list[int] = []
+        steps: list[int] = []  # frequencies in units of ν/q
         for n in orders:
             present = np.unique(abs(harmonics(n + 1, self.q, self.p))).tolist()
             steps += [step for step in present if step not in steps]
@@ -90,14 +93,21 @@ class Balance:
         return np.asarray(0 * gap if self.direct else equation.amplitude / nonzero(gap))
 
     def trees(self, equation: Equation, nu: np.ndarray) -> BareSum:
-        return BareSum(self.nodes, self.q, self.p, nu, equation.gamma, {3: equation.c3 / 2, 4: equation.c4 / 2})
+        """The sum over the shapes, in which the equation's c_m x^(m−1) is the mixer g_m = c_m / 2."""
+        mixers = {3: equation.c3 / 2, 4: equation.c4 / 2}
+        return BareSum(self.nodes, self.q, self.p, nu, equation.gamma, mixers)
 
     def series(self, equation: Equation, nu: np.ndarray) -> np.ndarray:
         """The coefficients of f, over orders, powers of B*, powers of B and points. The amplitude may vary with ν."""
-        step = max(1, BLOCK // len(exponents(self.order // 2 + 2)) ** 2)
+        # The largest product has two factors of about half the last degree.
+        monomials_in_a_factor = len(exponents(self.order // 2 + 2))
+        points_at_once = max(1, BLOCK // monomials_in_a_factor**2)
+
         amplitude = np.broadcast_to(equation.amplitude, nu.shape)
-        spans = [slice(start, start + step) for start in range(0, len(nu), step)]
-        pieces = [self._series(equation._replace(amplitude=amplitude[span]), nu[span]) for span in spans]
+        pieces = []
+        for first in range(0, len(nu), points_at_once):
+            span = slice(first, first + points_at_once)
+            pieces.append(self._series(equation._replace(amplitude=amplitude[span]), nu[span]))
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
 
     def _series(self, equation: Equation, nu: np.ndarray) -> np.ndarray:

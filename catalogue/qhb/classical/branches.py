@@ -202,6 +202,10 @@ def _doubts(nu: np.ndarray, sweep: _StatesAlongNu) -> Iterator[str]:
 def compute(balance: Balance, equation: Equation, nu: np.ndarray) -> Branches:
     sweep = _sweep(balance, equation, nu)
     branches = (*_joined(nu, sweep, stable=True), *_joined(nu, sweep, stable=False))
-    ends = sorted(_ends(nu, sweep.orbits, lambda fine: _sweep(balance, equation, fine).orbits))
+
+    def orbits_at(finer_nu: np.ndarray) -> np.ndarray:
+        return _sweep(balance, equation, finer_nu).orbits
+
+    ends = sorted(_ends(nu, sweep.orbits, orbits_at))
     warnings = announce([*balance.doubts(equation, nu), *_doubts(nu, sweep)])
     return Branches(balance.name, balance.order, branches, tuple(ends), warnings)
