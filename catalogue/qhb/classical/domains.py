@@ -126,10 +126,17 @@ class _PolynomialInC4:
     def __init__(self, balance: Balance, equation: Equation, nu: np.ndarray, largest_c4: float) -> None:
         count = balance.order // 2 + 1
         chebyshev = np.cos(np.pi * (np.arange(count) + 0.5) / count)
-        sampled = [balance.series(equation._replace(c4=largest_c4 * x), nu).sum(axis=0) for x in chebyshev]
+        samples = []
+        for x in chebyshev:
+            by_order = balance.series(equation._replace(c4=largest_c4 * x), nu)
+            samples.append(by_order.sum(axis=0))
+
+        # The polynomial in x = c₄ / largest_c4 that passes through the samples, with its rounding set to zero.
+        from_samples = np.linalg.inv(np.vander(chebyshev, increasing=True))
         self.largest_c4 = largest_c4
-        self.powers = np.tensordot(np.linalg.inv(np.vander(chebyshev, increasing=True)), np.array(sampled), 1)
-        self.powers[abs(self.powers) < ROUNDING * abs(self.powers).max(axis=0)] = 0
+        self.powers = np.tensordot(from_samples, np.array(samples), 1)
+        sizes = abs(self.powers)
+        self.powers[sizes < ROUNDING * sizes.max(axis=0)] = 0
 
     def at(self, c4: np.ndarray) -> np.ndarray:
         """The coefficients over powers of B*, powers of B and points, one row after the other."""

@@ -57,11 +57,17 @@ def _stretch(flow: Field, B: np.ndarray, h: float, steps: int, centres: np.ndarr
 
 
 def _basins(flow: Field, nodes: np.ndarray, saddles: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, int]:
-    """The node of each point or -1, and the number of points that were still on their way when the work ran out."""
+    """The node of each point or -1, and the number of points that were still on their way when the work ran out.
+
+    The points flow in stretches. A node *holds* a point that stays within its clearance for a whole stretch, and a
+    point has settled once the same node holds it twice running.
+    """
     h = _time_step(flow, B)
-    slowest = np.sqrt(flow.index(nodes).min() + 1e-300)
-    steps = min(LONGEST_STRETCH, ceil(STRETCH_ANGLE / slowest / h))
-    clearance = CLEARANCE * abs(nodes[:, None] - saddles).min(axis=1, initial=np.inf)
+    slowest_turning = np.sqrt(flow.index(nodes).min() + 1e-300)
+    steps = min(LONGEST_STRETCH, ceil(STRETCH_ANGLE / slowest_turning / h))
+    to_nearest_saddle = abs(nodes[:, None] - saddles).min(axis=1, initial=np.inf)
+    clearance = CLEARANCE * to_nearest_saddle
+
     basins = np.full(len(B), -1)
     held_before = np.full(len(B), -1)
     moving = np.arange(len(B))
@@ -72,6 +78,7 @@ def _basins(flow: Field, nodes: np.ndarray, saddles: np.ndarray, B: np.ndarray) 
         held = np.where(farthest < clearance[nearest], nearest, -1)
         settled = (held >= 0) & (held == held_before)
         basins[moving[settled]] = nearest[settled]
+
         work += steps * max(len(moving), LEAST_WORK)
         goes_on = ~settled & np.isfinite(B)
         moving = moving[goes_on]
