@@ -36,16 +36,22 @@ def _flow(equation: Equation, nu: float, t: float, y: np.ndarray) -> list[float]
     x, v, x_by_x, x_by_v, v_by_x, v_by_v = y
     stiffness = 1 + 2 * c3 * x + 3 * c4 * x * x
     force = 2 * amplitude * np.cos(nu * t) - gamma * v - x * (1 + x * (c3 + c4 * x))
-    return [v, force, v_by_x, v_by_v, -stiffness * x_by_x - gamma * v_by_x, -stiffness * x_by_v - gamma * v_by_v]
+    force_by_x = -stiffness * x_by_x - gamma * v_by_x
+    force_by_v = -stiffness * x_by_v - gamma * v_by_v
+    return [v, force, v_by_x, v_by_v, force_by_x, force_by_v]
 
 
 def shoot(equation: Equation, nu: float, period: float, start: np.ndarray, size: float) -> Orbit | None:
-    """The orbit that starts near (x, v) = `start` and reaches about |x| = `size`, if there is one."""
+    """The orbit that starts near (x, v) = `start` and reaches about |x| = `size`, if there is one.
+
+    Newton's method moves the start until the path returns to it after one period.
+    """
     from scipy.integrate import solve_ivp
 
     flow = partial(_flow, equation, nu)
     for _ in range(TURNS):
-        path = solve_ivp(flow, (0, period), [*start, 1, 0, 0, 1], "DOP853", rtol=1e-12, atol=1e-14, dense_output=True)
+        initial = [*start, 1, 0, 0, 1]  # the derivatives by the start begin as the unit matrix
+        path = solve_ivp(flow, (0, period), initial, "DOP853", rtol=1e-12, atol=1e-14, dense_output=True)
         if not path.success:
             return None
         monodromy = path.y[2:, -1].reshape(2, 2)

@@ -141,8 +141,11 @@ def solve(c: np.ndarray, reach: np.ndarray, *, thorough: bool) -> Solutions:
         return Solutions(np.empty((len(reach), 0), dtype=complex), np.empty((len(reach), 0), dtype=bool), 0)
     seeds = _seeds(c, fold, reach)
     if thorough:
-        seeds = np.hstack([seeds, np.minimum(reach, FARTHEST)[:, None] * scattered(fold)])
-    B = distinct(field.polished(seeds, fold, TURNS_FROM_ANYWHERE if thorough else TURNS_FROM_SEEDS), reach, fold)
+        radius = np.minimum(reach, FARTHEST)[:, None]
+        seeds = np.hstack([seeds, radius * scattered(fold)])
+    turns = TURNS_FROM_ANYWHERE if thorough else TURNS_FROM_SEEDS
+    zeros = field.polished(seeds, fold, turns)
+    B = distinct(zeros, reach, fold)
     return Solutions(B, field.index(B) > 0, fold)
 
 
