@@ -183,11 +183,15 @@ class _Point:
         return complex(B * (1 + change / (abs(self.field.slopes(np.array(B))[1]) + 1e-300)))
 
     def state(self, B: complex, stable: bool, fold: int) -> SteadyState:
+        """The orbit with this B. Its error is the most that a component's size has changed since the earlier order."""
         now = self.motion.components(B, self.order)
-        before = self.motion.components(self.earlier_B(B, fold), self.earlier_order)
-        error = max(abs(abs(X) - abs(before.get(ratio, 0))) for ratio, X in now.items())
-        largest = max(map(abs, now.values()))
-        components = {ratio: now[ratio] for ratio in sorted(now) if abs(now[ratio]) > SMALLEST * largest}
+        earlier_B = self.earlier_B(B, fold)
+        before = self.motion.components(earlier_B, self.earlier_order)
+        changes = [abs(X) - abs(before.get(ratio, 0)) for ratio, X in now.items()]
+        error = max(map(abs, changes))
+
+        negligible = SMALLEST * max(map(abs, now.values()))
+        components = {ratio: now[ratio] for ratio in sorted(now) if abs(now[ratio]) > negligible}
         return SteadyState(complex(B), bool(stable), fold, components, error, self.equation, self.nu)
 
     def doubts(self, states: Sequence[SteadyState]) -> Iterator[str]:
