@@ -105,9 +105,15 @@ def natural_model(term: str, modes: str = "", tones: str = "") -> dict[str, str]
     If the user has named the `modes` or `tones`, those names replace a, b and pump in the frame.
     """
     if found := names.named(term):
-        renamed = dict(zip("ab", read_names("modes", modes), strict=False))
-        renamed |= dict(zip(["pump"], read_names("tones", tones), strict=False))
-        frame = re.sub(r"\b(a|b|pump)\b", lambda name: renamed.get(name[0], name[0]), found.frame)
+        renamed_modes = zip(("a", "b"), read_names("modes", modes), strict=False)
+        renamed_tones = zip(("pump",), read_names("tones", tones), strict=False)
+        new_names = dict([*renamed_modes, *renamed_tones])
+
+        def renamed(match: re.Match[str]) -> str:
+            name = match[0]
+            return new_names.get(name, name)
+
+        frame = re.sub(r"\b(a|b|pump)\b", renamed, found.frame)
         return {"frame": frame, "modes": modes or found.modes, "junctions": found.junctions}
     if operators.is_process(term) or term[:1].isdigit():
         return {"frame": term}

@@ -34,7 +34,8 @@ def _photons_of(side: str, whole: str) -> Iterator[tuple[str, int]]:
     """Each name on one side of the condition `whole`, with its signed number of photons."""
     if side.strip() == "0":
         return
-    for piece in side.replace("-", "+-").lstrip("+ ").split("+"):
+    as_sum = side.replace("-", "+-").lstrip("+ ")  # "a - 2 b" becomes "a +- 2 b"
+    for piece in as_sum.split("+"):
         summand = piece.strip()
         match = _PHOTONS.fullmatch(summand.removeprefix("-").strip())
         if not match:
