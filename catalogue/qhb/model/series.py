@@ -101,7 +101,7 @@ class Series:
 
     @staticmethod
     def total(weighted: Iterable[tuple[Number | int, "Series"]]) -> "Series":
-        """Σ weight × series"""
+        """Σ weight × series. A coefficient of floats is dropped if it cancels to within their rounding."""
         terms: dict[Key, Number] = defaultdict(Fraction)
         noise: dict[Key, float] = defaultdict(float)
         for weight, series in weighted:
@@ -109,7 +109,8 @@ class Series:
                 terms[key] += c if weight == 1 else weight * c
                 if isinstance(c, float):
                     noise[key] += ROUNDING * abs(weight * c)
-        return Series({key: c for key, c in terms.items() if key not in noise or c * c > noise[key] ** 2})
+        significant = {key: c for key, c in terms.items() if key not in noise or c * c > noise[key] ** 2}
+        return Series(significant)
 
     def conjugate(self) -> "Series":
         """The complex conjugate. Every symbol is real, except for the imaginary unit."""
@@ -178,11 +179,13 @@ class Series:
     def given(self, values: Mapping[Symbol, Number]) -> "Series":
         """The series with numbers put in for some symbols. The result is exact unless a number is a float."""
         rounded = any(isinstance(value, float) for value in values.values())
-        known = {
-            factor: sum((weight * Fraction(values[symbol]) for symbol, weight in factor.parts.items()), Fraction(0))
-            for factor in self.factors()
-            if all(symbol in values for symbol in factor.parts)
-        }
+
+        # A factor is a weighted sum of symbols. It becomes a number only if all of them have one.
+        known = {}
+        for factor in self.factors():
+            if all(symbol in values for symbol in factor.parts):
+                summands = [weight * Fraction(values[symbol]) for symbol, weight in factor.parts.items()]
+                known[factor] = sum(summands, Fraction(0))
         for factor in self.denominators():
             if known.get(factor) == 0:
                 raise InputError(f"{factor} is zero and stands in a denominator; give it another value")
@@ -192,7 +195,8 @@ class Series:
             for factor, power in monomial:
                 if factor in known:
                     exact *= known[factor] ** power
-            terms[n, tuple(pair for pair in monomial if pair[0] not in known)] += exact
+            still_symbolic = tuple(pair for pair in monomial if pair[0] not in known)
+            terms[n, still_symbolic] += exact
         return Series({key: float(c) if rounded else c for key, c in terms.items()})
 
     def by_order(self, values: Mapping[Symbol, Numeric]) -> dict[int, Numeric]:
