@@ -3,7 +3,7 @@
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from math import factorial
+from math import comb
 from typing import NamedTuple
 
 from qhb_builder.counting import count
@@ -93,19 +93,17 @@ def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int,
 
     A diagram whose stored columns differ from those that its edges imply is refused.
     """
-    edges = defaultdict(list)
+    edges_of = defaultdict(list)
     for row in rows:
-        edges[row[:5]].append(row[5:])
-    for (id_, order, notation, hash_, stored_factor), children in edges.items():
+        columns, edge = row[:5], row[5:]
+        edges_of[columns].append(edge)
+
+    for (id_, order, notation, hash_, stored_factor), edges in edges_of.items():
         inputs: tuple[int, ...] = ()
         derived, factor = str(notation), 1
-        if children != [(None, None)]:
-            if any(child not in known or not isinstance(times, int) or not 0 < times < 99 for child, times in children):
-                raise damaged(f"an input of diagram {hash_} is missing or altered")
-            for child, times in children:
-                inputs += (child,) * times
-                factor = factor * known[child].counting_factor ** times * factorial(len(inputs))
-                factor //= factorial(times) * factorial(len(inputs) - times)
+        is_leaf = edges == [(None, None)]
+        if not is_leaf:
+            inputs, factor = _inputs_and_factor(edges, known, hash_)
             derived = vertex([known[child].notation for child in inputs])
         if (
             derived != notation
@@ -116,3 +114,18 @@ def _nodes(rows: Iterable[tuple], known: dict[int, Node]) -> Iterator[tuple[int,
         ):
             raise damaged(f"diagram {hash_} does not match its edges")
         yield id_, Node(order, inputs, derived, hash_, factor)
+
+
+def _inputs_and_factor(edges: list[tuple], known: dict[int, Node], hash_: str) -> tuple[tuple[int, ...], int]:
+    """The inputs of a vertex and its counting factor, from edges that each hold an input and how often it enters.
+
+    The factor is the number of orders in which the inputs can be written, times the inputs' own factors.
+    """
+    inputs: tuple[int, ...] = ()
+    factor = 1
+    for child, times in edges:
+        if child not in known or not isinstance(times, int) or not 0 < times < 99:
+            raise damaged(f"an input of diagram {hash_} is missing or altered")
+        inputs += (child,) * times
+        factor *= comb(len(inputs), times) * known[child].counting_factor ** times
+    return inputs, factor

@@ -20,15 +20,24 @@ PROCESSES = {"2:1": "all", "3:2": "all"} | dict.fromkeys(
 def contents(mixers: Mixers, only_shapes: bool) -> tuple[list[sets.DiagramSet], list[Request]]:
     """The standard diagrams and results, as far as they have these mixers."""
     chosen = set(allowed_mixers(mixers, 16))
-    wanted = [one._replace(allowed=tuple(sorted(chosen.intersection(one.allowed)))) for one in _diagram_sets()]
+    standard_sets = _shape_sets() if only_shapes else _shape_sets() + _coloured_sets()
+    wanted = []
+    for diagram_set in standard_sets:
+        ranks = sorted(chosen.intersection(diagram_set.allowed))
+        wanted.append(diagram_set._replace(allowed=tuple(ranks)))
     requests = [request for request in _requests() if chosen.issuperset(request.model.allowed(request.order))]
-    return wanted[: 2 if only_shapes else None], requests
+    return wanted, requests
 
 
-def _diagram_sets() -> list[sets.DiagramSet]:
+def _shape_sets() -> list[sets.DiagramSet]:
     return [
         sets.shapes(10, allowed_mixers("all", 10)),
         sets.shapes(16, allowed_mixers("even", 16)),
+    ]
+
+
+def _coloured_sets() -> list[sets.DiagramSet]:
+    return [
         sets.coloured(4, allowed_mixers("all", 4)),
         sets.coloured(6, allowed_mixers("even", 6)),
         *(sets.with_leaves(sets.leading_leaves(name), mixers) for name, mixers in PROCESSES.items()),
