@@ -39,6 +39,7 @@ def whole(form: MultiParams, key: str, high: int) -> int | None:
 
 
 def model(form: MultiParams, frame: str, defaults: Mapping[str, str]) -> Asked:
+    """The oscillator that a form describes, and the options that ask the command line for the same one."""
     given = {key: text(form, key) or defaults.get(key, "") for key in ("mixers", *_NAMES)}
     options = ["--frame", frame]
     for key, value in given.items():

@@ -122,8 +122,10 @@ def _whole_orders(through: Callable[[int, tuple[int, ...]], DiagramSet], mixers:
     allowed = allowed_mixers(mixers, last)
     sizes: Counter[int] = Counter()
     for leaves in through(last, allowed).contents():
-        sizes[sum(n for _, n in leaves) - 1] += count(leaves, allowed)
-    return " ".join(['CASE "order"', *(f"WHEN {n} THEN {size}" for n, size in sizes.items()), "END"])
+        order = sum(copies for _, copies in leaves) - 1
+        sizes[order] += count(leaves, allowed)
+    cases = " ".join(f"WHEN {order} THEN {size}" for order, size in sizes.items())
+    return f'CASE "order" {cases} END'
 
 
 def _covered(kind: str, every: str, even: str) -> str:
