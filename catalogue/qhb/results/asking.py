@@ -11,10 +11,15 @@ from qhb.storage.lookups import Request
 def transformation(
     source: Source, setting: Setting, displacements: tuple[drives.Displacement, ...] | None = None
 ) -> Transformation:
-    modes = len(setting.model.frame.modes)
-    of_modes = [Request(setting.model, setting.order, what, mode=k) for what in ("b", "B") for k in range(modes)]
-    W, *found = source.answers([Request(setting.model, setting.order, "W"), *of_modes])
-    return Transformation(setting, W, tuple(found[:modes]), tuple(found[modes:]), displacements)
+    """The generator W and each mode's b and B, which are asked for together so that they run side by side."""
+    model, order = setting.model, setting.order
+    modes = len(model.frame.modes)
+    b_requests = [Request(model, order, "b", mode=k) for k in range(modes)]
+    B_requests = [Request(model, order, "B", mode=k) for k in range(modes)]
+    W, *of_modes = source.answers([Request(model, order, "W"), *b_requests, *B_requests])
+    b = tuple(of_modes[:modes])
+    B = tuple(of_modes[modes:])
+    return Transformation(setting, W, b, B, displacements)
 
 
 def dissipators(source: Source, setting: Setting, couples_to: str, mode: str | None) -> Dissipators:

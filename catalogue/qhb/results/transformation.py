@@ -50,10 +50,16 @@ class Transformation(Symbolic):
         return Entries(self._setting, self._B[k])
 
     def _micromotion(self, k: int) -> dict[str, Entries]:
+        """The micromotion b − B of one mode, by frequency."""
         b = self._b[k]
         B = self._B[k]
-        mu = {o: Series.total([(1, b.get(o, Series())), (-1, B.get(o, Series()))]) for o in b.keys() | B.keys()}
-        return Entries(self._setting, {operator: series for operator, series in mu.items() if series}).by_frequency()
+        zero = Series()
+        difference = {}
+        for operator in b.keys() | B.keys():
+            series = Series.total([(1, b.get(operator, zero)), (-1, B.get(operator, zero))])
+            if series:
+                difference[operator] = series
+        return Entries(self._setting, difference).by_frequency()
 
     @property
     def generator(self) -> OperatorSum:
@@ -192,12 +198,14 @@ class Transformation(Symbolic):
 
         dims = getattr(state, "dims", None)
         array = state.full() if hasattr(state, "full") else np.asarray(state)
-        U = self.unitary(cutoff or (dims[0] if dims else len(array)), t=t, couples_to=couples_to)
+        cutoff_of_state = dims[0] if dims else len(array)
+        U = self.unitary(cutoff or cutoff_of_state, t=t, couples_to=couples_to)
         if len(U) != len(array):
             raise InputError(
                 f"the state has {len(array)} entries and the modes have {len(U)} states; give cutoff per mode"
             )
-        moved = U @ array @ U.conj().T if array.ndim == 2 and array.shape[1] > 1 else U @ array
+        is_density_matrix = array.ndim == 2 and array.shape[1] > 1
+        moved = U @ array @ U.conj().T if is_density_matrix else U @ array
         return type(state)(moved, dims=dims) if dims else moved  # type: ignore[call-arg]
 
     def _parts(self) -> dict[str, Entries]:
