@@ -115,8 +115,9 @@ def _spilled(weights: Weights, sizes: Sequence[int], mode: int, duration: float)
 def doubts(weights: Weights, sizes: Sequence[int], modes: Sequence[str], duration: float = inf) -> Iterator[str]:
     """A warning for each mode whose cutoff is too low. `duration` is in radians per unit of frequency."""
     weights = _made_static(weights)
-    if not any(weight and any(Ad) and not any(A) for (_, Ad, A), weight in weights.items()):
-        return  # the vacuum stays as it is
+    excites_the_vacuum = any(weight and any(Ad) and not any(A) for (_, Ad, A), weight in weights.items())
+    if not excites_the_vacuum:
+        return
     for k, name in enumerate(modes):
         if (spilled := _spilled(weights, sizes, k, duration)) > SPILLED:
             whose = f" of {name}" if name else ""

@@ -71,10 +71,13 @@ class _Bath:
     def rates(self, frequency: float) -> tuple[float, float]:
         """The rates down and up at a frequency: κ (1 + n̄) and κ n̄. At a negative frequency the two swap."""
         if frequency < 0:
-            return self.rates(-frequency)[::-1]
+            down, up = self.rates(-frequency)
+            return up, down
         rate = _read("kappa", self.kappa(frequency), RATE) if callable(self.kappa) else self.kappa
-        rate *= 1 if self.ohmic is None else frequency / self.ohmic
-        occupation = 1 / expm1(frequency / self.thermal) if frequency < 500 * self.thermal else 0.0
+        if self.ohmic is not None:
+            rate *= frequency / self.ohmic
+        is_frozen = frequency >= 500 * self.thermal  # the exponential would overflow, or divide by zero
+        occupation = 0.0 if is_frozen else 1 / expm1(frequency / self.thermal)
         return rate * (1 + occupation), rate * occupation
 
     def static_noise(self, typical_frequency: float) -> float:
