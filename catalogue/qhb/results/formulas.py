@@ -169,10 +169,15 @@ class Formula(Typeset):
         return f"{self._model}, through order {self.order}"
 
     def _text(self) -> str:
-        lines = [f"# {self._title()}", f"{self.operator}: {latex.signed_sum(_summands(self, str))}"]
-        lines += [f"  = {self._number()}"] if self._sizes else []
-        lines += [f"# {symbol} = {meaning}" for symbol, meaning in self.definitions.items()]
-        return "\n".join(lines + [f"# {name}: {meaning}" for name, meaning in self.meanings.items()])
+        right_side = latex.signed_sum(_summands(self, str))
+        lines = [f"# {self._title()}", f"{self.operator}: {right_side}"]
+        if self._sizes:
+            lines.append(f"  = {self._number()}")
+        for symbol, definition in self.definitions.items():
+            lines.append(f"# {symbol} = {definition}")
+        for name, meaning in self.meanings.items():
+            lines.append(f"# {name}: {meaning}")
+        return "\n".join(lines)
 
     def _equation(self) -> str:
         rows = [
@@ -186,18 +191,29 @@ class Formula(Typeset):
         return ("operator", "order", "coefficient"), [(self.operator, self.order, str(self.coefficient))]
 
     def to_dict(self) -> Json:
-        data: Json = {"model": self._model, "order": self.order, "terms": {self.operator: str(self.coefficient)}}
-        data["by_order"] = {str(n): str(part) for n, part in self.by_order.items()}
-        data["definitions"] = {str(symbol): str(meaning) for symbol, meaning in self.definitions.items()}
-        data["symbols"] = dict(self.meanings)
-        numbers = {"unit": "GHz", "value": self.value, "error": self.error} if self._sizes else {}
-        return data | numbers | {"warnings": list(self.warnings)}
+        data: Json = {
+            "model": self._model,
+            "order": self.order,
+            "terms": {self.operator: str(self.coefficient)},
+            "by_order": {str(n): str(part) for n, part in self.by_order.items()},
+            "definitions": {str(symbol): str(meaning) for symbol, meaning in self.definitions.items()},
+            "symbols": dict(self.meanings),
+        }
+        if self._sizes:
+            data |= {"unit": "GHz", "value": self.value, "error": self.error}
+        data["warnings"] = list(self.warnings)
+        return data
 
 
 def _summands(found: Formula, write: Callable[[Expr], str]) -> list[latex.Summand]:
-    parts = [(part.could_extract_minus_sign(), part) for part in found.by_order.values()]
-    sums = [(minus, -part if minus else part) for minus, part in parts]
-    return [(minus, f"({write(part)})" if part.is_Add else write(part)) for minus, part in sums]
+    """Each order of a formula, as whether it is subtracted and its text without that sign."""
+    summands = []
+    for part in found.by_order.values():
+        is_subtracted = part.could_extract_minus_sign()
+        unsigned = -part if is_subtracted else part
+        text = write(unsigned)
+        summands.append((is_subtracted, f"({text})" if unsigned.is_Add else text))
+    return summands
 
 
 def typeset(found: Formula) -> Json:

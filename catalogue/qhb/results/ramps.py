@@ -52,9 +52,9 @@ class LeftOut:
         if symbol is None:
             return 1.0
         setting = self.K.setting
-        return abs(
-            complex(setting.numbers([symbol])[symbol]) + 1j * float(setting.model.imaginary_parts.get(symbol, 0))
-        )
+        value = complex(setting.numbers([symbol])[symbol])
+        imaginary_part = float(setting.model.imaginary_parts.get(symbol, 0))
+        return abs(value + 1j * imaginary_part)
 
     @cached_property
     def modes(self) -> int:
@@ -65,9 +65,12 @@ class LeftOut:
         """The frequency of each mode, with the shift that K gives it, and then the frequency of each tone."""
         model = self.K.setting.model
         frame = model.frame
-        found = np.array([self.K.setting.number(model.frequency(frame.unit(i))).real for i in range(frame.size)])
-        found[: self.modes] += [self.K.entry(operators.number(frame, k)).value().real for k in range(self.modes)]
-        return found
+        unshifted = [model.frequency(frame.unit(index)) for index in range(frame.size)]
+        frequencies = np.array([self.K.setting.number(frequency).real for frequency in unshifted])
+        for k in range(self.modes):
+            number_term = self.K.entry(operators.number(frame, k))
+            frequencies[k] += number_term.value().real
+        return frequencies
 
     @cached_property
     def legs(self) -> np.ndarray:
@@ -77,7 +80,8 @@ class LeftOut:
         for j in range(len(model.junctions)):
             lambdas = [self._number(model.lambdas.get((j, k))) for k in range(self.modes)]
             etas = [self._number(model.etas.get((j, l))) for l in range(len(model.displacements))]
-            rows.append([*lambdas, *np.multiply(etas, list(map(self._number, model.displacements)))])
+            xis = [self._number(xi) for xi in model.displacements]
+            rows.append([*lambdas, *np.multiply(etas, xis)])
         return np.array(rows)
 
     @cached_property
@@ -127,23 +131,27 @@ class LeftOut:
     def linear(self, l: int) -> Iterator[tuple[int, DroppedProcess]]:
         """The co- and the counter-rotating half of a tone's force on each mode, each with the index of that mode."""
         frame = self.K.setting.model.frame
+        photon = np.array(frame.unit(self.modes + l))
         for sign, sizes in zip((-1, 1), self.displacement(l), strict=True):
             for k in np.flatnonzero(sizes).tolist():
-                label = np.add(frame.unit(self.modes + l), np.multiply(sign, frame.unit(k)))
-                yield k, DroppedProcess(tuple(label.tolist()), label @ self.frequencies, abs(sizes[k]))
+                label = photon + sign * np.array(frame.unit(k))
+                detuning = label @ self.frequencies
+                yield k, DroppedProcess(tuple(label.tolist()), detuning, mixing_angle=abs(sizes[k]))
 
     def _coupling(self, label: Label) -> float:
         """The matrix element of (g_m / m) x^m between the lowest states that a process joins."""
         powers = np.abs(label)
         rank = legs(label)
-        each = (self.legs**powers).prod(axis=1)
+        leg_products = (self.legs**powers).prod(axis=1)
         if not any(label[: self.modes]):  # the tones alone modulate a mode's frequency, by way of A†A
             rank += 2
-            each *= self.legs[:, : self.modes].max(axis=1) ** 2
+            leg_products *= self.legs[:, : self.modes].max(axis=1) ** 2
         if rank >= self.mixers.shape[1]:
             return 0.0
         orderings = factorial(rank - 1) / prod(map(factorial, powers))
-        return orderings * sqrt(prod(map(factorial, powers[: self.modes]))) * float(self.mixers[:, rank] @ each)
+        ladder_element = sqrt(prod(map(factorial, powers[: self.modes])))
+        over_junctions = float(self.mixers[:, rank] @ leg_products)
+        return orderings * ladder_element * over_junctions
 
     def nonlinear(self) -> Iterator[DroppedProcess]:
         """The driven processes that the mixers give through the order of K, and that K does not keep."""
@@ -166,15 +174,31 @@ class LeftOut:
     def pull(self, l: int) -> float:
         """|d ln ξ / dω| of a tone: 1/Δ, averaged over the modes by their parts of ξ."""
         lambdas = self.legs[:, : self.modes].max(axis=0)
-        parts = [(lambdas[k] * process.mixing_angle, abs(process.detuning)) for k, process in self.linear(l)]
-        total = sum(part for part, _ in parts)
-        return sum(part / max(detuning, EXACT) for part, detuning in parts) / total if total else 0.0
+        parts = []
+        parts_over_detuning = []
+        for k, process in self.linear(l):
+            part = lambdas[k] * process.mixing_angle
+            parts.append(part)
+            parts_over_detuning.append(part / max(abs(process.detuning), EXACT))
+        total = sum(parts)
+        return sum(parts_over_detuning) / total if total else 0.0
 
 
 def _lag(process: DroppedProcess, steps: np.ndarray, t: np.ndarray) -> np.ndarray:
     """The population |c|² after each of these steps of θ. Within a step, θ is taken to change linearly."""
-    phases = np.exp(-0.5j * process.detuning * (t[1:] + t[:-1]))
-    return abs(np.cumsum(steps * phases * np.sinc(process.detuning * np.diff(t) / (2 * np.pi)))) ** 2
+    phase_at_midpoint = np.exp(-0.5j * process.detuning * (t[1:] + t[:-1]))
+    turns_in_step = process.detuning * np.diff(t) / (2 * np.pi)
+    amplitude = np.cumsum(steps * phase_at_midpoint * np.sinc(turns_in_step))
+    return abs(amplitude) ** 2
+
+
+def _envelope_of(photons: Label, s: np.ndarray) -> np.ndarray:
+    """The envelope of a process, by time: a factor s for each photon that it absorbs, and s* for each that it emits."""
+    factors = []
+    for of_tone, count in zip(s, photons, strict=True):
+        factor = of_tone if count > 0 else of_tone.conj()
+        factors.append(factor ** abs(count))
+    return np.prod(factors, axis=0)
 
 
 def missed(left_out: LeftOut, samples: Samples) -> tuple[float, DroppedProcess | None]:
@@ -186,15 +210,16 @@ def missed(left_out: LeftOut, samples: Samples) -> tuple[float, DroppedProcess |
     for process in left_out.processes():
         photons = process.label[left_out.modes :]
         if photons not in shapes:
-            factors = [(one if n > 0 else one.conj()) ** abs(n) for one, n in zip(s, photons, strict=True)]
-            steps = np.diff(np.prod(factors, axis=0))
+            steps = np.diff(_envelope_of(photons, s))
             shapes[photons] = steps, abs(steps).sum()
         steps, variation = shapes[photons]
-        if (process.mixing_angle * variation) ** 2 > NEGLIGIBLE:
+        largest_amplitude = process.mixing_angle * variation
+        if largest_amplitude**2 > NEGLIGIBLE:
             lag = _lag(process, process.mixing_angle * steps, t)
             total += lag
             peaks[process] = lag.max()
-    return float(total.max()), max(peaks, key=peaks.__getitem__, default=None)
+    worst = max(peaks, key=peaks.__getitem__, default=None)
+    return float(total.max()), worst
 
 
 def _offset(t: np.ndarray, s: np.ndarray) -> float:
