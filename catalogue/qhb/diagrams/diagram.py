@@ -153,9 +153,11 @@ class Diagram(Result):
     def _scene(self, oscillator: Oscillator | None, bonds: int) -> drawing.Scene:
         shown = views.Expanded(self.notation, ())
         if bonds:
-            limits.whole(f"the number of bonds in {self.hash}", bonds, 0, len(self.bond_counts or [0]) - 1)
+            most_bonds = len(self.bond_counts) - 1 if self.bond_counts else 0
+            limits.whole(f"the number of bonds in {self.hash}", bonds, 0, most_bonds)
             shown = next(one for one in self.expanded() if len(one.bonds) == bonds)
-        return drawing.scene(shown.notation, model_of(oscillator).frame if oscillator else None, shown.bonds)
+        frame = model_of(oscillator).frame if oscillator else None
+        return drawing.scene(shown.notation, frame, shown.bonds)
 
     def to_svg(self, oscillator: Oscillator | None = None, *, bonds: int = 0) -> str:
         """A drawing, as the text of an SVG file.

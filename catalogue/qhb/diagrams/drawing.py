@@ -134,8 +134,13 @@ def _length(markup: str) -> float:
 def _fan(start: Point, bend: float, y: float, steps: int) -> list[Point]:
     """A curve that fans out from a vertex, and is level when it reaches (`bend`, y)."""
     x0, y0 = start
-    times = [i / steps for i in range(steps + 1)]
-    return [(x0 + (bend - x0) * (0.5 * t + 0.5 * t * t), y + (y0 - y) * (1 - t) ** 2) for t in times]
+    points = []
+    for step in range(steps + 1):
+        t = step / steps
+        width_covered = 0.5 * t + 0.5 * t * t
+        height_left = (1 - t) ** 2
+        points.append((x0 + (bend - x0) * width_covered, y + (y0 - y) * height_left))
+    return points
 
 
 def _plain_branch(start: Point, bend: float, end: Point) -> list[Point]:
@@ -200,6 +205,7 @@ class _TreePlacement:
     ends: list[Point] = field(default_factory=list)
 
     def add_leaf(self, name: str, start: Point, bend: float, y: float) -> None:
+        """Draw a leaf's line from its vertex at `start`. It levels out at x = `bend` and the height y."""
         scene = self.scene
         kind, index = leaf_parts(name)
         colour = _leaf_colour(kind, index)
@@ -217,6 +223,7 @@ class _TreePlacement:
         self.ends.append((x, y))
 
     def add_tree(self, tree: str, start: Point, bend: float, top: float, *, is_root: bool = False) -> None:
+        """Draw a tree whose output ends at `start`. Its line is level from x = `bend`; its first row is at `top`."""
         scene = self.scene
         y = _level(tree, top)
         inputs = inputs_of(tree)
@@ -264,9 +271,11 @@ def scene(notation: str, frame: Frame | None, bonds: Sequence[tuple[int, int]] =
     Args:
         bonds: pairs of places among the leaves, to be joined.
     """
-    layout = _TreePlacement(frame, {place for pair in bonds for place in pair})
+    bonded_leaves = {place for pair in bonds for place in pair}
+    layout = _TreePlacement(frame, bonded_leaves)
     top = MARGIN + 4
-    layout.add_tree(notation, (MARGIN, _level(notation, top)), MARGIN + 10, top, is_root=True)
+    root_end = MARGIN, _level(notation, top)
+    layout.add_tree(notation, root_end, bend=MARGIN + 10, top=top, is_root=True)
     for i, j in sorted(bonds, key=lambda pair: pair[1] - pair[0]):  # short ones first, so that long ones enclose them
         layout.add_bond(i, j)
     layout.scene.width += MARGIN / 2
