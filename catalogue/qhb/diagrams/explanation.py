@@ -87,9 +87,8 @@ class Explanation(Term):
         from qhb.output.mathml import math
 
         def part(series: Series) -> str:
-            return math(
-                " ".join(Entry(self._setting, self._operator, series).latex_lines(phase=False)).removeprefix("+")
-            )
+            lines = Entry(self._setting, self._operator, series).latex_lines(phase=False)
+            return math(" ".join(lines).removeprefix("+"))
 
         drawn = self._parts[:TYPESET_IN_A_NOTEBOOK]
         cards = [f"{d.to_svg(self.oscillator)}<br>{part(series)}<br><code>{d.hash}</code>" for d, series in drawn]
