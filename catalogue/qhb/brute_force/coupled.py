@@ -52,9 +52,11 @@ class _ParitySector:
     """
 
     def __init__(self, parts: int, links: Sequence[tuple[int, int]], quanta: int) -> None:
-        inner = sum(comb(parts + n - 1, n) for n in range(quanta % 2, quanta + 1, 2))
+        parity = quanta % 2
+        shell_sizes = [comb(parts + n - 1, n) for n in range(parity, quanta + 1, 2)]  # the states of n quanta
+        inner = sum(shell_sizes)
         self._inner = limits.whole("the number of states that a fit of so many parts needs", inner, 1, limits.STATES)
-        states = [state for state in fock_states(parts, quanta + 2) if sum(state) % 2 == quanta % 2]
+        states = [state for state in fock_states(parts, quanta + 2) if sum(state) % 2 == parity]
         states.sort(key=sum)
         self._basis = ProductBasis(states)
         self._named = [state for state in states if sum(state) <= NAMED_QUANTA]

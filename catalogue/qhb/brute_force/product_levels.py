@@ -132,8 +132,10 @@ class ProductLevels:
         holds_every_product = len(self._basis) == prod(len(own.energies) for own in self._own)
         if holds_every_product and not islands:
             # The z_i then commute in the basis, so each is diagonalized alone.
-            nodes, rotations = zip(*(np.linalg.eigh(own.position) for own in self._own), strict=True)
-            return np.array(list(product(*nodes))) @ slopes, reduce(np.kron, rotations)
+            eigensystems = [np.linalg.eigh(own.position) for own in self._own]
+            nodes, rotations = zip(*eigensystems, strict=True)
+            z = np.array(list(product(*nodes)))  # by point of the product grid and coordinate
+            return z @ slopes, reduce(np.kron, rotations)
         x = np.zeros((len(self._basis), len(self._basis)))
         for i in range(islands, len(slopes)):
             x += slopes[i] * self.positions[i]
