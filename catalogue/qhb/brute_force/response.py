@@ -231,19 +231,22 @@ class LowestOrderResponse(Memo):
         return couplings
 
     def _absorbing(self, starts: np.ndarray, photons: Photons, tones: Tones, smear: Real = 0.0) -> Iterator[_Absorbed]:
-        """The situation after each count of photons on the way to these. The last has absorbed them all.
+        """The situation after each count of photons from one up to `photons`, by the module's equation for ψ_m.
 
         Args:
             starts: the level from which each process starts.
             smear: the least detuning of a level on the way.
         """
-        detunings_of_tones = abs(tones.frequencies[..., None] - [0, *self.harmonic.frequencies])
+        zero_and_modes = [0, *self.harmonic.frequencies]
+        detunings_of_tones = abs(tones.frequencies[..., None] - zero_and_modes)
         near = SATURATED * detunings_of_tones.min(axis=(0, 2))
         psi: dict[Photons, np.ndarray] = {}
         for taken in _partial_sums(photons)[1:]:
             couplings = self._couplings(starts, taken, psi, tones)
-            detunings = self.energies[starts] + taken @ tones.frequencies - self.energies[:, None]
+            energy_so_far = self.energies[starts] + taken @ tones.frequencies
+            detunings = energy_so_far - self.energies[:, None]
 
+            # A near level's detuning counts as no less than its coupling or the smear, so that ψ has no pole.
             least_detunings = np.minimum(np.maximum(abs(couplings), smear), near)
             sizes = np.maximum(abs(detunings), least_detunings) + TINY
             psi[taken] = couplings / np.copysign(sizes, detunings)

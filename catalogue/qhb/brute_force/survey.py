@@ -246,11 +246,15 @@ class CollisionSurvey:
         A transition outside the window gets no larger a |ξ| than the drive has at the window's edge. The rate of a
         linear transition goes with the force, so that keeps the amplitude that belongs to its own frequency.
         """
-        xi_ratio = self._xi_per_amplitude(0, inside.frequencies[0]) / (self._xi_per_amplitude(0, weak) + TINY)
+        response_inside = self._xi_per_amplitude(0, inside.frequencies[0])
+        response_on_resonance = self._xi_per_amplitude(0, weak)
+        xi_ratio = response_inside / (response_on_resonance + TINY)
         limited = inside.amplitudes[0] * np.minimum(1, xi_ratio)
+
         are_linear = [is_linear(transition) for transition in transitions]
-        first = np.where(are_linear, self.amplitude(0, weak), limited)
-        return Tones(self._frequencies(weak), np.array([first, *inside.amplitudes[1:]]))
+        of_first_tone = np.where(are_linear, self.amplitude(0, weak), limited)
+        amplitudes = np.array([of_first_tone, *inside.amplitudes[1:]])
+        return Tones(self._frequencies(weak), amplitudes)
 
     def _estimated(self, transitions: Sequence[Transition], weak: np.ndarray) -> Iterator[Collision]:
         """The shifts and strengths of some transitions that have the same photons."""
