@@ -49,7 +49,9 @@ def _nearest_modes(displaced: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray
     nearest = abs(overlaps).argmax(axis=1)
     overlap = overlaps[strengths, nearest]
     phases = overlap.conj() / abs(overlap)
-    return modes[strengths, :, nearest] * phases[:, None], 1 - abs(overlap) ** 2
+    in_phase = modes[strengths, :, nearest] * phases[:, None]
+    P = 1 - abs(overlap) ** 2
+    return in_phase, P
 
 
 def _fitted(displaced: np.ndarray, modes: np.ndarray, polynomials: np.ndarray, floor: float) -> np.ndarray:

@@ -199,10 +199,12 @@ def _resonant_steps(
         return dict(zip(chosen, threads.each(ramp_at, chosen), strict=True))
 
     # Both steps beside a frequency are resonant if the ramps at its two neighbours are. It then needs no ramp itself.
-    ramps = ramps_at(sorted({*frequencies[::2], frequencies[-1]}))
+    every_other = sorted({*frequencies[::2], frequencies[-1]})
+    ramps = ramps_at(every_other)
     resonant = {frequency for frequency, ramp in ramps.items() if ramp.is_resonant}
     trios = zip(frequencies[::2], frequencies[1::2], frequencies[2::2], strict=False)
-    ramps |= ramps_at([middle for left, middle, right in trios if not {left, right} <= resonant])
+    undecided = [middle for left, middle, right in trios if left not in resonant or right not in resonant]
+    ramps |= ramps_at(undecided)
     resonant = {frequency for frequency, ramp in ramps.items() if ramp.is_resonant}
 
     for left, right in pairwise(frequencies):
