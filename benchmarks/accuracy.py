@@ -14,6 +14,7 @@ import qhb
 from timing import header, row
 
 # isort: split
+import random_circuits
 import scoring
 from crossings import Pair, in_windows
 from independent_numerics import ramps_in_windows
@@ -23,7 +24,7 @@ THRESHOLD_KHZ = 10
 """A landscape's default threshold. No anticrossing in a free window should be stronger."""
 
 
-def show_scores(name, scores):
+def show_row(name, scores):
     """Print the row for one kind of result."""
     summary = scoring.summary(scores)
     row(
@@ -37,23 +38,42 @@ def show_scores(name, scores):
     )
 
 
-def show_levels(name, systems):
-    """Print two rows for the levels of these systems: at order 8, and at the order that qhb chooses."""
-    scores = scoring.levels(systems, orders=(8, None))
-    show_scores(f"{name}, order 8", scores[8])
-    show_scores(f"{name}, default order", scores[None])
+def show(name, scores):
+    """Print the row for the figures as a script gets them, and one for the diagrams alone if brute force stood in."""
+    show_row(name, scores.best)
+    if scores.series != scores.best:
+        show_row(f"{name}, diagrams alone", scores.series)
+
+
+def show_levels(name, trials):
+    """Print the rows for the levels of these trials: by the diagrams at order 8, and at the order that qhb chooses."""
+    scores = scoring.levels(trials, orders=(8, None))
+    show_row(f"{name}, diagrams at order 8", scores[8].series)
+    show(name, scores[None])
 
 
 def error_bars(catalogue, seed):
-    """The table of how often the error bars hold."""
+    """The table of how often the error bars hold. A row that names no order is at the default one."""
     header(
         "Results", "Number", "No warning", "Inside the error bar", "Worst miss, in bars", "Median bar over miss", "Near"
     )
-    show_levels("levels 1 and 2 of one driven mode", scoring.driven_modes(catalogue, seed, count=200))
-    show_levels("levels of two and three modes", scoring.networks(catalogue, seed, count=30))
-    show_levels("levels of two driven modes", scoring.driven_networks(catalogue, seed, count=16))
-    show_scores("Q:P of one mode, up to 6:4", scoring.resonances(catalogue, seed, count=80))
-    show_scores("gates of two modes", scoring.gates(catalogue, seed, count=16))
+
+    def drawn(draw, count):
+        return draw(catalogue, seed, count)
+
+    show_levels("levels 1 and 2 of one driven mode", drawn(random_circuits.driven_modes, 200))
+    show_levels("levels of two and three modes", drawn(random_circuits.networks, 30))
+    show_levels("levels of two driven modes", drawn(random_circuits.driven_networks, 16))
+    show("levels under a slow flux modulation", scoring.levels(drawn(random_circuits.slow_flux, 30))[None])
+    show("levels under two or three tones", scoring.levels(drawn(random_circuits.several_tones, 30))[None])
+
+    at_random, at_zero = scoring.couplers(drawn(random_circuits.couplers, 80))
+    show("ZZ at random offset charges", at_random)
+    show("ZZ without offset charges", at_zero)
+
+    show("Q:P of one mode, up to 6:4", scoring.resonances(drawn(random_circuits.resonances, 80)))
+    show("gates of two modes", scoring.resonances(drawn(random_circuits.gates, 16)))
+    show("gates of three modes", scoring.resonances(drawn(random_circuits.coupler_gates, 4)))
 
 
 def windows_of_a_transmon(catalogue, seed, count=12):

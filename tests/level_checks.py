@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 import qhb
-import scoring
 from qhb.circuits import Drive, Element, Netlist
+from random_circuits import exact_levels
 
 
 class Compared(NamedTuple):
@@ -24,7 +24,7 @@ def driven(circuit, frequency, power):
 def compared(system, order):
     """Each bar holds the error of the exact value too."""
     spectrum = system.spectrum(order=order)
-    exact = scoring.exact_levels(system)
+    exact = exact_levels(system)
     levels = {n: spectrum.energy(n) for n in (1, 2)}
     misses = [abs(level.value - exact.energies[n,]) for n, level in levels.items()]
     errors = [level.error + exact.error for level in levels.values()]

@@ -1,18 +1,23 @@
-"""Random circuits, and how qhb's figures for them compare with exact numerics."""
+"""How qhb's figures and error bars compare with exact numerics, on the trials of `random_circuits`."""
 
 import warnings
 from contextlib import suppress
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
 import qhb
 from qhb.brute_force.solver import wrapped
-from qhb.circuits import Drive, Element, Netlist, ShuntedTransmon, Snail, Transmon
 
 FLOOR = 2e-8
 """In GHz: about the error of the exact numerics."""
+FLOOR_OF_ZZ = 1e-10
+"""The same for a cross-Kerr from the charge basis."""
+NEAR_LEVEL = 1e-4
+NEAR_POSITION = 1e-3
+"""In GHz: a level, or a resonance's frequency, is near the truth within this."""
+NEAR_PART = 0.05
+"""A Rabi strength or a cross-Kerr is near the truth within this part of itself."""
 
 
 class Score(NamedTuple):
@@ -25,6 +30,18 @@ class Score(NamedTuple):
     quiet: bool
     near: bool
     own: float = 1.0
+
+
+class Scores(NamedTuple):
+    """The scores of the figures as a script gets them, and those of the diagrams alone."""
+
+    best: list
+    series: list
+
+    def add(self, result, score, *arguments):
+        """Add what the function `score` says of a result, and of the diagrams' own result beside it."""
+        self.best.extend(score(result, *arguments))
+        self.series.extend(score(getattr(result, "series", None) or result, *arguments))
 
 
 class Summary(NamedTuple):
@@ -44,123 +61,70 @@ def summary(scores):
     return Summary(quiet.mean(), (bars <= 1).mean(), bars.max(), slack, near.mean())
 
 
-def one_mode(rng, number):
-    """In turn a transmon with E_J/E_C from 50 to 250, a shunted one, and a SNAIL."""
-    if number % 3 == 0:
-        ratio = np.exp(rng.uniform(np.log(50), np.log(250)))
-        EC = 5.5 / np.sqrt(8 * ratio)
-        return Transmon(EJ=ratio * EC, EC=EC)
-    if number % 3 == 1:
-        return ShuntedTransmon(EJ=rng.uniform(4, 15), EC=rng.uniform(0.12, 0.25), EL=rng.uniform(15, 25))
-    return Snail(rng.uniform(60, 150), rng.uniform(0.08, 0.2), rng.uniform(0.05, 0.2), rng.uniform(0.1, 0.45))
-
-
-def _drive(rng, frequency):
-    """From 0.3 to 2.4 times a mode's frequency, with |ξ|² up to 0.5."""
-    return {"frequency": frequency * rng.uniform(0.3, 2.4), "xi_squared": rng.uniform(0, 0.5)}
-
-
-def _chain(rng, number, most=3):
-    """Of two or three transmons with any detunings. Every other has an inductor and a flux, and so odd mixers."""
-    nodes = "abc"[: most if number % 3 == 2 else 2]
-    elements = [Element((node, "ground"), EJ=rng.uniform(22, 40), C=rng.uniform(120, 170)) for node in nodes]
-    elements += [Element((node, "b"), C=rng.uniform(0.2, 6)) for node in nodes if node != "b"]
-    if number % 2:
-        elements.append(Element(("b", "ground"), EL=rng.uniform(40, 70), flux=rng.uniform(0.1, 0.3)))
-    return Netlist(elements)
-
-
-def driven_modes(catalogue, seed, count):
-    rng = np.random.default_rng(seed)
-    for number in range(count):
-        circuit = one_mode(rng, number)
-        yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
-
-
-def networks(catalogue, seed, count):
-    rng = np.random.default_rng(seed)
-    return (qhb.System(_chain(rng, number), catalogue=catalogue) for number in range(count))
-
-
-def driven_networks(catalogue, seed, count):
-    """Of two modes, since three take minutes exactly. The drive is on the first."""
-    rng = np.random.default_rng(seed)
-    for number in range(count):
-        circuit = _chain(rng, number, most=2)
-        yield qhb.System(circuit, Drive(**_drive(rng, circuit.normal_modes[0].frequency)), catalogue=catalogue)
-
-
-class Exact(NamedTuple):
-    """The levels of up to two quanta by state, their error, and the states that are too mixed to name a level."""
-
-    energies: dict
-    error: float
-    ambiguous: tuple
-
-
-def exact_levels(system):
+def _spectrum(system, order):
     with warnings.catch_warnings(action="ignore"):
-        found = system.floquet(levels=comb(len(system.modes) + 2, 2))
-    ambiguous = tuple(tuple(level.state) for level in found.levels if level.ambiguous)
-    return Exact({tuple(level.state): level.energy for level in found.levels}, found.error, ambiguous)
+        return system.spectrum(order=order)
 
 
-def level_scores(system, order, exact):
-    """Of the series. Near is within 0.1 MHz. A level with an ambiguous exact name counts only if it has no warning."""
-    with warnings.catch_warnings(action="ignore"):
-        spectrum = system.spectrum(order=order)
+def level_scores(spectrum, exact):
+    """The score of each excited level. One with an ambiguous exact name counts only if it has no warning."""
     for state, level in spectrum.levels.items():
         if any(state) and state in exact.energies and not (spectrum.warnings and state in exact.ambiguous):
             miss = level.value - exact.energies[state]
-            miss = abs(wrapped(miss, system.drives[0].frequency) if system.drives else miss)
+            miss = abs(wrapped(miss, exact.modulo) if exact.modulo else miss)
             bar = level.error + exact.error + FLOOR
-            yield Score(miss / bar, not spectrum.warnings, miss < 1e-4, level.error / bar)
+            yield Score(miss / bar, not spectrum.warnings, miss < NEAR_LEVEL, level.error / bar)
 
 
-def levels(systems, orders=(8,)):
+def levels(trials, orders=(None,)):
     """The scores by order, of which None is the default one. A circuit that exact numerics refuse is left out."""
-    scores = {order: [] for order in orders}
-    for system in systems:
+    scores = {order: Scores([], []) for order in orders}
+    for trial in trials:
         with suppress(qhb.LimitError):
-            exact = exact_levels(system)
+            exact = trial.truth()
             for order in orders:
-                scores[order] += level_scores(system, order, exact)
+                scores[order].add(_spectrum(trial.system, order), level_scores, exact)
     return scores
 
 
-def _gate(found, exact):
-    place, rabi = abs(found.drive_frequency.value - exact.drive_frequency), abs(found.rabi.value - exact.rabi)
-    bars = np.divide([place, rabi], np.add([found.drive_frequency.error, found.rabi.error], exact.error + FLOOR))
-    return Score(bars.max(), not found.warnings, place < 1e-3 and rabi < 0.05 * exact.rabi)
+def zz_scores(spectrum, exact):
+    """The score of the cross-Kerr of the first two modes, with the rule of `level_scores` for ambiguous names."""
+    others = (0,) * (len(next(iter(exact.energies))) - 2)
+    weights = {(1, 1, *others): 1, (1, 0, *others): -1, (0, 1, *others): -1}
+    if spectrum.warnings and any(state in exact.ambiguous for state in weights):
+        return
+    truth = sum(weight * exact.energies[state] for state, weight in weights.items())
+    zz = spectrum.cross_kerr("a", "b")
+    miss = abs(zz.value - truth)
+    bar = zz.error + FLOOR_OF_ZZ
+    yield Score(miss / bar, not spectrum.warnings, miss < NEAR_PART * abs(truth), zz.error / bar)
 
 
-def gates(catalogue, seed, count):
-    """Between a transmon and a second one of higher frequency. They are scored as `resonances` are."""
-    rng, scores = np.random.default_rng(seed), []
-    processes = ("b = pump", "b + pump = 2 a", "b = a + 2 pump", "a + b = 2 pump")
-    for number in range(count):
-        elements = [Element(("a", "ground"), EJ=rng.uniform(20, 26), C=rng.uniform(130, 160))]
-        elements.append(Element(("b", "ground"), EJ=rng.uniform(30, 45), C=rng.uniform(90, 120)))
-        elements.append(Element(("a", "b"), C=rng.uniform(0.5, 5)))
-        drive = Drive(3, xi_squared=rng.uniform(0.01, 0.3), mode="a", name="pump")
-        system = qhb.System(Netlist(elements), drive, catalogue=catalogue)
-        process = processes[number % len(processes)]
+def couplers(trials, order=None):
+    """The scores of ZZ against the truth at random offset charges, and against that without any."""
+    at_random, at_zero = Scores([], []), Scores([], [])
+    for trial in trials:
+        spectrum = _spectrum(trial.system, order)
+        for scores, exact in zip((at_random, at_zero), trial.truth(), strict=True):
+            scores.add(spectrum, zz_scores, exact)
+    return at_random, at_zero
+
+
+def resonance_scores(found, exact):
+    """The one score of a resonance, unless its exact name is ambiguous. The worse of place and strength counts."""
+    if exact.ambiguous:
+        return
+    place = abs(found.drive_frequency.value - exact.drive_frequency)
+    rabi = abs(found.rabi.value - exact.rabi)
+    bars = max(place / (found.drive_frequency.error + exact.error + FLOOR), rabi / (found.rabi.error + FLOOR))
+    is_by_series = getattr(found, "method", "series") == "series"
+    yield Score(bars, not found.warnings, place < NEAR_POSITION and rabi < NEAR_PART * exact.rabi, float(is_by_series))
+
+
+def resonances(trials):
+    """The scores at the default order. A process that qhb or its exact numerics refuse is left out."""
+    scores = Scores([], [])
+    for trial in trials:
         with warnings.catch_warnings(action="ignore"), suppress(qhb.InputError, qhb.LimitError):
-            scores.append(_gate(system.resonance(process), system.resonance(process, floquet=True).floquet))
-    return scores
-
-
-def resonances(catalogue, seed, count):
-    """The worse of the place and the strength counts. Near is within 1 MHz and 5%."""
-    rng, scores = np.random.default_rng(seed), []
-    for number in range(count):
-        process = str(rng.choice(["3:1", "3:2", "4:2", "4:3"] if number % 3 == 2 else ["3:1", "4:2", "5:3", "6:4"]))
-        system = qhb.System(one_mode(rng, number), Drive(9, xi_squared=rng.uniform(0.01, 0.5)), catalogue=catalogue)
-        with warnings.catch_warnings(action="ignore"), suppress(qhb.InputError):
-            found = system.resonance(process)
-            exact = found.floquet or system.resonance(process, floquet=True).floquet
-            place, rabi = abs(found.drive_frequency.value - exact.drive_frequency), abs(found.rabi.value - exact.rabi)
-            bars = max(place / (found.drive_frequency.error + exact.error + FLOOR), rabi / (found.rabi.error + FLOOR))
-            if not exact.ambiguous:
-                scores.append(Score(bars, not found.warnings, place < 1e-3 and rabi < 0.05 * exact.rabi))
+            scores.add(trial.system.resonance(trial.process), resonance_scores, trial.truth())
     return scores

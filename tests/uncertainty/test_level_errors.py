@@ -5,10 +5,8 @@ import pytest
 import qhb
 import scoring
 from helpers import exact_levels
-from independent_numerics import expand
 from level_checks import compared, driven
 from qhb.circuits import Drive, Element, Junction, Netlist, Nonlinearity, ShuntedTransmon, Snail, Transmon
-from qhb.uncertainty.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -84,9 +82,8 @@ def test_charge_dispersion_is_part_of_the_error():
     )
     level = qhb.System(Transmon(10, 0.3, ng=0.5)).spectrum(order=12).energy(2)
     assert max(abs(level.value - at_zero), abs(level.value - at_half)) < level.error
-    # The asymptotic formula overestimates the band of an excited level.
     half_band = abs(at_zero - at_half) / 2
-    assert half_band < level.error_parts["charge dispersion"] < 2.5 * half_band
+    assert half_band < level.error_parts["charge dispersion"] < 1.3 * half_band
 
 
 def test_a_shunted_junction_has_no_charge_dispersion():
@@ -99,7 +96,7 @@ def test_a_shunted_junction_has_no_charge_dispersion():
 def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_dispersion():
     """The junction has 60% of the mode's energy."""
     circuit = Junction.from_participations(6, [4.0], [0.6])
-    assert Budget(expand(circuit), 8).dispersion({(4,): 1, (0,): -1}) == 0
+    assert "charge dispersion" not in qhb.System(circuit).spectrum(order=8).energy(4).error_parts
 
 
 def test_the_position_of_a_resonance_has_the_parts_of_a_level():

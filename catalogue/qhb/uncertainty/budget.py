@@ -4,8 +4,7 @@
 together with what depends on the circuit alone. docs/errors.md explains each part.
 """
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +14,9 @@ from qhb.dressed import basis
 from qhb.dressed.levels import DressedLevel, Levels
 from qhb.effective.stages import stages
 from qhb.model.transition import Quanta
-from qhb.reading.quantities import Real
 from qhb.uncertainty import charge_dispersion, estimates, omitted_mixers, series_tail, truncation_error
 from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.margins import Margins, Origin
 
 UNCANCELLED = 0.25
 """The powers of |ξ|² in the last change may cancel by accident, so the error holds this part of their sizes."""
@@ -38,6 +37,8 @@ class AssessedLevel(NamedTuple):
         truncation, unplaced, at_edge, splitting: see `truncation_error.Effect`.
         outside: whether the level leaves the well.
         by_power: the last change of its diagonal terms, by their power of |ξ|² from the first power on.
+        dispersion: how far the offset charge of each island can move it, with the sign at n_g = 0.
+        is_driven: whether any drive is on.
     """
 
     partials: np.ndarray
@@ -48,6 +49,8 @@ class AssessedLevel(NamedTuple):
     splitting: np.ndarray
     outside: np.ndarray
     by_power: np.ndarray
+    dispersion: np.ndarray
+    is_driven: np.ndarray
 
 
 def _last_change_by_power(levels: Levels, quanta: Quanta) -> np.ndarray:
@@ -76,6 +79,15 @@ def _last_change_by_power(levels: Levels, quanta: Quanta) -> np.ndarray:
     return has_power @ changes
 
 
+def _composition(level: DressedLevel) -> tuple[np.ndarray, np.ndarray]:
+    """The table of the states that a level is made of, and its amplitudes on them by state and point."""
+    if level.states:
+        return level.states[0].basis.table, level.states[0].vector
+    if level.in_sector is not None:
+        return level.in_sector
+    return np.array([level.quanta]), np.ones((1, len(level.weight)))
+
+
 def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
     """What may be wrong with a level of `levels`: a plain one, or one that is made of the states of a `Subspace`."""
     effect = truncation_error.effect(levels, level.states)
@@ -88,6 +100,8 @@ def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
         splitting=effect.splitting,
         outside=levels.outside(level.quanta),
         by_power=_last_change_by_power(levels, level.quanta),
+        dispersion=charge_dispersion.of(levels).shifts(*_composition(level)),
+        is_driven=levels.K.xi.any(axis=0),
     )
 
 
@@ -108,51 +122,67 @@ def _is_single_level(weights: Weights) -> bool:
     return of_ground == [-1] and of_excited == [1]
 
 
+class _Shifts(NamedTuple):
+    """How far some causes may move a sum of levels.
+
+    Attributes:
+        part: the name of the part of the error bar.
+        level: the Fock state of the one level that the causes move, or None if they move all.
+        by_cause: by cause and point.
+    """
+
+    part: str
+    level: Quanta | None
+    by_cause: np.ndarray
+
+
 class Budget:
     """The errors of sums of the levels of one circuit, through one order.
 
     Args:
         expansion: the circuit's bare one.
-        shares: the `charge_dispersion.energy_shares` of the modes that name the levels, if not the bare modes.
         in_given_frame: whether the user fixed K's frame. The series then runs in the detunings too, and the ratio of
             a level's last changes says nothing of the next.
     """
 
-    def __init__(
-        self, expansion: Expansion, order: int, shares: np.ndarray | None = None, *, in_given_frame: bool = False
-    ) -> None:
+    def __init__(self, expansion: Expansion, order: int, *, in_given_frame: bool = False) -> None:
         self._expansion = expansion
         self._order = order
-        self._shares = shares
         self._in_given_frame = in_given_frame
+        self._identity = object()
 
-    @cached_property
-    def _islands(self) -> list[charge_dispersion.TransmonIsland]:
-        return charge_dispersion.islands(self._expansion, self._shares)
+    def _shifts(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> Iterator[_Shifts]:
+        """The shifts of Σ weight × energy by every cause that depends on the drives.
 
-    def dispersion(self, weights: Weights) -> Real:
-        """How far the offset charges of the islands can move Σ weight × energy, by point."""
-        return charge_dispersion.of_sum(self._islands, weights)
-
-    def margins(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> dict[str, Real]:
-        """The parts of the error of Σ weight × energy that its last orders do not show, by name.
-
-        A cause that moves the levels in a known way is summed with their signs, and so may cancel. The truncation of
-        each level's basis has no known sign.
+        A cause that moves all the levels in a known way is summed with their signs, and so may cancel. The truncation
+        of each level's basis has no known sign, and is a cause of its own.
         """
-        terms = [(weight, levels[quanta]) for quanta, weight in weights.items()]
-        by_power = sum(weight * level.by_power for weight, level in terms)
-        truncation = sum(abs(weight) * level.truncation for weight, level in terms)
-        unplaced = sum(abs(weight) * level.unplaced for weight, level in terms)
-        parts = {
-            estimates.SERIES_TAIL: UNCANCELLED * np.abs(by_power).sum(axis=0),
-            estimates.BASIS_TRUNCATION: truncation,
-            estimates.UNPLACED_LEVELS: unplaced,
-            estimates.OMITTED_MIXERS: omitted_mixers.of_sum(self._expansion, self._order, weights),
-            estimates.CHARGE_DISPERSION: self.dispersion(weights),
-        }
-        # A long sweep should not carry rows of zeros.
-        return {name: size for name, size in parts.items() if np.count_nonzero(size)}
+        by_power = sum(weight * levels[quanta].by_power for quanta, weight in weights.items())
+        yield _Shifts(estimates.SERIES_TAIL, None, UNCANCELLED * np.asarray(by_power))
+        for quanta, weight in weights.items():
+            yield _Shifts(estimates.BASIS_TRUNCATION, quanta, weight * levels[quanta].truncation[None])
+            yield _Shifts(estimates.UNPLACED_LEVELS, quanta, weight * levels[quanta].unplaced[None])
+        by_island = sum(weight * levels[quanta].dispersion for quanta, weight in weights.items())
+        yield _Shifts(estimates.CHARGE_DISPERSION, None, np.asarray(by_island))
+
+    def margins(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> Margins:
+        """The parts of the error of Σ weight × energy that its last orders do not show.
+
+        Two sums from one budget share their causes. But a drive changes each cause, as it modulates the offset charge
+        for one, so a driven level shares none with an undriven level, except for the omitted mixers.
+        """
+        is_driven = levels[next(iter(weights))].is_driven
+        cases = {driven: is_driven == driven for driven in set(is_driven.tolist())}
+        found = {}
+        for part, level, by_cause in self._shifts(weights, levels):
+            if by_cause.any():  # a long sweep should not carry rows of zeros
+                for driven, where in cases.items():
+                    found[Origin(part, (self._identity, level, driven))] = (by_cause * where).T
+
+        by_mixer = omitted_mixers.shifts(self._expansion, self._order, weights)
+        if by_mixer.any():
+            found[Origin(estimates.OMITTED_MIXERS, self._identity)] = by_mixer.T
+        return Margins(found)
 
     def of_sum(self, weights: Weights, levels: Mapping[Quanta, AssessedLevel]) -> Estimate:
         """Σ weight × energy with its whole error, over a row of points.
@@ -183,8 +213,7 @@ class Budget:
         """
         lower, upper = levels
         weights = {upper: 1, lower: -1}
-        of_gap = self.margins(weights, levels)
-        of_gap.pop(estimates.UNPLACED_LEVELS, None)
-        position = Estimate(tuple(stages(self._order)), frequency, estimates.scaled_parts(of_gap, 1 / slope))
+        of_gap = self.margins(weights, levels).without(estimates.UNPLACED_LEVELS)
+        position = Estimate(tuple(stages(self._order)), frequency, of_gap.scaled(1 / slope))
         most_in_a_mode = max(max(quanta) for quanta in weights)
         return _with_long_tail(position) if most_in_a_mode > SHORT_TAIL else position

@@ -1,7 +1,8 @@
 """A value with an error bar, which is a sum of named parts. docs/errors.md explains each part."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -15,9 +16,9 @@ from qhb.reading.quantities import Real
 from qhb.reading.units import FREQUENCY, factor
 from qhb.support.errors import InputError
 from qhb.uncertainty import series_tail
-
-Parts = Mapping[str, Real]
-"""Parts of an error bar, by their names. Each is a size, and so never negative."""
+from qhb.uncertainty.estimate_units import UnitPower
+from qhb.uncertainty.margins import Margins
+from qhb.uncertainty.margins import Parts as Parts
 
 SERIES_TAIL = "series tail"
 """The orders above the last."""
@@ -53,34 +54,29 @@ def scaled_parts(parts: Parts, slope: Real) -> dict[str, Real]:
     return {name: size * np.abs(slope) for name, size in parts.items()}
 
 
-def _may_convert(number: Real) -> bool:
-    """Whether a factor may be meant to change a unit: it is a power of 1000, or 2π or its inverse, or a product."""
-    if np.ndim(number) or np.isclose(np.abs(number), 1):
-        return False
-    prefixes = 1000.0 ** np.arange(-4, 5)
-    turns = (2 * np.pi) ** np.arange(-1, 2)
-    conversions = np.outer(prefixes, turns)
-    return bool(np.isclose(abs(number) / conversions, 1).any())
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """A quantity through each of `orders`, with an error bar. Its figures have the shape of the sweep.
 
-    It prints with a unit, and can be formatted, converted with `to`, scaled and added.
+    It prints with a unit, and can be formatted and converted with `to`. Sums, differences, products and quotients
+    carry the error along, and what two estimates share cancels.
 
     Attributes:
         partials: the quantity through each order, one row for each.
         margins: the parts of the error that the last rows of `partials` do not show, by name.
         decays: whether the next change is expected to be smaller than the last, as it is for a level. In a Kerr
             coefficient or a shift the first orders cancel, so that their ratio tells nothing.
-        unit: that of its figures, or ``""`` for a pure number.
+        unit: that of its figures, or ``""`` for a pure number and after a plain factor.
+        unit_before_factor: the unit that it had before a plain factor. `to` converts from this unit.
+        largest_tail: for a result of arithmetic, the sum of its operands' tails. Its own tail is no larger.
 
     >>> f01 = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=6).frequency()
     >>> round(float(f01), 4), bool(f01.error < 1e-3), list(f01.by_order)
     (5.846, True, [0, 2, 4, 6])
     >>> list(f01.error_parts)
     ['series tail', 'charge dispersion']
+    >>> float((f01 - f01).error), (f01 * f01).unit
+    (0.0, 'GHz^2')
     """
 
     orders: tuple[int, ...]
@@ -88,9 +84,14 @@ class Estimate(Result):
     margins: Parts = field(default_factory=dict)
     decays: bool = False
     unit: str = "GHz"
+    unit_before_factor: str = ""
+    largest_tail: Real | None = None
     _is_converted: bool = False
 
     __array_priority__ = 100  # so that an array times an estimate is an estimate
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "margins", Margins.of(self.margins))
 
     @property
     def value(self) -> Real:
@@ -103,12 +104,6 @@ class Estimate(Result):
         return {n: partial[()] for n, partial in zip(self.orders, self.partials, strict=True)}
 
     @property
-    def _tail(self) -> Real:
-        """What the last changes of `partials` say of the higher orders."""
-        tail = series_tail.size(self.partials)
-        return series_tail.decay(self.partials) * tail if self.decays else tail
-
-    @property
     def margin(self) -> Real:
         """The sum of `margins`: what the error holds besides the tail that the last orders show."""
         none = np.zeros(self.partials.shape[1:])
@@ -117,12 +112,12 @@ class Estimate(Result):
     @property
     def error(self) -> Real:
         """How far the truth is expected to lie from the value, at most. It is the sum of `error_parts`."""
-        return self._tail + self.margin
+        return _tail_of(self) + self.margin
 
     @property
     def error_parts(self) -> dict[str, Real]:
         """The parts of the error by their causes, such as ``"series tail"``. A part that is zero is left out."""
-        parts = added_parts({SERIES_TAIL: self._tail}, self.margins)
+        parts = added_parts({SERIES_TAIL: _tail_of(self)}, self.margins)
         shape = np.shape(self.value)
         return {name: np.full(shape, size)[()] for name, size in parts.items() if np.any(size)}
 
@@ -135,45 +130,49 @@ class Estimate(Result):
         >>> round(qhb.System(qhb.circuits.Transmon(30, 0.15)).spectrum(order=8).anharmonicity().to("MHz"), 1)
         -159.5
         """
-        if self.unit not in FREQUENCY.factors:
+        own_unit = _unit_of(self).text
+        if own_unit not in FREQUENCY.factors:
             raise InputError(f"this figure is no frequency, so it has no value in {unit}; multiply it instead")
-        old_size = FREQUENCY.factors[self.unit]
+        old_size = FREQUENCY.factors[own_unit]
         new_size = factor("the estimate", unit, FREQUENCY)
         usual_spelling = next(name for name, size in FREQUENCY.factors.items() if size == new_size)
-        return replace(scaled(self, old_size / new_size), unit=usual_spelling, _is_converted=True)
+        converted = scaled(self, old_size / new_size)
+        return replace(converted, unit=usual_spelling, _is_converted=True, unit_before_factor="")
 
-    def __mul__(self, number: Real) -> "Estimate":
-        """The product keeps the unit, unless the factor may be meant to change it."""
-        if isinstance(number, Estimate):
-            return NotImplemented
-        product = scaled(self, number)
-        if _may_convert(number):
-            return replace(product, unit="", _is_converted=False)
-        return product
+    def __mul__(self, other: "Estimate | Real") -> "Estimate":
+        """A plain factor may be meant to convert the unit, so its product prints none until `to` gives it one."""
+        if isinstance(other, Estimate):
+            return _product(self, other)
+        return _in_unit(scaled(self, other), _unit_of(self)._replace(is_shown=False))
 
     __rmul__ = __mul__
 
-    def __truediv__(self, number: Real) -> "Estimate":
-        if isinstance(number, Estimate):
-            return NotImplemented
-        return self * (1 / np.asarray(number))
+    def __truediv__(self, other: "Estimate | Real") -> "Estimate":
+        if isinstance(other, Estimate):
+            return _quotient(self, other)
+        return self * (1 / np.asarray(other))
+
+    def __rtruediv__(self, number: Real) -> "Estimate":
+        one = Estimate(self.orders, np.ones(len(self.orders)), unit="")
+        return number * (one / self)
+
+    def __pow__(self, power: int) -> "Estimate":
+        if not isinstance(power, int | np.integer) or power < 1:
+            raise InputError(f"an estimate has only whole powers from 1 on, and not {power}; take that of its value")
+        return reduce(_product, [self] * power)
 
     def __neg__(self) -> "Estimate":
-        return replace(self, partials=-self.partials)
+        return scaled(self, -1)
 
     def __abs__(self) -> "Estimate":
         return unsigned(self)
 
     def __add__(self, other: "Estimate | Real") -> "Estimate":
-        """A plain number is in the same unit. The errors of two estimates add, part by part."""
-        if not isinstance(other, Estimate):
-            partials = [partial + np.asarray(other) for partial in self.partials]
-            return replace(self, partials=np.array(partials))
-        both_have_units = bool(self.unit and other.unit)
-        if both_have_units and other.unit != self.unit:
-            other = other.to(self.unit)
-        total = widened(self + other.value, other.error_parts)
-        return replace(total, unit=self.unit if both_have_units else "")
+        """A plain number is in the same unit."""
+        if isinstance(other, Estimate):
+            return _sum(self, other)
+        partials = [partial + np.asarray(other) for partial in self.partials]
+        return replace(self, partials=np.array(partials))
 
     __radd__ = __add__
 
@@ -238,40 +237,126 @@ class Estimate(Result):
         }
 
 
+def _tail_of(estimate: Estimate) -> Real:
+    """What the last changes of an estimate's partial sums say of the higher orders."""
+    tail = series_tail.size(estimate.partials)
+    if estimate.decays:
+        tail = series_tail.decay(estimate.partials) * tail
+    return tail if estimate.largest_tail is None else np.minimum(tail, estimate.largest_tail)
+
+
 def scaled(estimate: Estimate, slope: Real) -> Estimate:
     """slope × estimate, with every part of the error scaled alike, and in the same unit."""
     partials = [partial * np.asarray(slope) for partial in estimate.partials]
-    return replace(estimate, partials=np.array(partials), margins=scaled_parts(estimate.margins, slope))
+    margins = Margins.of(estimate.margins).scaled(slope)
+    largest_tail = None if estimate.largest_tail is None else np.abs(slope) * estimate.largest_tail
+    return replace(estimate, partials=np.array(partials), margins=margins, largest_tail=largest_tail)
 
 
 def widened(estimate: Estimate, parts: Parts) -> Estimate:
     """The same value, with more parts in its error."""
-    return replace(estimate, margins=added_parts(estimate.margins, parts))
+    return replace(estimate, margins=Margins.of(estimate.margins) + Margins.of(parts))
 
 
 def difference(one: Estimate, other: Estimate) -> Estimate:
-    """The difference of two estimates, taken order by order, so that what their tails share cancels.
-
-    The margins add. Compare ``one - other``, which adds the tails too.
-    """
-    return Estimate(one.orders, one.partials - other.partials, added_parts(one.margins, other.margins))
+    """``one - other``."""
+    return one - other
 
 
 def unsigned(estimate: Estimate) -> Estimate:
     """The estimate with the sign that makes its value positive. An earlier order may still be negative."""
-    sign = np.where(estimate.value < 0, -1, 1)
-    return replace(estimate, partials=sign * estimate.partials)
+    return scaled(estimate, np.where(estimate.value < 0, -1, 1))
+
+
+def _rearranged(estimate: Estimate, rearrange: Callable[[np.ndarray], np.ndarray]) -> Estimate:
+    """An estimate over a row of points, after a function has picked or reshaped the first axis of its arrays."""
+    points = estimate.partials.shape[1]
+    by_point_and_order = rearrange(estimate.partials.T)
+    partials = np.moveaxis(by_point_and_order, -1, 0)
+    margins = Margins.of(estimate.margins).rearranged(points, rearrange)
+    largest_tail = None if estimate.largest_tail is None else rearrange(np.full(points, estimate.largest_tail))
+    return replace(estimate, partials=partials, margins=margins, largest_tail=largest_tail)
 
 
 def at(estimate: Estimate, points: np.ndarray) -> Estimate:
     """An estimate over a row of points, at some of them."""
-    row = estimate.partials.shape[1:]
-    margins = {name: np.full(row, size)[points] for name, size in estimate.margins.items()}
-    return replace(estimate, partials=estimate.partials[:, points], margins=margins)
+    return _rearranged(estimate, lambda array: array[points])
 
 
 def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
     """An estimate over a row of points, in the shape of their sweep."""
-    points = estimate.partials.shape[1:]
-    margins = {name: sweep.shaped(np.broadcast_to(size, points)) for name, size in estimate.margins.items()}
-    return replace(estimate, partials=sweep.shaped(estimate.partials), margins=margins)
+    return _rearranged(estimate, lambda array: array.reshape(sweep.shape + array.shape[1:]))
+
+
+# Arithmetic between two estimates.
+
+
+def _unit_of(estimate: Estimate) -> UnitPower:
+    """The unit of an estimate's figures, if every plain factor was a pure number."""
+    return UnitPower.of(estimate.unit or estimate.unit_before_factor, is_shown=bool(estimate.unit))
+
+
+def _in_unit(estimate: Estimate, unit: UnitPower) -> Estimate:
+    """The same numbers with a unit."""
+    if unit.is_shown:
+        return replace(estimate, unit=unit.text, unit_before_factor="")
+    return replace(estimate, unit="", unit_before_factor=unit.text, _is_converted=False)
+
+
+def _beside(one: Estimate, other: Estimate) -> Estimate:
+    """The other estimate's numbers, converted to the base of the first one's unit."""
+    return scaled(other, _unit_of(other).factor_to_base_of(_unit_of(one)))
+
+
+def _through(orders: tuple[int, ...], estimate: Estimate) -> Estimate:
+    """An estimate with a row for each of these orders. If its own orders differ, its tail becomes a margin."""
+    if estimate.orders == orders:
+        return estimate
+    constant = np.array([estimate.value] * len(orders))
+    return widened(replace(estimate, orders=orders, partials=constant), {SERIES_TAIL: _tail_of(estimate)})
+
+
+def _combined(one: Estimate, other: Estimate, operation: np.ufunc, slopes: tuple[Real, Real]) -> Estimate:
+    """A function of two estimates, with its error to first order in theirs. It has the unit of the first.
+
+    The function is taken order by order, so that what their tails share cancels.
+
+    Args:
+        slopes: its derivatives by the two.
+    """
+    other = _through(one.orders, other)
+    by_one, by_other = slopes
+    partials = [operation(*pair) for pair in zip(one.partials, other.partials, strict=True)]
+    margins = Margins.of(one.margins).scaled(by_one) + Margins.of(other.margins).scaled(by_other)
+    both_tails = np.abs(by_one) * _tail_of(one) + np.abs(by_other) * _tail_of(other)
+    return replace(one, partials=np.array(partials), margins=margins, decays=False, largest_tail=both_tails)
+
+
+def _sum(one: Estimate, other: Estimate) -> Estimate:
+    """one + other."""
+    total = _combined(one, _beside(one, other), np.add, (1, 1))
+    return _in_unit(total, _unit_of(one).plus(_unit_of(other)))
+
+
+def _product(one: Estimate, other: Estimate) -> Estimate:
+    """one × other. The error holds the product of the two errors too, which counts where both values are small."""
+    multiplier = _beside(one, other)
+    product = _combined(one, multiplier, np.multiply, (multiplier.value, one.value))
+    product = widened(product, scaled_parts(one.error_parts, multiplier.error))
+    return _in_unit(product, _unit_of(one).times(_unit_of(other), 1))
+
+
+def _quotient(one: Estimate, other: Estimate) -> Estimate:
+    """one / other. The error is that of first order over 1 − r, where r is the relative error of the divisor.
+
+    The error is infinite if the divisor's bar holds zero.
+    """
+    divisor = _beside(one, other)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inverse = 1 / divisor.value
+        ratio = one.value / divisor.value
+        quotient = _combined(one, divisor, np.divide, (inverse, -ratio * inverse))
+        relative_error = divisor.error * abs(inverse)
+        excess = relative_error / np.maximum(1 - relative_error, 0)
+        higher_orders = {name: np.where(size > 0, size * excess, 0) for name, size in quotient.error_parts.items()}
+    return _in_unit(widened(quotient, higher_orders), _unit_of(one).times(_unit_of(other), -1))

@@ -10,7 +10,8 @@ import numpy as np
 
 from qhb.circuits.expansion import ExpandedJunction, Expansion
 from qhb.model.transition import Quanta
-from qhb.reading.quantities import Real
+from qhb.output.numbers import points_of
+from qhb.support.doubts import Cause, Doubt
 
 SAFETY = 1.5
 """The error holds so many times a mixer's leading shift, to allow for its higher orders."""
@@ -68,20 +69,24 @@ def _shift(expansion: Expansion, junction: ExpandedJunction, m: int, power: int,
     return mean if power == 1 else mean / expansion.frequencies.min(axis=0)
 
 
-def of_sum(expansion: Expansion, order: int, weights: Mapping[Quanta, int]) -> Real:
-    """How far the omitted powers of the mixers may move Σ weight × energy, by point."""
-    total: Real = 0.0
+def shifts(expansion: Expansion, order: int, weights: Mapping[Quanta, int]) -> np.ndarray:
+    """How far the omitted power of each mixer may move Σ weight × energy, by mixer and point."""
+    by_mixer = []
     for junction, m in _listed(expansion):
         power = _omitted_power(m, order)
         if power is not None:
-            shifts = [weight * _shift(expansion, junction, m, power, quanta) for quanta, weight in weights.items()]
-            total = total + np.abs(sum(shifts))
-    return SAFETY * total
+            by_level = [weight * _shift(expansion, junction, m, power, quanta) for quanta, weight in weights.items()]
+            by_mixer.append(SAFETY * np.sum(by_level, axis=0))
+    return np.reshape(by_mixer, (len(by_mixer), expansion.points))
 
 
-def doubts(expansion: Expansion, order: int) -> Iterator[str]:
-    """The warning that names the omitted mixers, if there are any."""
-    omitted = sorted({m for _, m in ranks(expansion, order)})
-    if omitted:
-        names = ", ".join(f"g{m}" for m in omitted)
-        yield f"order {order} leaves out {names}, but for the errors; raise it to {omitted[-1] - 2} or more"
+def doubts(expansion: Expansion, order: int) -> Iterator[Doubt]:
+    """The warning that names the omitted mixers, if there are any. It concerns every figure."""
+    omitted = list(ranks(expansion, order))
+    if not omitted:
+        return
+    omitted_ranks = sorted({m for _, m in omitted})
+    names = ", ".join(f"g{m}" for m in omitted_ranks)
+    is_present = np.any([junction.g(m) != 0 for junction, m in omitted], axis=0)
+    text = f"order {order} leaves out {names}, but for the errors; raise it to {omitted_ranks[-1] - 2} or more"
+    yield Doubt(text, Cause.CONVERGENCE, points=points_of(is_present), culprit=names)

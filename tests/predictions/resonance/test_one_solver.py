@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qhb
-import scoring
+import random_circuits
 from helpers import system
 from qhb.circuits import Drive, Element, Netlist, Transmon
 from qhb.predictions.resonance import solver, transitions
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 @pytest.mark.parametrize("seed", range(3))
 def test_a_ratio_and_a_condition_give_one_answer(seed):
     rng = np.random.default_rng(seed)
-    device = qhb.System(scoring.one_mode(rng, seed), Drive(9, xi_squared=rng.uniform(0.05, 0.4), name="pump"))
+    device = qhb.System(random_circuits.one_mode(rng, seed), Drive(9, xi_squared=rng.uniform(0.05, 0.4), name="pump"))
     q, p = [(5, 3), (4, 2), (3, 2)][seed]
     as_ratio, as_condition = (device.resonance(text).to_dict() for text in (f"{q}:{p}", f"{q} o = {p} pump"))
     assert as_ratio.pop("process") != as_condition.pop("process")

@@ -9,7 +9,7 @@ from qhb.effective.problem import Problem
 from qhb.model.transition import Quanta
 from qhb.predictions.spectrum import level_search
 from qhb.predictions.spectrum.level_search import FoundLevels
-from qhb.support.doubts import Cause, Doubt, reworded
+from qhb.support.doubts import Cause, Doubt
 from qhb.uncertainty import faults, figures, missed_processes, omitted_mixers, wells
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
@@ -38,7 +38,7 @@ class SeriesLadder:
         self._first_quanta = max(map(sum, driven))
         self._first = level_search.find(problem, order, self._first_quanta, driven, undriven)
         self._by_quanta = {self._first_quanta: self._first}
-        self._budget = Budget(problem.canonical, order, self._first.shares, in_given_frame=problem.frame is not None)
+        self._budget = Budget(problem.canonical, order, in_given_frame=problem.frame is not None)
 
     def figure(self, recipe: Recipe) -> Estimate:
         """A figure with its error, over a row of points."""
@@ -53,11 +53,10 @@ class SeriesLadder:
         levels = self._levels_under(recipes)
         names = figures_by_level(recipes)
         missed = [process for found in self._by_quanta.values() for process in found.missed]
-        omitted = omitted_mixers.doubts(self._expansion, self._order)
         return [
             *wells.doubts(self._expansion),
             *missed_processes.doubts_about(self._expansion, missed, names),
-            *(reworded(doubt, doubt) for doubt in omitted),
+            *omitted_mixers.doubts(self._expansion, self._order),
             *self._about_hybrids(names),
             *figures.LevelJudge(self._expansion, levels, names).doubts(),
             *self._about_convergence(recipes, levels),

@@ -15,7 +15,7 @@ from qhb.effective.problem import Problem
 from qhb.effective.terms import Effective
 from qhb.model.frames import Frame
 from qhb.model.transition import Quanta
-from qhb.uncertainty import budget, charge_dispersion, missed_processes
+from qhb.uncertainty import budget, missed_processes
 from qhb.uncertainty.budget import AssessedLevel
 from qhb.uncertainty.missed_processes import Missed
 
@@ -26,14 +26,12 @@ class FoundLevels(NamedTuple):
     Attributes:
         driven, undriven: the levels with the drives and without them, by their Fock states.
         missed: the near processes that K leaves out.
-        shares: the `charge_dispersion.energy_shares` of the modes about which K is formed.
-        own_weights: each of those modes' weight on the node that names it.
+        own_weights: the weight of each mode, about which K is formed, on the node that names it.
     """
 
     driven: dict[Quanta, AssessedLevel]
     undriven: dict[Quanta, AssessedLevel]
     missed: list[Missed]
-    shares: np.ndarray
     own_weights: np.ndarray
 
 
@@ -81,8 +79,7 @@ class LevelJob:
         still = Levels(K.undriven()) if K.frame.tones else levels
         undriven = {state: known.get(state) or budget.assessed(still, state) for state in self.undriven}
 
-        shares = charge_dispersion.energy_shares(K.expansion)
-        return FoundLevels(driven, undriven, missed_processes.missed(K), shares, start.own_weights(K.expansion))
+        return FoundLevels(driven, undriven, missed_processes.missed(K), start.own_weights(K.expansion))
 
 
 def find(
@@ -97,11 +94,10 @@ def find(
     job = LevelJob(problem.shapes(order), frame, problem.frame is None, quanta, driven, undriven)
     cost = sweeps.Cost(order, quanta, len(driven))
 
-    whole = FoundLevels({}, {}, [], np.empty(expansion.participations.shape), np.empty(expansion.frequencies.shape))
+    whole = FoundLevels({}, {}, [], np.empty(expansion.frequencies.shape))
     for points, part in sweeps.run(problem, expansion, cost, job):
         sweeps.put(whole.driven, part.driven, points, expansion.points)
         sweeps.put(whole.undriven, part.undriven, points, expansion.points)
         whole.missed.extend(process._replace(points=points[process.points]) for process in part.missed)
-        whole.shares[..., points] = part.shares
         whole.own_weights[..., points] = part.own_weights
     return whole

@@ -1,0 +1,68 @@
+"""The units of sums, products and quotients of estimates. Each is a power of one unit, such as "GHz^2" or "ns"."""
+
+from typing import NamedTuple
+
+from qhb.reading.units import FREQUENCY
+from qhb.support.errors import InputError
+
+INVERSES = {"GHz": "ns", "MHz": "us", "kHz": "ms", "Hz": "s"}
+"""The unit of time that is the inverse of each unit of frequency."""
+
+
+class UnitPower(NamedTuple):
+    """A whole power of a unit. The power 0 is a pure number.
+
+    Attributes:
+        is_shown: whether the unit prints. It does not after a plain factor, which may have been meant to convert it.
+    """
+
+    base: str
+    power: int
+    is_shown: bool = True
+
+    @classmethod
+    def of(cls, text: str, *, is_shown: bool = True) -> "UnitPower":
+        """The unit that a text writes. An empty text is a pure number, which no factor can convert."""
+        if not text:
+            return cls("", 0)
+        for frequency, time in INVERSES.items():
+            if text == time:
+                return cls(frequency, -1, is_shown)
+        base, _, power = text.partition("^")
+        return cls(base, int(power or 1), is_shown)
+
+    @property
+    def text(self) -> str:
+        if self.power == 0:
+            return ""
+        if self.power == 1:
+            return self.base
+        if self.power == -1 and self.base in INVERSES:
+            return INVERSES[self.base]
+        return f"{self.base}^{self.power}"
+
+    def factor_to_base_of(self, other: "UnitPower") -> float:
+        """The factor that takes a figure in this unit to the same power of another's base, as from ns to us for MHz."""
+        if not self.power or not other.power or self.base == other.base:
+            return 1.0
+        if self.base not in FREQUENCY.factors or other.base not in FREQUENCY.factors:
+            raise InputError(f"figures in {other.text} and in {self.text} do not combine; take their values")
+        if not (self.is_shown and other.is_shown):
+            raise InputError(
+                f"one figure was in {other.text} and the other in {self.text}, and a plain factor may have been meant"
+                " to convert that; give both one unit with .to()"
+            )
+        return float((FREQUENCY.factors[self.base] / FREQUENCY.factors[other.base]) ** self.power)
+
+    def plus(self, other: "UnitPower") -> "UnitPower":
+        """The unit of a sum, on this base. With a pure number among its terms, a sum has no unit."""
+        if not self.power or not other.power:
+            return UnitPower("", 0)
+        if self.power != other.power:
+            raise InputError(f"a figure in {other.text} cannot be added to one in {self.text}")
+        return self._replace(is_shown=self.is_shown and other.is_shown)
+
+    def times(self, other: "UnitPower", exponent: int) -> "UnitPower":
+        """The unit of this × other^exponent, on this base."""
+        power = self.power + exponent * other.power
+        return UnitPower(self.base or other.base, power, self.is_shown and other.is_shown)
