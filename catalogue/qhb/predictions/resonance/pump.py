@@ -55,6 +55,14 @@ class Pump:
     def _run(
         self, first: np.ndarray, turns: int, watched: Sequence[Quanta], other_starts: Sequence[Quanta] = ()
     ) -> Findings:
+        """Run a `FrequencySearch` on each part of the sweep, and join the findings.
+
+        Args:
+            first: the frequency from which to start, by point. Where it is NaN, the search makes a guess.
+            turns: the most steps of the search. With 0, K is only read at the first frequency.
+            watched: further Fock states whose levels are wanted.
+            other_starts: further states from which the coupling of the same process is wanted.
+        """
         generic = self.problem.in_canonical_order(self.problem.generic)
         job = FrequencySearch(self.problem.shapes(self.order), generic, turns, watched, other_starts)
         evaluations = search.EVALUATIONS if turns else 1
@@ -137,9 +145,12 @@ def _by_stark_shift(pump: Pump, l: int) -> tuple[Estimate, dict[str, np.ndarray]
     def stark_shift(power: np.ndarray) -> np.ndarray:
         nonlocal frequency
         trial = pump.with_power(l, power)
+        # The first call is the probe, which is too weak to move the line. The second searches for the line from a
+        # guess, and each later one from where the last found it.
         is_probe = not shifts
         if l == pump.lines.tone and not is_probe:
-            frequency = _frequency(trial.search(frequency if len(shifts) > 1 else None))
+            last_found = frequency if len(shifts) > 1 else None
+            frequency = _frequency(trial.search(last_found))
         shifts.append(trial.stark_shift_of_tone(l, frequency))
         return np.asarray(shifts[-1].value)
 
@@ -179,7 +190,8 @@ def _in_strength(pump: Pump) -> Tuned:
 
     root, is_opposed = solved(PROBE)
     if is_opposed.any():  # a line may bend back, so the slope is taken again over the strength that was given
-        root, is_opposed = solved(np.maximum(PROBE, is_opposed * pump.expansion.xi_squared(l)))
+        given_where_opposed = is_opposed * pump.expansion.xi_squared(l)
+        root, is_opposed = solved(np.maximum(PROBE, given_where_opposed))
 
     power = _last_step(root)
     powers = {l: Estimate((pump.order,), power[None])}
@@ -203,7 +215,8 @@ def tuned(pump: Pump, *, in_frequency: bool, watched: Sequence[Quanta] = ()) -> 
     for l in unknown:
         powers[l], failed, frequency = _by_stark_shift(pump, l)
         pump = pump.with_power(l, powers[l].value)
-        failures = {reason: where | failures.get(reason, False) for reason, where in failed.items()}
+        for reason, where in failed.items():
+            failures[reason] = where | failures.get(reason, False)
         first = frequency if l == tone else None
 
     found = Tuned(pump, pump.search(first, watched), {}, {}) if in_frequency else _in_strength(pump)
