@@ -74,8 +74,12 @@ def name_of(frame: Frame, label: Label) -> str:
     text = frame.process_text(label, by_name=True)
     if frame.label_of(text) == label:
         return text
-    # What a process creates stands on the left. Q:P can only create quanta, so its reverse needs the condition too.
-    return " = ".join(reversed(text.split(" = "))) if " = " in text else _as_condition(frame, label)
+
+    # The text names the reverse process, so its two sides are swapped. Q:P has no sides, and is written out.
+    if " = " not in text:
+        return _as_condition(frame, label)
+    created, absorbed = text.split(" = ")
+    return f"{absorbed} = {created}"
 
 
 def _as_condition(frame: Frame, label: Label) -> str:

@@ -20,6 +20,8 @@ from qhb.support.errors import InputError
 
 
 class _Frequency(NamedTuple):
+    """The weak-drive frequency by point, as a named tuple since `sweeps.put` joins only those."""
+
     weak: np.ndarray
 
 
@@ -43,17 +45,19 @@ class _WeakDriveJob:
     processes: PumpProcesses
 
     def __call__(self, expansion: Expansion, lines: LineSet) -> sweeps.Parts[tuple[_Frequency, NearSteps]]:
-        still = start.undriven(expansion.undriven(), lines.mean_quanta)
-        generic = still.expansion.generic_frame
+        undriven = start.undriven(expansion.undriven(), lines.mean_quanta)
+        generic = undriven.expansion.generic_frame
+
+        # The points are grouped twice: by the K that serves them, and then by their line.
         found = []
-        for plan in slow_labels.plans(still.expansion, generic, self.shapes.order, lines.most_quanta):
-            part = still.at(plan.points)
+        for plan in slow_labels.plans(undriven.expansion, generic, self.shapes.order, lines.most_quanta):
+            part = undriven.at(plan.points)
             # A near process may lead far up the ladder, and the series has to say where to.
             quanta = None if self.processes.any() else plan.quanta
             K = self.shapes.K(part, plan.frame, quanta=quanta, cut=slow_labels.cut_of(part.expansion))
-            for transition, within in lines[plan.points].each():
-                points = plan.points[within]
-                levels = Levels(K.at(within))
+            for transition, in_part in lines[plan.points].each():
+                points = plan.points[in_part]
+                levels = Levels(K.at(in_part))
                 circuit = expansion.at(points)
                 weak = _resonant_frequency(levels, circuit, transition, lines.tone)
                 line = lines[points]
@@ -84,7 +88,8 @@ def survey(problem: Problem, expansion: Expansion, lines: LineSet, order: int) -
     for points, (frequency, steps) in sweeps.run(problem, expansion, cost, job, lines):
         sweeps.put(whole, {"frequency": frequency, "steps": steps}, points, expansion.points)
 
-    lines = replace(lines, weak=whole["frequency"][0])
+    (weak,) = whole["frequency"]
+    lines = replace(lines, weak=weak)
     _refuse_negative(problem, lines)
     neighbourhood = coexisting.judged(problem, expansion, lines, processes, NearSteps(*whole["steps"]), order)
     exceptions = Exceptions(processes.labels, neighbourhood.kept, neighbourhood.dropped) if processes.any() else None
