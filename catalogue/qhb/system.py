@@ -19,7 +19,6 @@ from qhb.circuits.drive import Drive
 from qhb.circuits.formats import examples, system_files
 from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
-from qhb.output.printing import Listing
 from qhb.predictions import hamiltonian, strengths
 from qhb.predictions.cats import manifold, metapotential
 from qhb.predictions.cats.cats import Cats
@@ -34,7 +33,7 @@ from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.predictions.spectrum import computing, figure_zeros
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.predictions.spectrum.spectrum import Spectrum
-from qhb.predictions.spectrum.zeros import Zero
+from qhb.predictions.spectrum.zero_listing import Zeros
 from qhb.predictions.system_hamiltonian import SystemHamiltonian
 from qhb.reading.quantities import Quantity, Range
 from qhb.results.dissipators import Dissipators
@@ -255,7 +254,7 @@ class System:
         between: Range = (0.0, 0.5),
         modes: str | Sequence[str] = (),
         tolerance: Quantity | None = None,
-    ) -> Listing[Zero]:
+    ) -> Zeros:
         """A list of the values of a parameter at which a quantity vanishes, each with its error.
 
         Args:

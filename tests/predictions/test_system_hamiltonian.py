@@ -3,7 +3,7 @@
 import pytest
 
 import qhb
-from qhb.circuits import Nonlinearity, Transmon
+from qhb.circuits import Drive, Nonlinearity, Transmon
 
 
 def test_the_hamiltonian_stays_on_the_bare_modes_unless_asked(cli):
@@ -28,3 +28,10 @@ def test_the_constant_of_a_system_is_its_zero_point_energy():
 def test_a_swept_hamiltonian_prints(cli, form):
     out = cli(f"hamiltonian data/systems/snail.toml --order 2 --sweep flux=0.1:0.3:3 --format {form}").out
     assert all(flux in out for flux in ("0.1", "0.2", "0.3"))
+
+
+def test_a_displacement_that_comes_from_a_stark_shift_has_an_error():
+    device = qhb.System(Transmon(30, 0.15), Drive(7.5, stark_shift=-0.02), frame="generic")
+    rough, fine = device.hamiltonian(order=6), device.hamiltonian(order=12)
+    assert abs(rough.xi["xi"] - fine.xi["xi"]) < rough.xi_errors["xi"] < 0.1 * abs(rough.xi["xi"])
+    assert device.vary(xi=0.3).hamiltonian(order=6).xi_errors == {}

@@ -3,6 +3,7 @@
 import re
 import warnings
 
+import numpy as np
 import pytest
 
 import qhb
@@ -10,6 +11,8 @@ from helpers import exact_levels, system
 from level_checks import driven, qubit_and_cavity
 from qhb.circuits import (
     Drive,
+    Element,
+    Netlist,
     Nonlinearity,
     ShuntedTransmon,
     Snail,
@@ -88,3 +91,33 @@ def test_a_process_is_near_only_for_the_states_that_it_strikes():
 
     assert (3, 1) not in near(None)
     assert near([(7,)])[3, 1] == near([(10,)])[3, 1] == pytest.approx(0.02, abs=0.01)
+
+
+def typed_doubts(device, **options):
+    with warnings.catch_warnings(action="ignore", category=qhb.ValidityWarning):
+        return device.spectrum(**options).series.warnings
+
+
+def test_a_doubt_about_a_high_level_leaves_the_low_ones_alone():
+    (doubt,) = (one for one in typed_doubts(qhb.System(Transmon(30, 0.15)), order=6, quanta=14) if one.cause == "well")
+    assert (doubt.figures, doubt.culprit) == (("E_13", "E_14"), "level [13], level [14]")
+    assert not doubt.concerns(figure="anharmonicity")
+
+
+def test_a_near_process_names_each_of_its_points_in_a_long_sweep():
+    """Two modes exchange a quantum for two, which the generic frame leaves out, at just a few of 2,000 points."""
+    elements = [
+        Element(("a", "ground"), EJ=20, C=100, flux=0.2),
+        Element(("a", "ground"), EL=40),
+        Element(("a", "b"), C=3),
+    ]
+    inductors = np.full(2000, 280.0)
+    near = [1, 1002, 1003, 1998]
+    inductors[near] = [208, 210, 212, 214]
+    device = qhb.System(Netlist([*elements, Element(("b", "ground"), EL=inductors, C=100, name="L")]), frame="generic")
+    alone = {value: typed_doubts(device.vary({"L.EL": value}), order=2) for value in np.unique(inductors)}
+    assert [point for point in range(2000) if alone[inductors[point]]] == near
+    (doubt,) = (one for one in typed_doubts(device, order=2) if one.cause == "near process")
+    assert list(doubt.points) == near
+    assert doubt.concerns(figure="frequency_b")
+    assert not doubt.concerns(figure="frequency_a")

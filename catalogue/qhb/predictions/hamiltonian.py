@@ -4,6 +4,7 @@ K is summed in floating point. Its constant, the transformation and the dissipat
 in the frame and with the drives that this K fixes.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from qhb.effective.terms import Effective
 from qhb.engine.answers import Source
 from qhb.model import operators
 from qhb.model.drives import Displacement
+from qhb.model.frames import Frame
 from qhb.model.model import Model
 from qhb.model.operators import Operator
 from qhb.model.oscillator import oscillator_of
@@ -70,7 +72,8 @@ def hamiltonian(problem: Problem, order: int, *, self_consistent: bool, constant
         _displacements=None if self_consistent else _displacements(K),
         frame_frequencies=frame_frequencies,
         self_consistent=self_consistent,
-        warnings=announce(_doubts(canonical_K)),
+        warnings=announce(_doubts(canonical_K, K.frame, nonzero)),
+        xi_errors=_xi_errors(K),
     )
 
 
@@ -97,11 +100,37 @@ def _fixing_frame_and_drives(problem: Problem, order: int) -> Effective:
     return frame_choice.as_listed(problem, canonical_K)
 
 
-def _doubts(K: Effective) -> list[Doubt]:
-    """The warnings about K: the processes that it misses, and the low states that its series does not describe."""
+def _doubts(K: Effective, listed: Frame, terms: Iterable[Operator]) -> list[Doubt]:
+    """The warnings about K: the processes that it misses, and the low states that its series does not describe.
+
+    A doubt about the state of one mode concerns the terms that act on that mode.
+
+    Args:
+        listed: K's frame in the user's order, which is that of the operators in `terms`.
+    """
     levels = Levels(K)
-    states = {in_mode(levels.modes, mode, JUDGED_QUANTA): () for mode in range(levels.modes)}
+    acting: dict[str, list[str]] = {mode: [] for mode in listed.modes}
+    for operator in terms:
+        raised, lowered, _, _ = operators.parts(listed, operator)
+        for mode, legs in zip(listed.modes, np.add(raised, lowered), strict=True):
+            if legs:
+                acting[mode].append(operators.text(listed, operator))
+    states = {in_mode(levels.modes, k, JUDGED_QUANTA): acting[mode] for k, mode in enumerate(K.frame.modes)}
     return [*missed_processes.doubts(K), *figures.about_fock_states(levels, states)]
+
+
+def _xi_errors(K: Effective) -> dict[str, Real]:
+    """The error of each |ξ| that was found from a Stark shift, by the name of its symbol. That shift goes as |ξ|²."""
+    calibrated = drive_calibration.by_stark_shift(K.bare)
+    if not calibrated:
+        return {}
+    shift_error = figures.stark_shift(K).error
+    errors = {}
+    for tone in calibrated:
+        shift = abs(K.bare.tones[tone].strength)
+        relative_error = shift_error / np.where(shift > 0, shift, np.inf)
+        errors[K.model.displacements[tone].name] = K.expansion.sweep.shaped(abs(K.xi[tone]) * relative_error / 2)[()]
+    return errors
 
 
 def _series_by_operator(K: Effective) -> dict[Operator, Series]:

@@ -15,8 +15,9 @@ from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned, tabular
 from qhb.reading.quantities import Real
 from qhb.results.sums import Hamiltonian
+from qhb.support.doubts import Doubt
 from qhb.support.errors import InputError
-from qhb.uncertainty import estimate_output
+from qhb.uncertainty import best_answer, estimate_output
 from qhb.uncertainty.estimates import Estimate
 
 
@@ -53,6 +54,8 @@ class SystemHamiltonian(Hamiltonian):
         frame_frequencies: the frequency ω' at which the frame turns each mode, in GHz. K leaves out ω' A†A.
         self_consistent: whether its modes are those of the self-consistent start, and not the bare ones.
         warnings: the reasons to doubt it.
+        xi_errors: the error of each |ξ| that was found from a Stark shift, by the name of its symbol.
+        method: ``"series"``, since every coefficient is a sum of diagrams.
 
     >>> K = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).hamiltonian(order=2)
     >>> K.frame, round(float(K["Ad^2 A^2"].value), 6)
@@ -62,7 +65,9 @@ class SystemHamiltonian(Hamiltonian):
     _sweep: Sweep = field(kw_only=True)
     frame_frequencies: dict[str, Real] = field(kw_only=True)
     self_consistent: bool = field(kw_only=True)
-    warnings: tuple[str, ...] = field(kw_only=True)
+    warnings: tuple[Doubt, ...] = field(kw_only=True)
+    xi_errors: dict[str, Real] = field(kw_only=True)
+    method: str = field(default=best_answer.SERIES, kw_only=True)
 
     @property
     def frame(self) -> str:
@@ -104,6 +109,13 @@ class SystemHamiltonian(Hamiltonian):
     def _is_swept(self) -> bool:
         return bool(self._sweep.shape)
 
+    @property
+    def _methods(self) -> np.ndarray:
+        return np.full(self._sweep.shape, self.method, dtype=object)
+
+    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
+        return best_answer.annotations(self._methods, self.warnings, list(self))
+
     def _figures(self) -> dict[str, Estimate]:
         """The coefficient of each operator, with its error."""
         return {operator: self.estimate(operator) for operator in self}
@@ -113,7 +125,8 @@ class SystemHamiltonian(Hamiltonian):
         parts = [self._setting.title]
         for name, xi in self.xi.items():
             if not np.ndim(xi):
-                parts.append(f"{name} = {plain(xi)}")
+                error = f" ± {self.xi_errors[name]:.2g}" if name in self.xi_errors else ""
+                parts.append(f"{name} = {plain(xi)}{error}")
         if self.self_consistent:
             frequencies = self.frame_frequencies.items()
             turning = [f"{name} {frequency:.9g}".strip() for name, frequency in frequencies if not np.ndim(frequency)]
@@ -164,7 +177,8 @@ class SystemHamiltonian(Hamiltonian):
             "errors": {operator: plain(figure.error) for operator, figure in figures.items()},
             "frame_frequencies": {mode: plain(frequency) for mode, frequency in self.frame_frequencies.items()},
             **{name: plain(xi) for name, xi in self.xi.items()},
-            "warnings": list(self.warnings),
+            "xi_errors": {name: plain(error) for name, error in self.xi_errors.items()},
+            **best_answer.as_data(self._methods, self.warnings),
         }
 
 

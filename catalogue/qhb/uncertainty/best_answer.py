@@ -19,6 +19,8 @@ SERIES = "series"
 FLOQUET = "exact Floquet"
 DIAGONALIZATION = "exact diagonalization"
 """The names of the methods: the diagrams, and brute force with drives and without."""
+ONLY_SERIES = np.array(SERIES, dtype=object)
+"""The `methods` of a single point that brute force never checks."""
 
 
 def with_exact(series: Estimate, points: Sequence[int], values: Sequence[float], errors: Sequence[float]) -> Estimate:

@@ -120,3 +120,12 @@ def test_a_weak_drive_gets_one_frame_with_or_without_an_idle_mode():
     )
     assert (one.frame, other.frame) == ("2:1", "2 cat = pump")
     assert one(1 + 1j) == pytest.approx(other(1 + 1j), rel=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_the_size_and_the_energies_of_a_cat_have_error_bars_that_hold_a_higher_order():
+    device = system("kerr_cat")
+    rough, fine = device.cats(order=6), device.cats(order=10)
+    assert rough.alpha_squared.value == abs(rough.alpha) ** 2
+    assert abs(rough.alpha_squared.value - fine.alpha_squared.value) < rough.alpha_squared.error < 1
+    assert np.all(abs(rough.energies - fine.energies) < rough.energy_errors)

@@ -37,3 +37,13 @@ def test_the_wells_hold_as_many_orbits_as_there_are_cat_manifolds():
     levels = growth.levels(found._quantum, 0, found._radius, found.extrema[2], np.array([0.05, 1.0]), 2)
     weak, strong = np.ptp(levels[:, :, 0], axis=1)
     assert strong < weak / 3
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_a_well_has_error_bars_that_hold_a_higher_order():
+    device = qhb.System.from_example("kerr_cat").vary(xi=0.3)
+    rough, fine = device.metapotential(order=6), device.metapotential(order=10)
+    well, truth, errors = rough.extrema[1], fine.extrema[1], rough.errors[1]
+    assert abs(abs(well.alpha) - abs(truth.alpha)) < errors.alpha < 0.1 * abs(well.alpha)
+    assert abs(well.energy - truth.energy) < errors.energy < 0.2 * abs(well.energy)
+    assert abs(well.area - truth.area) < errors.area < 0.2 * well.area

@@ -15,19 +15,19 @@ def series(value, error):
 
 
 def test_two_close_zeros_are_told_apart():
-    found, _ = zeros.search(series(lambda x: (x - 0.3) * (x - 0.32), 0), (0, 1), None)
+    found, _, _ = zeros.search(series(lambda x: (x - 0.3) * (x - 0.32), 0), (0, 1), None)
     assert [zero.value for zero in found] == pytest.approx([0.3, 0.32], abs=1e-7)
 
 
 def test_the_leading_order_has_a_sign():
     """Its value is its own last change."""
-    found, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
+    found, _, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
     assert [zero.value for zero in found] == pytest.approx([np.pi / 2, 3 * np.pi / 2], abs=1e-9)
 
 
 def test_a_vague_zero_is_found_exactly():
-    found, stood_in = zeros.search(series(lambda x: x - 0.5, 0.1), (0, 1), series(lambda x: x - 0.55, 0))
-    assert stood_in
+    by_series, found, _ = zeros.search(series(lambda x: x - 0.5, 0.1), (0, 1), series(lambda x: x - 0.55, 0))
+    assert not by_series
     assert [zero.value for zero in found] == pytest.approx([0.55])
 
 
@@ -64,15 +64,27 @@ def test_kerr_free_and_stark_free_points(cli):
 
 
 def test_a_pole_is_no_zero():
-    found, _ = zeros.search(series(np.tan, 0), (1, 4), None)
+    found, _, _ = zeros.search(series(np.tan, 0), (1, 4), None)
     assert [zero.value for zero in found] == pytest.approx([np.pi], abs=1e-9)
 
 
 def test_the_error_of_a_zero_is_that_of_the_quantity_over_its_slope():
-    (zero,), _ = zeros.search(series(lambda x: 4 * (x - 0.3), 1e-3), (0, 1), None)
+    (zero,), _, _ = zeros.search(series(lambda x: 4 * (x - 0.3), 1e-3), (0, 1), None)
     assert zero == pytest.approx((0.3, 2.5e-4))
 
 
 def test_the_kerr_shift_has_no_drive_to_vary():
     with pytest.raises(qhb.InputError, match="without the drives, so xi does not change it"):
         system("transmon").zeros("kerr", order=4, vary="xi", between=(0, 1))
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_a_zero_at_which_the_series_is_in_doubt_is_the_exact_one(monkeypatch):
+    monkeypatch.setattr("qhb.uncertainty.wells.LARGE_SPREAD", 0)
+    snail = qhb.System(Snail(EJ=100, EC=0.1, alpha=0.1, flux=0.3))
+    found = snail.zeros("kerr", order=6)
+    (zero,) = found
+    levels = [level.energy for level in snail.vary(flux=zero.value).floquet(levels=3).levels]
+    assert found.method == "exact diagonalization"
+    assert levels[2] - 2 * levels[1] == pytest.approx(0, abs=1e-7)
+    assert {doubt.points for doubt in found.warnings} == {(0,)}

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qhb.output import readable
+from qhb.circuits.expansion import Sweep
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.support import limits
+from qhb.support.doubts import Doubt
+from qhb.uncertainty import best_answer, estimate_output
+from qhb.uncertainty.best_answer import ONLY_SERIES, SERIES
 from qhb.uncertainty.estimates import Estimate
 
 if TYPE_CHECKING:
@@ -37,12 +40,15 @@ class Cats(Result):
         order: the last one that K includes.
         frame: the frame of K.
         alpha: the place of one well. The others lie at turns of 2π/q from it.
+        alpha_squared: |α|² with its error.
         states: the amplitudes of each cat on the Fock states n, with a row for each of n mod q = 0, 1, …
         energies: the eigenvalue of K for each cat.
+        energy_errors: the error of each of those.
         splitting: the spread of those energies.
         gap: the distance from the cats' mean energy to that of the wells' next states.
         warnings: the reasons to doubt the result.
         mode: the name of the mode that holds the cats, if there are several. The others are in their vacuum.
+        method: ``"series"``, since no exact numerics check a cat.
 
     >>> cats = kerr_cat.cats(order=6)
     >>> cats.legs, round(float(cats.gap), 3)
@@ -52,12 +58,15 @@ class Cats(Result):
     order: int
     frame: str
     alpha: complex
+    alpha_squared: Estimate
     states: np.ndarray
     energies: np.ndarray
+    energy_errors: np.ndarray
     splitting: Estimate
     gap: Estimate
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     mode: str = ""
+    method: str = SERIES
 
     @property
     def legs(self) -> int:
@@ -106,30 +115,30 @@ class Cats(Result):
         whose = f" of {self.mode}" if self.mode else ""
         return f"{self.legs}-legged cats{whose}; frame {self.frame}, through order {self.order}"
 
+    def _figures(self) -> dict[str, Estimate]:
+        return {"alpha_squared": self.alpha_squared, "splitting": self.splitting, "gap": self.gap}
+
     def _table(self) -> Table:
-        rows = [
-            ("alpha_squared", abs(self.alpha) ** 2, None),
-            ("splitting", float(self.splitting.value), float(self.splitting.error)),
-            ("gap", float(self.gap.value), float(self.gap.error)),
-        ]
-        return ("quantity", "value", "error"), rows
+        return estimate_output.as_table(Sweep(), self._figures())
 
     def _readable(self) -> Table:
-        return readable.by_row(self._table(), {"alpha_squared": ""})
+        return estimate_output.as_readable(Sweep(), self._figures())
+
+    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
+        return best_answer.annotations(ONLY_SERIES, self.warnings, list(self._figures()))
 
     def to_dict(self) -> Json:
-        _, rows = self._table()
-        figures = {str(name): {"value": value, "error": error} for name, value, error in rows}
         return {
             "unit": "GHz",
             "frame": self.frame,
             "order": self.order,
             "legs": self.legs,
             "alpha": plain(self.alpha),
-            **figures,
+            **{name: estimate_output.as_data(figure) for name, figure in self._figures().items()},
             "mode": self.mode,
             "energies": plain(self.energies),
-            "warnings": list(self.warnings),
+            "energy_errors": plain(self.energy_errors),
+            **best_answer.as_data(ONLY_SERIES, self.warnings),
         }
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from qhb.support import roots
 from qhb.support.complex_plane import Field
+from qhb.uncertainty.estimates import Estimate
 
 INSIDE = 1e-7
 """The orbit that is followed lies this part of a well's depth inside its separatrix, on which motion takes for ever."""
@@ -47,6 +48,36 @@ class Extremum(NamedTuple):
     energy: float
     area: float | None
     orbits: int | None
+
+
+class ExtremumErrors(NamedTuple):
+    """The errors of an `Extremum`: of its distance from the origin, of its energy in GHz, and of any area.
+
+    >>> surface = kerr_cat.metapotential(order=6)
+    >>> bool(surface.errors[1].alpha < 0.01 * abs(surface.extrema[1].alpha))
+    True
+    """
+
+    alpha: float
+    energy: float
+    area: float | None
+
+
+def errors(extremum: Extremum, stages: Sequence[int], earlier: Sequence[Sequence[Extremum]]) -> ExtremumErrors:
+    """The errors of an extremum, from how it has moved with the order. At a stage that lacks it, it counts as zero.
+
+    Args:
+        stages: the last few, of which the very last gave this extremum.
+        earlier: the extrema of each stage before the last.
+    """
+    by_stage = np.zeros((len(stages), 3))
+    for row, found in enumerate([*earlier, [extremum]]):
+        alike = [one for one in found if (one.kind, one.multiplicity) == (extremum.kind, extremum.multiplicity)]
+        if alike:
+            same = min(alike, key=lambda one: abs(abs(one.alpha) - abs(extremum.alpha)))
+            by_stage[row] = abs(same.alpha), same.energy, same.area or 0
+    of_alpha, of_energy, of_area = np.ravel(Estimate(tuple(stages), by_stage).error).tolist()
+    return ExtremumErrors(of_alpha, of_energy, None if extremum.area is None else of_area)
 
 
 def find(surface: Field, fold: int, radius: float) -> list[Extremum]:

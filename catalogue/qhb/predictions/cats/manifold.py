@@ -19,6 +19,7 @@ from qhb.predictions.cats import phase_space
 from qhb.predictions.cats.cats import Cats
 from qhb.reading.quantities import Quantity
 from qhb.support.complex_plane import Field
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import InputError, announce
 from qhb.uncertainty import figures, near_processes, order_choice
 from qhb.uncertainty.estimates import Estimate
@@ -33,6 +34,8 @@ SPARE_STATES = 6
 """Past the reach of the cats, the Fock basis has so many more states in each sector, which a small cat needs."""
 TAIL = 2
 """The circuit's own well must hold a cat up to so many spreads past its mean number of photons."""
+OF_THE_STATES = ("splitting", "gap", "energies")
+"""The figures that come from the eigenstates of K. The size of a cat comes from the place of its wells alone."""
 
 
 class _WellStates(NamedTuple):
@@ -99,11 +102,14 @@ def _through(problem: Problem, order: int) -> Cats:
     alpha = wells[0]
     cutoff = phase_space.quanta_within(phase_space.SPREADS, alpha) + SPARE_STATES * legs
 
-    # Stage 0 is the harmonic oscillator. It has no wells, and counts with no splitting and no gap.
+    # Stage 0 is the harmonic oscillator. It has no wells, and counts with zero for every figure.
     by_stage = []
+    sizes = [0.0]
     for surface in surfaces[1:]:
         well = _most_like(alpha, _wells(surface, radius, legs))
-        by_stage.append(_well_states(phase_space.fock_matrix(surface, cutoff), well, legs))
+        sizes.append(abs(well or 0) ** 2)
+        by_stage.append(_well_states(phase_space.fock_matrix(surface, cutoff), well or alpha, legs))
+    energies = np.array([np.zeros(legs), *(states.energies for states in by_stage)])
     splittings = np.array([0, *(states.splitting for states in by_stage)])
     gaps = np.array([0, *(states.gap for states in by_stage)])
     final = by_stage[-1]
@@ -122,8 +128,10 @@ def _through(problem: Problem, order: int) -> Cats:
         order=K.order,
         frame=frame,
         alpha=alpha,
+        alpha_squared=Estimate(stages, np.array(sizes), unit=""),
         states=final.cats,
         energies=final.energies,
+        energy_errors=np.asarray(Estimate(stages, energies).error),
         splitting=splitting,
         gap=gap,
         warnings=announce(doubts),
@@ -138,9 +146,9 @@ def _wells(surface: Field, radius: float, legs: int) -> list[complex]:
     return [alpha for alpha in stationary if alpha != 0 and gradient.index(alpha) > 0]
 
 
-def _most_like(alpha: complex, wells: list[complex]) -> complex:
-    """The well whose distance from the origin is nearest to |α|, or α itself if there is no well."""
-    return min(wells, key=lambda well: abs(abs(well) - abs(alpha)), default=alpha)
+def _most_like(alpha: complex, wells: list[complex]) -> complex | None:
+    """The well whose distance from the origin is nearest to |α|, if there is any well."""
+    return min(wells, key=lambda well: abs(abs(well) - abs(alpha)), default=None)
 
 
 def _well_states(H: np.ndarray, alpha: complex, legs: int) -> _WellStates:
@@ -169,19 +177,23 @@ def _well_states(H: np.ndarray, alpha: complex, legs: int) -> _WellStates:
     return _WellStates(energies, next_energies, cats, likeness)
 
 
-def _doubts(states: _WellStates, gap: Estimate, alpha: complex) -> Iterator[str]:
+def _doubts(states: _WellStates, gap: Estimate, alpha: complex) -> Iterator[Doubt]:
     """The warnings about the cats themselves."""
     is_unlike_a_cat = states.likeness.min() < LEAST_LIKENESS
     is_split = states.splitting > ROUGH_GAP * gap.value
     if is_unlike_a_cat or is_split:
-        yield "the wells are too shallow to hold these states, which are neither cats nor degenerate; raise the drive"
+        text = "the wells are too shallow to hold these states, which are neither cats nor degenerate; raise the drive"
+        yield Doubt(text, Cause.NAME, figures=OF_THE_STATES, culprit="the wells")
 
     # At the leading order the error is as large as the gap, whether the series converges or not.
     is_past_leading_order = len(gap.orders) > 2
     if is_past_leading_order and gap.error > ROUGH_GAP * gap.value:
-        yield f"the series has not converged at {abs(alpha) ** 2:.1f} photons; raise the order, or make the cat smaller"
+        photons = f"{abs(alpha) ** 2:.1f} photons"
+        text = f"the series has not converged at {photons}; raise the order, or make the cat smaller"
+        yield Doubt(text, Cause.CONVERGENCE, culprit=photons)
 
     legs = len(states.cats)
     last_amplitudes = states.cats[:, -legs:]
     if (abs(last_amplitudes) ** 2).max() > AT_THE_CUTOFF:
-        yield "the cat states reach photon numbers where K's spurious states lie; raise the order, or lower the drive"
+        text = "the cat states reach photon numbers where K's spurious states lie; raise the order, or lower the drive"
+        yield Doubt(text, Cause.HIGH_LEVELS, figures=OF_THE_STATES, culprit=f"level {states.cats.shape[1] - 1}")

@@ -1,6 +1,7 @@
 """The metapotential: the classical part of K as a surface over phase space, with the orbits that its wells hold."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil, sqrt
 from typing import TYPE_CHECKING
 
@@ -10,21 +11,26 @@ from numpy.typing import ArrayLike
 from qhb.dressed.levels import Levels, in_mode
 from qhb.effective import start
 from qhb.effective.problem import Problem
+from qhb.effective.stages import stages
 from qhb.effective.terms import Effective
 from qhb.output import readable
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, records
 from qhb.predictions.cats import extrema, growth, phase_space
-from qhb.predictions.cats.extrema import Extremum, main_well
+from qhb.predictions.cats.extrema import Extremum, ExtremumErrors, main_well
+from qhb.support.doubts import Doubt
 from qhb.support.errors import announce
-from qhb.uncertainty import figures
+from qhb.uncertainty import best_answer, figures
+from qhb.uncertainty.best_answer import ONLY_SERIES, SERIES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FAR = 1.5
 """Extrema past this multiple of the main well's radius are the truncated polynomial's own, not the oscillator's."""
+JUDGED_STAGES = 4
+"""The errors of the extrema come from so many of the last stages, which give the three changes that a tail needs."""
 PLOTTED_LEVELS = 4
 """A plot shows so many levels of each sector."""
 PLOTTED_FRACTIONS = np.linspace(1e-3, 1, 81)
@@ -46,6 +52,7 @@ class Metapotential(Result):
         frame: the frame of K.
         extrema: the minima, maxima and saddles, the nearest to the origin first.
         warnings: the reasons to doubt the result.
+        method: ``"series"``, since no exact numerics check a metapotential.
 
     >>> surface = kerr_cat.metapotential(order=6)
     >>> surface.domain, float(surface(0))
@@ -55,11 +62,12 @@ class Metapotential(Result):
     order: int
     frame: str
     extrema: tuple[Extremum, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     _classical: Effective
     _quantum: Effective
     _radius: float
     _mode: int
+    method: str = SERIES
 
     def __call__(self, alpha: ArrayLike) -> np.ndarray:
         """The classical K in GHz.
@@ -72,6 +80,16 @@ class Metapotential(Result):
         """
         surface, _ = phase_space.surface(self._classical, self._mode)
         return surface(alpha).real
+
+    @cached_property
+    def errors(self) -> tuple[ExtremumErrors, ...]:
+        """The errors of each extremum's `alpha`, `energy` and `area`. They are found when they are first read."""
+        judged = stages(self.order)[-JUDGED_STAGES:]
+        surfaces, fold = phase_space.surfaces(self._classical, judged, self._mode)
+        # Stage 0 is the harmonic oscillator, which has no wells.
+        by_stage = zip(judged[:-1], surfaces, strict=False)
+        earlier = [extrema.find(surface, fold, self._radius) if stage else [] for stage, surface in by_stage]
+        return tuple(extrema.errors(one, judged, earlier) for one in self.extrema)
 
     @property
     def domain(self) -> str:
@@ -109,8 +127,26 @@ class Metapotential(Result):
         rows = [one._replace(alpha=plain(np.round(one.alpha, 6))) for one in self.extrema]
         return Extremum._fields, rows
 
+    def _table_with_errors(self) -> Table:
+        """The table, with a column such as ``energy_error`` for each figure."""
+        header, rows = self._table()
+        added = [f"{name}_error" for name in ExtremumErrors._fields]
+        return (*header, *added), [(*row, *errors) for row, errors in zip(rows, self.errors, strict=True)]
+
+    def _annotated_table(self) -> Table:
+        """Plain CSV has no columns for the errors, so the full table has them."""
+        header, rows = super()._annotated_table()
+        with_errors, error_rows = self._table_with_errors()
+        own = len(Extremum._fields)
+        return (*header, *with_errors[own:]), [(*row, *more[own:]) for row, more in zip(rows, error_rows, strict=True)]
+
     def _readable(self) -> Table:
-        return readable.by_column(self._table(), {"energy": "GHz"})
+        """Each figure with its error. That of the complex α is the last column of the table, and moves beside α."""
+        header, rows = readable.by_column(self._table_with_errors(), {"energy": "GHz", "area": ""})
+        merged = []
+        for kind, alpha, *others, alpha_error in rows:
+            merged.append((kind, f"{alpha} ± {alpha_error:.2g}" if alpha_error else alpha, *others))
+        return header[:-1], merged
 
     def to_dict(self) -> Json:
         return {
@@ -118,8 +154,8 @@ class Metapotential(Result):
             "frame": self.frame,
             "order": self.order,
             "domain": self.domain,
-            "extrema": records(self._table()),
-            "warnings": list(self.warnings),
+            "extrema": records(self._table_with_errors()),
+            **best_answer.as_data(ONLY_SERIES, self.warnings),
         }
 
 

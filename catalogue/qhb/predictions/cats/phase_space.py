@@ -17,6 +17,7 @@ from qhb.model.frames import Frame, Label, legs
 from qhb.output.matrices import ladder
 from qhb.predictions import frame_choice
 from qhb.support.complex_plane import Field
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import InputError
 from qhb.uncertainty import near_processes, wells
 
@@ -38,7 +39,7 @@ class StaticK(NamedTuple):
     K: Effective
     mode: int
     frame: str
-    doubts: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
 
 
 class Surfaces(NamedTuple):
@@ -135,7 +136,7 @@ def _refuse_filling(resonant: Sequence[Label], frame: Frame, mode: int, what: st
             )
 
 
-def _small_denominator(process: near_processes.Near, frame: Frame, mode: int) -> str:
+def _small_denominator(process: near_processes.Near, frame: Frame, mode: int) -> Doubt:
     """The warning about a near process that K leaves out. A static frame cannot keep it as a slow one."""
     name = frame.process_text(process.label, by_name=True)
     megahertz = 1e3 * process.detuning[0]
@@ -145,9 +146,8 @@ def _small_denominator(process: near_processes.Near, frame: Frame, mode: int) ->
         remedy = "move it further off"
     else:
         remedy = f'move it further off, or use --frame "{name}"'
-    return (
-        f"a small denominator: the process {name} is {megahertz:.3g} MHz from resonance, and K leaves it out; {remedy}"
-    )
+    finding = f"a small denominator: the process {name} is {megahertz:.3g} MHz from resonance"
+    return Doubt(f"{finding}, and K leaves it out; {remedy}", Cause.NEAR_PROCESS, culprit=f"process {name}")
 
 
 def surfaces(K: Effective, stages: Sequence[int], mode: int) -> Surfaces:

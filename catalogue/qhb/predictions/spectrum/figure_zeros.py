@@ -1,5 +1,6 @@
 """Where a figure of the spectrum vanishes as a parameter varies: Kerr-free, Stark-free and ZZ-free points."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,13 +14,17 @@ from qhb.effective.problem import Problem
 from qhb.engine.answers import Source
 from qhb.model.frames import Frame
 from qhb.model.oscillator import read_names
-from qhb.output.printing import Listing
-from qhb.predictions.spectrum import computing, zeros
-from qhb.predictions.spectrum.spectrum import KERR_QUANTA, Spectrum
+from qhb.model.symbols import suffix
+from qhb.predictions.spectrum import computing, zero_listing, zeros
+from qhb.predictions.spectrum.contents import KERR_QUANTA
+from qhb.predictions.spectrum.spectrum import Spectrum
+from qhb.predictions.spectrum.zero_listing import JudgedZero, Zeros
 from qhb.predictions.spectrum.zeros import Zero
 from qhb.reading.quantities import Quantity, Range, checked
-from qhb.support.errors import InputError, quoted
+from qhb.support.doubts import Cause, Doubt
+from qhb.support.errors import InputError, ValidityWarning, announce, quoted
 from qhb.uncertainty import order_choice
+from qhb.uncertainty.best_answer import DIAGONALIZATION, SERIES
 from qhb.uncertainty.estimates import Estimate
 
 COARSE_GRID = 12
@@ -31,11 +36,13 @@ class _WantedFigure(NamedTuple):
 
     Attributes:
         name: what a title calls it.
+        printed: what a spectrum and its doubts call it.
         read: takes it from a spectrum.
         is_driven: whether it is taken with the system's drives.
     """
 
     name: str
+    printed: str
     read: Callable[[Spectrum], Estimate]
     is_driven: bool
 
@@ -63,6 +70,16 @@ class _FigureCurve:
         """The figure at these values, by exact diagonalization."""
         return self.figure.read(computing.exactly(*self.swept(values)))
 
+    def judged(self, zero: Zero, order: int | None) -> JudgedZero:
+        """A zero with the doubts about the figure at its place: those of the series, or without an order exact ones."""
+        problem, device = self.swept(np.array(zero.value))
+        if order is None:
+            spectrum = computing.exactly(problem, device)
+        else:
+            spectrum = computing.compute(problem, device, order, None, KERR_QUANTA, None)
+        doubts: list[Doubt] = [doubt for doubt in spectrum.warnings if doubt.concerns(figure=self.figure.printed)]
+        return JudgedZero(zero, spectrum.method, doubts)
+
 
 def compute(
     device: Device,
@@ -74,7 +91,7 @@ def compute(
     between: Range,
     modes: str | Sequence[str],
     tolerance: Quantity | None,
-) -> Listing[Zero]:
+) -> Zeros:
     """The zeros that `System.zeros` returns, where the arguments are explained.
 
     Args:
@@ -94,12 +111,33 @@ def compute(
 
     order = _settled_order(curve, ends, order, tolerance)
     exact = curve.exactly if methods.can_sweep(device.expansion) else None
-    found, stood_in = zeros.search(partial(curve.by_series, order=order), ends, exact)
+    found = zeros.search(partial(curve.by_series, order=order), ends, exact)
+    with warnings.catch_warnings(action="ignore", category=ValidityWarning):
+        judged = [_checked(curve, curve.judged(zero, order), exact, ends) for zero in found.by_series]
+        judged += [curve.judged(zero, None) for zero in found.exact]
+    judged.sort(key=lambda one: one.zero)
 
+    methods_used = np.array([one.method for one in judged], dtype=object)
     title = f"{vary} at which {figure.name} vanishes, through order {order}"
-    if stood_in:
-        title += ", and by exact diagonalization where the series has no sign"
-    return Listing("zeros", title, Zero._fields, tuple(found), {"value": device.unit(vary)})
+    if DIAGONALIZATION in methods_used:
+        title += ", and by exact diagonalization where the series has no sign or is in doubt"
+    doubts = announce([*zero_listing.doubts_of(judged), *found.doubts])
+    rows = tuple(one.zero for one in judged)
+    return Zeros(
+        "zeros", title, Zero._fields, rows, {"value": device.unit(vary)}, methods=methods_used, warnings=doubts
+    )
+
+
+def _checked(
+    curve: _FigureCurve, by_series: JudgedZero, exact: zeros.Quantify | None, ends: tuple[float, float]
+) -> JudgedZero:
+    """A zero of the series; or the exact zero beside it, if the series is in doubt there and exact levels are quick."""
+    is_in_doubt = by_series.method == SERIES and any(doubt.cause != Cause.INPUT for doubt in by_series.doubts)
+    zero = zeros.confirmed(by_series.zero, exact, ends) if exact is not None and is_in_doubt else None
+    if zero is None:
+        return by_series
+    by_brute_force = curve.judged(zero, None)
+    return by_brute_force._replace(doubts=[*by_series.doubts, *by_brute_force.doubts])
 
 
 def _without_frame(source: Source, device: Device) -> Problem:
@@ -112,7 +150,8 @@ def _wanted_figure(quantity: str, frame: Frame, modes: Sequence[str]) -> _Wanted
     if quantity in ("zz", "ZZ", "cross_kerr"):
         first, second = _pair_of_modes(frame, modes)
         name = f"the ZZ of {first} and {second}"
-        return _WantedFigure(name, lambda spectrum: spectrum.cross_kerr(first, second), is_driven=True)
+        printed = _printed_name("cross_kerr", frame, [first, second])
+        return _WantedFigure(name, printed, lambda spectrum: spectrum.cross_kerr(first, second), is_driven=True)
 
     if quantity not in ("kerr", "stark"):
         raise InputError(f"the quantity must be kerr, stark or zz; got {quoted(quantity)}")
@@ -124,8 +163,16 @@ def _wanted_figure(quantity: str, frame: Frame, modes: Sequence[str]) -> _Wanted
     mode = modes[0] if modes else None
     name = f"the {quantity} shift of {mode}" if mode else f"the {quantity} shift"
     if quantity == "kerr":
-        return _WantedFigure(name, lambda spectrum: spectrum.kerr(mode), is_driven=False)
-    return _WantedFigure(name, lambda spectrum: spectrum.stark_shift(mode), is_driven=True)
+        printed = _printed_name("kerr", frame, [mode])
+        return _WantedFigure(name, printed, lambda spectrum: spectrum.kerr(mode), is_driven=False)
+    printed = _printed_name("stark_shift", frame, [mode])
+    return _WantedFigure(name, printed, lambda spectrum: spectrum.stark_shift(mode), is_driven=True)
+
+
+def _printed_name(kind: str, frame: Frame, modes: Sequence[str | None]) -> str:
+    """The name under which a spectrum prints a kind of figure for some modes."""
+    places = sorted(map(frame.mode_index, modes))
+    return kind + "".join(suffix(frame.modes[place]) for place in places)
 
 
 def _pair_of_modes(frame: Frame, modes: Sequence[str]) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from qhb.output import tables
 from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.spectrum.contents import KERR_QUANTA, LEVEL, Contents, FigureKey
+from qhb.predictions.spectrum.contents import LEVEL, Contents, FigureKey
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.support.doubts import Doubt
 from qhb.support.errors import InputError, announce
@@ -27,8 +27,6 @@ from qhb_builder.remedies import spelt
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-__all__ = ["KERR_QUANTA", "Spectrum"]
 
 
 class Spectrum(Result):

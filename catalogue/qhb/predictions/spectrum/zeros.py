@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.support import roots
-from qhb.support.errors import ValidityWarning, announce
+from qhb.support.doubts import Cause, Doubt
+from qhb.support.errors import ValidityWarning
 from qhb.uncertainty import series_tail
 from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.exact_fallback import CONFIRMING_BARS
 
 Quantify = Callable[[np.ndarray], Estimate]
 """The function that gives a quantity at some values of a parameter."""
@@ -42,13 +44,19 @@ class Zero(NamedTuple):
     error: float
 
 
-def search(quantity: Quantify, between: tuple[float, float], exact: Quantify | None) -> tuple[list[Zero], bool]:
-    """The zeros of a series in a range, in rising order, and whether any of them comes from `exact`.
+class FoundZeros(NamedTuple):
+    """The zeros that the series gives, those that exact numerics give, and the doubts about what was left out."""
+
+    by_series: list[Zero]
+    exact: list[Zero]
+    doubts: list[Doubt]
+
+
+def search(quantity: Quantify, between: tuple[float, float], exact: Quantify | None) -> FoundZeros:
+    """The zeros of a series in a range. No warning is raised, since only the places of the zeros matter to the user.
 
     Where the series has no sure sign, it may cross zero where the truth does not. Such a stretch is handed to
-    `exact`. Without that, a stretch with several crossings is left out, with a warning.
-
-    Only the zeros can draw the quantity's own warnings, and not the rest of the range.
+    `exact`. Without that, a stretch with several crossings is left out, with a doubt.
     """
     grid = np.linspace(*between, GRID)
     exact_zeros: list[Zero] = []
@@ -64,19 +72,22 @@ def search(quantity: Quantify, between: tuple[float, float], exact: Quantify | N
             if exact is not None and (is_ambiguous or is_vague):
                 exact_zeros += along(exact, points, np.asarray(exact(points).value))
             elif is_ambiguous:
-                doubts.append(
-                    f"from {points[0]:.4g} to {points[-1]:.4g} the series does not give the sign,"
-                    " so zeros there are left out"
-                )
+                stretch_text = f"from {points[0]:.4g} to {points[-1]:.4g}"
+                text = f"{stretch_text} the series does not give the sign, so zeros there are left out"
+                doubts.append(Doubt(text, Cause.NOT_FOUND, culprit=f"the range {stretch_text}"))
             else:
                 continue
             values[stretch][1:-1] = np.nan  # so that the series finds no zero there
         series_zeros = along(quantity, grid, values)
+    return FoundZeros(series_zeros, exact_zeros, doubts)
 
-    for zero in series_zeros:
-        quantity(np.array(zero.value))  # for the warnings at that place
-    announce(doubts)
-    return sorted(series_zeros + exact_zeros), bool(exact_zeros)
+
+def confirmed(zero: Zero, exact: Quantify, between: tuple[float, float]) -> Zero | None:
+    """The exact zero that lies within a few error bars of one that the series gives, if there is one in the range."""
+    low, high = sorted(between)
+    reach = CONFIRMING_BARS * zero.error + (high - low) / GRID
+    ends = np.clip([zero.value - reach, zero.value + reach], low, high)
+    return next(iter(along(exact, ends, np.asarray(exact(ends).value))), None)
 
 
 def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance: float = SHARP) -> list[Zero]:
