@@ -24,6 +24,8 @@ T = TypeVar("T")
 CONNECT_SECONDS = 10
 
 _started: "WeakSet[BaseProcess]" = WeakSet()
+_pools: list[Executor] = []
+"""The pools that are open. A pool that is merely dropped closes itself in a thread, which races with Python's exit."""
 
 
 def _serve_parent() -> None:
@@ -57,7 +59,9 @@ def _pool(jobs: int | None) -> Executor:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the workers fill the cores already
     most = limits.WINDOWS_JOBS if sys.platform == "win32" else limits.JOBS
-    return ProcessPoolExecutor(min(jobs or threads.cores(), most), multiprocessing.get_context("spawn"), _serve_parent)
+    pool = ProcessPoolExecutor(min(jobs or threads.cores(), most), multiprocessing.get_context("spawn"), _serve_parent)
+    _pools.append(pool)
+    return pool
 
 
 @contextmanager
@@ -82,6 +86,12 @@ def stop_all() -> None:
     """End every worker process, without waiting for its task."""
     for process in list(_started):
         process.terminate()
+
+
+def close_all() -> None:
+    """Close every pool, and wait until its processes and its thread have ended."""
+    while _pools:
+        _pools.pop().shutdown(cancel_futures=True)
 
 
 class Workers(Executor):
