@@ -63,16 +63,22 @@ def _phase(frequency: float, t: float) -> complex:
     return cmath.exp(-1j * frequency * t)
 
 
+def _sparse(matrix: np.ndarray, sizes: list[int]) -> "Qobj":
+    """A matrix as a sparse operator. From a dense one, `qutip.mesolve` would form a dense superoperator."""
+    qutip = optional("qutip", "qutip>=5")
+    return qutip.Qobj(matrix, dims=[sizes, sizes]).to("csr")
+
+
 def to_qutip(components: Mapping[float, np.ndarray], sizes: list[int]) -> "Qobj | QobjEvo":
     """Σ matrix × exp(-iωt), from the matrix at each angular frequency ω."""
     qutip = optional("qutip", "qutip>=5")
-    parts = {frequency: qutip.Qobj(matrix, dims=[sizes, sizes]) for frequency, matrix in components.items()}
+    parts = {frequency: _sparse(matrix, sizes) for frequency, matrix in components.items()}
     if list(parts) == [0.0]:
         return parts[0.0]
     return qutip.QobjEvo([[part, partial(_phase, f)] if f else part for f, part in parts.items()])
 
 
 def to_qutip_with(parts: Iterable[tuple[np.ndarray, Callable[[float], complex]]], sizes: list[int]) -> "QobjEvo":
-    """Σ matrix × function(t). The matrices are stored sparse, since a pulse has one for each power of ξ."""
+    """Σ matrix × function(t)."""
     qutip = optional("qutip", "qutip>=5")
-    return qutip.QobjEvo([[qutip.Qobj(matrix, dims=[sizes, sizes]).to("csr"), function] for matrix, function in parts])
+    return qutip.QobjEvo([[_sparse(matrix, sizes), function] for matrix, function in parts])
