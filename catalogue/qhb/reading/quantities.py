@@ -29,7 +29,7 @@ Range = tuple[Quantity, Quantity]
 LARGEST = 1e30
 """A larger size than this counts as infinite, and a smaller one than its inverse is too near zero to be positive."""
 
-_SIGNS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+_SIGNS: dict[str, Callable[[Real], np.ndarray | bool]] = {
     "any": np.isfinite,
     "positive": lambda values: values > 1 / LARGEST,
     "not negative": lambda values: values >= 0,
@@ -58,6 +58,8 @@ def read(
         expected: the largest size that is taken without a unit and without a warning.
         complex_: whether it may have an imaginary part.
     """
+    if not complex_ and _is_ordinary(given, sign, usual, expected):
+        return given if isinstance(given, Checked) else Checked(given)
     try:
         values, bare_numbers = _values(name, given, units, complex_)
     except InputError:
@@ -84,6 +86,15 @@ def read(
         if doubt:
             announce([doubt])
     return checked(values.real, doubt or "")
+
+
+def _is_ordinary(given: Any, sign: str, usual: tuple[float, float], expected: float) -> bool:
+    """Whether a quantity is one plain number that raises no question. Most are, and they need no arrays."""
+    if type(given) not in (int, float, Checked):
+        return False
+    least, largest = usual
+    size = abs(given)
+    return size < LARGEST and least <= size <= min(largest, expected) and bool(_SIGNS[sign](float(given)))
 
 
 def single(name: str, given: object, **how: Any) -> float:

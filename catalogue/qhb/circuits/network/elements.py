@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -121,6 +122,13 @@ class Element:
         is_potential = isinstance(self.potential, PhaseCircuit) or hasattr(self.potential, "free_symbols")
         if self.potential is not None and not is_potential:
             raise InputError(f"potential is {quoted(self.potential)}; give an expression or a Potential, in Python")
+
+
+def named(element: Element, name: str) -> Element:
+    """The element under another name. Unlike `replace`, this does not read its values again."""
+    twin = copy(element)
+    object.__setattr__(twin, "name", name_of("name", name))
+    return twin
 
 
 def _given_keys(element: Element) -> dict[tuple[str, ...], str]:

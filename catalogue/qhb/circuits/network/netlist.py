@@ -40,7 +40,7 @@ def _read_elements(key: str, given: object) -> tuple[Element, ...]:
     for element in given:
         if not element.name:
             after_nodes = "_".join(node for node in element.nodes if node != GROUND)
-            element = replace(element, name=naming.unused(after_nodes, taken))
+            element = elements.named(element, naming.unused(after_nodes, taken))
             taken.append(element.name)
         named.append(element)
     return tuple(named)
