@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from qhb.engine.answers import Source, shapes_for
+from qhb.engine.answers import Forests, Source, shapes_for
 from qhb.model.mixers import Mixers, allowed_mixers
 from qhb.model.names import TERMS, NamedTerm
 from qhb.model.oscillator import Oscillator, model_of, natural_model
@@ -114,6 +114,7 @@ class Catalogue:
         self.lookups = lookups
         self.executor = executor
         self.quiet = quiet
+        self._forests: Forests = {}
 
     @property
     def _source(self) -> Source:
@@ -409,4 +410,4 @@ def lasting(method: Method) -> Method:
 def source_of(catalogue: Catalogue) -> Source:
     """The catalogue as the rooms below it take it."""
     file = CatalogueFile(catalogue.path, catalogue.max_diagrams, catalogue.executor, catalogue.quiet)
-    return Source(file, catalogue.max_memory, catalogue.lookups)
+    return Source(file, catalogue.max_memory, catalogue.lookups, catalogue._forests)  # noqa: SLF001

@@ -1,8 +1,10 @@
 """What an evaluation of K costs: points, memory and imports."""
 
+import sqlite3
 import subprocess
 import sys
 import tracemalloc
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from qhb.catalogue import source_of
 from qhb.circuits import Drive
 from qhb.effective import evaluation, slow_labels, start
 from qhb.effective.evaluation import Shapes
-from qhb.engine.floating import monomials, queries
+from qhb.engine.floating import layouts, monomials, queries
 
 
 def shapes(catalogue, expansion, order):
@@ -44,15 +46,40 @@ def test_the_memory_estimate_holds(catalogue, seed):
         start.undriven(expansion),
         order,
         slow_labels.cut_of(expansion),
+        None,
     )
     forest = shapes(catalogue, expansion, order).forest
     queries.hamiltonian(forest, model, order, quanta)
-    monomials.layout.cache_clear()
+    layouts.layout.cache_clear()
     tracemalloc.start()
     queries.hamiltonian(forest, model.at(np.zeros(points, dtype=int)), order, quanta)
     peak = tracemalloc.get_traced_memory()[1] / 1e9
     tracemalloc.stop()
     assert peak < size.gigabytes(points) + 5e-4 < 5 * peak
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_the_memory_estimate_covers_the_tables_of_many_tones(catalogue):
+    tones = [Drive(7.13 + 0.417 * n + 0.013 * n**2, xi=0.05, name=f"t{n}") for n in range(4)]
+    system = qhb.System(qhb.circuits.Transmon(30, 0.15), tones, catalogue=catalogue)
+    system.spectrum(order=2)
+    for cache in (layouts.layout, layouts.of_sum, layouts.of_products, monomials.ranking, monomials.product_table):
+        cache.cache_clear()
+    tracemalloc.start()
+    system.spectrum(order=8)
+    peak = tracemalloc.get_traced_memory()[1] / 1e9
+    tracemalloc.stop()
+    assert peak < evaluation.size_of(system._problem.expansion, 8).gigabytes() < 3 * peak
+
+
+def test_shapes_are_read_once_until_the_file_changes(tmp_path):
+    catalogue = qhb.Catalogue(tmp_path / "own.db", quiet=True)
+    problem = qhb.System(qhb.circuits.Transmon(30, 0.15), catalogue=catalogue)._problem
+    assert problem.shapes(4).forest is problem.shapes(4).forest
+    with closing(sqlite3.connect(catalogue.path)) as db, db:
+        db.execute("UPDATE diagrams SET counting_factor = '7'")
+    with pytest.raises(qhb.CatalogueError, match="does not match its edges"):
+        problem.shapes(4)
 
 
 def test_too_much_memory_is_refused_at_once(cli):

@@ -5,7 +5,7 @@ import sympy
 
 import qhb
 from level_checks import exact_f01
-from qhb.circuits import Drive, Nonlinearity, Potential, Transmon
+from qhb.circuits import Drive, Element, Netlist, Nonlinearity, Potential, Transmon
 from qhb.effective.problem import Problem
 from qhb.uncertainty import order_choice
 
@@ -104,3 +104,22 @@ def test_a_refusal_does_not_ask_to_lower_an_order_that_nobody_gave(catalogue):
     with pytest.raises(qhb.LimitError, match=r"order 2 .* fewer modes or tones") as refusal:
         under_tones(4, catalogue, 1e-6).spectrum()
     assert "lower the order" not in str(refusal.value)
+
+
+def driven_chain(size):
+    transmons = [Element((f"q{n}", "ground"), EJ=12 + 6.337 * n % 9.9, C=80) for n in range(size)]
+    couplings = [Element((f"q{n}", f"q{n + 1}"), C=0.4) for n in range(size - 1)]
+    return qhb.System(Netlist(transmons + couplings), Drive(5.5, charge={"q0": 0.03}))
+
+
+def test_a_first_order_that_would_be_slow_is_lowered():
+    """Order 4 of this chain takes a minute."""
+    problem = driven_chain(16)._problem
+    order, reason = order_choice.settled(problem, None, None, int, lambda _: order_choice.Attempt({"": 1}), quanta=2)
+    assert order == 2
+    assert "the last that is quick" in reason
+
+
+def test_a_circuit_that_is_slow_at_any_order_is_refused_with_the_way_to_wait():
+    with pytest.raises(qhb.LimitError, match=r"even order 2 .* 561 levels .* to wait"):
+        driven_chain(32).spectrum()

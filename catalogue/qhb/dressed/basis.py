@@ -53,18 +53,26 @@ def harmonic(K: Effective, table: np.ndarray) -> np.ndarray:
 
 
 def _falling_factorials(quanta: np.ndarray, most: int) -> np.ndarray:
-    """The table of n (n − 1) … (n − p + 1) = ⟨n| A†^p A^p |n⟩, by n in `quanta` and by p from 0 to `most`."""
-    factors = np.ones((len(quanta), most + 1))
-    factors[:, 1:] = quanta[:, None] - np.arange(most)
-    return np.cumprod(factors, axis=1)
+    """The table of n (n − 1) … (n − p + 1) = ⟨n| A†^p A^p |n⟩, by p from 0 to `most` and by n in the array `quanta`."""
+    factors = np.ones((most + 1, *quanta.shape))
+    factors[1:] = np.add.outer(-np.arange(most), quanta)
+    return np.cumprod(factors, axis=0)
 
 
 def number_elements(quanta: np.ndarray, powers: np.ndarray) -> np.ndarray:
-    """⟨n| Π_k A_k†^p_k A_k^p_k |n⟩, by row n of `quanta` and row p of `powers`."""
-    elements = np.ones((len(quanta), len(powers)))
-    for in_mode, power in zip(quanta.T, powers.T, strict=True):
-        elements *= _falling_factorials(in_mode, power.max(initial=0))[:, power]
-    return elements
+    """⟨n| Π_k A_k†^p_k A_k^p_k |n⟩, by row n of `quanta` and row p of `powers`.
+
+    An operator acts on few of many modes, so the product runs over those alone.
+    """
+    table = _falling_factorials(quanta.T, powers.max(initial=0))
+    is_idle = powers == 0
+    most_acted_on = (~is_idle).sum(axis=1).max(initial=0)
+    acting_first = np.argsort(is_idle, axis=1, kind="stable")
+    each_operator = np.arange(len(powers))
+    elements = np.ones((len(powers), len(quanta)))
+    for mode in acting_first.T[:most_acted_on]:
+        elements *= table[powers[each_operator, mode], mode]
+    return elements.T
 
 
 def diagonals(monomials: Monomials, couplings: np.ndarray, quanta: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from qhb.engine.answers import Source
 from qhb.engine.floating.cost import Size
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.floating.monomials import codes_of
-from qhb.engine.forest import Forest, SharedForest
+from qhb.engine.forest import Forest
 from qhb.model.frames import Frame
 from qhb.model.mixers import allowed_mixers, are_even
 from qhb.model.model import Model
@@ -161,9 +161,9 @@ class Shapes:
         from qhb.engine.floating import queries
 
         wanted = sets.shapes(order, allowed_mixers(expansion.mixers, order))
-        nodes = source.file.read(wanted)[0]
+        forest = source.forest(wanted)
         queries.prepare(source.file.say)
-        return cls(SharedForest(nodes, dressed=True), order, source.max_memory)
+        return cls(forest, order, source.max_memory)
 
     def K(
         self,

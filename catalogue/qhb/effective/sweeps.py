@@ -6,6 +6,7 @@ threads or one after another, as their cost allows.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from math import ceil
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.effective import evaluation, slow_labels, start
 from qhb.effective.problem import Problem
+from qhb.engine.floating.cost import Size
 from qhb.support import threads
 from qhb_builder import tasks
 
@@ -28,6 +30,8 @@ SECONDS_PER_GIGABYTE = 4
 """The time to evaluate K at one point is about proportional to the memory that this takes."""
 SECONDS_PER_DRIVEN_LEVEL = 2e-4
 """About the time of one level at one point under a drive, where each level has a dressed basis of its own."""
+SECONDS_PER_MONOMIAL = 1.3e-7
+"""About the time to grow the dressed basis of one driven level, for each monomial that K can have."""
 WORTH_WORKERS = 30
 """The seconds of work from which processes pay for their start. Threads are faster below it."""
 MEMORY_MARGIN = 2
@@ -57,13 +61,27 @@ class Cost(NamedTuple):
 
 def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
     """About how long it takes one core to form K and to find so many levels, at all points of a sweep."""
-    for_levels = 0.0
     if expansion.tones:
         quanta = slow_labels.spare_quanta(expansion, order, quanta)
-        for_levels = SECONDS_PER_DRIVEN_LEVEL * levels
     size = evaluation.size_of(expansion, order, quanta)
-    for_K = SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
-    return expansion.points * (for_K + for_levels)
+    for_K = expansion.points * SECONDS_PER_GIGABYTE * size.bytes_per_point() / 1e9
+    if not expansion.tones:
+        return for_K
+    parts = ceil(expansion.points / _points_in_a_part(expansion, size))
+    for_a_level = expansion.points * SECONDS_PER_DRIVEN_LEVEL + parts * SECONDS_PER_MONOMIAL * size.monomials_of_K()
+    return for_K + levels * for_a_level
+
+
+def seconds_for_tables(expansion: Expansion, order: int, quanta: int) -> float:
+    """About how long it takes to lay out the monomials of K. That is done once, however often K is formed."""
+    if expansion.tones:
+        quanta = slow_labels.spare_quanta(expansion, order, quanta)
+    return SECONDS_PER_GIGABYTE * evaluation.size_of(expansion, order, quanta).bytes_of_tables() / 1e9
+
+
+def _points_in_a_part(expansion: Expansion, size: Size) -> int:
+    at_once = evaluation.batch(size)
+    return min(at_once, MOST_WHEN_DRIVEN) if expansion.tones else at_once
 
 
 def run(
@@ -75,10 +93,7 @@ def run(
         job: is called with one part of the expansion, and with the same part of each of the arrays.
         arrays: further arguments of the job, which are taken at the same points.
     """
-    size = evaluation.size_of(expansion, cost.order, cost.quanta)
-    at_once = evaluation.batch(size)
-    if expansion.tones:
-        at_once = min(at_once, MOST_WHEN_DRIVEN)
+    at_once = _points_in_a_part(expansion, evaluation.size_of(expansion, cost.order, cost.quanta))
     if expansion.points <= at_once:
         yield from job(expansion, *arrays)
         return

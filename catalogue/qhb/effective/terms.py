@@ -64,6 +64,17 @@ class Monomials:
         return [tuple(row) for row in self.powers.tolist()]
 
     @cached_property
+    def number_operators(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The places in `powers` of the operators Π_k A_k†^p_k A_k^p_k × Π_l |ξ_l|^(2 q_l), and their p and q."""
+        modes = self.A.shape[1]
+        Ad = self.powers[:, :modes]
+        A = self.powers[:, modes : 2 * modes]
+        keeps_quanta = (Ad == A).all(axis=1)
+        keeps_photons = (self._xi_star_powers == self._xi_powers).all(axis=1)
+        places = np.flatnonzero(keeps_quanta & keeps_photons)
+        return places, A[places], self._xi_powers[places]
+
+    @cached_property
     def _by_lowering(self) -> tuple[np.ndarray, sparse.csr_array]:
         """The distinct rows of `A`, and a matrix that marks the couplings that have each of those rows."""
         representatives, members = _group_equal_rows(self.A)
@@ -129,10 +140,13 @@ def _photon_values(frame: Frame) -> tuple[np.ndarray, int]:
 
 def _group_equal_rows(table: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
     """The index of one row from each group of equal rows, and the matrix of ones that marks the rows of each group."""
-    _, representatives, group_of_row = np.unique(codes_of(table), return_index=True, return_inverse=True)
-    rows = len(table)
-    places = (group_of_row, np.arange(rows))
-    members = sparse.csr_array((np.ones(rows), places), shape=(len(representatives), rows))
+    codes = codes_of(table)
+    by_code = np.argsort(codes, kind="stable")
+    begins_group = np.ones(len(table) + 1, dtype=bool)  # the last entry ends the last group
+    begins_group[1:-1] = codes[by_code[1:]] != codes[by_code[:-1]]
+    bounds = np.flatnonzero(begins_group)
+    representatives = by_code[bounds[:-1]]
+    members = sparse.csr_array((np.ones(len(table)), by_code, bounds), shape=(len(representatives), len(table)))
     return representatives, members
 
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qhb.engine.exact import cost, reach
+from qhb.engine.forest import Forest, SharedForest
 from qhb.model import operators
 from qhb.model.model import Model
 from qhb.model.operators import Coefficients, Operator
 from qhb.model.series import Series
 from qhb.storage import lookups, sets
-from qhb.storage.file import CatalogueFile
+from qhb.storage.file import CatalogueFile, Stamp
 from qhb.storage.lookups import Request
 from qhb.storage.selection import Nodes, reading_order
 from qhb.support.progress import counted
@@ -49,6 +50,10 @@ def _creating(request: Request) -> Operator:
     return operator if any(operator[: len(frame.modes)]) else operators.conjugate(frame, operator)
 
 
+Forests = dict[sets.DiagramSet, tuple[Stamp, Forest]]
+"""The shapes that have been read from a file so far, each with the file's stamp at that time."""
+
+
 @dataclass(frozen=True)
 class Source:
     """Where every series comes from: a catalogue file, and the evaluator.
@@ -60,6 +65,16 @@ class Source:
     file: CatalogueFile
     max_memory: float
     use_lookups: bool
+    forests: Forests = field(default_factory=dict, compare=False, repr=False)
+
+    def forest(self, wanted: sets.DiagramSet) -> Forest:
+        """Some shapes, ready to be summed many times. They are read and factored again only if the file has changed."""
+        stamp, forest = self.forests.get(wanted, (None, None))
+        if forest is None or stamp != self.file.stamp():
+            nodes, _ = self.file.read(wanted)
+            forest = SharedForest(nodes, dressed=True)
+            self.forests[wanted] = self.file.stamp(), forest
+        return forest
 
     def answer(self, request: Request) -> Coefficients:
         return self.answers([request])[0]

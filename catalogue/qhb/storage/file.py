@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 BRIEF_WAIT = 2.0
 """The seconds that an impatient connection waits for another process."""
 
+Stamp = tuple[int, ...]
+"""The identity of a file on disk, its size, and the time of its last change. It is empty if there is no file."""
+
 
 @dataclass(frozen=True)
 class CatalogueFile:
@@ -40,6 +43,14 @@ class CatalogueFile:
         """
         wait = store.WAIT_SECONDS if patient and not self.read_only else BRIEF_WAIT
         return store.connect(self.path, wait=wait, read_only=self.read_only, say=self.say if patient else None)
+
+    def stamp(self) -> Stamp:
+        """What changes whenever the file is written to or replaced."""
+        try:
+            status = self.path.stat()
+        except OSError:
+            return ()
+        return status.st_ino, status.st_size, status.st_mtime_ns
 
     def say(self, notice: str) -> None:
         if not self.quiet:

@@ -26,14 +26,9 @@ __all__ = [
 class MemoryLimitError(LimitError):
     """An order would take more memory than is allowed. Whoever chose that order may choose a lower one."""
 
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(f"{cause}; {remedy}")
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause}; {remedy}" if remedy else cause)
         self.cause = cause
-        self.remedy = remedy
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        """A worker process sends the error back by its two arguments."""
-        return type(self), (self.cause, self.remedy)
 
 
 class ValidityWarning(UserWarning):

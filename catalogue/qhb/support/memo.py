@@ -7,6 +7,8 @@ from typing import TypeVar, cast
 
 Method = TypeVar("Method", bound=Callable[..., object])
 
+_UNKNOWN = object()
+
 
 class Memo:
     """The base of a class with `memoised` methods.
@@ -27,8 +29,9 @@ def memoised(method: Method) -> Method:
     @wraps(method)
     def cached(self: Memo, *arguments: Hashable) -> object:
         known = self.memo[name]
-        if arguments not in known:
-            known[arguments] = method(self, *arguments)
-        return known[arguments]
+        result = known.get(arguments, _UNKNOWN)
+        if result is _UNKNOWN:
+            result = known[arguments] = method(self, *arguments)
+        return result
 
     return cast(Method, cached)

@@ -60,16 +60,11 @@ def _last_change_by_power(levels: Levels, quanta: Quanta) -> np.ndarray:
     if not K.xi.any():
         return np.zeros((len(powers), K.expansion.points))
 
-    # The diagonal operators are Π_k A_k†^p_k A_k^p_k × Π_l |ξ_l|^(2 q_l).
-    modes, tones = levels.modes, len(K.xi)
-    Ad, A, xis, xi = np.split(K.monomials.powers, [modes, 2 * modes, 2 * modes + tones], axis=1)
-    is_diagonal = (Ad == A).all(axis=1) & (xis == xi).all(axis=1)
-    p = A[is_diagonal]
-    q = xi[is_diagonal]
+    diagonal, p, q = K.monomials.number_operators
 
     # What each operator adds to the state's energy, by operator and point.
     first_new_order = levels.stages[-2] + 1
-    coefficients = K.terms[is_diagonal, first_new_order:].real.sum(axis=1)
+    coefficients = K.terms[diagonal, first_new_order:].real.sum(axis=1)
     intensities = abs(K.xi) ** 2
     strengths = np.prod(intensities ** q[..., None], axis=1)
     elements = basis.number_elements(np.array([quanta]), p).T

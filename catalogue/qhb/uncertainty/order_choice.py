@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from math import comb
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -51,6 +52,8 @@ CHANCES = 2
 """So many higher orders are tried before giving up, since one error can be small by accident."""
 PATIENCE = 20
 """An order is not tried if it is expected to take more seconds than this."""
+LONGEST_WAIT = 2 * PATIENCE
+"""If one point takes more seconds than this even at the lowest order, the user has to ask for that order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +63,20 @@ class Workload:
     Attributes:
         quanta: the most in a state whose level is wanted; None if the whole of K is.
         evaluations: how often K is formed at each point of the expansion.
+        levels: how many levels are found from each K.
     """
 
     expansion: Expansion
     quanta: int | None
     evaluations: int = 1
     patience: float = PATIENCE
+    levels: int = 0
 
     def seconds(self, order: int) -> float:
         """About how long an attempt at an order takes."""
         quanta = min(self.quanta or order + 2, order + 2)
-        return self.evaluations * sweeps.seconds(self.expansion, order, quanta, 0)
+        each_time = sweeps.seconds(self.expansion, order, quanta, self.levels)
+        return sweeps.seconds_for_tables(self.expansion, order, quanta) + self.evaluations * each_time
 
     def is_quick(self, order: int) -> bool:
         """Whether an order may be chosen unasked."""
@@ -230,6 +236,18 @@ def raised(
     return climb.result(order, stop)
 
 
+def _first_affordable(problem: Problem, one_point: Workload) -> int:
+    """The first order for levels, lowered until one point is quick. A sweep starts there too, however long it is."""
+    first = one_point.quick_order(first_for_levels(problem), LOWEST)
+    seconds = one_point.seconds(first)
+    if seconds > LONGEST_WAIT:
+        raise LimitError(
+            f"even order {first} would take about {seconds:.0f} s for the {one_point.levels:,} levels of this system;"
+            f" take only the modes near those that you need, or give --order {first} to wait for it"
+        )
+    return first
+
+
 def settled(
     problem: Problem,
     order: int | None,
@@ -254,9 +272,10 @@ def settled(
     goal = TOLERANCE
     if tolerance is not None:
         goal = single("tolerance", tolerance, units=FREQUENCY, sign="positive", expected=SMALL)
-    workload = Workload(problem.expansion, quanta)
-    # A sweep starts at the order of one of its points, however long it then takes.
-    first = workload.at_one_point().quick_order(first_for_levels(problem), LOWEST)
+    modes = len(problem.expansion.modes)
+    levels = comb(modes + (quanta or near_processes.LOW), modes)
+    workload = Workload(problem.expansion, quanta, levels=levels)
+    first = _first_affordable(problem, workload.at_one_point())
     takes_head_start = goal <= TOLERANCE and workload.seconds(HEAD_START) <= INSTANT
     head_start = HEAD_START if takes_head_start else 0
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):

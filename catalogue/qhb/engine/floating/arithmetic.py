@@ -6,14 +6,14 @@ The orders still to come cannot remove more: r is 2 with even orders alone, and 
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from qhb.engine.arithmetic import Arithmetic
-from qhb.engine.floating import kernels, monomials
+from qhb.engine.floating import kernels, layouts, monomials
+from qhb.engine.floating.layouts import ABSENT, Extent, Layout, most_of_order, top_degree
 from qhb.engine.floating.model import NumericModel, kept_by_frame
-from qhb.engine.floating.monomials import Extent, Layout, most_factors
 from qhb.model import labels
 from qhb.model.frames import less
 from qhb.support.memo import Memo, memoised
@@ -21,6 +21,13 @@ from qhb.support.memo import Memo, memoised
 Share = tuple[int, int]
 Spread = Callable[[Callable[[Share], None], float], None]
 """Runs a job in shares, given about how many products of floats it takes."""
+Factor = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The rows of a value, its blocks that are not zero, and whether each row is not zero."""
+Wanted = tuple[np.ndarray, np.ndarray]
+"""What a product is to form: the first row of each block, and whether each row is wanted.
+
+A block without a wanted row is `ABSENT`.
+"""
 
 ANY_NUMBER = 99
 """More quantum bonds than any product has."""
@@ -29,36 +36,69 @@ MOST_PRODUCTS_A_ROW = 100
 
 
 class Dense:
-    """A value as an array of coefficients by monomial, component and point. It is not changed once it is made."""
+    """A value as an array of coefficients. It is not changed once it is made.
 
-    __slots__ = ("_lanes", "_living", "layout", "values")
+    Attributes:
+        values: by monomial, component and point.
+        rows: the same by monomial and lane. A lane is one component at one point.
+    """
+
+    __slots__ = ("_as_factor", "layout", "rows", "values")
 
     def __init__(self, layout: Layout, values: np.ndarray) -> None:
+        monomials, components, points = values.shape
         self.layout = layout
-        self.values = values
-        self._living: tuple[np.ndarray, np.ndarray] | None = None
-        self._lanes: dict[int, np.ndarray] = {}
+        self.values = np.ascontiguousarray(values)
+        self.rows = self.values.reshape(monomials, components * points)
+        self._as_factor: dict[int, Factor] = {}
 
     def __len__(self) -> int:
         return self.values.size
 
-    @property
-    def rows(self) -> np.ndarray:
-        """The coefficients by monomial and lane. A lane is one component at one point."""
-        return self.values.reshape(self.layout.size, -1)
+    def as_factor(self, components: int) -> Factor:
+        """The value as `kernels.star` takes it. A lone polynomial is repeated for each of so many components."""
+        if components not in self._as_factor:
+            rows = self.rows if self.values.shape[1] == components else np.tile(self.rows, components)
+            self._as_factor[components] = rows, *kernels.living(self.rows, self.layout.blocks)
+        return self._as_factor[components]
 
-    def as_factor(self, components: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The rows, the blocks that are not zero, and which rows are not zero, as `kernels.star` takes them.
 
-        A lone polynomial is repeated for each of so many components.
-        """
-        if self._living is None:
-            self._living = kernels.living(self.rows, self.layout.blocks)
-        if components not in self._lanes:
-            self._lanes[components] = (
-                self.rows if self.values.shape[1] == components else np.tile(self.rows, components)
-            )
-        return self._lanes[components], *self._living
+def _only(layout: Layout, rows: np.ndarray) -> Wanted:
+    """Some rows of a layout as those that are wanted."""
+    is_unwanted = np.bincount(layout.block_of, rows, len(layout.blocks)) == 0
+    starts = layout.starts.copy()
+    starts[*layout.degrees[:, is_unwanted]] = ABSENT
+    return starts, rows
+
+
+@lru_cache(maxsize=1024)
+def _every_row(layout: Layout) -> Wanted:
+    return layout.starts, np.ones(layout.size, dtype=bool)
+
+
+@lru_cache(maxsize=1024)
+def _leading_rows(layout: Layout) -> Wanted:
+    return _only(layout, layout.leading)
+
+
+@lru_cache(maxsize=1024)
+def _trailing_rows(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that are not leading, and the rows of their adjoints."""
+    rows = np.flatnonzero(~layout.leading)
+    return rows, layouts.adjoint_places(layout, layout)[rows]
+
+
+@lru_cache(maxsize=1024)
+def _rows_without_A_star(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that have no A*, and the rows of their adjoints."""
+    rows = np.flatnonzero(layout.raised_degrees == 0)
+    return rows, layouts.adjoint_places(layout, layout)[rows]
+
+
+@lru_cache(maxsize=64)
+def _linear_powers(layout: Layout) -> np.ndarray:
+    """The powers of each row of the layout of one leg, as floats."""
+    return layout.powers().astype(float)
 
 
 class Floating(Arithmetic[Dense], Memo):
@@ -77,30 +117,26 @@ class Floating(Arithmetic[Dense], Memo):
         self.turning = model.is_slow
         self.zero = Dense(self._layout(Extent.of(1)), np.zeros((0, 0, 0)))
         self._step = 2 if model.is_even else 1
-        self._removed_per_order = 2 if model.is_even else 3
+        self._is_even = model.is_even
         self._to_modes = np.ascontiguousarray(model.participations.transpose(1, 0, 2))
         self._to_junctions = np.ascontiguousarray(model.participations)
 
     def _layout(self, extent: Extent) -> Layout:
-        return monomials.layout(self.modes, self.tones, extent)
+        return layouts.layout(self.modes, self.tones, extent)
 
     def _most(self, n: int, legs_to_come: int = 0) -> tuple[int, int, int]:
         """The most A*, A and both in a monomial of order n that can still reach the wanted states."""
-        return most_factors(self.quanta, self._removed_per_order * max(0, self.order - n) + legs_to_come)
-
-    def _gathered(self, layout: Layout, parts: Sequence[tuple[np.ndarray, Dense]]) -> Dense:
-        """The sum of some values, each with the places of its rows."""
-        total = Dense(layout, np.zeros((layout.size, *parts[0][1].values.shape[1:])))
-        for places, value in parts:
-            kernels.add_rows(total.rows, places, value.rows)
-        return total
+        return most_of_order(self.quanta, self.order - n, self._is_even, legs_to_come)
 
     def total(self, values: Sequence[Dense]) -> Dense:
         present = [value for value in values if value]
         if len(present) < 2:
             return present[0] if present else self.zero
-        layout = self._layout(reduce(Extent.with_, [value.layout.extent for value in present]))
-        return self._gathered(layout, [(monomials.places(value.layout, layout), value) for value in present])
+        layout = layouts.of_sum(*[value.layout for value in present])
+        total = Dense(layout, np.zeros((layout.size, *present[0].values.shape[1:])))
+        for value in present:
+            kernels.add_rows(total.rows, layouts.places(value.layout, layout), value.rows)
+        return total
 
     def _times(self, value: Dense, factor: np.ndarray | float) -> Dense:
         return Dense(value.layout, value.values * factor) if value else value
@@ -113,107 +149,87 @@ class Floating(Arithmetic[Dense], Memo):
             return value
         extent = value.layout.extent
         layout = self._layout(extent._replace(raised=extent.lowered, lowered=extent.raised))
-        return Dense(layout, value.values[monomials.adjoint_places(layout, value.layout)])
+        return Dense(layout, value.values[layouts.adjoint_places(layout, value.layout)])
 
     def _truncated(self, value: Dense, n: int) -> Dense:
         """A value of order n, without the monomials that can no longer reach the wanted states."""
-        extent = value.layout.extent
-        cut = Extent(extent.legs, extent.any_parity, *map(min, extent.most, self._most(n)))
-        if not value or cut == extent:
+        layout = layouts.truncated(value.layout, self._most(n))
+        if not value or layout is value.layout:
             return value
-        layout = self._layout(cut)
-        return Dense(layout, value.values[monomials.places(layout, value.layout)])
+        return Dense(layout, value.values[layouts.places(layout, value.layout)])
 
     @memoised
-    def _wanted(self, layout: Layout, resonant: bool, half: bool) -> tuple[np.ndarray, np.ndarray]:
-        """What `kernels.star` is to form: the first row of each block, and whether each row is wanted.
+    def _resonant_rows(self, layout: Layout) -> Wanted:
+        """The rows that are resonant with some mode at some point."""
+        return _only(layout, np.asarray(self._resonance(layout, 1).any(axis=(1, 2))))
 
-        A block without a wanted row has -1 for its first row.
-        """
-        if not resonant and not half:
-            return layout.starts, np.ones(layout.size, dtype=bool)
-        rows = np.asarray(self._resonance(layout, 1).any(axis=(1, 2))) if resonant else layout.leading
-        unwanted = np.bincount(layout.block_of, rows, len(layout.blocks)) == 0
-        starts = layout.starts.copy()
-        starts[*layout.blocks[unwanted, :3].T] = -1
-        return starts, rows
-
-    def _layout_of_products(
-        self, pairs: Sequence[tuple[Dense, Dense]], most: tuple[int, int, int], bracket: bool
-    ) -> Layout:
-        """The layout that holds every product or bracket of these pairs. A bracket has at least one quantum bond."""
-        bonded_legs = 2 if bracket else 0
-        extents = []
-        for f, g in pairs:
-            left = f.layout.extent
-            right = g.layout.extent
-            legs = left.legs + right.legs - bonded_legs
-            extents.append(Extent.of(legs, left.any_parity or right.any_parity, most))
-        return self._layout(reduce(Extent.with_, extents))
+    @cached_property
+    def _tables(self) -> tuple[np.ndarray, ...]:
+        """The tables that `kernels.star` takes. No product has more legs than b has at the last order."""
+        top = top_degree(self.quanta, self.order, self._is_even)
+        of_modes = monomials.product_table(self.modes, top)
+        of_tones = monomials.product_table(2 * self.tones, self.order + 1)
+        return *of_modes, *monomials.bond_weights(self.modes, top), *of_tones
 
     def _star(
         self,
         pairs: Sequence[tuple[Dense, Dense]],
         most: tuple[int, int, int],
+        rows_of: Callable[[Layout], Wanted],
         *,
         bracket: bool,
-        resonant: bool,
-        half: bool = False,
     ) -> Dense:
-        """Σ f ⋆ g, or Σ ⟦f, g⟧.
+        """Σ f ⋆ g, or Σ ⟦f, g⟧. Every term of a bracket has at least one quantum bond.
 
         Args:
             most: the most A*, the most A, and the most of both in a monomial that is formed.
-            resonant: form only the monomials that are resonant with some mode.
-            half: form only one monomial of each adjoint pair.
+            rows_of: chooses the rows of the result that are formed.
         """
-        layout = self._layout_of_products(pairs, most, bracket)
+        fewest_bonds = int(bracket)
+        layout = layouts.of_products(tuple([(f.layout, g.layout) for f, g in pairs]), most, 2 * fewest_bonds)
         if not layout.size:
             return self.zero
-        components = max(value.values.shape[1] for value in pairs[0])
+        components = max(pairs[0][0].values.shape[1], pairs[0][1].values.shape[1])
         total = Dense(layout, np.zeros((layout.size, components, self.model.points)))
-        starts, wanted = self._wanted(layout, resonant, half)
+        starts, wanted = rows_of(layout)
         factors = [(f.as_factor(components), g.as_factor(components)) for f, g in pairs]
-
-        of_modes = monomials.ranking(self.modes, self._top)
-        of_tones = monomials.ranking(2 * self.tones, self.order + 2)
-        fewest_bonds = int(bracket)
-        most_bonds = ANY_NUMBER if self.model.hbar else fewest_bonds
-        bonds = fewest_bonds, most_bonds
+        tables = self._tables
+        bonds = fewest_bonds, ANY_NUMBER if self.model.hbar else fewest_bonds
         out = total.rows
 
         def job(share: Share) -> None:
             for f, g in factors:
-                kernels.star(out, starts, wanted, *f, *g, of_modes, of_tones, bonds, 1.0, share)
+                kernels.star(out, starts, wanted, *f, *g, tables, bonds, 1.0, share)
                 if bracket:
-                    kernels.star(out, starts, wanted, *g, *f, of_modes, of_tones, bonds, -1.0, share)
+                    kernels.star(out, starts, wanted, *g, *f, tables, bonds, -1.0, share)
 
         most_products = MOST_PRODUCTS_A_ROW * layout.size
-        products = sum(min(f.layout.size * g.layout.size, most_products) for f, g in pairs)
+        products = sum([min(f.layout.size * g.layout.size, most_products) for f, g in pairs])
         lanes = out.shape[1]
         self.spread(job, products * lanes)
         return total
-
-    @property
-    def _top(self) -> int:
-        """The highest power of A* or of A in any value."""
-        return max(min(n + 2, self._most(n)[1] + 1) for n in range(self.order + 1))
 
     def products(self, pairs: Sequence[tuple[Dense, Dense]], legs: int, to_come: int | None, hermitian: bool) -> Dense:
         if not pairs:
             return self.zero
         vertex = -(-(legs - 1) // self._step) * self._step  # the first order at which this can be a whole vertex
-        half = hermitian and to_come != 0
-        found = self._star(
-            pairs, self._most(vertex, vertex + 1 - legs), bracket=False, resonant=to_come == 0, half=half
-        )
-        if half and found:
-            layout = found.layout
-            found.values[~layout.leading] = found.values[monomials.adjoint_places(layout, layout)[~layout.leading]]
+        most = self._most(vertex, vertex + 1 - legs)
+        if to_come == 0:
+            return self._star(pairs, most, self._resonant_rows, bracket=False)
+        if not hermitian:
+            return self._star(pairs, most, _every_row, bracket=False)
+
+        # Half of a Hermitian product gives the rest.
+        found = self._star(pairs, most, _leading_rows, bracket=False)
+        if found:
+            trailing, adjoints = _trailing_rows(found.layout)
+            found.rows[trailing] = found.rows[adjoints]
         return found
 
     def brackets(self, pairs: Sequence[tuple[Dense, Dense]], n: int, resonant: bool) -> Dense:
-        return self._star(pairs, self._most(n), bracket=True, resonant=resonant) if pairs else self.zero
+        if not pairs:
+            return self.zero
+        return self._star(pairs, self._most(n), self._resonant_rows if resonant else _every_row, bracket=True)
 
     def integrate(self, gradient: Dense, sign: int) -> Dense:
         """f = Σ_k A*_k gradient_k, with each monomial divided by its degree in the A*.
@@ -230,12 +246,11 @@ class Floating(Arithmetic[Dense], Memo):
 
         degrees = 1 + source.raised_degrees
         shares = gradient.values / degrees[:, None, None]
-        places = monomials.raised_places(source, layout)
+        places = layouts.raised_places(source, layout)
         rows = np.zeros((layout.size, points))
         kernels.add_rows(rows, places.ravel(), shares.reshape(-1, points))
 
-        without_A_star = np.flatnonzero(layout.raised_degrees == 0)
-        adjoints = monomials.adjoint_places(layout, layout)[without_A_star]
+        without_A_star, adjoints = _rows_without_A_star(layout)
         rows[without_A_star] = sign * rows[adjoints]
         return Dense(layout, rows[:, None])
 
@@ -255,8 +270,8 @@ class Floating(Arithmetic[Dense], Memo):
     def _linear(self, first: int, weights: np.ndarray) -> Dense:
         """Σ_i weights[component, i] × the factor at the place `first` + i of an `Operator`."""
         layout = self._layout(Extent.of(1))
-        factors = layout.powers[:, first : first + weights.shape[1]].astype(float)
-        return Dense(layout, np.ascontiguousarray(np.tensordot(factors, weights, (1, 1))))
+        factors = _linear_powers(layout)[:, first : first + weights.shape[1]]
+        return Dense(layout, np.einsum("ri,cip->rcp", factors, weights))
 
     def annihilators(self) -> Dense:
         return self._linear(self.modes, np.eye(self.modes)[..., None] * np.ones(self.model.points))

@@ -13,8 +13,6 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from qhb.engine.floating.monomials import Ranking
-
 Function = TypeVar("Function", bound=Callable[..., object])
 
 WIDTH = 4
@@ -102,8 +100,7 @@ def star(
     g: np.ndarray,
     g_blocks: np.ndarray,
     g_live: np.ndarray,
-    modes: Ranking,
-    tones: Ranking,
+    tables: tuple[np.ndarray, ...],
     bonds: tuple[int, int],
     sign: float,
     share: tuple[int, int],
@@ -119,13 +116,13 @@ def star(
         wanted: which of its rows are.
         f_blocks, g_blocks: the blocks that are not zero, as a `Layout` lists them.
         f_live, g_live: which rows are not zero.
+        tables: the fields of the modes' `ProductTable`, of their `BondWeights`, and of the tones' `ProductTable`.
         share: (i, n) forms the i-th of n parts of `out`, so that threads need not meet.
     """
     lanes = out.shape[1]
     whole = lanes - lanes % WIDTH
     total, left, right = out.ravel(), f.ravel(), g.ravel()
-    first, row, plus, ways = modes.start, modes.row, modes.plus, modes.ways
-    drive_first, drive_row, drive_plus = tones.start, tones.row, tones.plus
+    first, row, plus, ways, factorials, drive_first, drive_row, drive_plus = tables
     for i in range(len(f_blocks)):
         a, b, c, f_start = f_blocks[i, 0], f_blocks[i, 1], f_blocks[i, 2], f_blocks[i, 3]
         f_A = first[b + 1] - first[b]
@@ -148,7 +145,7 @@ def star(
                             continue
                         for w in range(first[r], first[r + 1]):
                             g_row = g_start + plus[row[u2] + w] * g_A * g_xi
-                            from_g = sign * ways[row[u2] + w] * modes.factorials[w]
+                            from_g = sign * ways[row[u2] + w] * factorials[w]
                             for v in range(first[b - r], first[b - r + 1]):
                                 weight = from_g * ways[row[v] + w]
                                 f_row = f_start + (u * f_A + plus[row[v] + w]) * f_xi

@@ -1,16 +1,13 @@
-"""Where each monomial A*^u A^v ξ*^s ξ^t has its row in an array of coefficients.
-
-The powers u of the modes are ranked by degree, and so are v, and (s, t) together. A *block* holds every monomial of
-the degrees (a, b, c) = (|u|, |v|, |s| + |t|), with its rows in the order of u, then v, then (s, t).
-"""
+"""The monomials of some variables, ranked by degree, and the tables that multiply them."""
 
 from functools import cached_property, lru_cache
-from itertools import combinations_with_replacement
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
+ENTRIES_AT_ONCE = 200_000
+"""A table of products is filled in pieces of this size, which stay in the processor's cache and let Ctrl-C be heard."""
 _WEIGHTS = np.random.default_rng(0).integers(2**62, size=256)
 
 
@@ -37,216 +34,150 @@ def count(variables: int, degree: int) -> int:
     return comb(variables + degree - 1, degree) if variables else int(degree == 0)
 
 
-class Ranking(NamedTuple):
-    """The powers of some variables through a degree, and the tables that multiply them.
+class Ranking:
+    """The monomials in some variables through the degree `top`, with low degrees first. Make one with `ranking`.
+
+    A monomial's *rank* is its place among those of its degree. Each monomial is a *parent* of one degree less times
+    its last variable.
 
     Attributes:
-        start: by degree, the first row of `powers` that has it.
-        row: where the entries of each u begin in `plus` and `ways`. The entry for u and u′ is at row[u] + u′,
-            with u and u′ counted as rows of `powers`.
-        plus: the place of u + u′ among the powers of its degree.
-        ways: Π (u + u′)! / (u! u′!).
-        factorials: Π u!, by row.
+        powers: by monomial and variable.
+        start: by degree, the first row of `powers` that has it. The last entry is the number of rows.
+        counts: the number of monomials of each degree.
+        parents, last_variables: by degree, the rank of each monomial's parent, and its last variable.
     """
 
-    powers: np.ndarray
+    def __init__(self, variables: int, top: int) -> None:
+        self.variables = variables
+        self.top = top
+        self.parents = [np.zeros(1, dtype=np.int64)]
+        self.last_variables = [np.zeros(1, dtype=np.int64)]
+        by_degree = [np.zeros((1, variables), dtype=np.int64)]
+        units = np.eye(variables, dtype=np.int64)
+        for _ in range(top):
+            may_follow = np.arange(variables) >= self.last_variables[-1][:, None]
+            parents, last_variables = np.nonzero(may_follow)
+            self.parents.append(parents)
+            self.last_variables.append(last_variables)
+            by_degree.append(by_degree[-1][parents] + units[last_variables])
+        self.powers = np.concatenate(by_degree)
+        self.counts = np.array([len(powers) for powers in by_degree])
+        self.start = np.concatenate([[0], np.cumsum(self.counts)])
+
+    def powers_of(self, degrees: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+        """The powers of the monomials that have these degrees and ranks, in the smallest type of integer."""
+        return self.powers.astype(np.int8)[self.start[degrees] + ranks]
+
+    def _ranks_of(self, codes: np.ndarray) -> np.ndarray:
+        """The rank of each of the monomials with these codes."""
+        ranks = np.arange(len(self.powers)) - np.repeat(self.start[:-1], self.counts)
+        rows = Finder(codes_of(self.powers))(codes)
+        return ranks[rows].astype(np.int32)
+
+    @cached_property
+    def successors(self) -> np.ndarray:
+        """The rank of each monomial below the top degree times each variable, by monomial and variable."""
+        below_top = self.powers[: self.start[self.top]]
+        units = np.eye(self.variables, dtype=np.int64)
+        return self._ranks_of(codes_of(below_top)[:, None] + codes_of(units))
+
+    @cached_property
+    def conjugates(self) -> np.ndarray:
+        """The rank of each monomial's conjugate, if the variables are the ξ* and then the ξ."""
+        exchanged = np.roll(self.powers, self.variables // 2, axis=1)
+        return self._ranks_of(codes_of(exchanged))
+
+
+@lru_cache(maxsize=256)
+def ranking(variables: int, top: int) -> Ranking:
+    return Ranking(variables, top)
+
+
+class ProductTable(NamedTuple):
+    """The product of each monomial of a `Ranking` with every partner that keeps it within the top degree.
+
+    Attributes:
+        start: that of the ranking.
+        row: where the entries of each monomial u begin. The entry for u and u′ is at row[u] + u′, with u and u′ counted
+            as rows of the ranking.
+        plus: by entry, the rank of the product.
+    """
+
     start: np.ndarray
     row: np.ndarray
     plus: np.ndarray
+
+
+def entries(variables: int, top: int) -> int:
+    """The number of entries of a `ProductTable`. A pair of monomials is one monomial in twice the variables."""
+    return comb(2 * variables + top, top)
+
+
+def _entries_of_degree(table: ProductTable, values: np.ndarray, degree: int) -> np.ndarray:
+    """The part of some values by entry that belongs to the monomials of one degree, as a view by rank and partner."""
+    top = len(table.start) - 2
+    first, end = table.start[degree : degree + 2]
+    partners = table.start[top + 1 - degree]
+    first_entry = table.row[first] if first < end else 0
+    return values[first_entry : first_entry + (end - first) * partners].reshape(end - first, partners)
+
+
+@lru_cache(maxsize=64)
+def product_table(variables: int, top: int) -> ProductTable:
+    """The products of the monomials in so many variables through the degree `top`."""
+    ranked = ranking(variables, top)
+    start = ranked.start
+    partners = np.repeat(start[:0:-1], ranked.counts)
+    table = ProductTable(start, np.cumsum(partners) - partners, np.empty(partners.sum(), dtype=np.int32))
+    for degree in range(top + 1):
+        plus = _entries_of_degree(table, table.plus, degree)
+        at_once = 1 + ENTRIES_AT_ONCE // plus.shape[1]
+        for first in range(0, len(plus), at_once):
+            _fill_products(plus[first : first + at_once], ranked, degree, first)
+    return table
+
+
+def _fill_products(plus: np.ndarray, ranked: Ranking, degree: int, first: int) -> None:
+    """Write the ranks of the products of some monomials of one degree, from the rank `first` on, by rank and partner.
+
+    They are found for one degree of the partners after another: u × partner = (u × its parent) × its last variable.
+    """
+    start = ranked.start
+    products = first + np.arange(len(plus))[:, None]
+    plus[:, :1] = products
+    for added in range(1, ranked.top + 1 - degree):
+        with_parents = products.take(ranked.parents[added], axis=1)
+        successors = ranked.successors[start[degree + added - 1] :].ravel()
+        products = successors.take(with_parents * ranked.variables + ranked.last_variables[added])
+        plus[:, start[added] : start[added + 1]] = products
+
+
+class BondWeights(NamedTuple):
+    """The factors that count the ways to form quantum bonds.
+
+    Attributes:
+        ways: Π (u + u′)! / (u! u′!), by entry of the `ProductTable`.
+        factorials: Π u!, by monomial.
+    """
+
     ways: np.ndarray
     factorials: np.ndarray
 
 
-def _powers_through(variables: int, top: int) -> np.ndarray:
-    """The powers of every monomial through the degree `top`, by monomial and variable, with low degrees first."""
-    rows = []
-    for degree in range(top + 1):
-        for factors in combinations_with_replacement(range(variables), degree):
-            rows.append([factors.count(variable) for variable in range(variables)])
-    return np.array(rows, dtype=np.int64).reshape(len(rows), variables)
-
-
 @lru_cache(maxsize=64)
-def ranking(variables: int, top: int) -> Ranking:
-    """The monomials in so many variables through the degree `top`, with the tables of their products."""
-    powers = _powers_through(variables, top)
-    degrees = powers.sum(axis=1)
-    start = np.searchsorted(degrees, np.arange(top + 2))
-
-    # The tables list each monomial with every partner that keeps the product within the degree `top`.
-    partners = start[top + 1 - degrees]
-    row = np.cumsum(partners) - partners
-    left = np.repeat(np.arange(len(powers)), partners)
-    right = np.arange(len(left)) - row[left]
-
-    codes = codes_of(powers)
-    product = Finder(codes)(codes[left] + codes[right])
-    place_in_degree = product - start[degrees[product]]
-
+def bond_weights(variables: int, top: int) -> BondWeights:
+    """The weights that go with the `product_table` of the same arguments."""
+    table = product_table(variables, top)
+    ranked = ranking(variables, top)
     factorial_of = np.cumprod([1.0, *range(1, top + 1)])
-    factorials = factorial_of[powers].prod(axis=1)
-    ways = np.round(factorials[product] / (factorials[left] * factorials[right]))
-    return Ranking(powers, start, row, place_in_degree, ways, factorials)
+    factorials = factorial_of[ranked.powers].prod(axis=1)
+    degrees = ranked.powers.sum(axis=1)
 
-
-class Extent(NamedTuple):
-    """Which blocks a polynomial can have.
-
-    Attributes:
-        legs: the most factors. Quantum bonds take them away in pairs.
-        any_parity: whether the number of factors can also be less than `legs` by an odd number.
-        raised, lowered, quanta: the most A*, the most A, and the most of both.
-    """
-
-    legs: int
-    any_parity: bool
-    raised: int
-    lowered: int
-    quanta: int
-
-    @classmethod
-    def of(cls, legs: int, any_parity: bool = False, most: tuple[int, int, int] | None = None) -> "Extent":
-        raised, lowered, quanta = (min(legs, n) for n in most or (legs,) * 3)
-        return cls(legs, any_parity, raised, lowered, quanta)
-
-    @property
-    def most(self) -> tuple[int, int, int]:
-        return self.raised, self.lowered, self.quanta
-
-    def with_(self, other: "Extent") -> "Extent":
-        """The extent of the sum of two polynomials."""
-        any_parity = self.any_parity or other.any_parity or (self.legs + other.legs) % 2 == 1
-        return Extent(max(self.legs, other.legs), any_parity, *map(max, self.most, other.most))
-
-    def blocks(self, tones: int) -> list[tuple[int, int, int]]:
-        """The degrees (a, b, c) of each block, in A*, in A, and in ξ* and ξ together."""
-        every_size = range(self.legs + 1)
-        sizes = every_size if self.any_parity else every_size[self.legs % 2 :: 2]
-        blocks = []
-        for size in sizes:
-            for a in range(min(size, self.raised) + 1):
-                most_b = min(size - a, self.lowered, self.quanta - a)
-                for b in range(most_b + 1):
-                    c = size - a - b
-                    if tones or c == 0:
-                        blocks.append((a, b, c))
-        return blocks
-
-    def size(self, modes: int, tones: int) -> int:
-        return sum(count(modes, a) * count(modes, b) * count(2 * tones, c) for a, b, c in self.blocks(tones))
-
-
-def most_factors(quanta: int, slack: int) -> tuple[int, int, int]:
-    """The most A*, A and both in a part of ∂K/∂A*, if so many can still be removed from it."""
-    return quanta + slack - (slack == 0), quanta + slack, 2 * quanta - 1 + slack
-
-
-def _count(ranked: Ranking, degrees: np.ndarray) -> np.ndarray:
-    """The number of monomials of each of these degrees."""
-    return np.diff(ranked.start)[degrees]
-
-
-def _powers_of(ranked: Ranking, degrees: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    """The powers of the monomials that have these degrees, and these ranks within their degrees."""
-    return ranked.powers.astype(np.int8)[ranked.start[degrees] + ranks]
-
-
-class Layout:
-    """The rows of a polynomial. Make one with `layout`.
-
-    Attributes:
-        blocks: for each block, its a, b and c, its first row, and the row past its last.
-        block_of: the block of each row.
-        powers: the powers of each row's monomial, in the order of an `Operator`.
-    """
-
-    def __init__(self, modes: int, tones: int, extent: Extent) -> None:
-        self.modes = modes
-        self.tones = tones
-        self.extent = extent
-        of_modes = ranking(modes, max(extent.raised, extent.lowered))
-        of_tones = ranking(2 * tones, extent.legs)
-
-        degrees = np.array(extent.blocks(tones), dtype=np.int64).reshape(-1, 3)
-        a, b, c = degrees.T
-        count_A = _count(of_modes, b)
-        count_xi = _count(of_tones, c)
-        sizes = _count(of_modes, a) * count_A * count_xi
-        ends = np.cumsum(sizes)
-        starts = ends - sizes
-        self.blocks = np.column_stack([degrees, starts, ends])
-        self.size = int(sizes.sum())
-        self.block_of = np.repeat(np.arange(len(sizes)), sizes)
-
-        # Within a block, a row's place has three digits: the ranks of its powers of A*, of A, and of ξ* and ξ.
-        block = self.block_of
-        place = np.arange(self.size) - starts[block]
-        higher_digits, rank_xi = np.divmod(place, count_xi[block])
-        rank_Ad, rank_A = np.divmod(higher_digits, count_A[block])
-        Ad = _powers_of(of_modes, a[block], rank_Ad)
-        A = _powers_of(of_modes, b[block], rank_A)
-        drives = _powers_of(of_tones, c[block], rank_xi)
-        self.powers = np.hstack([Ad, A, drives])
-
-    @property
-    def raised_degrees(self) -> np.ndarray:
-        """The degree of each row in the A*."""
-        return self.blocks[self.block_of, 0]
-
-    @cached_property
-    def starts(self) -> np.ndarray:
-        """By a, b and c, a block's first row; -1 for one that is absent."""
-        found = np.full((self.extent.raised + 1, self.extent.lowered + 1, self.extent.legs + 1), -1)
-        found[*self.blocks[:, :3].T] = self.blocks[:, 3]
-        return found
-
-    @cached_property
-    def codes(self) -> np.ndarray:
-        return codes_of(self.powers)
-
-    @cached_property
-    def find(self) -> Finder:
-        return Finder(self.codes)
-
-    @cached_property
-    def parts(self) -> list[np.ndarray]:
-        """The powers of A*, A, ξ* and ξ."""
-        return np.split(self.powers, [self.modes, 2 * self.modes, 2 * self.modes + self.tones], axis=1)
-
-    @cached_property
-    def labels(self) -> np.ndarray:
-        Ad, A, xis, xi = self.parts
-        return np.hstack([A - Ad, xi - xis])
-
-    @cached_property
-    def adjoint_codes(self) -> np.ndarray:
-        Ad, A, xis, xi = self.parts
-        return codes_of(np.hstack([A, Ad, xi, xis]))
-
-    @cached_property
-    def leading(self) -> np.ndarray:
-        """Whether each row has no more A* than A. Of a monomial and its adjoint, at least one is leading."""
-        return (self.blocks[:, 0] <= self.blocks[:, 1])[self.block_of]
-
-
-@lru_cache(maxsize=1024)
-def layout(modes: int, tones: int, extent: Extent) -> Layout:
-    return Layout(modes, tones, extent)
-
-
-@lru_cache(maxsize=4096)
-def places(of: Layout, within: Layout) -> np.ndarray:
-    """The row of each monomial in another layout, or -1."""
-    return within.find(of.codes)
-
-
-@lru_cache(maxsize=4096)
-def adjoint_places(of: Layout, within: Layout) -> np.ndarray:
-    """The row of each monomial's adjoint in another layout, or -1."""
-    return within.find(of.adjoint_codes)
-
-
-@lru_cache(maxsize=1024)
-def raised_places(of: Layout, within: Layout) -> np.ndarray:
-    """The row of each monomial times A*_k, by monomial and k."""
-    return within.find(of.codes[:, None] + codes_of(np.eye(of.modes, dtype=np.int64)))
+    ways = np.empty(len(table.plus))
+    for degree in range(top + 1):
+        plus = _entries_of_degree(table, table.plus, degree)
+        partners = slice(plus.shape[1])
+        of_products = factorials[plus + ranked.start[degree + degrees[partners]]]
+        of_factors = np.outer(factorials[degrees == degree], factorials[partners])
+        _entries_of_degree(table, ways, degree)[:] = np.round(of_products / of_factors)
+    return BondWeights(ways, factorials)

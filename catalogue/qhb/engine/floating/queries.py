@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qhb.engine.evaluator import Evaluator
-from qhb.engine.floating import kernels, monomials
+from qhb.engine.floating import kernels, layouts
 from qhb.engine.floating.arithmetic import Dense, Floating, Share
 from qhb.engine.floating.model import Cut, NumericModel
 from qhb.engine.forest import Forest
@@ -27,7 +27,12 @@ class Terms(NamedTuple):
 
 
 def _on_every_core(job: Callable[[Share], None], work: float) -> None:
-    cores = threads.available() if work > WORTH_A_THREAD else 1
+    """Run a job in as many shares as keep every core busy, and each share short."""
+    if work <= WORTH_A_THREAD:
+        threads.stop_if_abandoned()
+        job((0, 1))
+        return
+    cores = threads.available()
     shares = cores * (1 + int(work / cores / LONGEST_SHARE))
     list(threads.each(job, [(share, shares) for share in range(shares)]))
 
@@ -56,25 +61,24 @@ def prepare(say: Callable[[str], None]) -> None:
         arithmetic.resonant(arithmetic.total([square, x]))
 
 
-def _layout_of_K(model: NumericModel, order: int, quanta: int) -> monomials.Layout:
+def _layout_of_K(model: NumericModel, order: int, quanta: int) -> layouts.Layout:
     """The layout of the terms that act between states of at most so many quanta."""
     any_parity = not model.is_even or order % 2 == 1
-    extent = monomials.Extent.of(order + 2, any_parity, most=(quanta, quanta, 2 * quanta))
-    return monomials.layout(len(model.frame.modes), len(model.frame.tones), extent)
+    extent = layouts.Extent.of(order + 2, any_parity, most=(quanta, quanta, 2 * quanta))
+    return layouts.layout(len(model.frame.modes), len(model.frame.tones), extent)
 
 
-def _nonzero_rows(K: Dense, layout: monomials.Layout) -> tuple[np.ndarray, np.ndarray]:
+def _nonzero_rows(K: Dense, layout: layouts.Layout) -> tuple[np.ndarray, np.ndarray]:
     """The places in a layout of the terms of K that are not zero, and their coefficients by term and point."""
-    places = monomials.places(K.layout, layout)
+    places = layouts.places(K.layout, layout)
     is_wanted = (places >= 0) & K.rows.any(axis=1)
     return places[is_wanted], K.rows[is_wanted]
 
 
-def _number_operators(layout: monomials.Layout) -> np.ndarray:
+def _number_operators(layout: layouts.Layout) -> np.ndarray:
     """The place of each mode's A†A in a layout."""
-    each_mode = np.eye(layout.modes, dtype=np.int64)
-    powers = np.hstack([each_mode, each_mode])
-    return layout.find(monomials.codes_of(powers))
+    each_mode = np.arange(layout.modes)
+    return np.asarray(layout.starts[1, 1, 0] + each_mode * layout.modes + each_mode)
 
 
 def hamiltonian(forest: Forest, model: NumericModel, order: int, quanta: int) -> Terms:
@@ -89,13 +93,16 @@ def hamiltonian(forest: Forest, model: NumericModel, order: int, quanta: int) ->
 
     # The result lists the terms that some order has, and always each A†A.
     numbers = _number_operators(layout)
-    occupied = [places for places, _ in by_order.values()]
-    listed = np.unique(np.concatenate([numbers, *occupied]))
+    is_listed = np.zeros(layout.size, dtype=bool)
+    is_listed[numbers] = True
+    for places, _ in by_order.values():
+        is_listed[places] = True
+    listed = np.flatnonzero(is_listed)
     coefficients = np.zeros((len(listed), order + 1, model.points))
     for n, (places, rows) in by_order.items():
         coefficients[np.searchsorted(listed, places), n] = rows
 
     if model.delta is not None and model.delta_order <= order:
         coefficients[np.searchsorted(listed, numbers), model.delta_order] -= model.delta
-    powers = layout.powers[listed].astype(np.int64)
+    powers = layout.powers(listed).astype(np.int64)
     return Terms(powers, coefficients)
