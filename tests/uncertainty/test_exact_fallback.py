@@ -238,7 +238,10 @@ def test_a_figure_beyond_the_exact_levels_is_the_series_own_and_says_so():
 
 
 def test_each_exact_level_has_its_own_error_and_a_rough_one_displaces_nothing():
-    """The stiff mode of this flux qubit lies at the top of its well, whereas its qubit is well resolved."""
+    """The stiff mode of this flux qubit lies at the top of its well, whereas its qubit is well resolved.
+
+    In the charge basis of both nodes, f01 is 3.78032 GHz with no offset charges, and 3.78042 GHz with half a pair.
+    """
     elements = [
         Element(("mid", "ground"), EJ=85, C=2),
         Element(("q", "mid"), EJ=85, C=2),
@@ -246,8 +249,7 @@ def test_each_exact_level_has_its_own_error_and_a_rough_one_displaces_nothing():
     ]
     spectrum = qhb.System(Netlist(elements)).spectrum(order=8)
     f01 = spectrum.frequency("q")
-    assert f01.value == pytest.approx(3.78032, abs=1e-4)
-    assert f01.error < 1e-3
+    assert abs(f01.value - 3.78032) < f01.error < 1e-3
     for name, figure in spectrum.figures.items():
         is_kept = spectrum.figure_methods[name] == best_answer.SERIES
         source = spectrum.series if is_kept else spectrum.exact

@@ -19,7 +19,7 @@ from qhb.uncertainty import best_answer, estimates, faults
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.exact_ladder import ExactLadder
 from qhb.uncertainty.faults import Fault
-from qhb.uncertainty.recipes import Ladder, Recipe, most_quanta
+from qhb.uncertainty.recipes import Ladder, Recipe
 
 MOST_SECONDS = 10
 """The checks of one sweep may be expected to take so long on one core."""
@@ -116,7 +116,7 @@ class BestLadder:
         self._is_better: dict[tuple[str, str], np.ndarray] = {}
 
         # The ground level is zero by either method, and so has no say.
-        self._stands_in = np.any([self._where_better(recipe) for recipe in printed if any(recipe.terms())], axis=0)
+        self._stands_in = np.any([self._where_better(recipe) for recipe in printed if recipe.terms], axis=0)
 
     def figure(self, recipe: Recipe) -> Estimate:
         """The best figure at each of a row of points."""
@@ -178,9 +178,9 @@ class BestLadder:
         """The figures that remain the series' own, at points that were checked."""
         for recipe in recipes:
             is_kept = self._is_checked & ~(self._stands_in & self._where_better(recipe))
-            if not is_kept.any() or not any(recipe.terms()):
+            if not is_kept.any() or not recipe.terms:
                 continue
-            failures = self._exact.failures(max(map(most_quanta, recipe.sums)))
+            failures = self._exact.failures(recipe.most_quanta)
             has_failed = any(is_kept[point] for point in failures)
             lack = "do not reach" if has_failed else "give no surer value for"
             finding = f"exact numerics {lack} {recipe.words}"

@@ -18,12 +18,13 @@ from qhb.output.readable import rough
 from qhb.support import threads
 from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import LimitError, QhbError
-from qhb.uncertainty import faults, wells
+from qhb.uncertainty import faults, phase_slips, wells
 from qhb.uncertainty.best_answer import DIAGONALIZATION
-from qhb.uncertainty.estimates import DRIVE_CALIBRATION, EXACT_NUMERICS, Estimate
+from qhb.uncertainty.estimates import CHARGE_DISPERSION, DRIVE_CALIBRATION, EXACT_NUMERICS, Estimate
 from qhb.uncertainty.faults import Fault
 from qhb.uncertainty.figures import level_name
-from qhb.uncertainty.recipes import LevelKey, LevelSum, Recipe, figures_by_level, most_quanta
+from qhb.uncertainty.margins import Margins, Origin
+from qhb.uncertainty.recipes import LevelKey, LevelSum, Recipe, figures_by_level
 
 FAILURES = (QhbError, ArithmeticError, MemoryError, np.linalg.LinAlgError)
 """The ways in which an exact calculation can fail at one point, and leave the other points good."""
@@ -68,16 +69,18 @@ class _ExactLevel(NamedTuple):
 
     energy: np.ndarray
     error: np.ndarray
+    dispersion: np.ndarray
     is_unconverged: np.ndarray
     is_ambiguous: np.ndarray
 
 
 class _SolvedPoint(NamedTuple):
-    """The levels of one point, whose states list the quanta of these `modes`."""
+    """The levels of one point, whose states list the quanta of these `modes`; and the slips that they lack."""
 
     modes: tuple[str, ...]
     driven: ExactLevels
     undriven: ExactLevels
+    slips: list[phase_slips.Slip]
 
 
 class _SolvedPoints(NamedTuple):
@@ -100,21 +103,21 @@ class ExactLadder:
         self._circuits = {point: one for point, one in circuits.items() if isinstance(one, ExactCircuit)}
         self._unbuilt = {point: one for point, one in circuits.items() if isinstance(one, Exception)}
         self._first_quanta = quanta
+        self._identity = object()
         self._by_quanta: dict[int, _SolvedPoints] = {}
 
     def figure(self, recipe: Recipe) -> Estimate:
         """A figure over a row of points. It is refused if the exact calculation fails at one of them."""
-        self.insist(max(map(most_quanta, recipe.sums)))
+        self.insist(recipe.most_quanta)
         return self.attempt(recipe)
 
     def attempt(self, recipe: Recipe) -> Estimate:
         """A figure over a row of points. It is NaN where the exact calculation was not made, or has failed."""
-        quanta = max(map(most_quanta, recipe.sums))
-        return recipe.formed(partial(self._summed, quanta), self._expansion.frequencies)
+        return recipe.formed(partial(self._summed, recipe.most_quanta), self._expansion.frequencies)
 
     def exact_points(self, recipe: Recipe) -> np.ndarray:
         """The points at which a figure has been found."""
-        found, _ = self._solutions(max(map(most_quanta, recipe.sums)))
+        found, _ = self._solutions(recipe.most_quanta)
         return np.array(list(found), dtype=int)
 
     def failures(self, quanta: int = 0) -> dict[int, Exception]:
@@ -143,31 +146,36 @@ class ExactLadder:
     def _level(self, key: LevelKey, quanta: int) -> _ExactLevel:
         """A level at every point, from the solutions for so many quanta."""
         points = self._expansion.points
-        level = _ExactLevel(*np.full((2, points), np.nan), *np.zeros((2, points), dtype=bool))
+        level = _ExactLevel(*np.full((3, points), np.nan), *np.zeros((2, points), dtype=bool))
         by_mode = dict(zip(self._expansion.modes, key.quanta, strict=True))
         for point, solution in self._solutions(quanta).found.items():
             exact = solution.driven if key.is_driven else solution.undriven
             state = tuple(by_mode[mode] for mode in solution.modes)
             level.energy[point] = exact.levels[state].energy
             level.error[point] = exact.errors[state]
+            level.dispersion[point] = sum(slip.half_width(state) for slip in solution.slips)
             level.is_unconverged[point] = exact.errors[state] > exact.allowed_error
             level.is_ambiguous[point] = exact.levels[state].ambiguous
         return level
 
     def _summed(self, quanta: int, level_sum: LevelSum) -> Estimate:
-        """A sum of levels over a row of points. Each level adds its own error."""
+        """A sum of levels over a row of points. The convergence of each level is a cause of error of its own."""
         value = np.zeros(self._expansion.points)
-        error = np.zeros(self._expansion.points)
+        shifts = {}
         for state, weight in level_sum.weights.items():
-            level = self._level(LevelKey(state, level_sum.is_driven), quanta)
+            key = LevelKey(state, level_sum.is_driven)
+            level = self._level(key, quanta)
             value += weight * level.energy
-            error += abs(weight) * level.error
+            calculation = self._identity, max(quanta, self._first_quanta)
+            shifts[Origin(EXACT_NUMERICS, (calculation, key))] = weight * level.error[:, None]
+            if np.nansum(level.dispersion):
+                shifts[Origin(CHARGE_DISPERSION, (calculation, key))] = weight * level.dispersion[:, None]
 
-        margins = {EXACT_NUMERICS: error}
         if level_sum.is_driven and any(circuit.stark_shift for circuit in self._circuits.values()):
             undriven = self._summed(quanta, level_sum._replace(is_driven=False))
-            margins[DRIVE_CALIBRATION] = self._calibration_misses(quanta) * abs(value - undriven.value)
-        return Estimate((0,), value[None], margins)
+            by_calibration = self._calibration_misses(quanta) * (value - undriven.value)
+            shifts[Origin(DRIVE_CALIBRATION, self._identity)] = by_calibration[:, None]
+        return Estimate((0,), value[None], Margins(shifts))
 
     def _calibration_misses(self, quanta: int) -> np.ndarray:
         """The part by which the exact Stark shift misses the one that was asked for, by point.
@@ -202,7 +210,7 @@ class ExactLadder:
 
     def doubts(self, recipes: Sequence[Recipe]) -> list[Doubt]:
         """The warnings about the input, about the levels of some figures, and about other wells."""
-        quanta = max(most_quanta(level_sum) for recipe in recipes for level_sum in recipe.sums)
+        quanta = max(recipe.most_quanta for recipe in recipes)
         unconverged = []
         ambiguous = []
         for key, figures in figures_by_level(recipes).items():
@@ -263,7 +271,7 @@ def _solved(quanta: int, circuit: ExactCircuit) -> _SolvedPoint | Exception:
         undriven = quasienergies.quickly(expansion.undriven(), quanta) if expansion.tones else driven
     except FAILURES as failure:
         return failure
-    return _SolvedPoint(expansion.modes, driven, undriven)
+    return _SolvedPoint(expansion.modes, driven, undriven, phase_slips.of_loops(expansion))
 
 
 def _line(lower: quasienergies.FloquetLevel, upper: quasienergies.FloquetLevel) -> SplitLine:

@@ -1,6 +1,7 @@
 """How each figure of a spectrum is made of levels. The series and the exact numerics follow the same recipes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -25,14 +26,22 @@ class LevelSum(NamedTuple):
     weights: Weights
     is_driven: bool = True
 
+    @property
+    def most_quanta(self) -> int:
+        """The quanta of the highest level in the sum."""
+        return max(map(sum, self.weights))
 
-class Recipe(NamedTuple):
+
+@dataclass(eq=False)
+class Recipe:
     """A figure, as factor × (one sum of levels − another sum − a bare frequency).
 
     Attributes:
         name: the one under which it prints and by which a `Doubt` knows it, such as ``"cross_kerr_q1_q2"``.
         words: what a warning calls it, such as ``"the cross-Kerr of q1 and q2"``.
         bare_mode: the mode whose bare frequency is subtracted, if there is one.
+        sums: the sum that is added, and then the one that is subtracted if there is one.
+        terms: each level that the figure depends on, with its weight before the factor.
     """
 
     name: str
@@ -41,18 +50,19 @@ class Recipe(NamedTuple):
     subtracted: LevelSum | None = None
     bare_mode: int | None = None
     factor: float = 1
+    sums: tuple[LevelSum, ...] = field(init=False)
+    terms: list[tuple[LevelKey, int]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sums = (self.added,) if self.subtracted is None else (self.added, self.subtracted)
+        self.terms = []
+        for sign, (weights, is_driven) in zip((1, -1), self.sums, strict=False):
+            self.terms += [(LevelKey(state, is_driven), sign * weight) for state, weight in weights.items() if weight]
 
     @property
-    def sums(self) -> tuple[LevelSum, ...]:
-        """The sum that is added, and then the one that is subtracted if there is one."""
-        return (self.added,) if self.subtracted is None else (self.added, self.subtracted)
-
-    def terms(self) -> Iterator[tuple[LevelKey, int]]:
-        """Each level that the figure depends on, with its weight before the factor."""
-        for sign, level_sum in zip((1, -1), self.sums, strict=False):
-            for quanta, weight in level_sum.weights.items():
-                if weight:
-                    yield LevelKey(quanta, level_sum.is_driven), sign * weight
+    def most_quanta(self) -> int:
+        """The quanta of the figure's highest level."""
+        return max(level_sum.most_quanta for level_sum in self.sums)
 
     def formed(self, summed: Callable[[LevelSum], Estimate], bare_frequencies: np.ndarray) -> Estimate:
         """The figure over a row of points.
@@ -82,16 +92,11 @@ class Ladder(Protocol):
         """The warnings about the circuit and about some figures."""
 
 
-def most_quanta(level_sum: LevelSum) -> int:
-    """The quanta of the highest level in a sum."""
-    return max(map(sum, level_sum.weights))
-
-
 def figures_by_level(recipes: Sequence[Recipe]) -> dict[LevelKey, list[str]]:
     """The names of the figures that depend on each level. The driven levels come first, and among them the lowest."""
     names: dict[LevelKey, list[str]] = {}
     for recipe in recipes:
-        for level, _ in recipe.terms():
+        for level, _ in recipe.terms:
             names.setdefault(level, []).append(recipe.name)
 
     def precedence(level: LevelKey) -> tuple[bool, int, list[int]]:

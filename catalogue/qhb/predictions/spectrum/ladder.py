@@ -14,7 +14,7 @@ from qhb.uncertainty import faults, figures, missed_processes, omitted_mixers, w
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.faults import Fault
-from qhb.uncertainty.recipes import LevelKey, LevelSum, Recipe, figures_by_level, most_quanta
+from qhb.uncertainty.recipes import LevelKey, LevelSum, Recipe, figures_by_level
 
 
 class SeriesLadder:
@@ -69,7 +69,7 @@ class SeriesLadder:
     def _levels_of(self, level_sum: LevelSum) -> dict[Quanta, AssessedLevel]:
         """The levels of one K, among which are those of a sum. Any that are not known yet are found now."""
         # From order + 2 quanta on, K has all its terms.
-        quanta = max(self._first_quanta, min(most_quanta(level_sum), self._order + 2))
+        quanta = max(self._first_quanta, min(level_sum.most_quanta, self._order + 2))
         found = self._by_quanta.get(quanta)
         known = {} if found is None else _of_kind(found, level_sum)
         new = [state for state in level_sum.weights if state not in known]
@@ -95,7 +95,7 @@ class SeriesLadder:
     def _about_convergence(self, recipes: Sequence[Recipe], levels: Mapping[LevelKey, AssessedLevel]) -> list[Doubt]:
         """The warnings about the figures whose last terms grow. The series of all the figures are summed together."""
         row_of = {level: row for row, level in enumerate(levels)}
-        terms = [list(recipe.terms()) for recipe in recipes]
+        terms = [recipe.terms for recipe in recipes]
 
         # Each figure has a few terms. One that has fewer than another is filled up with the weight zero.
         rows = np.zeros((max(map(len, terms)), len(recipes)), dtype=int)
