@@ -26,7 +26,8 @@ from qhb.predictions.cats.metapotential import Metapotential
 from qhb.predictions.landscape import request as landscape_request
 from qhb.predictions.landscape.computing import compute as compute_landscape
 from qhb.predictions.landscape.landscape import Landscape
-from qhb.predictions.resonance import design, resonance
+from qhb.predictions.resonance import computing as resonance_computing
+from qhb.predictions.resonance import design
 from qhb.predictions.resonance.design import Design
 from qhb.predictions.resonance.resonance import Resonance
 from qhb.predictions.resonance.transitions import StartingLevel
@@ -296,17 +297,17 @@ class System:
             process: Q:P, or a condition such as ``"bob = alice + pump"``. The first tone in it is tuned.
             level: the quanta from which it starts: in the first mode, in each, or in some by name. The other modes
                 have the fewest that the process needs.
-            order: for Q:P of one mode, by default 12 with even mixers and 8 with all; otherwise 8, or less for a large
-                circuit. It is at least the process's leading order.
+            order: the last one to include. By default it starts at 8 to 12, or lower for a large circuit, and is raised
+                while the figures are rough.
             vary: what is tuned to reach it: the drive's ``"frequency"`` or its ``"strength"``.
-            floquet: also find the exact anticrossing.
+            floquet: find the exact anticrossing, even where that is slow or the series needs no help.
             control: a mode on whose state the rate depends, for the ZX rate. Of two modes, it is the idle one.
 
         >>> round(float(transmon.resonance("4:2", order=8).drive_frequency), 2)
         10.91
         """
         problem = self._single("exact Floquet") if floquet else self._problem
-        return resonance.compute(problem, process, level, order, vary, floquet, control)
+        return resonance_computing.compute(problem, self._device, process, level, order, vary, floquet, control)
 
     @lasting
     def design(

@@ -137,12 +137,16 @@ class Device:
             shifted_mode=undriven.modes[shifted],
         )
 
+    def at(self, point: int) -> Self:
+        """The device at one point of its flattened sweep."""
+        if not self.sweep.shape:
+            return self
+        at_point = {name: checked(self.sweep.flat(values)[point]) for name, values in self.sweep.columns.items()}
+        return self.varied(at_point)
+
     def points(self, places: Iterable[int] | None = None) -> Iterator[Self]:
         """The device at each single point of its sweep, or at some places of the flattened sweep."""
-        columns = {name: self.sweep.flat(values) for name, values in self.sweep.columns.items()}
-        for point in range(prod(self.sweep.shape)) if places is None else places:
-            at_point = {name: checked(values[point]) for name, values in columns.items()}
-            yield self.varied(at_point)
+        return map(self.at, range(prod(self.sweep.shape)) if places is None else places)
 
     # Parameters by their names.
 

@@ -15,7 +15,7 @@ Process = Annotated[
     str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
 ]
 Level = Annotated[str, Option(metavar="[MODE=]N,...", help="Where it starts. Other modes hold what it needs.")]
-MaybeOrder = Annotated[int | None, Option(help="The last order. [default: 8; for Q:P of one mode 8 to 16, as needed]")]
+MaybeOrder = Annotated[int | None, Option(help="The last order. [default: 8 to 16, as needed]")]
 Exact = Annotated[bool, Option("--floquet", help="Compare with exact Floquet theory.")]
 
 

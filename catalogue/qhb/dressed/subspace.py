@@ -146,6 +146,12 @@ class Subspace:
         between_eigenstates = _adjoint(vectors) @ (photons_of_state[:, None] * vectors)
         return Folded(H, U @ between_eigenstates @ _adjoint(U))
 
+    def intruder(self) -> np.ndarray:
+        """The state of the basis, besides the seeds, that mixes most with the picked eigenstates, by point."""
+        weights = (abs(self.vectors) ** 2).sum(axis=-1)
+        weights[:, : self._size] = 0
+        return self.dressed.table[weights.argmax(axis=-1)]
+
     def distance_to_next(self) -> np.ndarray:
         """The distance from the centre of the picked levels to the nearest other level that holds a seed, by point."""
         (energies,), (vectors,), picked = self._eigensystem

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qhb.circuits.expansion import Sweep
 from qhb.output.printing import Json
@@ -23,7 +24,7 @@ ONLY_SERIES = np.array(SERIES, dtype=object)
 """The `methods` of a single point that brute force never checks."""
 
 
-def with_exact(series: Estimate, points: Sequence[int], values: Sequence[float], errors: Sequence[float]) -> Estimate:
+def with_exact(series: Estimate, points: Sequence[int], values: ArrayLike, errors: ArrayLike) -> Estimate:
     """An estimate in the shape of its sweep, with exact figures in its place at some points of the flattened sweep.
 
     An exact figure is the same at every order, and its whole error is the convergence of the numerics.

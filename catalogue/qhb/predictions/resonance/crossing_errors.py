@@ -3,7 +3,7 @@
 The position is a gap between two levels over a number of photons, so its error is that of the one budget for levels.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,12 +12,15 @@ import numpy as np
 from qhb.brute_force.solver import CLEAR_LABEL
 from qhb.circuits.expansion import Expansion
 from qhb.effective import well
+from qhb.effective.problem import Problem
 from qhb.effective.stages import stages
-from qhb.model.frames import legs
+from qhb.model.frames import legs, oriented
 from qhb.model.transition import Transition
-from qhb.output.numbers import somewhere
+from qhb.output.numbers import points_of, somewhere
+from qhb.predictions.resonance import transitions
 from qhb.predictions.resonance.coexisting import Neighbourhood
 from qhb.predictions.resonance.search import Meeting
+from qhb.support.doubts import Cause, Doubt
 from qhb.uncertainty import estimates, series_tail
 from qhb.uncertainty.budget import AssessedLevel, Budget
 from qhb.uncertainty.estimates import Estimate
@@ -33,7 +36,9 @@ ON_HIGH_LEVELS = 0.05
 CROWDED = 0.1
 """A crossing is not one of two levels if its strength passes this part of the distance to a third level."""
 
-CHECK = "; check it with --floquet"
+POSITION = ("drive_frequency", "xi_squared")
+STRENGTH = ("rabi", "gate_time_ns", "zx", "ix")
+"""The figures that a doubt about a line's position concerns, and those that one about its strength does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,7 @@ class MeetingErrors:
         power: the |ξ|² of the tuned tone.
     """
 
+    problem: Problem
     expansion: Expansion
     transition: Transition
     order: int
@@ -110,48 +116,62 @@ class MeetingErrors:
         per_misplacement = self._strength * self.meeting.slope / (MISPLACED * self._mode_frequency)
         return estimates.widened(coupling, estimates.scaled_parts(self.position.error_parts, per_misplacement))
 
-    def _doubts_about_the_well(self, found: np.ndarray) -> Iterator[str]:
-        outside = (self.lower.outside | self.upper.outside) & found
-        highest = np.maximum(self.transition.start, self.transition.end)
-        is_high = well.is_high(self.expansion, highest) & found
-        if outside.any():
-            yield f"one of its levels leaves the well{somewhere(outside)}; the series does not describe it"
-        elif is_high.any():
-            yield (
-                f"one of its levels lies high in the well{somewhere(is_high)},"
-                f" where the true error can be far above the estimate{CHECK}"
-            )
-
     @property
     def has_not_converged(self) -> np.ndarray:
         """Where the position is very uncertain, or the last terms of its series grow."""
         is_rough = self.meeting.slope * self.position.error > ROUGH_POSITION * self._mode_frequency
         return is_rough | series_tail.diverges(self.position.partials, self.expansion.frequencies.max(axis=0))
 
-    def doubts(self, found: np.ndarray) -> Iterator[str]:
+    @property
+    def is_outside(self) -> np.ndarray:
+        """Where either level, swung about by the drives, leaves the well."""
+        return self.lower.outside | self.upper.outside
+
+    def intruder(self, where: np.ndarray) -> str:
+        """The name of the process that mixes most of a third level into the line, at the most crowded of some points."""
+        point = np.argmax(np.where(where, self.meeting.crowding, -1))
+        label = oriented(tuple(self.meeting.intruding[:, point].tolist()))
+        return transitions.names_as_listed(self.problem, np.array([label]))[0] if any(label) else ""
+
+    def doubts(self, found: np.ndarray) -> Iterator[Doubt]:
         """The reasons to doubt the line, at the points where it was found."""
-        yield from self._doubts_about_the_well(found)
+        higher = max(self.transition.start, self.transition.end, key=sum)
+        level = transitions.level_name(self.problem, higher)
+        is_high = well.is_high(self.expansion, np.maximum(self.transition.start, self.transition.end))
+        is_rough = self.coupling.error > ROUGH_STRENGTH * self._strength
+        is_crowded = self.meeting.crowding > CROWDED
+        is_mixed = self.meeting.purity < CLEAR_LABEL
+        least_purity = self.meeting.purity[found].min(initial=1)
 
-        unconverged = self.has_not_converged & found
-        if unconverged.any():
-            yield f"the series for its position has not converged{somewhere(unconverged)}{CHECK}"
+        def doubt(
+            where: np.ndarray, text: str, cause: Cause, culprit: str, figures: Sequence[str] = ()
+        ) -> Iterator[Doubt]:
+            where = where & found
+            if where.any():
+                text = text.format(where=somewhere(where), culprit=culprit)
+                yield Doubt(text, cause, figures=figures, points=points_of(where), culprit=culprit)
 
-        is_rough = (self.coupling.error > ROUGH_STRENGTH * self._strength) & found
-        if is_rough.any():
-            yield f"order {self.order} gives only the rough size of its strength{somewhere(is_rough)}{CHECK}"
+        yield from doubt(self.is_outside, _OUTSIDE, Cause.WELL, level)
+        yield from doubt(is_high & ~self.is_outside, _HIGH, Cause.HIGH_LEVELS, level)
+        yield from doubt(self.has_not_converged, _NOT_CONVERGED, Cause.CONVERGENCE, level, POSITION)
+        yield from doubt(is_rough, _ROUGH, Cause.CONVERGENCE, f"order {self.order}", STRENGTH)
+        yield from doubt(self._at_edge > ON_HIGH_LEVELS, _AT_EDGE, Cause.HIGH_LEVELS, level)
+        if (is_crowded & found).any():
+            yield from doubt(is_crowded, _CROWDED, Cause.NEAR_PROCESS, self.intruder(is_crowded & found))
+        if (is_mixed & found).any():
+            text = _MIXED.replace("{share}", f"{least_purity:.0%}")
+            yield from doubt(is_mixed, text, Cause.NAME, self.intruder(is_mixed & found))
 
-        on_high_levels = (self._at_edge > ON_HIGH_LEVELS) & found
-        if on_high_levels.any():
-            yield f"its levels mix with others too high for the series to place{somewhere(on_high_levels)}{CHECK}"
 
-        is_crowded = (self.meeting.crowding > CROWDED) & found
-        if is_crowded.any():
-            yield (
-                f"its strength rivals the distance to a third level{somewhere(is_crowded)},"
-                " so it is no two-level crossing, and its place is loosely defined"
-            )
-
-        is_mixed = (self.meeting.purity < CLEAR_LABEL) & found
-        if is_mixed.any():
-            least = self.meeting.purity[is_mixed].min()
-            yield f"it holds only {least:.0%} of one of its levels{somewhere(is_mixed)}, so the name is ambiguous"
+_OUTSIDE = "{culprit} leaves the well{where}; the series does not describe it"
+_HIGH = "{culprit} lies high in the well{where}, where the true error of the series can be far above its estimate"
+_NOT_CONVERGED = "the series for its position has not converged{where}"
+_ROUGH = "{culprit} gives only the rough size of its strength{where}"
+_AT_EDGE = "its levels mix with others too high for the series to place{where}"
+_CROWDED = (
+    "its strength rivals the distance to a third level{where}, which the process {culprit} brings near;"
+    " so it is no two-level crossing, and its place is loosely defined"
+)
+_MIXED = (
+    "it holds only {share} of one of its levels{where}, which the process {culprit} mixes; so the name is ambiguous"
+)

@@ -30,9 +30,11 @@ PROBE = 1e-3
 MET = 1e-4
 """An effect is met when it is missed by less than this part of itself. That is far below the error of any series."""
 
-LOST = "its levels change identity there, or the drive is too strong for the series"
-MOVES_AWAY = "a stronger drive moves it away from this frequency"
-OUT_OF_REACH = "no strength within the series does it at this frequency"
+# The reasons why a line is not found. `solver.losses` fills in their blanks.
+_NOT_REACHED = "{{name}} is not brought to resonance{{where}}: {cause}; under a weak drive it lies at {{weak}}"
+LOST = _NOT_REACHED.format(cause="its levels change identity{mixed_by}, or the drive is too strong for the series")
+MOVES_AWAY = _NOT_REACHED.format(cause="a stronger drive moves it away from this frequency")
+OUT_OF_REACH = _NOT_REACHED.format(cause="no strength within the series does it at this frequency")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,23 +1,21 @@
 """One resonance as a result: its figures, and how they print."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qhb.brute_force.anticrossing import Anticrossing
 from qhb.circuits.expansion import Sweep
-from qhb.effective.problem import Problem
 from qhb.output import readable
-from qhb.output.numbers import plain
+from qhb.output.numbers import plain, somewhere
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table, aligned
-from qhb.predictions.resonance import exact_check, solver, transitions, under_drive
-from qhb.predictions.resonance.transitions import StartingLevel
-from qhb.support.errors import InputError, announce
-from qhb.uncertainty import estimate_output, estimates
+from qhb.support.doubts import Doubt
+from qhb.support.errors import InputError
+from qhb.uncertainty import best_answer, estimate_output, estimates
 from qhb.uncertainty.estimates import Estimate
 
 if TYPE_CHECKING:
@@ -37,8 +35,10 @@ class Resonance(Result):
         coexisting: for a process that reaches high into a well, the other near processes that were kept in K.
         nearby: the processes that are near too, but were not kept. The errors allow for them.
         levels: for a circuit of one mode, the Fock states on which K was diagonalized.
-        floquet: the exact anticrossing, with the same three figures as plain numbers. It is there if it was asked for.
-            It is also there if the diagrams' figures are rough or doubtful, and it is quick to compute.
+        methods: whose figures these are at each point, ``"series"`` or ``"exact Floquet"``. Exact figures stand in
+            where the diagrams' are rough or doubtful, if they are quick or were asked for.
+        floquet: for a single point, the exact anticrossing if it was computed, with its figures as plain numbers.
+        warnings: the reasons to doubt the diagrams' figures, or the exact ones.
 
     >>> found = transmon.vary(xi_squared=0.1).resonance("4:2", order=8)
     >>> round(float(found.drive_frequency), 2), round(1e3 * float(found.rabi), 1)  # GHz, MHz
@@ -54,16 +54,27 @@ class Resonance(Result):
     coexisting: tuple[str, ...]
     nearby: tuple[str, ...]
     levels: tuple[int, ...]
+    methods: np.ndarray
     floquet: Anticrossing | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     _sweep: Sweep
     _under_drive: Callable[[], dict[str, Estimate]]
-    _is_doubtful: bool
     _floquet_was_asked: bool
+    _series: "Resonance | None" = None
+
+    @property
+    def method(self) -> str:
+        """Whose figures these are: ``"series"``, ``"exact Floquet"``, or both if the points of a sweep differ."""
+        return best_answer.method_of(self.methods)
+
+    @property
+    def series(self) -> "Resonance":
+        """The same resonance with the diagrams' own figures at every point. They are NaN where the line is lost."""
+        return self._series or self
 
     @cached_property
     def under_drive(self) -> dict[str, Estimate]:
-        """Further figures at the resonance by name, in GHz. They are found when they are first asked for.
+        """Further figures at the resonance by name, in GHz. The series gives them, when they are first asked for.
 
         They are the ``stark_shift`` of each mode that takes part, their ``cross_kerr`` (ZZ), and with a control mode
         the ``zx`` and ``ix`` of H = zx ZX + ix IX. A level that the process splits counts at the centre of its line.
@@ -97,9 +108,12 @@ class Resonance(Result):
         label, x = estimate_output.axis_of(self._sweep)
         return spectra.by_order(x, {"": estimate_output.curve_of(figures[quantity])}, label, quantity, ax)
 
+    def _main_figures(self) -> dict[str, Estimate]:
+        figures = {name: getattr(self, name) for name in _MAIN_FIGURES}
+        return figures | {"gate_time_ns": self.gate_time}
+
     def _figures(self) -> dict[str, Estimate]:
-        main = {name: getattr(self, name) for name in _MAIN_FIGURES}
-        return main | {"gate_time_ns": self.gate_time} | self.under_drive
+        return self._main_figures() | self.under_drive
 
     def _title(self) -> str:
         if isinstance(self.level, dict):
@@ -124,70 +138,44 @@ class Resonance(Result):
             return self._with_exact_column(self.floquet)
         return estimate_output.as_table(self._sweep, self._figures())
 
+    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
+        """The series gives the figures under the drive, even where the main ones are exact."""
+        rows = best_answer.annotations(self.methods, self.warnings, list(self._figures()))
+        if self._sweep.shape:
+            return rows
+        own = len(rows) - len(self.under_drive)
+        return rows[:own] + [(best_answer.SERIES, doubts) for _, doubts in rows[own:]]
+
     def _readable(self) -> Table:
-        if not self.floquet:
+        if not self.floquet or self._series:
             return estimate_output.as_readable(self._sweep, self._figures())
         units = {name: figure.unit for name, figure in self._figures().items()}
         return readable.by_row(self._with_exact_column(self.floquet), units)
 
     def _text(self) -> str:
-        """The exact figures come first where the series is in doubt."""
-        if not self.floquet or not self._is_doubtful:
+        """Where exact figures stand in, they come first, and the diagrams' own follow."""
+        if self._series is None:
             return super()._text()
-        errors = {"rabi": self.floquet.error}
-        rows = [(name, getattr(self.floquet, name), errors.get(name, 0.0)) for name in _MAIN_FIGURES]
-        exact = aligned(readable.by_row((("quantity", "value", "error"), rows), {"xi_squared": ""}))
-        series = aligned(estimate_output.as_readable(self._sweep, self._figures()))
+        is_exact = self.methods != best_answer.SERIES
+        best = aligned(estimate_output.as_readable(self._sweep, self._main_figures()))
+        series = aligned(estimate_output.as_readable(self._sweep, self._series._figures()))  # noqa: SLF001
         return (
-            f"# exact Floquet, since the diagrams' figures below are rough\n{exact}\n\n"
+            f"# exact Floquet{somewhere(is_exact.ravel())}, since the diagrams' figures below are in doubt\n{best}\n\n"
             f"# from the diagrams: {self._title()}\n{series}"
         )
 
     def to_dict(self) -> Json:
-        figures = self._figures()
         data: Json = {"unit": "GHz", "process": self.process, "level": self.level, "order": self.order}
-        data |= {name: plain(figure.value) for name, figure in figures.items()}
-        data["errors"] = {name: plain(figure.error) for name, figure in figures.items()}
+        data |= _as_data(self._figures())
         data |= {"coexisting": list(self.coexisting), "nearby": list(self.nearby), "levels": list(self.levels)}
+        if self._series:
+            data["series"] = _as_data(self._series._main_figures())  # noqa: SLF001
         if self.floquet:
             data["floquet"] = {name: getattr(self.floquet, name) for name in (*_MAIN_FIGURES, "error", "ambiguous")}
-        return data | {"warnings": list(self.warnings)}
+        return data | estimate_output.sweep_data(self._sweep) | best_answer.as_data(self.methods, self.warnings)
 
 
-def compute(
-    problem: Problem,
-    process: str,
-    level: StartingLevel,
-    order: int | None,
-    vary: str,
-    floquet: bool,
-    control: str | None,
-) -> Resonance:
-    """The resonance of a process as it was typed. `System.resonance` explains the arguments."""
-    if vary not in ("frequency", "strength"):
-        raise InputError(f"vary must be frequency or strength; got {vary!r}")
-    in_frequency = vary == "frequency"
-    expansion = problem.expansion
-    transition = transitions.read(problem.generic, process, level)
-    control = under_drive.control_of(problem, transition, control)
-
-    crossing = solver.find(problem, transition, order, in_frequency=in_frequency)
-    doubts = solver.doubts_about(problem, crossing)
-    exact, doubts = exact_check.checked(expansion, crossing, doubts, asked=floquet, in_frequency=in_frequency)
-    return Resonance(
-        process=transitions.as_typed(process),
-        level=transitions.level_of(problem.generic, transition.start),
-        order=crossing.order,
-        drive_frequency=crossing.frequency,
-        xi_squared=replace(crossing.power, unit=""),
-        rabi=estimates.unsigned(crossing.coupling),
-        coexisting=crossing.coexisting,
-        nearby=crossing.nearby,
-        levels=crossing.basis_quanta if len(expansion.modes) == 1 else (),
-        floquet=exact,
-        warnings=announce(doubts),
-        _sweep=expansion.sweep,
-        _under_drive=partial(crossing.under_drive, control),
-        _is_doubtful=bool(doubts) or solver.is_rough(expansion, crossing),
-        _floquet_was_asked=floquet,
-    )
+def _as_data(figures: dict[str, Estimate]) -> Json:
+    """The value of each figure under its name, and their errors under ``errors``."""
+    values = {name: plain(figure.value) for name, figure in figures.items()}
+    return values | {"errors": {name: plain(figure.error) for name, figure in figures.items()}}

@@ -56,6 +56,7 @@ class Meeting(NamedTuple):
         slope: how fast the gap closes as the frequency rises. It is about the number of photons.
         purity: the least weight that the pair of eigenstates has on the two levels.
         crowding: the strength over the distance to the nearest third level that mixes with the pair, but at most 1.
+        intruding: the label of the process that mixes most of a third level into the pair, by factor.
         basis_quanta: whether the dressed basis has a state with 0, 1, 2, … quanta.
         found: whether the search has reached the resonance of these two levels.
     """
@@ -65,6 +66,7 @@ class Meeting(NamedTuple):
     slope: np.ndarray
     purity: np.ndarray
     crowding: np.ndarray
+    intruding: np.ndarray
     basis_quanta: np.ndarray
     found: np.ndarray
 
@@ -99,6 +101,15 @@ def _seeds(K: Effective, transition: Transition) -> list[basis.State]:
 def _crowding(pair: Subspace, strength: np.ndarray) -> np.ndarray:
     """How far a line mixes with the nearest third level: its strength over their distance, but at most 1."""
     return np.minimum(1, strength / (pair.distance_to_next() + TINY))
+
+
+def _intruding_process(pair: Subspace) -> np.ndarray:
+    """The label of the simplest process that leads from either level to the third that mixes most, by factor and point."""
+    from_each_level = (pair.dressed.table[:2, None] - pair.intruder()).astype(float)
+    from_each_level[..., pair.levels.modes :] *= pair.levels.K.monomials.photon
+    simplest = abs(from_each_level).sum(axis=-1).argmin(axis=0)
+    labels = from_each_level[simplest, np.arange(len(simplest))]
+    return np.rint(labels).astype(int).T
 
 
 def _first_pair(K: Effective, transition: Transition, lines: LineSet) -> Subspace:
@@ -239,6 +250,7 @@ class _Walk:
             slope=abs(transition.photons[self._lines.tone] * root.slope),
             purity=pair.purity,
             crowding=_crowding(pair, abs(coupling[-1])),
+            intruding=_intruding_process(pair),
             basis_quanta=np.repeat(has_quanta[:, None], len(root.x), axis=1),
             found=root.found & (pair.likeness > LEAST_PURITY),
         )

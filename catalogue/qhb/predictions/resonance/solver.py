@@ -15,7 +15,7 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.effective.problem import Problem
 from qhb.model.transition import Transition
-from qhb.output.numbers import somewhere
+from qhb.output.numbers import points_of, somewhere
 from qhb.predictions.resonance import pump as pumps
 from qhb.predictions.resonance import search, transitions, under_drive, weak_drive
 from qhb.predictions.resonance.coexisting import Neighbourhood
@@ -23,6 +23,7 @@ from qhb.predictions.resonance.crossing_errors import MeetingErrors
 from qhb.predictions.resonance.line_set import LineSet
 from qhb.predictions.resonance.pump import Pump, Tuned
 from qhb.predictions.resonance.search import Findings
+from qhb.support.doubts import Cause, Doubt, reworded
 from qhb.support.errors import InputError
 from qhb.uncertainty import estimates, order_choice, wells
 from qhb.uncertainty.estimates import Estimate
@@ -54,9 +55,11 @@ class Crossing:
         coupling: the Rabi strength with its sign.
         weak: the frequency of the resonance under a weak drive, over a row of points.
         failures: for each reason why the line was not found, the points at which that holds.
+        is_placed: where the line was found, in the well and by a series that converges, over a row of points.
+        intruder: the process that mixes most into the line where it was lost, or ``""``.
         doubts: the reasons to doubt it where it was found. They do not repeat its name.
         coexisting, nearby: the names of the near processes that K keeps, and of those that it leaves to the series.
-        may_be_struck: whether a process that K does not keep may be resonant for one of its levels.
+        may_be_struck: where a process that K does not keep may be resonant for one of its levels.
         basis_quanta: the total quanta of the states on which K was diagonalized.
         stark_shift: the shift of f01 by the drives, along the line, if it was asked for.
         under_drive: gives the Stark shifts, ZZ and controlled rates at the resonance, for the name of a control.
@@ -69,10 +72,12 @@ class Crossing:
     coupling: Estimate
     weak: np.ndarray
     failures: dict[str, np.ndarray]
-    doubts: list[str]
+    is_placed: np.ndarray
+    intruder: str
+    doubts: list[Doubt]
     coexisting: tuple[str, ...]
     nearby: tuple[str, ...]
-    may_be_struck: bool
+    may_be_struck: np.ndarray
     basis_quanta: tuple[int, ...]
     stark_shift: Estimate | None
     under_drive: Callable[[str | None], dict[str, Estimate]]
@@ -125,7 +130,8 @@ def _relative_error(power: Estimate) -> np.ndarray:
 def _under_drive(
     pump: Pump, errors: MeetingErrors, shaped: Callable[[Estimate], Estimate], control: str | None
 ) -> dict[str, Estimate]:
-    figures = under_drive.figures(pump, errors.meeting.frequency[-1], control, errors.mixing_margins)
+    frequency = np.where(errors.meeting.found, errors.meeting.frequency[-1], pump.lines.weak)
+    figures = under_drive.figures(pump, frequency, control, errors.mixing_margins)
     return {name: shaped(figure) for name, figure in figures.items()}
 
 
@@ -140,7 +146,7 @@ def _crossing(listed: Transition, tuned: Tuned, neighbourhood: Neighbourhood) ->
     at_resonance = pump.lines.retuned(pump.expansion, meeting.frequency[-1])
     power = at_resonance.xi_squared(tone)
     lower, upper = findings.pair["start"], findings.pair["end"]
-    errors = MeetingErrors(at_resonance, transition, pump.order, meeting, lower, upper, neighbourhood, power)
+    errors = MeetingErrors(problem, at_resonance, transition, pump.order, meeting, lower, upper, neighbourhood, power)
     frequency, coupling = errors.position, errors.coupling
     doubts = list(errors.doubts(found))
 
@@ -155,7 +161,9 @@ def _crossing(listed: Transition, tuned: Tuned, neighbourhood: Neighbourhood) ->
         is_rough = (unsure > ROUGH_POWER) & found
         if is_rough.any():
             worst = unsure[is_rough].max()
-            doubts.append(f"the drive's |xi|^2 is found only to {worst:.0%}{somewhere(is_rough)}; raise the order")
+            text = f"the drive's |xi|^2 is found only to {worst:.0%}{somewhere(is_rough)}; raise the order"
+            name = pump.expansion.tones[l].name
+            doubts.append(Doubt(text, Cause.CALIBRATION, points=points_of(is_rough), culprit=name))
     if tuned.shift_per_power is not None:
         frequency = _fixed(frequency, pump.expansion.tones[tone].frequency)
 
@@ -170,10 +178,12 @@ def _crossing(listed: Transition, tuned: Tuned, neighbourhood: Neighbourhood) ->
         coupling=shaped(coupling),
         weak=pump.lines.weak,
         failures=tuned.failures,
+        is_placed=found & ~errors.is_outside & ~errors.has_not_converged,
+        intruder="" if meeting.found.all() else errors.intruder(~meeting.found),
         doubts=doubts,
         coexisting=transitions.names_as_listed(problem, labels[neighbourhood.coexists.any(axis=1)]),
         nearby=transitions.names_as_listed(problem, labels[is_nearby]),
-        may_be_struck=bool(neighbourhood.may_be_resonant.any()),
+        may_be_struck=neighbourhood.may_be_resonant,
         basis_quanta=tuple(np.flatnonzero(meeting.basis_quanta.any(axis=1)).tolist()),
         stark_shift=shaped(pump.stark_shift_in(findings, list(findings.driven))) if findings.driven else None,
         under_drive=partial(_under_drive, pump, errors, shaped),
@@ -232,25 +242,29 @@ def errors_of(expansion: Expansion, crossing: Crossing) -> dict[str, np.ndarray]
     return {name: np.where(crossing.found, np.ravel(error), 1e6) for name, error in errors.items()}
 
 
-def is_rough(expansion: Expansion, crossing: Crossing) -> bool:
-    """Whether the position or the strength falls short of being good at some point."""
-    return Attempt(errors_of(expansion, crossing), ()).largest_error > tolerance_of(expansion)
+def is_rough(expansion: Expansion, crossing: Crossing) -> np.ndarray:
+    """Where the position or the strength falls short of being good, over a row of points."""
+    return np.max(list(errors_of(expansion, crossing).values()), axis=0) > tolerance_of(expansion)
 
 
-def _refuse_lost(problem: Problem, crossing: Crossing) -> None:
-    """Refuse a line that was not found at some point, for the first of its reasons."""
+def losses(problem: Problem, crossing: Crossing) -> list[Doubt]:
+    """Why the line was not found at some points. Each point has only the first of its reasons."""
     name = transitions.name_of(problem.generic, crossing.transition.label)
-    for reason, where in crossing.failures.items():
-        if where.any() and "{where}" in reason:
-            raise InputError(reason.format(where=somewhere(where)))
+    explained = np.zeros(len(crossing.weak), dtype=bool)
+    doubts = []
+    for reason, holds in crossing.failures.items():
+        where = holds & ~explained
         if where.any():
-            raise InputError(
-                f"{name} is not brought to resonance{somewhere(where)}: {reason};"
-                f" under a weak drive it lies at {np.median(crossing.weak):.4f} GHz"
-            )
+            weak = f"{np.median(crossing.weak[where]):.4f} GHz"
+            culprit = crossing.intruder if reason == pumps.LOST else ""
+            mixed_by = f" (the process {culprit} mixes them most)" if culprit else ""
+            text = reason.format(name=name, where=somewhere(where), weak=weak, mixed_by=mixed_by)
+            doubts.append(Doubt(text, Cause.NOT_FOUND, points=points_of(where), culprit=culprit))
+        explained |= where
+    return doubts
 
 
-def find(problem: Problem, transition: Transition, order: int | None, *, in_frequency: bool = True) -> Crossing:
+def best(problem: Problem, transition: Transition, order: int | None, *, in_frequency: bool = True) -> Crossing:
     """One transition at every point of a sweep. Without an order, that is raised while the line is rough."""
     transitions.check(problem, transition, order)
     expansion = problem.expansion
@@ -263,18 +277,25 @@ def find(problem: Problem, transition: Transition, order: int | None, *, in_freq
         parts = {name: np.ravel(size) for name, size in crossing.frequency.error_parts.items()}
         return Attempt(errors_of(expansion, crossing), parts={"position": parts})
 
-    if order is None:
-        one_point = expansion.at(np.zeros(1, dtype=int))
-        first = order_choice.first_for_transition(transition, workload_of(one_point, transition, QUICK))
-        workload = workload_of(expansion, transition, PATIENCE)
-        crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload)
-    else:
-        crossing = at_order(order)
-    _refuse_lost(problem, crossing)
+    if order is not None:
+        return at_order(order)
+    one_point = expansion.at(np.zeros(1, dtype=int))
+    first = order_choice.first_for_transition(transition, workload_of(one_point, transition, QUICK))
+    workload = workload_of(expansion, transition, PATIENCE)
+    crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload)
     return crossing
 
 
-def doubts_about(problem: Problem, crossing: Crossing) -> list[str]:
+def find(problem: Problem, transition: Transition, order: int | None) -> Crossing:
+    """The same as `best`, for a caller that needs every point. A line that is lost at any point is refused."""
+    crossing = best(problem, transition, order)
+    if not crossing.found.all():
+        raise InputError(losses(problem, crossing)[0])
+    return crossing
+
+
+def doubts_about(problem: Problem, crossing: Crossing) -> list[Doubt]:
     """The doubts about the circuit, and then those about a line, each with the line's name and starting level."""
     name = transitions.title_of(problem.generic, crossing.transition)
-    return [*wells.doubts(problem.expansion), *(f"{name}: {doubt}" for doubt in crossing.doubts)]
+    of_circuit = [reworded(doubt, doubt) for doubt in wells.doubts(problem.expansion)]
+    return of_circuit + [reworded(doubt, f"{name}: {doubt}") for doubt in crossing.doubts]

@@ -133,6 +133,15 @@ def names_as_listed(problem: Problem, labels: np.ndarray) -> tuple[str, ...]:
     return tuple(name_of(problem.generic, tuple(label)) for label in listed.tolist())
 
 
+def level_name(problem: Problem, state: Quanta) -> str:
+    """The name in a message of a Fock state that lists the modes in their canonical order."""
+    if len(state) == 1:
+        return f"level {state[0]}"
+    quanta = dict(zip(problem.canonical.modes, state, strict=True))
+    filled = ", ".join(f"{name}={quanta[name]}" for name in sorted(quanta) if quanta[name])
+    return f"the level [{filled}]" if filled else "the ground level"
+
+
 def leading_order(problem: Problem, transition: Transition) -> int:
     """The order at which the coupling first appears. A process that the mixers cannot make at all is refused."""
     if legs(transition.label) == 2:

@@ -1,0 +1,135 @@
+"""From a process as it was typed to its `Resonance`: the series first, and exact figures where it needs them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from qhb.brute_force import methods
+from qhb.circuits.device import Device
+from qhb.circuits.sweep import Sweep
+from qhb.effective.problem import Problem
+from qhb.predictions.resonance import exact_check, solver, transitions, under_drive
+from qhb.predictions.resonance.exact_check import ExactCheck
+from qhb.predictions.resonance.resonance import Resonance
+from qhb.predictions.resonance.solver import Crossing
+from qhb.predictions.resonance.transitions import StartingLevel
+from qhb.support.doubts import Cause, Doubt, reworded
+from qhb.support.errors import InputError, announce
+from qhb.uncertainty import best_answer, estimates
+from qhb.uncertainty.estimates import Estimate
+
+SETTLED_BY_FLOQUET = (Cause.CONVERGENCE, Cause.HIGH_LEVELS)
+"""The doubts about a line that its exact anticrossing settles."""
+
+
+def _where_found(crossing: Crossing, figure: Estimate) -> Estimate:
+    """A figure of the series, with NaN at the points where the line is lost."""
+    if crossing.found.all():
+        return figure
+    one_or_nan = np.where(crossing.found, 1, np.nan).reshape(np.shape(figure.value))
+    return estimates.scaled(figure, one_or_nan)
+
+
+def _with_advice(doubts: Sequence[Doubt], check: ExactCheck) -> list[Doubt]:
+    """The doubts, each with the advice to ask for the exact anticrossing if that would help and has not been tried."""
+    if check.anticrossings or check.doubts:
+        return list(doubts)
+    return [
+        reworded(doubt, f"{doubt}; check it with --floquet") if doubt.cause in SETTLED_BY_FLOQUET else doubt
+        for doubt in doubts
+    ]
+
+
+def _with_exact_figures(series: Resonance, crossing: Crossing, check: ExactCheck, in_frequency: bool) -> Resonance:
+    """The best answer: the exact anticrossing where it stands in, and the series elsewhere."""
+    points = check.stands_in
+    exact = [check.anticrossings[point] for point in points]
+    frequencies = np.array([one.drive_frequency for one in exact])
+    powers = np.array([one.xi_squared for one in exact])
+    rabis = np.array([one.rabi for one in exact])
+    gap_errors = np.array([one.error for one in exact])
+
+    photons = abs(crossing.transition.photons[transitions.tuned_tone(crossing.transition)])
+    line_shifts = abs(frequencies - crossing.weak[points])
+    position_errors = gap_errors / photons
+    if in_frequency:
+        # A strength that was given as a Stark shift is only as good as the series that turned it into |ξ|².
+        power_errors = np.nan_to_num(np.ravel(crossing.power.error)[points])
+        relative = power_errors / np.where(powers > 0, powers, np.inf)
+        frequency_errors = position_errors + relative * line_shifts
+        rabi_errors = gap_errors + relative * rabis * photons / 2
+    else:
+        power_errors = powers * position_errors / np.maximum(line_shifts, position_errors)
+        frequency_errors = np.zeros(len(points))
+        rabi_errors = gap_errors
+
+    return replace(
+        series,
+        drive_frequency=best_answer.with_exact(series.drive_frequency, points, frequencies, frequency_errors),
+        xi_squared=best_answer.with_exact(series.xi_squared, points, powers, power_errors),
+        rabi=best_answer.with_exact(series.rabi, points, rabis, rabi_errors),
+        methods=best_answer.methods_by_point(Sweep(np.shape(series.methods)), points, best_answer.FLOQUET),
+        _series=series,
+    )
+
+
+def _figures_under_drive(crossing: Crossing, control: str | None) -> Callable[[], dict[str, Estimate]]:
+    """The figures under the drive, found once and only when they are asked for."""
+
+    @cache
+    def figures() -> dict[str, Estimate]:
+        return {name: _where_found(crossing, figure) for name, figure in crossing.under_drive(control).items()}
+
+    return figures
+
+
+def compute(
+    problem: Problem,
+    device: Device,
+    process: str,
+    level: StartingLevel,
+    order: int | None,
+    vary: str,
+    floquet: bool,
+    control: str | None,
+) -> Resonance:
+    """The resonance of a process as it was typed. `System.resonance` explains the arguments.
+
+    A sweep keeps the points at which the line is found. It is refused only if there are none.
+    """
+    if vary not in ("frequency", "strength"):
+        raise InputError(f"vary must be frequency or strength; got {vary!r}")
+    in_frequency = vary == "frequency"
+    sweep = problem.expansion.sweep
+    transition = transitions.read(problem.generic, process, level)
+    control = under_drive.control_of(problem, transition, control)
+    if floquet:
+        methods.check_one_drive(problem.expansion)
+
+    crossing = solver.best(problem, transition, order, in_frequency=in_frequency)
+    losses = solver.losses(problem, crossing)
+    doubts = solver.doubts_about(problem, crossing) + losses
+    check = exact_check.check(problem, device, crossing, doubts, asked=floquet, in_frequency=in_frequency)
+    if not crossing.found.any() and not check.stands_in:
+        raise InputError(losses[0])
+
+    series = Resonance(
+        process=transitions.as_typed(process),
+        level=transitions.level_of(problem.generic, transition.start),
+        order=crossing.order,
+        drive_frequency=_where_found(crossing, crossing.frequency),
+        xi_squared=_where_found(crossing, replace(crossing.power, unit="")),
+        rabi=_where_found(crossing, estimates.unsigned(crossing.coupling)),
+        coexisting=crossing.coexisting,
+        nearby=crossing.nearby,
+        levels=crossing.basis_quanta if len(transition.start) == 1 else (),
+        methods=best_answer.methods_by_point(sweep, [], best_answer.FLOQUET),
+        floquet=None if sweep.shape else check.anticrossings.get(0),
+        warnings=announce(_with_advice(doubts, check) + check.doubts),
+        _sweep=sweep,
+        _under_drive=_figures_under_drive(crossing, control),
+        _floquet_was_asked=floquet,
+    )
+    return _with_exact_figures(series, crossing, check, in_frequency) if check.stands_in else series
