@@ -50,6 +50,12 @@ class Start(NamedTuple):
         quanta = self.quanta[:, index] if isinstance(self.quanta, np.ndarray) else self.quanta
         return Start(self.expansion.at(index), g2, self.bare.at(index), quanta)
 
+    def with_tones_of(self, circuit: Expansion) -> "Start":
+        """An undriven start with the frequencies and strengths that the tones have in another bare expansion."""
+        pairs = zip(circuit.tones, self.expansion.tones, strict=True)
+        tones = tuple(replace(tone, coupling=stiffened.coupling) for tone, stiffened in pairs)
+        return self._replace(expansion=replace(self.expansion, tones=tones), bare=circuit)
+
 
 def bare(expansion: Expansion) -> Start:
     """The start at the circuit's own modes, with no added stiffness."""

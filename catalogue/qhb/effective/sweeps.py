@@ -51,12 +51,14 @@ class Cost(NamedTuple):
         order, quanta: those of the K that the job forms.
         levels: how many levels it finds.
         evaluations: how often it forms K and finds those levels.
+        sharing_a_basis: the most points of a driven circuit that it takes together.
     """
 
     order: int
     quanta: int
     levels: int
     evaluations: int = 1
+    sharing_a_basis: int = MOST_WHEN_DRIVEN
 
 
 def seconds(expansion: Expansion, order: int, quanta: int, levels: int) -> float:
@@ -79,9 +81,9 @@ def seconds_for_tables(expansion: Expansion, order: int, quanta: int) -> float:
     return SECONDS_PER_GIGABYTE * evaluation.size_of(expansion, order, quanta).bytes_of_tables() / 1e9
 
 
-def _points_in_a_part(expansion: Expansion, size: Size) -> int:
+def _points_in_a_part(expansion: Expansion, size: Size, sharing_a_basis: int = MOST_WHEN_DRIVEN) -> int:
     at_once = evaluation.batch(size)
-    return min(at_once, MOST_WHEN_DRIVEN) if expansion.tones else at_once
+    return min(at_once, sharing_a_basis) if expansion.tones else at_once
 
 
 def run(
@@ -93,7 +95,8 @@ def run(
         job: is called with one part of the expansion, and with the same part of each of the arrays.
         arrays: further arguments of the job, which are taken at the same points.
     """
-    at_once = _points_in_a_part(expansion, evaluation.size_of(expansion, cost.order, cost.quanta))
+    size = evaluation.size_of(expansion, cost.order, cost.quanta)
+    at_once = _points_in_a_part(expansion, size, cost.sharing_a_basis)
     if expansion.points <= at_once:
         yield from job(expansion, *arrays)
         return

@@ -128,7 +128,7 @@ class MeetingErrors:
         return self.lower.outside | self.upper.outside
 
     def intruder(self, where: np.ndarray) -> str:
-        """The name of the process that mixes most of a third level into the line, at the most crowded of some points."""
+        """The process that mixes most of a third level into the line, at the most crowded of some points."""
         point = np.argmax(np.where(where, self.meeting.crowding, -1))
         label = oriented(tuple(self.meeting.intruding[:, point].tolist()))
         return transitions.names_as_listed(self.problem, np.array([label]))[0] if any(label) else ""

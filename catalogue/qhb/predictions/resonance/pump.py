@@ -29,6 +29,8 @@ PROBE = 1e-3
 """The |ξ|² that gives the first slope. It is weak enough to be linear, and moves even a cavity past rounding."""
 MET = 1e-4
 """An effect is met when it is missed by less than this part of itself. That is far below the error of any series."""
+POINTS_OF_ONE_CIRCUIT = 128
+"""So many points share a basis if only the drives vary. The basis of the strongest drive serves the weaker ones."""
 
 # The reasons why a line is not found. `solver.losses` fills in their blanks.
 _NOT_REACHED = "{{name}} is not brought to resonance{{where}}: {cause}; under a weak drive it lies at {{weak}}"
@@ -69,6 +71,9 @@ class Pump:
         job = FrequencySearch(self.problem.shapes(self.order), generic, turns, watched, other_starts)
         evaluations = search.EVALUATIONS if turns else 1
         cost = sweeps.Cost(self.order, job.quanta(self.lines), 2 + 3 * len(watched), evaluations)
+        is_one_circuit = not np.ptp(self.expansion.frequencies, axis=1).any()
+        if is_one_circuit:
+            cost = cost._replace(sharing_a_basis=POINTS_OF_ONE_CIRCUIT)
 
         whole = Findings({}, {}, {}, {}, {})
         for points, part in sweeps.run(self.problem, self.expansion, cost, job, self.lines, first):

@@ -106,7 +106,11 @@ class Resonance(Result):
         if quantity not in figures:
             raise InputError(f"there is no {quantity!r} to plot; choose {', '.join(figures)}")
         label, x = estimate_output.axis_of(self._sweep)
-        return spectra.by_order(x, {"": estimate_output.curve_of(figures[quantity])}, label, quantity, ax)
+        curves = {"": estimate_output.curve_of(figures[quantity])}
+        marks = best_answer.marks(self._sweep, self.methods, self.warnings, quantity)
+        if quantity not in _MAIN_FIGURES:
+            marks = marks._replace(is_exact=np.zeros(len(x), dtype=bool))
+        return spectra.by_order(x, curves, label, quantity, ax, [marks])
 
     def _main_figures(self) -> dict[str, Estimate]:
         figures = {name: getattr(self, name) for name in _MAIN_FIGURES}

@@ -104,7 +104,7 @@ def _crowding(pair: Subspace, strength: np.ndarray) -> np.ndarray:
 
 
 def _intruding_process(pair: Subspace) -> np.ndarray:
-    """The label of the simplest process that leads from either level to the third that mixes most, by factor and point."""
+    """The simplest process from either level to the third level that mixes most, by factor and point."""
     from_each_level = (pair.dressed.table[:2, None] - pair.intruder()).astype(float)
     from_each_level[..., pair.levels.modes :] *= pair.levels.K.monomials.photon
     simplest = abs(from_each_level).sum(axis=-1).argmin(axis=0)
@@ -161,10 +161,11 @@ class FrequencySearch:
         found = []
         for plan in slow_labels.plans(undriven.expansion, self.generic, self.shapes.order, self.quanta(lines)):
             part = lines[plan.points]
+            own_start = undriven.at(plan.points)
             guess = first[plan.points]
             if np.isnan(guess).any():
-                guess = _shifted_by_the_drives(undriven.at(plan.points), part, plan.frame)
-            walk = _Walk(self, expansion.at(plan.points), part, plan)
+                guess = _shifted_by_the_drives(own_start, part, plan.frame)
+            walk = _Walk(self, expansion.at(plan.points), own_start, part, plan)
             found += [(plan.points[within], findings) for within, findings in walk.from_(guess)]
         return found
 
@@ -180,9 +181,12 @@ def _shifted_by_the_drives(undriven: start.Start, lines: LineSet, frame: Frame) 
 class _Walk:
     """One search, over the points that share a frame. It follows each line's eigenstates from step to step."""
 
-    def __init__(self, search: FrequencySearch, expansion: Expansion, lines: LineSet, plan: Plan) -> None:
+    def __init__(
+        self, search: FrequencySearch, expansion: Expansion, undriven: start.Start, lines: LineSet, plan: Plan
+    ) -> None:
         self._search = search
         self._expansion = expansion
+        self._undriven = undriven
         self._lines = lines
         self._plan = plan
         self._pairs: dict[Transition, Subspace] = {}
@@ -205,7 +209,7 @@ class _Walk:
         """K at some of the points, about the start that is self-consistent in the drives at these frequencies."""
         lines = self._lines[points]
         circuit = start.with_amplitudes(lines.retuned(self._expansion.at(points), frequency))
-        driven = start.driven(lines.undriven_start(circuit), self._plan.frame)
+        driven = start.driven(self._undriven.at(points).with_tones_of(circuit), self._plan.frame)
         cut = slow_labels.cut_of(driven.expansion, lines.exceptions)
         delta = lines.detunings(driven.expansion.own_frequencies) if lines.nears_the_top.any() else None
         K = self._search.shapes.K(driven, self._plan.frame, quanta=self._plan.quanta, cut=cut, delta=delta)

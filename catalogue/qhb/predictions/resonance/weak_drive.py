@@ -82,7 +82,7 @@ def survey(problem: Problem, expansion: Expansion, lines: LineSet, order: int) -
     """The lines with their weak-drive frequencies and their exceptions to the cut, and the processes near them."""
     processes = PumpProcesses.of(expansion, lines, order)
     job = _WeakDriveJob(problem.shapes(order), processes)
-    cost = sweeps.Cost(order, lines.most_quanta, levels=0)
+    cost = sweeps.Cost(order, lines.most_quanta, levels=0, sharing_a_basis=expansion.points)
 
     whole: dict[str, tuple] = {}
     for points, (frequency, steps) in sweeps.run(problem, expansion, cost, job, lines):
