@@ -22,6 +22,8 @@ from qhb.effective.terms import Effective
 
 MIXED = 1e-3
 """An eigenstate with less of its weight than this on the seeds is no neighbour of theirs."""
+MUCH = 0.05
+"""A level holds much of a state if it holds this part of what it does of the strongest state that is no seed."""
 LOYALTY = 2.5
 """An eigenstate that continues a state which is being followed counts so many times as much as another.
 
@@ -146,11 +148,22 @@ class Subspace:
         between_eigenstates = _adjoint(vectors) @ (photons_of_state[:, None] * vectors)
         return Folded(H, U @ between_eigenstates @ _adjoint(U))
 
-    def intruder(self) -> np.ndarray:
-        """The state of the basis, besides the seeds, that mixes most with the picked eigenstates, by point."""
+    def intruding_steps(self) -> np.ndarray:
+        """The simplest step from a seed to another state that the picked eigenstates hold much of, by point.
+
+        A process that repeats itself spreads a level up a whole ladder. Its first rung is what names it.
+        """
         weights = (abs(self.vectors) ** 2).sum(axis=-1)
         weights[:, : self._size] = 0
-        return self.dressed.table[weights.argmax(axis=-1)]
+        holds_much = weights >= MUCH * weights.max(axis=-1, keepdims=True)
+        holds_much[:, : self._size] = False
+
+        table = self.dressed.table
+        steps = table[: self._size, None] - table
+        lengths = abs(steps).sum(axis=-1)
+        shortest = steps[lengths.argmin(axis=0), np.arange(len(table))]
+        scores = np.where(holds_much, lengths.min(axis=0) - weights / 2, np.inf)
+        return np.asarray(shortest[scores.argmin(axis=-1)])
 
     def distance_to_next(self) -> np.ndarray:
         """The distance from the centre of the picked levels to the nearest other level that holds a seed, by point."""

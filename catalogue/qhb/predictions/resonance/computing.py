@@ -32,12 +32,13 @@ def _where_found(crossing: Crossing, figure: Estimate) -> Estimate:
     return estimates.scaled(figure, one_or_nan)
 
 
-def _with_advice(doubts: Sequence[Doubt], check: ExactCheck) -> list[Doubt]:
+def _with_advice(doubts: Sequence[Doubt], check: ExactCheck, sweep: Sweep) -> list[Doubt]:
     """The doubts, each with the advice to ask for the exact anticrossing if that would help and has not been tried."""
     if check.anticrossings or check.doubts:
         return list(doubts)
+    advice = "check a point with --floquet" if sweep.shape else "check it with --floquet"
     return [
-        reworded(doubt, f"{doubt}; check it with --floquet") if doubt.cause in SETTLED_BY_FLOQUET else doubt
+        reworded(doubt, f"{doubt}; {advice}") if doubt.cause in SETTLED_BY_FLOQUET else doubt
         for doubt in doubts
     ]
 
@@ -127,7 +128,7 @@ def compute(
         levels=crossing.basis_quanta if len(transition.start) == 1 else (),
         methods=best_answer.methods_by_point(sweep, [], best_answer.FLOQUET),
         floquet=None if sweep.shape else check.anticrossings.get(0),
-        warnings=announce(_with_advice(doubts, check) + check.doubts),
+        warnings=announce(_with_advice(doubts, check, sweep) + check.doubts),
         _sweep=sweep,
         _under_drive=_figures_under_drive(crossing, control),
         _floquet_was_asked=floquet,

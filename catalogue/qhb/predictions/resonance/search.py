@@ -104,12 +104,10 @@ def _crowding(pair: Subspace, strength: np.ndarray) -> np.ndarray:
 
 
 def _intruding_process(pair: Subspace) -> np.ndarray:
-    """The simplest process from either level to the third level that mixes most, by factor and point."""
-    from_each_level = (pair.dressed.table[:2, None] - pair.intruder()).astype(float)
-    from_each_level[..., pair.levels.modes :] *= pair.levels.K.monomials.photon
-    simplest = abs(from_each_level).sum(axis=-1).argmin(axis=0)
-    labels = from_each_level[simplest, np.arange(len(simplest))]
-    return np.rint(labels).astype(int).T
+    """The label of the process that mixes a third level into a pair, by factor and point."""
+    steps = pair.intruding_steps().astype(float)
+    steps[:, pair.levels.modes :] *= pair.levels.K.monomials.photon
+    return np.rint(steps).astype(int).T
 
 
 def _first_pair(K: Effective, transition: Transition, lines: LineSet) -> Subspace:

@@ -1,6 +1,7 @@
 """What else a pump does at its resonance: Stark shifts, ZZ, and the rates of a controlled gate."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,11 +11,17 @@ from qhb.effective.problem import Problem
 from qhb.effective.stages import stages
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta, Transition
+from qhb.predictions.resonance import search
+from qhb.uncertainty import order_choice
+from qhb.uncertainty.order_choice import Workload
 from qhb.predictions.resonance.pump import Pump
 from qhb.predictions.resonance.search import Findings
 from qhb.support.errors import InputError
 from qhb.uncertainty.budget import Budget
 from qhb.uncertainty.estimates import Estimate, Parts
+
+AT_ONCE = 2.0
+"""Levels that are expected to take fewer seconds than this are always found at the order of their line."""
 
 
 def computational_states(mode_count: int, modes: Sequence[int]) -> Iterator[Quanta]:
@@ -65,6 +72,20 @@ def _controlled_rates(findings: Findings, order: int, margins: Parts) -> dict[st
     }
 
 
+def _order_for_shifts(pump: Pump, watched: Sequence[Quanta]) -> int:
+    """The line's own order, or a lower one if the levels would take longer than the line itself did.
+
+    A ZZ needs states of two quanta. In a large circuit their K costs far more than that of a swap of one quantum.
+    """
+    of_line = Workload(pump.expansion, pump.lines.most_quanta, search.EVALUATIONS)
+    quanta = max(pump.lines.most_quanta, *map(sum, watched))
+    of_levels = Workload(pump.expansion, quanta, patience=max(of_line.seconds(pump.order), AT_ONCE))
+    order = pump.order
+    while order - 2 >= order_choice.FIRST and of_levels.seconds(order) > of_levels.patience:
+        order -= 2
+    return order
+
+
 def figures(pump: Pump, frequency: np.ndarray, control: str | None, rate_margins: Parts) -> dict[str, Estimate]:
     """The figures of the modes that a line changes, and of its control, by name and over a row of points.
 
@@ -83,6 +104,8 @@ def figures(pump: Pump, frequency: np.ndarray, control: str | None, rate_margins
         k = names.index(control)
         other_starts = [(*transition.start[:k], n, *transition.start[k + 1 :]) for n in (0, 1)]
 
+    if control is None:
+        pump = replace(pump, order=_order_for_shifts(pump, watched))
     findings = pump.look_at(frequency, watched, other_starts)
     rates = _controlled_rates(findings, pump.order, rate_margins) if other_starts else {}
     return _shifts(pump, findings, involved) | rates
