@@ -129,6 +129,7 @@ def show_process(system, process, xi_squared):
     """Print the diagrams' resonance beside the exact one. A dagger marks a result that carries a warning."""
     found = system.vary(xi_squared=xi_squared).resonance(process, floquet=True)
     exact = found.floquet
+    found = found.series
     miss = MHZ_PER_GHZ * (found.drive_frequency.value - exact.drive_frequency)
     miss_error = MHZ_PER_GHZ * found.drive_frequency.error
     rabi_ratio = found.rabi.value / exact.rabi

@@ -101,6 +101,6 @@ def test_a_junction_that_shares_its_island_with_an_inductor_has_no_charge_disper
 
 def test_the_position_of_a_resonance_has_the_parts_of_a_level():
     found = driven(Transmon(30, 0.15), 17, 0.05).resonance("3:1", floquet=True)
-    position = found.drive_frequency
+    position = found.series.drive_frequency
     assert abs(position.value - found.floquet.drive_frequency) < position.error < 2e-3
     assert {"series tail", "basis truncation", "charge dispersion"} <= set(position.error_parts)

@@ -190,7 +190,8 @@ def test_a_gate_to_a_high_level_allows_for_its_long_tail():
     found = qhb.System(Transmon(24, 0.16), Drive(9, xi_squared=0.3, name="pump")).resonance(
         "4 o = 2 pump", order=8, floquet=True
     )
-    assert abs(found.drive_frequency.value - found.floquet.drive_frequency) < found.drive_frequency.error / 2
+    position = found.series.drive_frequency
+    assert abs(position.value - found.floquet.drive_frequency) < position.error / 2
 
 
 def test_a_level_that_the_gate_splits_counts_at_its_centre():

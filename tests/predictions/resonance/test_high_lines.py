@@ -15,41 +15,45 @@ def driven(circuit, power):
     return qhb.System(circuit, Drive(9, xi_squared=power))
 
 
-def miss(found):
-    return abs(found.drive_frequency.value - found.floquet.drive_frequency)
+def miss_in_bars(found):
+    """How far the diagrams alone put the line from the exact one, in units of their own error."""
+    position = found.series.drive_frequency
+    return abs(position.value - found.floquet.drive_frequency) / position.error
 
 
 def test_a_misplaced_upper_level_is_in_the_error_of_the_strength():
     found = driven(Transmon(20, 0.2, ng=0.25), 0.3).resonance("4:2", order=12, floquet=True)
-    assert abs(found.rabi.value - found.floquet.rabi) < found.rabi.error
+    assert abs(found.series.rabi.value - found.floquet.rabi) < found.series.rabi.error
 
 
 def test_a_strength_with_a_single_correction_is_within_its_error():
     found = driven(Snail(124.934, 0.14304, 0.09654, 0.27004), 0.4458).resonance("4:3", order=8, floquet=True)
-    assert abs(found.rabi.value - found.floquet.rabi) < min(found.rabi.error, 0.05 * found.floquet.rabi)
+    rabi = found.series.rabi
+    assert abs(rabi.value - found.floquet.rabi) < min(rabi.error, 0.05 * found.floquet.rabi)
 
 
 def test_the_error_of_the_place_holds_for_any_offset_charge():
     for ng in (0, 0.25, 0.5):
         found = driven(Transmon(19, 0.2, ng=ng), 0.03).resonance("5:3", order=12, floquet=True)
-        assert miss(found) < found.drive_frequency.error
+        assert miss_in_bars(found) < 1
 
 
 def test_a_search_in_strength_and_one_in_frequency_agree():
-    power = system("transmon").resonance("5:3", vary="strength", order=8).xi_squared.value
+    power = system("transmon").resonance("5:3", vary="strength", order=8).series.xi_squared.value
     found = system("transmon").vary(xi_squared=power).resonance("5:3", order=8)
-    assert found.drive_frequency.value == pytest.approx(8.97, abs=1e-7)
+    assert found.series.drive_frequency.value == pytest.approx(8.97, abs=1e-7)
 
 
 def test_a_distant_process_does_not_swell_the_error():
     found = driven(system("transmon").circuit, 1).resonance("4:2", level=1, order=12, floquet=True)
-    assert miss(found) < found.drive_frequency.error < 0.03
+    assert miss_in_bars(found) < 1
+    assert found.series.drive_frequency.error < 0.03
 
 
 def test_a_process_that_mixes_the_upper_level_is_kept():
     found = driven(system("transmon").circuit, 0.1).resonance("7:3", order=12, floquet=True)
     assert found.coexisting == ("3:1",)
-    assert found.rabi.value == pytest.approx(found.floquet.rabi, rel=0.04)
+    assert found.series.rabi.value == pytest.approx(found.floquet.rabi, rel=0.04)
 
 
 def test_one_that_is_only_near_is_named():
@@ -64,7 +68,7 @@ def test_a_rough_strength_raises_the_order():
     shunted = qhb.System(ShuntedTransmon([14, 14.1], 0.21, 23.6), Drive(9, xi_squared=0.13))
     found, exact = shunted.resonance("6:4"), shunted.vary(EJ=14).resonance("6:4", floquet=True).floquet
     assert found.order > 12
-    assert found.rabi.value[0] == pytest.approx(exact.rabi, rel=0.02)
+    assert found.series.rabi.value[0] == pytest.approx(exact.rabi, rel=0.02)
 
 
 def test_a_rough_place_brings_the_exact_one_unasked_and_first():
@@ -73,12 +77,11 @@ def test_a_rough_place_brings_the_exact_one_unasked_and_first():
     assert exact.startswith("# exact Floquet")
     assert f"{found.floquet.drive_frequency:.7g} GHz" in exact
     assert series.startswith("# from the diagrams")
-    assert found.to_dict()["floquet"]["rabi"] == found.floquet.rabi != found.to_dict()["rabi"]
+    assert found.to_dict()["rabi"] == found.floquet.rabi != found.to_dict()["series"]["rabi"]
 
 
-def test_a_good_result_or_a_sweep_pays_for_nothing_exact():
+def test_a_good_result_pays_for_nothing_exact():
     assert driven(ShuntedTransmon(6, 0.15, 20), 0.3).resonance("4:2").floquet is None
-    assert driven(SHALLOW, [0.3, 0.4]).resonance("6:4", order=8).floquet is None
 
 
 def test_an_exact_search_that_fails_unasked_loses_nothing(monkeypatch):
@@ -98,12 +101,12 @@ def warned(circuit, power, process, words, **options):
 
 def test_a_place_that_has_not_converged_is_doubted():
     found = warned(SHALLOW, 0.4, "6:4", "has not converged")
-    assert miss(found) < found.drive_frequency.error
+    assert miss_in_bars(found) < 1
 
 
 def test_an_upper_state_on_high_levels_is_doubted():
     found = warned(system("transmon").circuit, 0.3, "7:3", "too high for the series")
-    assert miss(found) < found.drive_frequency.error
+    assert miss_in_bars(found) < 1
 
 
 def test_an_exact_figure_far_outside_the_error_is_said(monkeypatch):
@@ -136,11 +139,3 @@ def test_a_zero_is_refined_between_the_points_of_a_design():
     device = system("shunted_transmon").vary(xi_squared=0.5)
     coarse, fine = (device.design("4:2", vary="ratio", between=(1, 4), points=n, order=8).zeros[0] for n in (2, 12))
     assert coarse.value == pytest.approx(fine.value, abs=2e-5)
-
-
-def test_a_neighbour_that_may_be_resonant_calls_for_the_exact_figure():
-    """The level 9 lies within 6 MHz of the level 5 and two photons, which the series cannot know."""
-    device = qhb.System(Transmon(27.306344, 0.138475), Drive(9, xi_squared=0.0199))
-    found = device.resonance("5:3")
-    assert found.floquet.rabi == pytest.approx(6.32e-6, rel=2e-3)
-    assert miss(found) < 3 * found.drive_frequency.error or str(found).startswith("# exact Floquet")

@@ -17,9 +17,10 @@ def test_resonances_in_frequency(cli, process, power, frequency, rabi, in_place,
     found = cli(
         f"resonance data/systems/transmon.toml {process} --set xi_squared={power} --order 12 --floquet --format json"
     ).json()
-    assert found["drive_frequency"] == pytest.approx(frequency, abs=in_place)
-    assert found["rabi"] == pytest.approx(rabi, rel=in_strength)
-    assert abs(found["drive_frequency"] - frequency) < 3 * found["errors"]["drive_frequency"]
+    series = found.get("series", found)
+    assert series["drive_frequency"] == pytest.approx(frequency, abs=in_place)
+    assert series["rabi"] == pytest.approx(rabi, rel=in_strength)
+    assert abs(series["drive_frequency"] - frequency) < 3 * series["errors"]["drive_frequency"]
     assert found["floquet"]["drive_frequency"] == pytest.approx(frequency, abs=1e-4)
     assert found["floquet"]["rabi"] == pytest.approx(rabi, rel=0.005)
     assert (found["unit"], found["xi_squared"], found["floquet"]["xi_squared"]) == ("GHz", power, power)
@@ -31,9 +32,8 @@ def test_resonances_in_strength():
     }
     for name, exact in TRANSMON["at_8_97_GHz"].items():
         assert (found[name].floquet.xi_squared, found[name].floquet.rabi) == pytest.approx(exact, rel=1e-4)
-    assert (found["5:3"].xi_squared.value, found["5:3"].rabi.value) == pytest.approx(
-        TRANSMON["at_8_97_GHz"]["5:3"], rel=0.05
-    )
+    series = found["5:3"].series
+    assert (series.xi_squared.value, series.rabi.value) == pytest.approx(TRANSMON["at_8_97_GHz"]["5:3"], rel=0.05)
 
 
 def test_coexisting_processes_and_cascades_are_found():
@@ -45,7 +45,7 @@ def test_coexisting_processes_and_cascades_are_found():
     assert device.resonance("9:5").coexisting == ("4:2", "5:3")
     cascade = device.resonance("8:4", floquet=True)
     assert 4 in cascade.levels
-    assert cascade.rabi.value == pytest.approx(cascade.floquet.rabi, rel=0.1)
+    assert cascade.series.rabi.value == pytest.approx(cascade.floquet.rabi, rel=0.1)
 
 
 def test_the_line_next_to_5_3_is_told_apart():
@@ -74,9 +74,9 @@ def test_the_line_next_to_5_3_is_told_apart():
 )
 def test_other_levels_strengths_and_circuits(name, drive, process, level):
     found = qhb.System(system(name).circuit, drive).resonance(process, level=level, floquet=True)
-    assert found.drive_frequency.value == pytest.approx(found.floquet.drive_frequency, abs=1e-3)
-    assert found.xi_squared.value == pytest.approx(found.floquet.xi_squared, rel=1e-3)
-    assert found.rabi.value == pytest.approx(found.floquet.rabi, rel=0.05)
+    assert found.series.drive_frequency.value == pytest.approx(found.floquet.drive_frequency, abs=1e-3)
+    assert found.series.xi_squared.value == pytest.approx(found.floquet.xi_squared, rel=1e-3)
+    assert found.series.rabi.value == pytest.approx(found.floquet.rabi, rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -37,10 +37,7 @@ def _with_advice(doubts: Sequence[Doubt], check: ExactCheck, sweep: Sweep) -> li
     if check.anticrossings or check.doubts:
         return list(doubts)
     advice = "check a point with --floquet" if sweep.shape else "check it with --floquet"
-    return [
-        reworded(doubt, f"{doubt}; {advice}") if doubt.cause in SETTLED_BY_FLOQUET else doubt
-        for doubt in doubts
-    ]
+    return [reworded(doubt, f"{doubt}; {advice}") if doubt.cause in SETTLED_BY_FLOQUET else doubt for doubt in doubts]
 
 
 def _with_exact_figures(series: Resonance, crossing: Crossing, check: ExactCheck, in_frequency: bool) -> Resonance:

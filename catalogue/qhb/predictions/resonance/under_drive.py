@@ -12,13 +12,13 @@ from qhb.effective.stages import stages
 from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta, Transition
 from qhb.predictions.resonance import search
-from qhb.uncertainty import order_choice
-from qhb.uncertainty.order_choice import Workload
 from qhb.predictions.resonance.pump import Pump
 from qhb.predictions.resonance.search import Findings
 from qhb.support.errors import InputError
+from qhb.uncertainty import order_choice
 from qhb.uncertainty.budget import Budget
 from qhb.uncertainty.estimates import Estimate, Parts
+from qhb.uncertainty.order_choice import Workload
 
 AT_ONCE = 2.0
 """Levels that are expected to take fewer seconds than this are always found at the order of their line."""

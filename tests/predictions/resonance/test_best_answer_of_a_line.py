@@ -1,0 +1,79 @@
+"""A resonance gives one answer, the best that there is: for a point, in a sweep, and however the process is written."""
+
+import numpy as np
+import pytest
+
+import qhb
+from qhb.circuits import Drive, Transmon
+from qhb.support.doubts import Cause
+
+pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+
+STRUCK = qhb.System(Transmon(27.306344, 0.138475), Drive(9, xi_squared=0.0199, name="pump"))
+"""Its level 9 lies within 6 MHz of the level 5 and two photons, which the series cannot know."""
+IONIZING = qhb.System(Transmon(24.2, 0.22), Drive(7.515, xi_squared=2.55))
+
+TWO_CAVITIES_AND_A_SNAIL = """
+elements = [
+    { nodes = ["alice", "ground"], L = "4.1 nH", C = "380 fF" },
+    { nodes = ["bob", "ground"], L = "1.55 nH", C = "360 fF" },
+    { nodes = ["snail", "ground"], EJ = "11 GHz", C = "120 fF" },
+    { nodes = ["snail", "ground"], EJ = "85 GHz", junctions = 3, name = "array", flux = 0.33 },
+    { nodes = ["alice", "snail"], C = "9 fF" },
+    { nodes = ["bob", "snail"], C = "11 fF" },
+]
+drives = [{ name = "pump", frequency = 2.6, charge = { snail = "2 GHz" } }]
+"""
+
+
+@pytest.fixture
+def beam_splitter(tmp_path):
+    """Two photons of the pump that swaps the cavities all but excite the SNAIL."""
+    path = tmp_path / "splitter.toml"
+    path.write_text(TWO_CAVITIES_AND_A_SNAIL)
+    return qhb.System.load(path)
+
+
+@pytest.mark.parametrize("process", ["5:3", "5 o = 3 pump"])
+def test_a_struck_line_gives_its_exact_strength(process):
+    found = STRUCK.resonance(process)
+    assert found.method == "exact Floquet"
+    assert found.rabi.value == pytest.approx(6.32e-6, rel=2e-3)
+    assert found.to_dict()["rabi"] == found.rabi.value
+    assert found.series.method == "series"
+
+
+def test_a_point_of_a_sweep_is_that_point_alone():
+    point = STRUCK.resonance("5:3")
+    sweep = STRUCK.vary(xi_squared=[0.0199, 0.0199]).resonance("5:3")
+    assert list(sweep.methods) == ["exact Floquet"] * 2
+    assert sweep.rabi.value == pytest.approx([point.rabi.value] * 2, rel=1e-6)
+    assert sweep.drive_frequency.value == pytest.approx([point.drive_frequency.value] * 2, abs=1e-8)
+    assert [doubt.cause for doubt in sweep.warnings] == [doubt.cause for doubt in point.warnings]
+
+
+@pytest.mark.parametrize(("power", "frequency", "rabi"), [(2.55, 7.5162, 13.08e-3), (2, 7.5714, 9.20e-3)])
+def test_an_ionization_is_followed_up_from_a_weak_drive(power, frequency, rabi):
+    found = IONIZING.vary(xi_squared=power).resonance("6:4", level=1, order=8)
+    assert found.drive_frequency.value == pytest.approx(frequency, abs=2e-4)
+    assert found.rabi.value == pytest.approx(rabi, rel=0.01)
+
+
+def test_the_strength_that_ionizes_is_found():
+    found = IONIZING.resonance("6:4", level=1, vary="strength", order=8)
+    assert found.xi_squared.value == pytest.approx(2.56, abs=0.01)
+
+
+def test_a_third_level_is_named(beam_splitter):
+    with pytest.raises(qhb.InputError, match="snail = 2 pump"):
+        beam_splitter.vary(**{"pump.xi_squared": 2}).resonance("bob = alice + pump", order=4)
+
+
+def test_a_sweep_keeps_the_points_at_which_the_line_is_found(beam_splitter):
+    sweep = beam_splitter.vary(**{"pump.xi_squared": [0.1, 2]}).resonance("bob = alice + pump", order=4)
+    alone = beam_splitter.vary(**{"pump.xi_squared": 0.1}).resonance("bob = alice + pump", order=4)
+    assert sweep.rabi.value[0] == pytest.approx(alone.rabi.value, rel=1e-6)
+    assert np.isnan(sweep.rabi.value[1])
+    (lost,) = (doubt for doubt in sweep.warnings if doubt.cause is Cause.NOT_FOUND)
+    assert (lost.points, lost.culprit) == ((1,), "snail = 2 pump")
+    assert sweep.to_dict()["rabi"][1] is None
