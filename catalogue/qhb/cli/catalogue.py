@@ -80,10 +80,10 @@ def diagram(
     graphml: GraphML = False,
 ) -> None:
     """Show one diagram, its other views, or its value."""
-    catalogue = store.open()
-    found = catalogue.diagram(name)
     if graphml and view:
         raise InputError("--graphml prints the stored diagram; leave --view out")
+    catalogue = store.open()
+    found = catalogue.diagram(name)
     if graphml:
         output.write(found.to_graphml())
     elif view == View.value:

@@ -46,12 +46,13 @@ def duffing(
     half_a_plane = (delta is None) != (g4 is None)
     if tasks != 1 or half_a_plane or (refine and nu is None):
         raise InputError("give one of --nu (with --refine if you like), --branches, or --delta with --g4")
+    shape = sides(grid)
     oscillator = Duffing(gamma=gamma, c3=c3, c4=c4, amplitude=amplitude, catalogue=store.open())
     found: Result
     if delta and g4:
-        found = oscillator.domains(process, delta=delta, g4=g4, grid=sides(grid), order=order)
+        found = oscillator.domains(process, delta=delta, g4=g4, grid=shape, order=order)
     elif branches:
-        found = oscillator.branches(process, nu=branches, points=sides(grid)[0], order=order)
+        found = oscillator.branches(process, nu=branches, points=shape[0], order=order)
     else:
         states = oscillator.states(process, nu=nu, order=order)
         if states.note:

@@ -54,9 +54,13 @@ def resonance(
     quantity: Annotated[str, Option(help="What --plot draws: rabi, drive_frequency or another figure.")] = "rabi",
 ) -> None:
     """Where a process is resonant, and its Rabi strength; for a gate also its time, shifts and ZZ."""
-    found = changes.load(system, store, sweep).resonance(
-        process, level=_quanta(level), order=order, vary=vary.value, floquet=floquet, control=control
-    )
+    from qhb.cli import early_checks
+
+    start = _quanta(level)
+    device = changes.load(system, store, sweep)
+    if floquet:
+        early_checks.check_anticrossing(device, process, start)
+    found = device.resonance(process, level=start, order=order, vary=vary.value, floquet=floquet, control=control)
     output.show(found)
     picture.save(found, quantity=quantity)
 
@@ -102,17 +106,24 @@ def landscape(
     shape = sides(grid)
     if (save and not floquet) or (floquet and against != Axis.xi_squared):
         raise InputError("--save needs --floquet, and --floquet plots against xi_squared; change one of them")
+    from qhb.cli import early_checks
     from qhb.predictions.landscape.landscape import numbered_levels
     from qhb.reading.quantities import checked
 
+    starts = [_quanta(one) for one in level] if level else [0, 1]
     device = changes.load(system, store)
+    if floquet:
+        early_checks.check_map(device, starts, shape, save)
+    if picture.plot and against == Axis.stark_shift and len(device.modes) > 1:
+        raise InputError("a landscape of several modes is drawn against the Rabi strength; leave --against out")
+
     found = device.landscape(
         frequencies=frequencies,
         xi_squared=xi_squared,
         stark_shift=stark_shift,
         amplitude=amplitude,
         readout=None if readout is None else pairs("--readout", [readout], needs_name=False),
-        levels=[_quanta(one) for one in level] if level else (0, 1),
+        levels=starts,
         modes=modes or (),
         photons=photons,
         threshold=threshold,
@@ -128,7 +139,7 @@ def landscape(
             save=save,
         )
         found = found.checked(exact)
-    output.show(exact if exact and output.form == Format.csv else found)
+    output.show(exact if exact and output.form in (Format.csv, Format.full_csv) else found)
     picture.save(found, against=against.value)
 
 
@@ -156,8 +167,12 @@ def design(
     floquet: Exact = False,
 ) -> None:
     """A process's Rabi strength against a design parameter, and the values that cancel it."""
-    found = changes.load(system, store).design(
-        process, vary=vary, between=between, points=points, level=_quanta(level), order=order, floquet=floquet
-    )
+    from qhb.cli import early_checks
+
+    start = _quanta(level)
+    device = changes.load(system, store)
+    if floquet:
+        early_checks.check_anticrossing(device, process, start)
+    found = device.design(process, vary=vary, between=between, points=points, level=start, order=order, floquet=floquet)
     output.show(found)
     picture.save(found)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from qhb.cli import warning_log
+from qhb.cli.chosen_figures import ChosenFigures
 from qhb.cli.destinations import Output, Picture
 from qhb.cli.options import Store, SymbolicModel, command, pairs
 from qhb.reading import units
@@ -140,7 +141,7 @@ def system_of(path: Path, model: SymbolicModel, store: Store, sweep: list[str] |
 def spectrum(
     system: File,
     changes: Changes,
-    picture: Picture,
+    figures: ChosenFigures,
     output: Output,
     store: Store,
     order: ChosenOrder = None,
@@ -150,15 +151,18 @@ def spectrum(
     photons: Annotated[
         list[str] | None, Option(metavar="[MODE=]N", help="Take shifts and Kerr from this Fock state.")
     ] = None,
-    quantity: Annotated[
-        str, Option(help="What --plot draws: levels, or a figure such as stark_shift or zz.")
-    ] = "levels",
 ) -> None:
     """Levels, Lamb and Stark shifts, Kerr and cross-Kerr, with error estimates."""
+    from qhb.cli import early_checks
+    from qhb.predictions.spectrum.contents import Contents
+
     state = whole_numbers("--photons", photons or ())
-    found = changes.load(system, store, sweep).spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
-    output.show(found)
-    picture.save(found, quantity=quantity)
+    device = changes.load(system, store, sweep)
+    if figures.are_given:
+        contents = Contents(early_checks.problem_of(device), quanta, state)
+        figures.check(list(contents.printed), device.shape)
+    found = device.spectrum(order=order, quanta=quanta, photons=state, tolerance=tolerance)
+    figures.show(found, output)
 
 
 @command

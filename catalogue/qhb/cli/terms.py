@@ -10,6 +10,7 @@ from qhb.catalogue import Catalogue
 from qhb.cli.destinations import Output
 from qhb.cli.options import Order, Store, SymbolicModel, command, pairs
 from qhb.cli.systems import MaybeFile, Sweep, system_of
+from qhb.results.dissipators import Bath
 from qhb.results.terms import Term
 from qhb.support.errors import InputError
 from qhb.support.progress import say
@@ -44,9 +45,10 @@ def term(
     if transmon or rabi or rwa:
         if explain or without or poles:
             raise InputError("--explain, --without and --poles work in the mixers; leave --transmon out")
+        values = pairs("--set", model.set or ())
         symbolic = replace(model, set=None).oscillator(operator)
         formula = catalogue.formula(symbolic, operator, transmon=transmon or "f01", order=order, rabi=rabi, rwa=rwa)
-        output.show(formula.subs(pairs("--set", model.set or ())))
+        output.show(formula.subs(values))
         return
     oscillator = model.oscillator(operator)
     found: Term
@@ -123,6 +125,10 @@ def dissipators(
     """The jump operators of the effective master equation, or their rates."""
     if kappa is None and (temperature.strip("0.") or ohmic is not None or static_noise is not None):
         raise InputError("--temperature, --ohmic and --static-noise describe the rates; add --kappa")
+    if kappa is not None:
+        Bath(kappa, ohmic, temperature)  # so that one which cannot be read is refused before the work
+        if not system and not model.set:
+            raise InputError("--kappa needs the frequencies as numbers; name a system file, or add --set omega_d=...")
     if system:
         found = system_of(system, model, store).dissipators(order=order, couples_to=couples_to, mode=mode)
     else:

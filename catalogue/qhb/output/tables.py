@@ -7,6 +7,9 @@ from collections.abc import Sequence
 Table = tuple[Sequence[str], Sequence[Sequence[object]]]
 """Column names and rows."""
 
+GAP = "  "
+"""Between two columns of text."""
+
 _LATEX_SPECIALS = str.maketrans(
     {c: "\\" + c for c in "_%&#${}"}
     | {"^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "Φ": r"$\Phi$", "₀": "$_0$"}
@@ -26,10 +29,26 @@ def _cells(table: Table) -> list[list[str]]:
     return [list(map(_cell, header, row)) for row in (header, *rows)]
 
 
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+
 def aligned(table: Table) -> str:
+    """A table as text, with each column flush left."""
     rows = _cells(table)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    widths = _widths(rows)
+    return "\n".join(GAP.join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def width_of(table: Table) -> int:
+    """The characters that the columns of an `aligned` table take, each with its gap."""
+    return sum(width + len(GAP) for width in _widths(_cells(table)))
+
+
+def with_column(table: Table, name: str, cells: Sequence[object]) -> Table:
+    """A table with one more column, at its right."""
+    header, rows = table
+    return (*header, name), [(*row, cell) for row, cell in zip(rows, cells, strict=True)]
 
 
 def tabular(table: Table) -> str:

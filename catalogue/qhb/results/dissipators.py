@@ -62,7 +62,7 @@ def _refuse_hertz(name: str, rate: object) -> None:
         )
 
 
-class _Bath:
+class Bath:
     def __init__(self, kappa: Kappa, ohmic: Given | None, temperature: Given) -> None:
         self.kappa = kappa if callable(kappa) else _read("kappa", kappa, RATE)
         self.ohmic = None if ohmic is None else _read("ohmic", ohmic, FREQUENCY, sign="positive")
@@ -156,7 +156,7 @@ class Dissipators(Symbolic):
         >>> [rate.down for rate in bath.rates(2.0, ohmic=5)]
         [2.0, 4.0, 6.0]
         """
-        bath = _Bath(kappa, ohmic, temperature)
+        bath = Bath(kappa, ohmic, temperature)
         frequencies = {}
         for channel, C in self._channels().items():
             frequencies[channel] = float(self._setting.number(C.frequency).real)

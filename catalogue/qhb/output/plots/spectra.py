@@ -90,12 +90,22 @@ def by_order(
     quantity: str,
     ax: Axes | None,
     marks: Sequence[PointMarks] = (),
+    *,
+    unit: str = "GHz",
 ) -> Figure:
-    """Curves in GHz, each with its error as a band, and with its `marks` if these are given, one for each curve."""
+    """Curves in one unit, each with its error as a band. A point without a value leaves a gap.
+
+    Args:
+        marks: one for each curve, if any are given.
+    """
     ax = style.axes(ax)
     values = np.array([curve.partials[-1] for curve in curves.values()])
-    unit = readable.scale_of(abs(values).max())
-    scale = readable.SCALES[unit]
+    known = values[np.isfinite(values)]
+    if not known.size:
+        known = np.zeros(1)
+    if unit == "GHz":
+        unit = readable.scale_of(abs(known).max())
+    scale = readable.SCALES.get(unit, 1.0)
     for name, (orders, partials, error) in curves.items():
         last = partials[-1] / scale
         if len(curves) == 1:
@@ -105,8 +115,8 @@ def by_order(
         ax.fill_between(x, last - error / scale, last + error / scale, color=ax.lines[-1].get_color(), alpha=0.2, lw=0)
     if marks:
         _mark(ax, x, values / scale, marks)
-    _limit_to(ax, values / scale)
-    if values.min() < 0 < values.max():
+    _limit_to(ax, known / scale)
+    if known.min() < 0 < known.max():
         ax.axhline(0, color="0.6", lw=0.6, zorder=0)
     ax.set(xlabel=xlabel, ylabel=style.axis_label(quantity, unit))
     ax.margins(x=0)

@@ -7,16 +7,23 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from qhb.support.errors import InputError
+
 NAMES = {
     "rabi": "Rabi strength",
     "zx": "ZX rate",
     "ix": "IX rate",
+    "gate_time_ns": "gate time",
     "xi_squared": r"$|\xi|^2$",
     "xi": r"$\xi$",
     "ratio": r"$r = E_L/E_J$",
     "phi_zps": r"$\varphi_\mathrm{zps}$",
 }
 UNITS = {"Φ₀": r"$\Phi_0$"}
+WIDTH = 6.4
+"""Of a plot, in inches."""
+PANEL_HEIGHT = 2.6
+"""Of each of several panels that are stacked, in inches."""
 
 
 def axis_label(name: str, unit: str = "") -> str:
@@ -39,9 +46,19 @@ def figure(size: tuple[float, float], layout: Literal["constrained", "compressed
     return made
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
+def axes(ax: Axes | None, size: tuple[float, float] = (WIDTH, 4.2)) -> Axes:
     """The caller's axes, or new ones."""
     return ax or figure(size).subplots()
+
+
+def stacked(count: int, ax: Axes | None) -> list[Axes]:
+    """So many panels, one above the other, that share their horizontal axis. A single one may be the caller's."""
+    if count == 1:
+        return [axes(ax)]
+    if ax is not None:
+        raise InputError(f"these figures are of {count} kinds, and each needs a panel; choose one kind, or give no ax")
+    whole = figure((WIDTH, PANEL_HEIGHT * count))
+    return list(whole.subplots(count, sharex=True))
 
 
 def figure_of(ax: Axes) -> Figure:

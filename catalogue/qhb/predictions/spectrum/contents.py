@@ -1,14 +1,15 @@
 """The figures of a spectrum: which of them print, what each is called, and of which levels each is made."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
 from qhb.effective.problem import Problem
-from qhb.model.symbols import suffix
 from qhb.model.transition import Quanta
 from qhb.predictions.spectrum.fock_states import FockStates, Photons
 from qhb.support import limits
+from qhb.uncertainty.estimate_output import FigureLabel
 from qhb.uncertainty.figures import level_name
 from qhb.uncertainty.recipes import LevelSum, Recipe
 
@@ -100,12 +101,21 @@ class Contents:
         of_modes = [FigureKey(kind, (mode,), self._usual_state(kind)) for mode in modes for kind in kinds]
         return of_modes + [self.key("cross_kerr", pair) for pair in combinations(modes, 2)]
 
+    def label(self, key: FigureKey) -> FigureLabel:
+        """What a level or a figure is to the user."""
+        if key.kind == LEVEL:
+            return FigureLabel.of_level(self.states.as_listed(key.state))
+        return FigureLabel(key.kind, key.modes)
+
+    @cached_property
+    def printed(self) -> dict[FigureLabel, FigureKey]:
+        """The keys of all that prints, by their labels: the levels, and then the figures."""
+        return {self.label(key): key for key in (*self.levels.values(), *self.figures)}
+
     def name(self, key: FigureKey) -> str:
         """The name under which a level or a figure prints, such as ``"E_1_0"`` or ``"cross_kerr_q1_q2"``."""
-        if key.kind == LEVEL:
-            return "_".join([LEVEL, *map(str, self.states.as_listed(key.state))])
-        name = key.kind + "".join(map(suffix, key.modes))
-        if key.state == self._usual_state(key.kind):
+        name = self.label(key).name
+        if key.kind == LEVEL or key.state == self._usual_state(key.kind):
             return name
         return f"{name} from {list(self.states.as_listed(key.state))}"
 

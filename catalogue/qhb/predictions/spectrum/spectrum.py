@@ -9,18 +9,18 @@ import numpy as np
 
 from qhb.effective import evaluation
 from qhb.model.transition import Quanta
-from qhb.output import tables
 from qhb.output.numbers import plain
-from qhb.output.printing import Json, Result
-from qhb.output.tables import Table
+from qhb.output.printing import Json
 from qhb.predictions.spectrum.contents import LEVEL, Contents, FigureKey
 from qhb.predictions.spectrum.fock_states import Photons
 from qhb.support.doubts import Doubt
-from qhb.support.errors import InputError, announce
+from qhb.support.errors import announce
 from qhb.uncertainty import best_answer, estimate_output, estimates
 from qhb.uncertainty.best_answer import DIAGONALIZATION, FLOQUET, SERIES
+from qhb.uncertainty.estimate_output import FigureLabel
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.exact_ladder import ExactLadder, SplitLine
+from qhb.uncertainty.figure_result import FigureResult
 from qhb.uncertainty.recipes import Ladder
 from qhb_builder.remedies import spelt
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Spectrum(Result):
+class Spectrum(FigureResult):
     """Lab-frame levels in GHz, from the ground state. Each figure is an `Estimate`, with `value` and `error`.
 
     Every figure is the best that qhb has. Where the series is in doubt and exact numerics are quick, those stand in.
@@ -50,6 +50,8 @@ class Spectrum(Result):
     """
 
     lines: tuple[SplitLine, ...]
+
+    _FIRST_KINDS = ("frequency", "photon_shift", "stark_shift", "cross_kerr", "anharmonicity", "lamb_shift", "kerr")
 
     def __init__(
         self,
@@ -139,7 +141,7 @@ class Spectrum(Result):
 
         They differ from `methods` only where exact numerics give no surer value for that one figure.
         """
-        recipes = {name: self._contents.recipes[key] for name, key in self._printed_keys().items()}
+        recipes = {label.name: self._contents.recipes[key] for label, key in self._contents.printed.items()}
         return {name: self._methods_at(self._ladder.exact_points(recipe)) for name, recipe in recipes.items()}
 
     def energy(self, state: int | Sequence[int] | Mapping[str, int]) -> Estimate:
@@ -246,42 +248,15 @@ class Spectrum(Result):
         The points that are in doubt are marked, and so are those at which brute force stands in.
 
         Args:
-            quantity: ``"levels"``; a figure as it prints, such as ``"cross_kerr_q1_q2"``; or one for every mode or
-                pair, such as ``"frequency"`` or ``"zz"``.
+            quantity: as for `only`, with commas between several. Each kind of figure gets a panel. A spectrum that
+                `only` has narrowed draws its own figures by default.
             against: a label and the values for the horizontal axis. By default the parameter that is swept.
             ax: the axes to draw on; new ones by default.
 
         >>> swept = transmon.vary(drive_frequency=7.5, xi_squared=np.linspace(0, 0.2, 5))
         >>> figure = swept.spectrum(order=4).plot("stark_shift")
         """
-        from qhb.output.plots import spectra
-
-        kind = "cross_kerr" if quantity.lower() == "zz" else quantity
-        shown = self._of_kind(kind)
-        swept = estimate_output.axis_of(self._sweep)
-        label, x = against or swept
-        curves = {legend: estimate_output.curve_of(self._estimate(key)) for legend, key in shown.items()}
-        marks = []
-        for name in map(self._contents.name, shown.values()):
-            marks.append(best_answer.marks(self._sweep, self.figure_methods[name], self.warnings, name))
-
-        # Where there is no series at all, every point is exact, and the legend says so.
-        is_all_exact = isinstance(self._ladder, ExactLadder)
-        return spectra.by_order(np.asarray(x), curves, label, kind, ax, () if is_all_exact else marks)
-
-    def _of_kind(self, kind: str) -> dict[str, FigureKey]:
-        """The curves of a plot by their legends: the levels, one figure, or one kind for every mode or pair."""
-        contents = self._contents
-        if kind == "levels":
-            return {str(list(state)): key for state, key in contents.levels.items() if any(state)}
-        by_name = {contents.name(key): key for key in contents.figures}
-        if kind in by_name:
-            return {"": by_name[kind]}
-        curves = {", ".join(key.modes): key for key in contents.figures if key.kind == kind}
-        if not curves:
-            kinds = ", ".join(dict.fromkeys(key.kind for key in contents.figures))
-            raise InputError(f"there is no {kind!r} to plot; choose levels, {kinds}, or one figure as it prints")
-        return curves
+        return self._draw(quantity, "levels", against, ax)
 
     def _title(self) -> str:
         contents = self._contents
@@ -299,43 +274,22 @@ class Spectrum(Result):
             clauses.append(self.convergence)
         return "; ".join(clauses)
 
-    def _printed_keys(self) -> dict[str, FigureKey]:
-        """The levels, under names such as ``E_1_0``, and then the figures."""
-        contents = self._contents
-        return {contents.name(key): key for key in (*contents.levels.values(), *contents.figures)}
+    def _labels(self) -> list[FigureLabel]:
+        return list(self._contents.printed)
 
-    def _every_figure(self) -> dict[str, Estimate]:
-        """All that prints, by name."""
-        return {name: self._estimate(key) for name, key in self._printed_keys().items()}
+    def _estimate_of(self, label: FigureLabel) -> Estimate:
+        return self._estimate(self._contents.printed[label])
 
-    def _table(self) -> Table:
-        return estimate_output.as_table(self._sweep, self._every_figure())
-
-    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
-        if self._sweep.shape:
-            return best_answer.annotations(self.methods, self.warnings, ())
-        rows = []
-        for name in self._every_figure():
-            rows += best_answer.annotations(self.figure_methods[name], self.warnings, [name])
-        return rows
-
-    def _readable(self) -> Table:
-        """The table with units. If its rows differ in their methods, a column gives those."""
-        header, rows = estimate_output.as_readable(self._sweep, self._every_figure())
-        methods = [] if self._series is None else [method for method, _ in self._annotations()]
-        if len(set(methods)) < 2:
-            return header, rows
-        return (*header, "method"), [(*row, method) for row, method in zip(rows, methods, strict=True)]
+    def _methods_of(self, label: FigureLabel) -> np.ndarray:
+        return self.methods if self._series is None else self.figure_methods[label.name]
 
     def _text(self) -> str:
         best = "\n".join([super()._text(), *self._split_transitions()])
-        if self._series is None:
+        replaced = self._replaced_as_text(self._series) if self._series else ""
+        if not replaced:
             return best
-        header, rows = self._series._readable()  # noqa: SLF001
-        if self._sweep.shape:
-            rows = [rows[point] for point in np.flatnonzero(self.methods != SERIES)]
-        heading = f"# by the series, which is in doubt here\n# {self._series._title()}"  # noqa: SLF001
-        return f"{best}\n\n{heading}\n{tables.aligned((header, rows))}"
+        title = self._heading(self.series._title())  # noqa: SLF001
+        return f"{best}\n\n# by the series, which is in doubt here\n{title}\n{replaced}"
 
     def _split_transitions(self) -> Iterator[str]:
         """A sentence for each transition that the drive splits into several `lines`."""
@@ -355,11 +309,13 @@ class Spectrum(Result):
             data["order"] = self.order
         data["modes"] = list(contents.listed.modes)
         data["levels"] = []
-        for state, level in self.levels.items():
-            entry = {"state": list(state), "energy": plain(level.value), "error": plain(level.error)}
-            data["levels"].append(entry | self._own_method(contents.name(contents.levels[state])))
-        for name, figure in self.figures.items():
-            data[name] = estimate_output.as_data(figure) | self._own_method(name)
+        for label in self._shown_labels():
+            figure = self._estimate_of(label)
+            if label.kind == estimate_output.LEVELS:
+                entry = {"state": list(label.state), "energy": plain(figure.value), "error": plain(figure.error)}
+                data["levels"].append(entry | self._own_method(label.name))
+            else:
+                data[label.name] = estimate_output.as_data(figure) | self._own_method(label.name)
         if self.convergence:
             data["convergence"] = self.convergence
         if self.lines:
@@ -367,7 +323,7 @@ class Spectrum(Result):
         data |= estimate_output.sweep_data(self._sweep)
         data |= best_answer.as_data(self.methods, self.warnings)
         if self._series is not None:
-            data["series"] = self.series.to_dict()
+            data["series"] = self._narrowed_alike(self.series).to_dict()
         if self.exact is not None:
-            data["exact"] = self.exact.to_dict()
+            data["exact"] = self._narrowed_alike(self.exact).to_dict()
         return data
