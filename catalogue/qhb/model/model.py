@@ -104,6 +104,12 @@ class Model:
         every = {(j, m): mixer(m, junction) for j, junction in enumerate(self.junctions) for m in ranks}
         return {pair: symbol for pair, symbol in every.items() if self.values.get(symbol) != 0}
 
+    @property
+    def has_symbolic_unit(self) -> bool:
+        """Whether the frame has a single independent frequency, and that has no value in which to measure rates."""
+        first, *others = self.frame.bases
+        return not others and not self.values.get(first)
+
     def step(self, order: int) -> int:
         """The order of the lowest mixer."""
         return min(self.allowed(order), default=3) - 2

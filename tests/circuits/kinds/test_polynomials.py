@@ -52,3 +52,18 @@ def test_a_potential_that_is_no_well_is_refused():
     ]:
         with pytest.raises(qhb.InputError, match=words):
             qhb.System(Polynomial(U, [x, y]))
+
+
+def test_the_toda_potential_through_degree_twelve_takes_little_memory(catalogue):
+    """Its 24 linear forms are as many junctions."""
+    x, y = sympy.symbols("x y")
+    exponents = (2 * y + 2 * sympy.sqrt(3) * x, 2 * y - 2 * sympy.sqrt(3) * x, -4 * y)
+    U = sympy.expand(sum(z**n / sympy.factorial(n) for z in exponents for n in range(2, 13)) / 24)
+    toda = Polynomial(U, [x, y]).oscillator("x = y", classical=True)
+    K = qhb.Catalogue(catalogue.path, max_memory=0.1).hamiltonian(toda, order=6)
+
+    # The motion along y alone is invariant, so its terms are those of a circuit of one coordinate.
+    along_y = catalogue.hamiltonian(Polynomial(U.subs(x, 0), [y]).oscillator(classical=True), order=6)
+    for power in (2, 3, 4):
+        term = f"Ad_y^{power} A_y^{power}"
+        assert float(K[term].value) == pytest.approx(float(along_y[term].value), rel=1e-9)

@@ -57,9 +57,9 @@ def _pole_choices(model: Model) -> int:
 
 
 def _mixers_are_numbers(model: Model, order: int) -> bool:
-    """Whether every g goes in as a number before the evaluation. With a lone frequency they stay variables."""
+    """Whether every g goes in as a number before the evaluation. A symbolic unit keeps them variables."""
     mixers = model.mixer_symbols(order).values()
-    return len(model.frame.bases) > 1 and all(g in model.values for g in mixers)
+    return not model.has_symbolic_unit and all(g in model.values for g in mixers)
 
 
 def _dressed_size(model: Model, order: int, top: int, wanted: Operator | None) -> int:

@@ -111,18 +111,22 @@ class Ring(Memo):
         """Whether a symbol is a variable of the algebra, and not a number.
 
         A symbol with a value is a number, unless its powers have to be counted. That holds for δ and ε. It also holds
-        for the g if there is only one frequency, whose power is restored from theirs.
+        for the g if the only frequency has no value, since its power is restored from theirs.
         """
-        counted = symbol.is_rate and (symbol.kind is not Kind.MIXER or len(self.frame.bases) == 1)
+        counted = symbol.is_rate and (symbol.kind is not Kind.MIXER or self.model.has_symbolic_unit)
         return counted or symbol not in self.model.values
 
     def _constant(self, symbol: Symbol) -> Raw:
         if self._stays_variable(symbol):
             return self.algebra.monomial({symbol: 1})
-        real = _rational(self.model.values[symbol])
+        # A lone frequency is set to 1, so a rate goes in as a multiple of it.
+        is_scaled = symbol.is_rate and len(self.frame.bases) == 1
+        unit = _rational(self.model.values[self.frame.bases[0]] if is_scaled else 1)
+        real = _rational(self.model.values[symbol]) / unit
         if symbol not in self.model.imaginary_parts:
             return real
-        return real + _rational(self.model.imaginary_parts[symbol]) * self.algebra.monomial({IMAGINARY_UNIT: 1})
+        imaginary = _rational(self.model.imaginary_parts[symbol]) / unit
+        return real + imaginary * self.algebra.monomial({IMAGINARY_UNIT: 1})
 
     def _base_values(self) -> list[Fraction] | None:
         """The values of the independent frequencies, or None if they stay symbols. A lone one is 1."""
