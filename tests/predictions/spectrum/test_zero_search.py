@@ -6,7 +6,7 @@ import pytest
 import qhb
 from helpers import exact_levels, system
 from qhb.circuits import Drive, Snail
-from qhb.predictions.spectrum import zeros
+from qhb.predictions.spectrum import figure_zeros, zeros
 from qhb.uncertainty.estimates import Estimate
 
 
@@ -23,6 +23,32 @@ def test_the_leading_order_has_a_sign():
     """Its value is its own last change."""
     found, _, _ = zeros.search(lambda x: Estimate((0, 2), np.array([0 * x, np.cos(x)])), (0, 6), None)
     assert [zero.value for zero in found] == pytest.approx([np.pi / 2, 3 * np.pi / 2], abs=1e-9)
+
+
+def test_a_low_order_scans_and_the_given_order_places_the_zeros():
+    """The low order is off by several steps of the grid, and misses the two zeros near 0.8, but its bar says so."""
+    points = []
+
+    def truth(x):
+        return (x - 0.3) * ((x - 0.8) ** 2 - 1e-4)
+
+    def costly(x):
+        points.extend(x)
+        return truth(x)
+
+    low_order = series(lambda x: truth(x) + 0.004, 0.004)
+    found, _, _ = zeros.search(series(costly, 0), (0, 1), None, [low_order])
+    assert [zero.value for zero in found] == pytest.approx([0.3, 0.79, 0.81], abs=1e-7)
+    assert len(points) < zeros.GRID / 2
+
+
+def test_a_scan_at_a_low_order_gives_the_zero_of_the_given_order(monkeypatch):
+    snail = qhb.System(Snail(100, 0.1, 0.1, 0.3))
+    monkeypatch.setattr(figure_zeros, "QUICK_SCAN", np.inf)
+    (at_one_order,) = snail.zeros("kerr", order=8)
+    monkeypatch.setattr(figure_zeros, "QUICK_SCAN", 0)
+    (after_a_scan,) = snail.zeros("kerr", order=8)
+    assert after_a_scan == pytest.approx(at_one_order, rel=1e-9)
 
 
 def test_a_vague_zero_is_found_exactly():

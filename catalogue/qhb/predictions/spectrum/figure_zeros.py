@@ -29,6 +29,8 @@ from qhb.uncertainty.estimates import Estimate
 
 COARSE_GRID = 12
 """The number of points at which the errors are judged when an order is chosen."""
+QUICK_SCAN = 0.5
+"""An order that is expected to take more seconds than this on the whole grid is used only where it is needed."""
 
 
 class _WantedFigure(NamedTuple):
@@ -111,7 +113,8 @@ def compute(
 
     order = _settled_order(curve, ends, order, tolerance)
     exact = curve.exactly if methods.can_sweep(device.expansion) else None
-    found = zeros.search(partial(curve.by_series, order=order), ends, exact)
+    cheaper = [partial(curve.by_series, order=low) for low in _orders_of_the_scan(curve, ends, order)]
+    found = zeros.search(partial(curve.by_series, order=order), ends, exact, cheaper)
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
         judged = [_checked(curve, curve.judged(zero, order), exact, ends) for zero in found.by_series]
         judged += [curve.judged(zero, None) for zero in found.exact]
@@ -183,6 +186,15 @@ def _pair_of_modes(frame: Frame, modes: Sequence[str]) -> tuple[str, str]:
     if len(frame.modes) == 1:
         raise InputError("a ZZ is between two modes; this circuit has one")
     raise InputError(f"a ZZ is between two modes; name two of {', '.join(frame.modes)} with --modes")
+
+
+def _orders_of_the_scan(curve: _FigureCurve, ends: tuple[float, float], order: int) -> range:
+    """The lower orders that scan the range first. They start at the highest that is quick on the whole grid."""
+    problem, _ = curve.swept(np.linspace(*ends, COARSE_GRID))
+    # The coarse grid stands for the whole one, which has so many times its points.
+    workload = order_choice.Workload(problem.expansion, KERR_QUANTA, zeros.GRID // COARSE_GRID, QUICK_SCAN)
+    lowest = order_choice.first_for_levels(problem)
+    return range(workload.quick_order(order, lowest), order, 2)
 
 
 def _settled_order(

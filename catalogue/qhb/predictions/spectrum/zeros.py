@@ -1,7 +1,7 @@
 """The search for the values of a parameter at which a quantity with an error bar changes its sign."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ SURE = 0.99
 """A value has a sure sign if its size reaches this part of its error. At the leading order the two are equal."""
 WIDE = 5
 """A zero in a stretch of more points than this without a sure sign is worth an exact calculation."""
+CLEAR = 2
+"""A low order's sign is taken for that of a higher order if the value reaches so many times its error."""
 SHARP = 1e-6
 """A zero is refined to this part of a step of the grid, which is far within its error."""
 TURNS = 16
@@ -52,19 +54,30 @@ class FoundZeros(NamedTuple):
     doubts: list[Doubt]
 
 
-def search(quantity: Quantify, between: tuple[float, float], exact: Quantify | None) -> FoundZeros:
+class _Scan(NamedTuple):
+    """A quantity on a grid, and the points at which its sign is not sure."""
+
+    values: np.ndarray
+    is_unsure: np.ndarray
+
+
+def search(
+    quantity: Quantify, between: tuple[float, float], exact: Quantify | None, cheaper: Sequence[Quantify] = ()
+) -> FoundZeros:
     """The zeros of a series in a range. No warning is raised, since only the places of the zeros matter to the user.
 
     Where the series has no sure sign, it may cross zero where the truth does not. Such a stretch is handed to
     `exact`. Without that, a stretch with several crossings is left out, with a doubt.
+
+    Args:
+        cheaper: the same series through some lower orders, from the lowest up. They settle its sign where they can.
     """
     grid = np.linspace(*between, GRID)
     exact_zeros: list[Zero] = []
     doubts = []
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
-        estimate = quantity(grid)
-        values = np.array(estimate.value)
-        for stretch in _unsure_stretches(estimate):
+        values, is_unsure = _scanned(quantity, cheaper, grid)
+        for stretch in _stretches(is_unsure):
             points = grid[stretch]
             crossings = np.count_nonzero(np.diff(np.sign(values[stretch])))
             is_ambiguous = crossings > 1
@@ -132,10 +145,47 @@ def along(quantity: Quantify, grid: np.ndarray, values: np.ndarray, *, tolerance
     return [Zero(float(places[n]), float(errors[n])) for n in np.flatnonzero(root.found)]
 
 
-def _unsure_stretches(estimate: Estimate) -> Iterator[slice]:
+def _is_unsure(estimate: Estimate, bars: float) -> np.ndarray:
+    """Where a series is within so many error bars of zero, or diverges."""
+    is_within_error = np.abs(estimate.value) < bars * estimate.error
+    return np.asarray(is_within_error | series_tail.diverges(estimate.partials, 0))
+
+
+def _beside_a_change_of_sign(values: np.ndarray) -> np.ndarray:
+    """The points of a grid that have a neighbour of another sign."""
+    changes = np.diff(np.sign(values)) != 0
+    return np.append(changes, False) | np.insert(changes, 0, False)
+
+
+def _scanned(quantity: Quantify, cheaper: Sequence[Quantify], grid: np.ndarray) -> _Scan:
+    """A quantity on a grid, each point through the lowest order that gives its sign clearly.
+
+    The points that are unsure, and those on either side of a change of sign, come from `quantity` itself.
+    """
+    values = np.empty(len(grid))
+    is_open = np.ones(len(grid), dtype=bool)
+    for lower_order in cheaper:
+        if is_open.any():
+            estimate = lower_order(grid[is_open])
+            values[is_open] = estimate.value
+            is_open[is_open] = _is_unsure(estimate, CLEAR)
+
+    # A new value may move a change of sign, and with it the points that have to be final.
+    is_final = np.zeros(len(grid), dtype=bool)
+    is_unsure = np.zeros(len(grid), dtype=bool)
+    if cheaper:
+        is_open |= _beside_a_change_of_sign(values)
+    while is_open.any():
+        estimate = quantity(grid[is_open])
+        values[is_open] = estimate.value
+        is_unsure[is_open] = _is_unsure(estimate, SURE)
+        is_final |= is_open
+        is_open = _beside_a_change_of_sign(values) & ~is_final
+    return _Scan(values, is_unsure)
+
+
+def _stretches(is_unsure: np.ndarray) -> Iterator[slice]:
     """Each run of points at which a series has no sure sign, together with the point on either side of the run."""
-    is_within_error = np.abs(estimate.value) < SURE * estimate.error
-    is_unsure = is_within_error | series_tail.diverges(estimate.partials, 0)
     changes = np.diff(is_unsure.astype(int), prepend=0, append=0)
     starts = np.flatnonzero(changes > 0)
     ends = np.flatnonzero(changes < 0)
