@@ -1,5 +1,6 @@
 """Work that is split over processes, or over a Dask cluster on loopback, gives what serial work gives."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -88,3 +89,13 @@ def test_queries_sweeps_and_maps_on_a_cluster(client, catalogue, monkeypatch):
         cavity.vary(sweep).spectrum(order=4).to_dict()
         == system("transmon_cavity").vary(sweep).spectrum(order=4).to_dict()
     )
+
+
+def test_a_command_closes_its_pool_before_it_ends(cli, tmp_path, monkeypatch):
+    """A pool that is still closing itself when Python exits now and then prints a traceback."""
+    monkeypatch.setattr("qhb_builder.build.BATCH", 1)
+    processes = set(multiprocessing.active_children())
+    threads = set(threading.enumerate())
+    cli(f"build --order 3 --jobs 2 --db {tmp_path / 'qhb.db'}")
+    assert set(multiprocessing.active_children()) <= processes
+    assert {thread for thread in threading.enumerate() if not thread.daemon} <= threads

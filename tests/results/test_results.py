@@ -44,6 +44,7 @@ def test_matrices(catalogue):
         "Ad^2 A^2"
     ].value * a.dag() ** 2 * a**2
     assert K.to_qutip(12).full() == pytest.approx((by_hand + squeezing + squeezing.dag()).full())
+    assert isinstance(K.to_qutip(12).data, qutip.data.CSR)  # `mesolve` is slow on a dense operator
     high = catalogue.hamiltonian(KERR_CAT, order=6).subs(VALUES)
     assert high.to_matrix(10) == pytest.approx(high.to_matrix(20)[:10, :10])
     assert high.through(2) == K
