@@ -1,6 +1,7 @@
 """Levels and shifts order by order, and Wigner functions."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import matplotlib as mpl
@@ -32,18 +33,16 @@ class CurveByOrder(NamedTuple):
     error: np.ndarray
 
 
-def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder) -> None:
-    """Draw one quantity through each order, to show how it converges. The last order is the solid line."""
+def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder, is_exact: np.ndarray) -> None:
+    """Draw one quantity through each order, to show how it converges. The last order is the solid line.
+
+    The lower orders leave a gap at the exact points, where they would only repeat the exact figure.
+    """
     shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, max(2, len(curve.orders) - 1)))
     for n, values, colour in zip(curve.orders[1:-1], curve.partials[1:], shades, strict=False):
-        ax.plot(x, values, "--", color=colour, lw=1.1, label=f"order {n}")
-    ax.plot(
-        x,
-        curve.partials[-1],
-        color=shades[-1],
-        lw=2,
-        label=f"order {curve.orders[-1]}" if curve.orders[1:] else "exact",
-    )
+        ax.plot(x, np.where(is_exact, np.nan, values), "--", color=colour, lw=1.1, label=f"order {n}")
+    label = f"order {curve.orders[-1]}" if curve.orders[1:] else "exact"
+    ax.plot(x, curve.partials[-1], color=shades[-1], lw=2, label=label)
 
 
 def _mark(ax: Axes, x: np.ndarray, values: np.ndarray, marks: Sequence[PointMarks]) -> None:
@@ -51,10 +50,11 @@ def _mark(ax: Axes, x: np.ndarray, values: np.ndarray, marks: Sequence[PointMark
     is_exact = np.array([one.is_exact for one in marks])
     is_doubtful = np.array([one.is_doubtful for one in marks])
     every_x = np.broadcast_to(x, values.shape)
+    mark = partial(ax.plot, clip_on=False)  # so that a mark at either end of the sweep shows whole
     if is_exact.any():
-        ax.plot(every_x[is_exact], values[is_exact], "o", color="black", mfc="white", ms=6, label="exact numerics")
+        mark(every_x[is_exact], values[is_exact], "o", color="black", mfc="white", ms=6, label="exact numerics")
     if is_doubtful.any():
-        ax.plot(every_x[is_doubtful], values[is_doubtful], "x", color="tab:red", ms=4, label="in doubt")
+        mark(every_x[is_doubtful], values[is_doubtful], "x", color="tab:red", ms=4, label="in doubt")
 
 
 def _make_logarithmic(ax: Axes, small: float, largest: float) -> None:
@@ -109,10 +109,14 @@ def by_order(
     for name, (orders, partials, error) in curves.items():
         last = partials[-1] / scale
         if len(curves) == 1:
-            _orders(ax, x, CurveByOrder(orders, partials / scale, error))
+            is_exact = marks[0].is_exact if marks else np.zeros(len(x), dtype=bool)
+            _orders(ax, x, CurveByOrder(orders, partials / scale, error), is_exact)
         else:
             ax.plot(x, last, lw=1.6, label=name)
-        ax.fill_between(x, last - error / scale, last + error / scale, color=ax.lines[-1].get_color(), alpha=0.2, lw=0)
+        colour = ax.lines[-1].get_color()
+        band = ax.fill_between(x, last - error / scale, last + error / scale, color=colour, alpha=0.2, lw=0)
+        if len(curves) == 1:
+            band.set_label("error bar")
     if marks:
         _mark(ax, x, values / scale, marks)
     _limit_to(ax, known / scale)
