@@ -70,6 +70,8 @@ def has_diagrams(path):
         ("spectrum transmon --photons cavity=3", "cavity"),
         ("spectrum transmon --tolerance soon", "tolerance"),
         ("spectrum tunable_coupler --quantity stark_shift", "cross_kerr_coupler_q2"),
+        (f"{RESONANCE} --plot p.png", "needs a sweep"),
+        (f"{RESONANCE} --quantity zx", "drive_frequency"),
         ("resonance four.toml 'b = pump' --order 2 --floquet", "at most 3 modes"),
         ("resonance two_tones.toml '4 o = 2 one' --order 4 --floquet", "exactly one drive"),
         ("design four.toml 'b = pump' --order 2 --vary a.EJ --between 15 16 --floquet", "at most 3 modes"),

@@ -9,6 +9,7 @@ import pytest
 
 import qhb
 from qhb.circuits import Drive, Element, Netlist, Transmon
+from qhb.predictions.resonance import under_drive
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 
@@ -98,11 +99,36 @@ def test_a_plot_has_a_panel_for_each_kind_and_draws_what_was_chosen():
         swept.plot("zz,kerr", ax=zz)
 
 
-@pytest.mark.parametrize(("line", "default"), [(SWEEP, "levels"), (f"{GATE} --sweep pump.xi=0.01:0.02:2", "rabi")])
+@pytest.mark.parametrize(
+    ("line", "default"), [(SWEEP, "levels"), (f"{GATE} --sweep pump.xi_squared=0.01:0.02:2", "rabi")]
+)
 def test_without_a_quantity_a_plot_is_the_one_that_was_released(cli, tmp_path, line, default):
     cli(f"{line} --plot", tmp_path / "default.png")
     cli(f"{line} --quantity {default} --plot", tmp_path / "named.png")
     assert (tmp_path / "default.png").read_bytes() == (tmp_path / "named.png").read_bytes()
+
+
+def test_a_resonance_keeps_its_fixed_keys_and_computes_nothing_that_is_left_out(cli, monkeypatch):
+    whole = cli(f"{GATE} --format json").json()
+    controlled = cli(f"{GATE} --quantity zx --format json").json()
+    assert controlled["errors"].keys() == {"zx", "drive_frequency", "xi_squared", "rabi"}
+    assert {name: whole[name] for name in controlled["errors"]}.items() <= controlled.items()
+    assert "ix" not in controlled
+
+    monkeypatch.setattr(under_drive, "figures", lambda *arguments: pytest.fail("it was computed"))
+    for form in ("text", "json", "latex", "csv", "full-csv"):
+        outcome = cli(f"{GATE} --quantity gate_time,rabi --format {form}")
+        assert outcome.status == 0
+        assert "stark" not in outcome.out
+
+
+def test_a_gate_time_from_the_series_is_not_drawn_as_exact():
+    gate = qhb.System.from_example("cross_resonance").vary({"pump.xi_squared": [0.01, 0.02]})
+    swept = gate.resonance("target = pump", order=2)
+    (ax,) = swept.plot("gate_time").axes
+    assert (ax.get_ylabel(), ax.lines[0].get_label()) == ("gate time (ns)", "order 2")
+    assert ax.lines[0].get_ydata() == pytest.approx(1 / (4 * swept.rabi.value))
+    assert list(swept.to_dict()["errors"])[4:] == list(swept.under_drive)
 
 
 def test_many_modes_get_a_row_each_and_the_largest_zz(chain):

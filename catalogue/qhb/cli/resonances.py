@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from qhb.cli.chosen_figures import ChosenFigures
 from qhb.cli.destinations import Format, Output, Picture
 from qhb.cli.options import Store, command, pairs
 from qhb.cli.systems import Between, Changes, File, Sweep, sides, whole_numbers
@@ -15,7 +16,7 @@ Process = Annotated[
     str, Argument(metavar="PROCESS", help='Q:P, where P photons make Q quanta; or such as "b = a + pump".')
 ]
 Level = Annotated[str, Option(metavar="[MODE=]N,...", help="Where it starts. Other modes hold what it needs.")]
-MaybeOrder = Annotated[int | None, Option(help="The last order. [default: 8 to 16, as needed]")]
+MaybeOrder = Annotated[int | None, Option(help="The last order. [default: 8; for Q:P of one mode 8 to 16, as needed]")]
 Exact = Annotated[bool, Option("--floquet", help="Compare with exact Floquet theory.")]
 
 
@@ -40,7 +41,7 @@ def resonance(
     system: File,
     process: Process,
     changes: Changes,
-    picture: Picture,
+    figures: ChosenFigures,
     output: Output,
     store: Store,
     order: MaybeOrder = None,
@@ -51,18 +52,20 @@ def resonance(
     control: Annotated[
         str | None, Option(metavar="MODE", help="For the ZX rate. [default: the idle one of two]")
     ] = None,
-    quantity: Annotated[str, Option(help="What --plot draws: rabi, drive_frequency or another figure.")] = "rabi",
 ) -> None:
     """Where a process is resonant, and its Rabi strength; for a gate also its time, shifts and ZZ."""
     from qhb.cli import early_checks
+    from qhb.predictions.resonance import computing
 
     start = _quanta(level)
     device = changes.load(system, store, sweep)
+    if figures.are_given:
+        labels = computing.labels(early_checks.problem_of(device), process, start, control)
+        figures.check(labels, device.shape)
     if floquet:
         early_checks.check_anticrossing(device, process, start)
     found = device.resonance(process, level=start, order=order, vary=vary.value, floquet=floquet, control=control)
-    output.show(found)
-    picture.save(found, quantity=quantity)
+    figures.show(found, output)
 
 
 @command

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from qhb.output.plots.spectra import PointMarks
-
 MOST_MODES_IN_FULL = 4
 """The text lists every figure of so many modes, in about 40 lines. That of more modes is a summary."""
 
@@ -177,13 +175,6 @@ class FigureResult(Result):
             lines.append(f"# left out: {tables.counted(len(self.warnings) - len(doubts), 'doubt')} about other figures")
         return "\n".join(lines)
 
-    def _marks_of(self, label: FigureLabel) -> "PointMarks":
-        """The points that the plot of a figure marks. A figure with no series at all has its legend say so instead."""
-        marks = best_answer.marks(self._sweep, self._methods_of(label), self.warnings, label.name)
-        if marks.is_exact.all() and len(self._estimate_of(label).orders) == 1:
-            return marks._replace(is_exact=~marks.is_exact)
-        return marks
-
     def _draw(self, quantity: str, default: str, against: tuple[str, np.ndarray] | None, ax: "Axes | None") -> "Figure":
         """Draw some figures along the sweep, with a panel for each kind.
 
@@ -205,7 +196,7 @@ class FigureResult(Result):
             of_kind = _without_ground([label for label in labels if label.kind == kind])
             estimates = [self._estimate_of(label) for label in of_kind]
             curves = dict(zip(map(_legend, of_kind), map(estimate_output.curve_of, estimates), strict=True))
-            marks = [self._marks_of(label) for label in of_kind]
+            marks = [best_answer.marks(self._sweep, self._methods_of(one), self.warnings, one.name) for one in of_kind]
             what = of_kind[0].name if len(of_kind) == 1 else kind
             spectra.by_order(np.asarray(x), curves, xlabel, what, panel, marks, unit=estimates[0].unit)
         for panel in panels[:-1]:

@@ -39,9 +39,10 @@ def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder, is_exact: np.ndarray) 
     The lower orders leave a gap at the exact points, where they would only repeat the exact figure.
     """
     shades = mpl.colormaps["viridis"](np.linspace(0.85, 0.05, max(2, len(curve.orders) - 1)))
-    for n, values, colour in zip(curve.orders[1:-1], curve.partials[1:], shades, strict=False):
+    lower_orders = () if is_exact.all() else curve.orders[1:-1]
+    for n, values, colour in zip(lower_orders, curve.partials[1:], shades, strict=False):
         ax.plot(x, np.where(is_exact, np.nan, values), "--", color=colour, lw=1.1, label=f"order {n}")
-    label = f"order {curve.orders[-1]}" if curve.orders[1:] else "exact"
+    label = "exact" if is_exact.all() else f"order {curve.orders[-1]}"
     ax.plot(x, curve.partials[-1], color=shades[-1], lw=2, label=label)
 
 
@@ -51,7 +52,8 @@ def _mark(ax: Axes, x: np.ndarray, values: np.ndarray, marks: Sequence[PointMark
     is_doubtful = np.array([one.is_doubtful for one in marks])
     every_x = np.broadcast_to(x, values.shape)
     mark = partial(ax.plot, clip_on=False)  # so that a mark at either end of the sweep shows whole
-    if is_exact.any():
+    is_named_exact = len(marks) == 1 and is_exact.all()  # the legend of a lone curve says so already
+    if is_exact.any() and not is_named_exact:
         mark(every_x[is_exact], values[is_exact], "o", color="black", mfc="white", ms=6, label="exact numerics")
     if is_doubtful.any():
         mark(every_x[is_doubtful], values[is_doubtful], "x", color="tab:red", ms=4, label="in doubt")

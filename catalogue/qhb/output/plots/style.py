@@ -27,7 +27,10 @@ PANEL_HEIGHT = 2.6
 
 
 def axis_label(name: str, unit: str = "") -> str:
-    words = NAMES.get(name) or name.replace("_", " ").replace("stark", "Stark").replace("cross kerr", "cross-Kerr")
+    """A figure or a parameter in words, with its unit. ``"pump.xi_squared"`` keeps its owner before the symbol."""
+    owner, _, own_name = name.rpartition(".")
+    spaced = own_name.replace("_", " ").replace("stark", "Stark").replace("cross kerr", "cross-Kerr")
+    words = f"{owner} {NAMES.get(own_name, spaced)}".strip()
     return f"{words} ({UNITS.get(unit, unit)})" if unit else words
 
 

@@ -12,12 +12,13 @@ from qhb.circuits.sweep import Sweep
 from qhb.effective.problem import Problem
 from qhb.predictions.resonance import exact_check, solver, transitions, under_drive
 from qhb.predictions.resonance.exact_check import ExactCheck
-from qhb.predictions.resonance.resonance import Resonance
+from qhb.predictions.resonance.resonance import OWN_LABELS, Resonance
 from qhb.predictions.resonance.solver import Crossing
 from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.support.doubts import Cause, Doubt, reworded
 from qhb.support.errors import InputError, announce
 from qhb.uncertainty import best_answer, estimates
+from qhb.uncertainty.estimate_output import FigureLabel
 from qhb.uncertainty.estimates import Estimate
 
 SETTLED_BY_FLOQUET = (Cause.CONVERGENCE, Cause.HIGH_LEVELS)
@@ -83,6 +84,13 @@ def _figures_under_drive(crossing: Crossing, control: str | None) -> Callable[[]
     return figures
 
 
+def labels(problem: Problem, process: str, level: StartingLevel, control: str | None) -> tuple[FigureLabel, ...]:
+    """The figures that the resonance of a process will have, known before it is computed."""
+    transition = transitions.read(problem.generic, process, level)
+    control = under_drive.control_of(problem, transition, control)
+    return (*OWN_LABELS, *under_drive.labels(problem, transition, control))
+
+
 def compute(
     problem: Problem,
     device: Device,
@@ -127,6 +135,7 @@ def compute(
         floquet=None if sweep.shape else check.anticrossings.get(0),
         warnings=announce(_with_advice(doubts, check, sweep) + check.doubts),
         _sweep=sweep,
+        _labels_under_drive=under_drive.labels(problem, transition, control),
         _under_drive=_figures_under_drive(crossing, control),
         _floquet_was_asked=floquet,
     )

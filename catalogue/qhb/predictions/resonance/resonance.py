@@ -11,23 +11,26 @@ from qhb.brute_force.anticrossing import Anticrossing
 from qhb.circuits.expansion import Sweep
 from qhb.output import readable
 from qhb.output.numbers import plain, somewhere
-from qhb.output.printing import Json, Result
-from qhb.output.tables import Table, aligned
+from qhb.output.printing import Json
+from qhb.output.tables import Table
 from qhb.support.doubts import Doubt
-from qhb.support.errors import InputError
 from qhb.uncertainty import best_answer, estimate_output, estimates
+from qhb.uncertainty.estimate_output import FigureLabel
 from qhb.uncertainty.estimates import Estimate
+from qhb.uncertainty.figure_result import FigureResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MAIN_FIGURES = ("drive_frequency", "xi_squared", "rabi")
-"""The figures that exact Floquet theory gives too."""
+"""The figures that exact Floquet theory gives too. JSON always has them."""
+OWN_LABELS = tuple(FigureLabel(name) for name in (*_MAIN_FIGURES, "gate_time_ns"))
+"""The figures of the line itself. The others are those `under_drive`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Resonance(Result):
+class Resonance(FigureResult):
     """Where a process is resonant from `level`, and its Rabi strength, which is half the narrowest gap. In GHz.
 
     Attributes:
@@ -58,9 +61,12 @@ class Resonance(Result):
     floquet: Anticrossing | None
     warnings: tuple[Doubt, ...]
     _sweep: Sweep
+    _labels_under_drive: tuple[FigureLabel, ...]
     _under_drive: Callable[[], dict[str, Estimate]]
     _floquet_was_asked: bool
     _series: "Resonance | None" = None
+
+    _FIRST_KINDS = ("drive_frequency", "rabi", "gate_time_ns", "zx", "cross_kerr")
 
     @property
     def method(self) -> str:
@@ -93,31 +99,25 @@ class Resonance(Result):
         """Draw a figure along a sweep of one parameter, and return the matplotlib figure.
 
         Args:
-            quantity: ``"rabi"``, ``"drive_frequency"``, or a name in `under_drive`.
+            quantity: as for `only`, with commas between several. Each kind of figure gets a panel. A resonance that
+                `only` has narrowed draws its own figures by default.
             ax: the axes to draw on; new ones by default.
 
         >>> figure = transmon.vary(xi_squared=np.linspace(0.1, 0.2, 3)).resonance("4:2", order=8).plot()
         """
-        from qhb.output.plots import spectra
+        return self._draw(quantity, "rabi", None, ax)
 
-        figures = {"rabi": self.rabi, "drive_frequency": self.drive_frequency}
-        if quantity not in figures:
-            figures |= self.under_drive
-        if quantity not in figures:
-            raise InputError(f"there is no {quantity!r} to plot; choose {', '.join(figures)}")
-        label, x = estimate_output.axis_of(self._sweep)
-        curves = {"": estimate_output.curve_of(figures[quantity])}
-        marks = best_answer.marks(self._sweep, self.methods, self.warnings, quantity)
-        if quantity not in _MAIN_FIGURES:
-            marks = marks._replace(is_exact=np.zeros(len(x), dtype=bool))
-        return spectra.by_order(x, curves, label, quantity, ax, [marks])
+    def _labels(self) -> tuple[FigureLabel, ...]:
+        return (*OWN_LABELS, *self._labels_under_drive)
 
-    def _main_figures(self) -> dict[str, Estimate]:
-        figures = {name: getattr(self, name) for name in _MAIN_FIGURES}
-        return figures | {"gate_time_ns": self.gate_time}
+    def _estimate_of(self, label: FigureLabel) -> Estimate:
+        if label not in OWN_LABELS:
+            return self.under_drive[label.name]
+        return getattr(self, label.name) if label.name in _MAIN_FIGURES else self.gate_time
 
-    def _figures(self) -> dict[str, Estimate]:
-        return self._main_figures() | self.under_drive
+    def _methods_of(self, label: FigureLabel) -> np.ndarray:
+        """The series gives the figures under the drive, even where those of the line are exact."""
+        return self.methods if label in OWN_LABELS else self.series.methods
 
     def _title(self) -> str:
         if isinstance(self.level, dict):
@@ -132,7 +132,7 @@ class Resonance(Result):
         return title
 
     def _with_exact_column(self, exact: Anticrossing) -> Table:
-        header, rows = estimate_output.as_table(self._sweep, self._figures())
+        header, rows = estimate_output.as_table(self._sweep, self._shown())
         of_exact = {name: getattr(exact, name) for name in _MAIN_FIGURES}
         return (*header, "floquet"), [(*row, of_exact.get(str(row[0]))) for row in rows]
 
@@ -140,40 +140,33 @@ class Resonance(Result):
         """The columns depend on what was asked for, and never on the values."""
         if self.floquet and self._floquet_was_asked:
             return self._with_exact_column(self.floquet)
-        return estimate_output.as_table(self._sweep, self._figures())
-
-    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
-        """The series gives the figures under the drive, even where the main ones are exact."""
-        rows = best_answer.annotations(self.methods, self.warnings, list(self._figures()))
-        if self._sweep.shape:
-            return rows
-        own = len(rows) - len(self.under_drive)
-        return rows[:own] + [(best_answer.SERIES, doubts) for _, doubts in rows[own:]]
+        return super()._table()
 
     def _readable(self) -> Table:
         if not self.floquet or self._series:
-            return estimate_output.as_readable(self._sweep, self._figures())
-        units = {name: figure.unit for name, figure in self._figures().items()}
+            return super()._readable()
+        units = {name: figure.unit for name, figure in self._shown().items()}
         return readable.by_row(self._with_exact_column(self.floquet), units)
 
     def _text(self) -> str:
         """Where exact figures stand in, they come first, and the diagrams' own follow."""
-        if self._series is None:
+        replaced = self._replaced_as_text(self._series) if self._series else ""
+        if not replaced:
             return super()._text()
-        is_exact = self.methods != best_answer.SERIES
-        best = aligned(estimate_output.as_readable(self._sweep, self._main_figures()))
-        series = aligned(estimate_output.as_readable(self._sweep, self._series._figures()))  # noqa: SLF001
-        return (
-            f"# exact Floquet{somewhere(is_exact.ravel())}, since the diagrams' figures below are in doubt\n{best}\n\n"
-            f"# from the diagrams: {self._title()}\n{series}"
-        )
+        where = somewhere(np.ravel(self.methods != best_answer.SERIES))
+        of_best = self._heading(f"exact Floquet{where}, since the diagrams' figures below are in doubt")
+        of_series = self._heading(f"from the diagrams: {self._title()}")
+        return f"{of_best}\n{self._figures_as_text()}\n\n{of_series}\n{replaced}"
 
     def to_dict(self) -> Json:
+        fixed = [label for label in OWN_LABELS if label.name in _MAIN_FIGURES]
+        labels = [*self._shown_labels(), *fixed]
         data: Json = {"unit": "GHz", "process": self.process, "level": self.level, "order": self.order}
-        data |= _as_data(self._figures())
+        data |= _as_data(self._by_name(labels))
         data |= {"coexisting": list(self.coexisting), "nearby": list(self.nearby), "levels": list(self.levels)}
         if self._series:
-            data["series"] = _as_data(self._series._main_figures())  # noqa: SLF001
+            own_labels = [label for label in labels if label in OWN_LABELS]
+            data["series"] = _as_data(self._series._by_name(own_labels))  # noqa: SLF001
         if self.floquet:
             data["floquet"] = {name: getattr(self.floquet, name) for name in (*_MAIN_FIGURES, "error", "ambiguous")}
         return data | estimate_output.sweep_data(self._sweep) | best_answer.as_data(self.methods, self.warnings)

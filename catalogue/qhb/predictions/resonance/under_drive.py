@@ -17,6 +17,7 @@ from qhb.predictions.resonance.search import Findings
 from qhb.support.errors import InputError
 from qhb.uncertainty import order_choice
 from qhb.uncertainty.budget import Budget
+from qhb.uncertainty.estimate_output import FigureLabel
 from qhb.uncertainty.estimates import Estimate, Parts
 from qhb.uncertainty.order_choice import Workload
 
@@ -41,6 +42,16 @@ def control_of(problem: Problem, transition: Transition, control: str | None) ->
     if name not in idle:
         raise InputError(f"the process changes {control}, so that cannot be its control; name another mode")
     return name
+
+
+def labels(problem: Problem, transition: Transition, control: str | None) -> tuple[FigureLabel, ...]:
+    """What `figures` gives for a transition that lists the modes as the user does. Nothing is computed."""
+    changes = zip(problem.generic.modes, transition.label, strict=False)
+    involved = [name for name, change in changes if change or name == control]
+    shifts = [FigureLabel("stark_shift", (name,)) for name in involved]
+    cross_kerrs = [FigureLabel("cross_kerr", pair) for pair in combinations(involved, 2)]
+    rates = [] if control is None else [FigureLabel("zx"), FigureLabel("ix")]
+    return (*shifts, *cross_kerrs, *rates)
 
 
 def _shifts(pump: Pump, findings: Findings, modes: Sequence[int]) -> dict[str, Estimate]:
