@@ -31,7 +31,7 @@ def beam_splitter(tmp_path):
     """Two photons of the pump that swaps the cavities all but excite the SNAIL."""
     path = tmp_path / "splitter.toml"
     path.write_text(TWO_CAVITIES_AND_A_SNAIL)
-    return qhb.System.load(path)
+    return qhb.System.from_file(path)
 
 
 @pytest.mark.parametrize("process", ["5:3", "5 o = 3 pump"])
@@ -64,16 +64,20 @@ def test_the_strength_that_ionizes_is_found():
     assert found.xi_squared.value == pytest.approx(2.56, abs=0.01)
 
 
-def test_a_third_level_is_named(beam_splitter):
-    with pytest.raises(qhb.InputError, match="snail = 2 pump"):
-        beam_splitter.vary(**{"pump.xi_squared": 2}).resonance("bob = alice + pump", order=4)
-
-
-def test_a_sweep_keeps_the_points_at_which_the_line_is_found(beam_splitter):
+def test_a_third_level_is_named_and_a_strong_point_leaves_a_weak_one_alone(beam_splitter):
     sweep = beam_splitter.vary(**{"pump.xi_squared": [0.1, 2]}).resonance("bob = alice + pump", order=4)
     alone = beam_splitter.vary(**{"pump.xi_squared": 0.1}).resonance("bob = alice + pump", order=4)
     assert sweep.rabi.value[0] == pytest.approx(alone.rabi.value, rel=1e-6)
+    assert {doubt.culprit for doubt in alone.warnings if doubt.cause is Cause.NEAR_PROCESS} == {"snail = 2 pump"}
+
+
+def test_a_sweep_keeps_the_points_at_which_the_line_is_found():
+    """A drive only lowers the line, so no strength brings it up to 11.5 GHz."""
+    device = qhb.System(Transmon(30, 0.15), Drive([11.1, 11.5], xi=0.1))
+    sweep = device.resonance("4:2", vary="strength", order=8)
+    alone = device.vary(drive_frequency=11.1).resonance("4:2", vary="strength", order=8)
+    assert sweep.xi_squared.value[0] == pytest.approx(alone.xi_squared.value, rel=1e-4)
     assert np.isnan(sweep.rabi.value[1])
-    (lost,) = (doubt for doubt in sweep.warnings if doubt.cause is Cause.NOT_FOUND)
-    assert (lost.points, lost.culprit) == ((1,), "snail = 2 pump")
+    assert [doubt.points for doubt in sweep.warnings if doubt.cause is Cause.NOT_FOUND] == [(1,)]
     assert sweep.to_dict()["rabi"][1] is None
+    assert "nan" not in str(sweep)

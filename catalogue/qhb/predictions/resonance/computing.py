@@ -23,6 +23,8 @@ from qhb.uncertainty.estimates import Estimate
 
 SETTLED_BY_FLOQUET = (Cause.CONVERGENCE, Cause.HIGH_LEVELS)
 """The doubts about a line that its exact anticrossing settles."""
+FLAT_MINIMUM = 1e-3
+"""A gap is flat at its minimum, so an exact search places the minimum only to about this part of the Rabi strength."""
 
 
 def _where_found(crossing: Crossing, figure: Estimate) -> Estimate:
@@ -52,7 +54,7 @@ def _with_exact_figures(series: Resonance, crossing: Crossing, check: ExactCheck
 
     photons = abs(crossing.transition.photons[transitions.tuned_tone(crossing.transition)])
     line_shifts = abs(frequencies - crossing.weak[points])
-    position_errors = gap_errors / photons
+    position_errors = (gap_errors + FLAT_MINIMUM * rabis) / photons
     if in_frequency:
         # A strength that was given as a Stark shift is only as good as the series that turned it into |ξ|².
         power_errors = np.nan_to_num(np.ravel(crossing.power.error)[points])

@@ -12,7 +12,7 @@ import numpy as np
 
 from qhb.circuits.expansion import Expansion
 from qhb.dressed import basis, subspace
-from qhb.dressed.basis_growth import TINY
+from qhb.dressed.basis_growth import MOST_STATES, TINY
 from qhb.dressed.levels import DressedLevel, Levels
 from qhb.dressed.subspace import Subspace
 from qhb.effective import slow_labels, start, sweeps
@@ -94,6 +94,10 @@ class Findings(NamedTuple):
     rates: dict[Quanta, StateRate]
 
 
+class _CrowdedBasis(Exception):
+    """Several points have filled the dressed basis that they share, so one may have pushed out what another needs."""
+
+
 def _seeds(K: Effective, transition: Transition) -> list[basis.State]:
     return [basis.state_of(K, transition.start), basis.end_of(K, transition)]
 
@@ -164,7 +168,20 @@ class FrequencySearch:
             if np.isnan(guess).any():
                 guess = _shifted_by_the_drives(own_start, part, plan.frame)
             walk = _Walk(self, expansion.at(plan.points), own_start, part, plan)
-            found += [(plan.points[within], findings) for within, findings in walk.from_(guess)]
+            try:
+                found += [(plan.points[within], findings) for within, findings in walk.from_(guess)]
+            except _CrowdedBasis:
+                found += self._one_by_one(expansion, lines, first, plan.points)
+        return found
+
+    def _one_by_one(
+        self, expansion: Expansion, lines: LineSet, first: np.ndarray, points: np.ndarray
+    ) -> sweeps.Parts[Findings]:
+        """Search each of some points by itself, so that each has a dressed basis of its own."""
+        found = []
+        for point in points[:, None]:
+            ((_, findings),) = self(expansion.at(point), lines[point], first[point])
+            found.append((point, findings))
         return found
 
 
@@ -227,6 +244,8 @@ class _Walk:
                 pair = Subspace(Levels(own_K), _seeds(own_K, transition), like=self._pairs[transition])
             else:
                 pair = _first_pair(own_K, transition, self._lines[points])
+            if len(points) > 1 and len(pair.dressed.table) >= 2 * MOST_STATES:
+                raise _CrowdedBasis
             self._pairs[transition] = pair
             self._offsets[points] = self._offset_of(pair, transition)
 
