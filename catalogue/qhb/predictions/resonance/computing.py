@@ -9,6 +9,7 @@ import numpy as np
 from qhb.brute_force import methods
 from qhb.circuits.device import Device
 from qhb.circuits.sweep import Sweep
+from qhb.circuits.tones import Measure
 from qhb.effective.problem import Problem
 from qhb.predictions.resonance import exact_check, solver, transitions, under_drive
 from qhb.predictions.resonance.exact_check import ExactCheck
@@ -23,8 +24,10 @@ from qhb.uncertainty.estimates import Estimate
 
 SETTLED_BY_FLOQUET = (Cause.CONVERGENCE, Cause.HIGH_LEVELS)
 """The doubts about a line that its exact anticrossing settles."""
-FLAT_MINIMUM = 1e-3
-"""A gap is flat at its minimum, so an exact search places the minimum only to about this part of the Rabi strength."""
+FLAT_MINIMUM = 0.02
+"""A gap is flat at its minimum, so the exact search places a lopsided line only to this part of its Rabi strength."""
+PARABOLA = 1e-3
+"""The parabola from which the exact search reads the narrowest gap is good to this part of that gap."""
 
 
 def _where_found(crossing: Crossing, figure: Estimate) -> Estimate:
@@ -50,7 +53,7 @@ def _with_exact_figures(series: Resonance, crossing: Crossing, check: ExactCheck
     frequencies = np.array([one.drive_frequency for one in exact])
     powers = np.array([one.xi_squared for one in exact])
     rabis = np.array([one.rabi for one in exact])
-    gap_errors = np.array([one.error for one in exact])
+    gap_errors = np.array([one.error for one in exact]) + PARABOLA * rabis
 
     photons = abs(crossing.transition.photons[transitions.tuned_tone(crossing.transition)])
     line_shifts = abs(frequencies - crossing.weak[points])
@@ -123,12 +126,16 @@ def compute(
     if not crossing.found.any() and not check.stands_in:
         raise InputError(losses[0])
 
+    # What the user gave stands at every point, even where the line is lost.
+    power = replace(crossing.power, unit="")
+    tone = problem.expansion.tones[transitions.tuned_tone(transition)]
+    power_is_given = in_frequency and tone.measure is Measure.XI_SQUARED
     series = Resonance(
         process=transitions.as_typed(process),
         level=transitions.level_of(problem.generic, transition.start),
         order=crossing.order,
-        drive_frequency=_where_found(crossing, crossing.frequency),
-        xi_squared=_where_found(crossing, replace(crossing.power, unit="")),
+        drive_frequency=_where_found(crossing, crossing.frequency) if in_frequency else crossing.frequency,
+        xi_squared=power if power_is_given else _where_found(crossing, power),
         rabi=_where_found(crossing, estimates.unsigned(crossing.coupling)),
         coexisting=crossing.coexisting,
         nearby=crossing.nearby,
