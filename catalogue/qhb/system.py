@@ -19,7 +19,7 @@ from qhb.circuits.drive import Drive
 from qhb.circuits.formats import examples, system_files
 from qhb.effective.problem import Problem
 from qhb.model.oscillator import read_names
-from qhb.predictions import hamiltonian, strengths
+from qhb.predictions import hamiltonian, spectators, strengths
 from qhb.predictions.cats import manifold, metapotential
 from qhb.predictions.cats.cats import Cats
 from qhb.predictions.cats.metapotential import Metapotential
@@ -83,7 +83,8 @@ class System:
 
     def _problem_of(self, device: Device) -> Problem:
         """The problem of a device in this system's frame."""
-        return Problem.of(source_of(self.catalogue), device.expansion, self.frame, self.keep)
+        problem = Problem.of(source_of(self.catalogue), device.expansion, self.frame, self.keep)
+        return spectators.with_completed_frame(problem)
 
     def _single(self, what: str) -> Problem:
         """The problem, for a result that takes no sweep. `what` names that result in a refusal."""

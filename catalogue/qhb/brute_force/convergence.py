@@ -10,6 +10,8 @@ from qhb.support.doubts import Cause, Doubt
 
 PATIENCE = 2
 """Refining has stalled if a change is larger than so many before it."""
+BASIS = "the exact basis"
+"""The culprit of a doubt about the convergence."""
 
 S = TypeVar("S", bound=Solver)
 F = TypeVar("F")
@@ -112,4 +114,4 @@ def _doubts(solver: Solver, error: float) -> list[Doubt]:
     if error <= solver.allowed_error:
         return []
     reached = f"exact numerics have converged only to {1e6 * error:.2g} kHz with {solver.size} levels"
-    return [Doubt(f"{reached}; {solver.why_unconverged}", Cause.EXACT_NUMERICS, culprit="the exact basis")]
+    return [Doubt(f"{reached}; {solver.why_unconverged}", Cause.EXACT_NUMERICS, culprit=BASIS)]

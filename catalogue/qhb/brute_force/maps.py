@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from qhb.brute_force import convergence
 from qhb.brute_force.map_column import column
 from qhb.brute_force.propagator_solver import PropagatorSolver, converged
 from qhb.circuits.expansion import Expansion
@@ -21,6 +22,7 @@ from qhb.output.numbers import plain, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.support import limits, progress
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import InputError, QhbError, announce
 from qhb_builder import tasks
 
@@ -128,7 +130,8 @@ class FloquetMap(Result):
         powers = arrays["xi_squared"].astype(float)
         levels = tuple(about["levels"])
         P = arrays["P"].astype(float).reshape(len(levels), len(frequencies), len(powers))
-        return cls(frequencies, powers, levels, P, about["error"], tuple(about["warnings"]), about["fingerprint"])
+        doubts = tuple(Doubt(text, Cause.EXACT_NUMERICS, culprit=convergence.BASIS) for text in about["warnings"])
+        return cls(frequencies, powers, levels, P, about["error"], doubts, about["fingerprint"])
 
     def plot(self) -> "Figure":
         """Draw the map, and return the figure. `Landscape.checked` puts the diagrams' lines over it.

@@ -2,6 +2,7 @@
 
     a lone mode without a drive                         plane waves
     a lone mode with one drive on it                    the propagator
+    the same, if a slow drive swings it far             the Sambe matrix, for levels
     two or three modes; or other drives, up to two      the Sambe matrix
     more modes, with one drive on one of them           the propagator, for levels but not for an anticrossing
 
@@ -17,7 +18,7 @@ import numpy as np
 from qhb.brute_force import sambe_solver
 from qhb.brute_force.lone_mode import check_single
 from qhb.brute_force.plane_wave_solver import PlaneWaveSolver
-from qhb.brute_force.propagator_solver import PropagatorSolver, acts_on_one_mode
+from qhb.brute_force.propagator_solver import SLOW, PropagatorSolver, acts_on_one_mode
 from qhb.brute_force.sambe_solver import SambeSolver
 from qhb.brute_force.solver import TOLERANCE, FloquetSolver, Solver
 from qhb.circuits.expansion import Expansion
@@ -33,6 +34,8 @@ QUICK_QUANTA_DRIVEN = 6
 """A driven mode's levels are quick up to so many quanta. Higher ones mix with those above the well."""
 QUICK_CYCLES = 30
 """A driven mode is quick if it makes at most so many cycles in a period of the drive. The time steps grow with them."""
+MOST_DISPLACED_QUANTA = 9
+"""The propagator's first basis holds a mode that is displaced by so many quanta, with four times their spread."""
 
 
 class Effort(Enum):
@@ -68,8 +71,24 @@ def _is_undriven_mode(expansion: Expansion) -> bool:
 
 def _propagates_levels(expansion: Expansion) -> bool:
     """Whether the propagator gives its levels."""
+    if can_ramp(expansion):
+        return not _is_swung_slowly(expansion)
     is_too_large_for_sambe = len(expansion.modes) > sambe_solver.MOST_MODES
-    return can_ramp(expansion) or (is_too_large_for_sambe and acts_on_one_mode(expansion))
+    return is_too_large_for_sambe and acts_on_one_mode(expansion)
+
+
+def _is_swung_slowly(expansion: Expansion) -> bool:
+    """Whether a slow drive swings a lone mode that has an inductor so far that the propagator's basis must be large.
+
+    The propagator drives the charge, which moves f01 / f times as far as the phase. The Sambe matrix takes that motion
+    out exactly, unless the mode is an island or tunnels.
+    """
+    is_island = expansion.junctions[0].half_period is not None
+    if is_island or expansion.tunnels.any():
+        return False
+    slowness = expansion.tones[0].frequency.item() / expansion.frequencies.item()
+    displaced_quanta = expansion.xi_squared(0).item() / slowness**2
+    return slowness < SLOW and displaced_quanta > MOST_DISPLACED_QUANTA
 
 
 def solver_for_levels(expansion: Expansion, levels: Sequence[Quanta], *, quick: bool = False) -> Solver:

@@ -146,7 +146,7 @@ class PropagatorSolver:
         basis = self.propagator.basis
         amplitude = float(self.amplitude(frequency, power))
         (quasienergies,), (vectors,) = self.propagator.modes(frequency, np.array([amplitude]))
-        if self._is_lone_well and frequency < SLOW * basis.energies[1]:
+        if self._is_slow(frequency):
             displaced = displaced_levels.carried(basis, frequency, amplitude)
         else:
             displaced = displaced_levels.bounded(basis, frequency, amplitude)
@@ -157,15 +157,29 @@ class PropagatorSolver:
         quasienergies, overlaps = self.modes(frequency, power)
         weights = abs(overlaps) ** 2
         watched = list(places)
-        own = most_alike(weights)[watched]
+        own = most_alike(weights)
+        shifts = self._stark_shifts(frequency, quasienergies[own], watched)
+        own_energies = self.propagator.basis.energies[watched] + shifts
+        own_energies -= own_energies[0]
 
-        # A quasienergy is known up to whole photons. Each is put on the branch nearest to the undriven level.
-        undriven = self.propagator.basis.energies[watched]
-        from_first = (quasienergies - quasienergies[own[0]])[None, :]
-        expected = (undriven - undriven[0])[:, None]
-        of_own = expected + wrapped(from_first[:, own].T - expected, frequency)
-        energies = of_own + wrapped(from_first - of_own, frequency)
-        return NamedStates(energies, weights[watched], own, frequency)
+        # Every other mode is put on the branch nearest to the level's own.
+        from_own = wrapped(quasienergies - quasienergies[own[watched], None], frequency)
+        return NamedStates(own_energies[:, None] + from_own, weights[watched], own[watched], frequency)
+
+    def _stark_shifts(self, frequency: float, quasienergies: np.ndarray, watched: list[int]) -> np.ndarray:
+        """How far the drive moves the watched levels, from the quasienergy of each level of the basis.
+
+        A quasienergy is known up to whole photons, so the smallest shift is taken. A slow drive can shift a level by
+        many photons, but shifts its neighbour by nearly as much. There the smallest step from level to level is taken.
+        """
+        shifts = quasienergies - self.propagator.basis.energies
+        if self._is_slow(frequency):
+            return np.unwrap(shifts, period=frequency)[watched]
+        return wrapped(shifts[watched] - shifts[watched[0]], frequency)
+
+    def _is_slow(self, frequency: float) -> bool:
+        """Whether a drive of this frequency is slow for a lone mode in one well."""
+        return bool(self._is_lone_well and frequency < SLOW * self.propagator.basis.energies[1])
 
     def lowest_levels(self, count: int) -> list[Quanta]:
         """The names of so many of the lowest undriven levels."""

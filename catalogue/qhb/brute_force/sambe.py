@@ -36,6 +36,10 @@ ROUNDING = 1e-13
 """An imaginary part below this part of the largest entry is none, and a real matrix is three times as fast."""
 USABLE = 3 / 8
 """The highest harmonic that may be used, over the number of samples in a period. A higher one risks aliasing."""
+IN_STEP = 0.9
+"""A named state keeps its phase if its overlap with a Floquet state has this part of its weight in the time average."""
+STEADY = 0.5
+"""An overlap has a phase to follow if its size stays above this part of its largest. Otherwise levels are mixing."""
 
 Sideband = tuple[int, int]
 """The place of a level, and a harmonic."""
@@ -215,6 +219,28 @@ def _eigenstates_near(H: np.ndarray, named: np.ndarray) -> tuple[np.ndarray, np.
     return eigh(H, subset_by_value=(lowest, highest), overwrite_a=True)
 
 
+def _in_step(named: np.ndarray, floquet_state: np.ndarray) -> np.ndarray:
+    """A named state with the periodic part of the phase that a Floquet state has against it.
+
+    Under a slow drive, even the second-order shift of a level winds its phase by radians within a period. The Floquet
+    state that overlaps most may then be a copy of the level, some photons away. The phase of a copy gains whole turns
+    in a period. Those are left out, so that the name goes to the level itself, whose quasienergy is its time average.
+
+    Args:
+        named, floquet_state: by level and harmonic.
+    """
+    named_in_time = _to_times(named)
+    overlap = (named_in_time.conj() * _to_times(floquet_state)).sum(axis=0)
+    size = abs(overlap)
+    is_in_step = abs(overlap.mean()) ** 2 >= IN_STEP * (size**2).mean()
+    if is_in_step or size.min() < STEADY * size.max():
+        return named
+
+    phase_steps = np.angle(overlap / np.roll(overlap, 1))
+    periodic_phase = np.cumsum(phase_steps - phase_steps.mean())
+    return _to_harmonics(named_in_time * np.exp(1j * (periodic_phase - periodic_phase.mean())))
+
+
 class GrowingMatrix:
     """The Floquet states of some named sidebands, on a set of states that only grows as the drive is moved.
 
@@ -241,15 +267,22 @@ class GrowingMatrix:
         while True:
             kept = self._kept = np.union1d(self._kept, joining)
             _check_harmonics(forcing.harmonics[kept % samples], samples)
-            named_columns = named[:, kept].T
-            energies, vectors = _eigenstates_near(hamiltonian.matrix(kept), named_columns)
-            overlaps = vectors.conj().T @ named_columns
+            energies, vectors = _eigenstates_near(hamiltonian.matrix(kept), named[:, kept].T)
+            named = np.array([self._following(one, vectors, samples) for one in named])
+            overlaps = vectors.conj().T @ named[:, kept].T
             chosen = choose(energies, overlaps)
 
             shifts = np.array([hamiltonian.shifts(kept, vectors[:, n], energies[n]) for n in chosen])
             joining = self._joining(shifts.max(axis=0))
             if not len(joining):
                 return SambeStates(energies, overlaps, chosen, float(shifts.sum(axis=1).max()))
+
+    def _following(self, named: np.ndarray, vectors: np.ndarray, samples: int) -> np.ndarray:
+        """A named state on all the states, put in step with the eigenvector that it overlaps most."""
+        most_alike = abs(named[self._kept].conj() @ vectors).argmax()
+        floquet_state = np.zeros_like(named)
+        floquet_state[self._kept] = vectors[:, most_alike]
+        return _in_step(named.reshape(-1, samples), floquet_state.reshape(-1, samples)).ravel()
 
     def _joining(self, shifts: np.ndarray) -> np.ndarray:
         """The states that join the matrix, from the shift that each would give. The strongest come first."""

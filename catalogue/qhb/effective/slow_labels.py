@@ -6,7 +6,6 @@ called the *cut*, and is applied to each point of a sweep by itself.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from qhb.circuits.expansion import Expansion
 from qhb.effective import evaluation
 from qhb.engine.floating.model import Cut, Exceptions
-from qhb.model.frames import Frame, Label, less, oriented
+from qhb.model.frames import Frame, Label, less
 from qhb.model.labels import EXACT, reachable_labels
 from qhb.model.mixers import allowed_mixers, are_even
 
@@ -138,9 +137,7 @@ def _frame_at(point: int, generic: Frame, relations: Where, drives: Where) -> Fr
     frame = generic
     for label, holds in relations.items():
         if holds[point]:
-            with_relation = replace(frame, conditions=(*frame.conditions, oriented(label)))
-            is_independent = len(with_relation.bases) < len(frame.bases)
-            frame = with_relation if is_independent else frame
+            frame = frame.holding(label)
     resonant = [label for label, is_near in drives.items() if is_near[point]]
     return frame.keeping([*generic.slow, *resonant])
 

@@ -167,6 +167,12 @@ class Frame:
         turning = {oriented(label) for label in labels if self.residue(label) != 0}
         return replace(self, slow=tuple(sorted(turning)))
 
+    def holding(self, label: Label) -> Self:
+        """The frame in which one more process is resonant. It is this frame itself if the process is so already."""
+        if not self.residue(label):
+            return self
+        return replace(self, conditions=(*self.conditions, oriented(label)))
+
     def reordered(self, modes: Sequence[str], tones: Sequence[str]) -> Self:
         """The same processes, with the modes and tones listed in another order."""
         mode_places = [self.modes.index(name) for name in modes]

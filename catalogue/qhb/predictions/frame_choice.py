@@ -4,7 +4,6 @@ A spectrum needs no frame. A result that is K itself, or that lives in the phase
 """
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,8 +12,9 @@ from qhb.dressed import drive_calibration
 from qhb.effective import evaluation, start, well
 from qhb.effective.problem import Problem, checked_order, refuse_tunnelling
 from qhb.effective.terms import Effective
-from qhb.model.frames import Frame, Label, legs, less, oriented
+from qhb.model.frames import Frame, Label, legs, less
 from qhb.model.labels import EXACT
+from qhb.predictions import spectators
 from qhb.reading.quantities import Real
 from qhb.support.errors import InputError
 from qhb.uncertainty import figures, series_tail
@@ -127,8 +127,9 @@ class _FrameSearch:
         return frame_for(trial_K.displacements, trial_K)
 
     def _K(self, frame: Frame, order: int, *, roughly: bool = False) -> Effective:
-        """K in a frame, with the slow processes that the user keeps."""
-        return _calibrated_K(self.problem, self.expansion, frame.keeping(self.kept), order, roughly=roughly)
+        """K in a frame, with the slow processes that the user keeps, and with its degenerate spectators resonant."""
+        whole_frame = spectators.completed(frame.keeping(self.kept), self.expansion)
+        return _calibrated_K(self.problem, self.expansion, whole_frame, order, roughly=roughly)
 
     def _alternatives_to(self, suggested: Frame) -> list[Frame]:
         """The other frames that are worth a try: that of the nearly resonant drives, and the generic one."""
@@ -200,9 +201,8 @@ class _FrameSearch:
         """The frame in which as many of these processes are resonant as can be at once. Earlier ones take priority."""
         frame = self.generic
         for label in labels:
-            trial = replace(frame, conditions=(*frame.conditions, oriented(label)))
-            is_new_condition = len(trial.bases) < len(frame.bases)
-            if is_new_condition and self._is_possible(trial):
+            trial = frame.holding(label)
+            if trial is not frame and self._is_possible(trial):
                 frame = trial
         return frame
 

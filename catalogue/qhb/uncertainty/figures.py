@@ -22,6 +22,8 @@ from qhb.uncertainty.recipes import LevelKey
 
 FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
+FILLING = 0.1
+"""A tone within this part of a mode's frequency may fill that mode with photons."""
 
 
 def level_name(modes: Sequence[str], quanta: Quanta, *, is_driven: bool = True) -> str:
@@ -84,14 +86,19 @@ class LevelJudge:
             yield Fault(name, finding, consequence, is_mixed[row], figures)
 
     def _remedy_for_a_label(self) -> str:
-        """What to ask for in place of a level that a drive has mixed. Only a tone above the mode can make a cat."""
+        """The likely cause of a level that a drive has mixed, or what to ask for in its place.
+
+        Only a tone above the mode can make a cat, and only a tone near a mode can fill a cavity.
+        """
         expansion = self._expansion
         if not expansion.tones:
             return ""
-        if len(expansion.modes) > 1:
+        ratios = np.array([tone.frequency / expansion.frequencies for tone in expansion.tones])
+        if len(expansion.modes) == 1 and np.any(ratios > 1):
+            return "; for cat states use `qhb cats`"
+        if len(expansion.modes) > 1 and np.any(abs(ratios - 1) < FILLING):
             return "; for a driven cavity use --photons, without the drive"
-        may_make_cats = any(np.any(tone.frequency > expansion.frequencies[0]) for tone in expansion.tones)
-        return "; for cat states use `qhb cats`" if may_make_cats else "; check it with `qhb floquet`"
+        return "; the drive brings it near resonance with another level, which `qhb landscape` can name"
 
     def _split(self) -> Iterator[Fault]:
         """The levels that a resonance of the drive may split."""
