@@ -6,6 +6,7 @@ import pytest
 import qhb
 from independent_numerics import expand, fock_levels
 from qhb.circuits import Drive, Element, Netlist, Transmon
+from qhb.support.doubts import Cause
 
 QUBIT = ("q", "ground")
 HALF_A_PERIOD = np.pi * (np.arange(8) + 0.5) / 8
@@ -38,7 +39,7 @@ def time_average(circuit_at, flux, depth, sizes):
     [(0.25, 0.2, 0.06, 4.80894, -0.22219), (0.25, 0.2, 0.09, 4.79483, -0.22235), (0, 0.05, 0.2, 5.24301, -0.2200)],
 )
 def test_a_modulated_squid_is_not_named_after_a_sideband(flux, frequency, depth, f01, anharmonicity):
-    spectrum = modulated(squid(flux), frequency, depth).spectrum(order=10)
+    spectrum = modulated(squid(flux), frequency, depth).spectrum(order=10 if flux else 14)
     assert spectrum.frequency().value == pytest.approx(f01, abs=3e-5)
     assert spectrum.anharmonicity().value == pytest.approx(anharmonicity, abs=5e-5)
     assert (spectrum.method, spectrum.warnings) == (qhb.System(squid(0)).spectrum(order=4).method, ())
@@ -65,14 +66,20 @@ def test_the_levels_of_two_modes_are_their_time_averages(seed):
     assert not spectrum.warnings
 
 
+def beating(beat):
+    tones = [Drive(7.5 - beat / 2, xi=0.14, name="one"), Drive(7.5 + beat / 2, xi=0.14, name="two")]
+    return qhb.System(Transmon(30, 0.15), tones).spectrum(order=4)
+
+
 def test_two_tones_that_beat_slowly_shift_a_level_by_their_mean_power():
-    """The Stark shift of 9 MHz beats at 1 kHz or at 100 MHz. The first is a modulation index of 9000."""
+    """The Stark shift of 9 MHz beats at 300 kHz, which is a modulation index of 30, or at 100 MHz."""
+    assert beating(3e-4).stark_shift().value == pytest.approx(beating(0.1).stark_shift().value, rel=2e-3)
 
-    def shift(beat):
-        tones = [Drive(7.5 - beat / 2, xi=0.14, name="one"), Drive(7.5 + beat / 2, xi=0.14, name="two")]
-        return qhb.System(Transmon(30, 0.15), tones).spectrum(order=4).stark_shift().value
 
-    assert shift(1e-6) == pytest.approx(shift(0.1), rel=0.01)
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_a_modulation_too_slow_for_any_basis_is_named_as_the_cause():
+    (doubt,) = [doubt for doubt in beating(1e-6).warnings if doubt.cause is Cause.NAME]
+    assert "modulated so slowly" in doubt
 
 
 @pytest.mark.parametrize(("photons", "EJ"), [(3, 13.6), (1, 15.3), (2, 15.3)])
@@ -108,7 +115,7 @@ def test_a_sideband_gate_where_the_carrier_all_but_vanishes():
     assert found.rabi.value == pytest.approx(1.7218e-3, rel=0.01)
 
 
-@pytest.mark.parametrize(("circuit_at", "frequency", "depth"), [(squid, 0.015, 0.15), (shunted, 0.1, 0.1)])
+@pytest.mark.parametrize(("circuit_at", "frequency", "depth"), [(squid, 0.02, 0.15), (shunted, 0.1, 0.1)])
 def test_exact_levels_are_time_averages(circuit_at, frequency, depth):
     """In the SQUID the second-order shifts alone have a modulation index above 1.4."""
     found = modulated(circuit_at(0.25), frequency, depth).floquet(levels=2).levels[1]

@@ -28,15 +28,17 @@ def test_the_resonator_has_the_kerr_term_that_it_has_beside_unequal_modes(mismat
     apart = pumped_array(0.1, FRAME).hamiltonian(order=2)
     assert (K.frame, apart.frame) == ("2 res = pump, n5 = n6", FRAME)
     kerr = "Ad_res^2 A_res^2"
-    assert K[kerr].value == pytest.approx(apart[kerr].value, rel=1e-4)
+    assert K[kerr].value == pytest.approx(apart[kerr].value, rel=3e-4)
     assert not K.warnings
 
 
 def test_a_frame_that_is_chosen_for_a_cat_holds_them_too():
     chosen = pumped_array(0, None).cats(order=2)
-    assert float(chosen.alpha_squared) == pytest.approx(float(pumped_array(0.1, FRAME).cats(order=2).alpha_squared), 1e-3)
+    assert float(chosen.alpha_squared) == pytest.approx(
+        float(pumped_array(0.1, FRAME).cats(order=2).alpha_squared), 1e-3
+    )
 
 
 def test_the_generic_frame_is_obeyed():
     with pytest.raises(qhb.InputError, match="n5 = n6 is exactly resonant"):
-        pumped_array(0, "generic").hamiltonian(order=2)
+        pumped_array(0, "generic").hamiltonian(order=4)

@@ -24,6 +24,12 @@ WORTH_REPEATING = 3
 """A basis is diagonalized again only for a state with so many times that amplitude."""
 ROUNDS = 4
 """The most times that a basis is diagonalized while it grows. What it still lacks then stays in the border."""
+ROUNDS_FOR_SIDEBANDS = 12
+"""The same for a level whose sidebands spread beyond the basis. Each round may add only the next few of them."""
+SPILLING = 0.01
+"""A level spreads beyond its basis if a sideband of a seed has this amplitude in the border."""
+CLOSE = 3
+"""A sideband of a seed is close to it within so many times the shift that the seed's neighbours give it."""
 MOST_STATES = 200
 """The most states for each seed. A matrix of this size takes some milliseconds at each point and stage."""
 TINY = 1e-300
@@ -89,6 +95,19 @@ class Grown(NamedTuple):
     states: tuple[DressedState, ...]
 
 
+class _Dressing(NamedTuple):
+    """The other Fock states that K links directly to a seed, and that matter to it.
+
+    Attributes:
+        steps: the table of those states, less the seed.
+        shift: the sum of the sizes of their second-order shifts, by point.
+    """
+
+    seed: np.ndarray
+    steps: np.ndarray
+    shift: np.ndarray
+
+
 class BasisGrowth:
     """The basis of the levels that belong to some seeds, while it grows.
 
@@ -107,6 +126,7 @@ class BasisGrowth:
         self._small = small
         self._seeds = np.array(seeds)
         self._table = self._seeds
+        self._dressings: list[_Dressing] = []
 
     def grow(self, rule: Rule, table: np.ndarray | None = None) -> Grown:
         """Diagonalize, find the borders of the picked levels, take in the states that matter, and repeat.
@@ -121,7 +141,9 @@ class BasisGrowth:
             self._table = table
 
         grown = self._diagonalized(rule)
-        for _ in range(ROUNDS - 1):
+        for rounds in range(1, ROUNDS_FOR_SIDEBANDS):
+            if rounds >= ROUNDS and not self._spills_sidebands(grown):
+                break
             for state in grown.states:
                 self._extend(state.border, state.energy, WORTH_REPEATING * self._small)
             if len(self._table) == len(grown.basis.table):
@@ -129,15 +151,54 @@ class BasisGrowth:
             grown = self._diagonalized(rule)
         return grown
 
+    def _spills_sidebands(self, grown: Grown) -> bool:
+        """Whether a picked level reaches the end of the sidebands that the basis holds for some seed."""
+        for state in grown.states:
+            has_same_quanta = self._quanta_of(state.border.states)[:, None] == self._quanta_of(self._seeds)
+            is_sideband = has_same_quanta.all(axis=-1).any(axis=-1)
+            if np.any(abs(state.border.amplitudes[is_sideband]) > SPILLING):
+                return True
+        return False
+
     def _guess(self) -> None:
         """Take in the states that matter to each seed by perturbation theory alone."""
         for seed, energy in zip(self._seeds, self._diagonal(self._seeds), strict=True):
             links = self._links_from(seed[None])
             wholly_on_seed = np.ones((1, len(energy)))
-            self._extend(self._border(links, wholly_on_seed, energy), energy, self._small)
+            border = self._border(links, wholly_on_seed, energy)
+            if self._K.monomials.modulating.any():
+                self._dressings.append(self._dressing(seed, border))
+            self._extend(border, energy, self._small)
+
+    def _dressing(self, seed: np.ndarray, border: Border) -> _Dressing:
+        """A seed's dressing, from the border that it has alone."""
+        steps = border.states - seed
+        is_large = abs(border.amplitudes).max(axis=1, initial=0) > self._small
+        matters = is_large & border.placed & self._quanta_of(steps).any(axis=1)
+        shifts = abs(border.amplitudes * border.links)
+        return _Dressing(seed, steps[matters], shifts[matters].sum(axis=0))
+
+    def _dress_close_sidebands(self) -> None:
+        """Give each sideband that lies close to its seed the same neighbours as the seed, however weak it is.
+
+        Without them it would lack the seed's second-order shift, and might fall onto another sideband and mix with it.
+        """
+        for seed, steps, shift in self._dressings:
+            offsets = self._table - seed
+            of_sidebands = offsets[~self._quanta_of(offsets).any(axis=1)]
+            is_close = (abs(basis.harmonic(self._K, of_sidebands)) < CLOSE * shift).any(axis=1)
+            neighbours = (seed + of_sidebands[is_close, None] + steps).reshape(-1, len(seed))
+            newcomers = np.unique(neighbours[self._is_new(neighbours)], axis=0)
+            self._table = np.concatenate([self._table, newcomers[: self._room]])
+
+    @property
+    def _room(self) -> int:
+        """How many more states the basis may take."""
+        return max(0, MOST_STATES * len(self._seeds) - len(self._table))
 
     def _diagonalized(self, rule: Rule) -> Grown:
         """The basis as it stands, with its picked eigenstates and their borders."""
+        self._dress_close_sidebands()
         dressed = DressedBasis(self._K.monomials, self._table)
         eigensystem = eigenstates.diagonalize(self._K, dressed, self._couplings[:, None], rule)
         (energies,), (vectors,) = eigensystem.energies, eigensystem.vectors
@@ -192,8 +253,7 @@ class BasisGrowth:
         while True:
             amplitudes = border.amplitudes
             sizes = abs(amplitudes).max(axis=1, initial=0) * border.placed
-            room = MOST_STATES * len(self._seeds) - len(self._table)
-            count = min(int(np.count_nonzero(sizes > threshold)), room)
+            count = min(int(np.count_nonzero(sizes > threshold)), self._room)
             if count <= 0:
                 return
             joining = np.argsort(-sizes, kind="stable")[:count]

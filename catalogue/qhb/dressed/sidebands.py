@@ -36,7 +36,11 @@ def likeness(dressed: DressedBasis, weights: np.ndarray, count: int | None = Non
     for photons in dressed.photons.T:
         photons_away = is_sideband * (photons - photons[:count, None]).astype(float)
         is_centred &= abs(photons_away @ weights) < CENTRED * on_sidebands
-    return np.where(is_centred, on_sidebands, on_state)
+
+    # If the basis holds too few sidebands, they form standing waves, which are all centred. Those share the name.
+    of_centred = on_sidebands * is_centred
+    claims = of_centred.sum(axis=-1, keepdims=True)
+    return np.where(is_centred, of_centred / np.maximum(claims, 1), on_state)
 
 
 def overlaps(dressed: DressedBasis, vectors: np.ndarray) -> np.ndarray:

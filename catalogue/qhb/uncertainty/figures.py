@@ -24,6 +24,8 @@ FELT = 0.01
 """A level draws a warning when more of it than this lies on levels that the series cannot place."""
 FILLING = 0.1
 """A tone within this part of a mode's frequency may fill that mode with photons."""
+TOO_SLOW = 1e-4
+"""Below this part of a mode's frequency, a modulation by some tens of MHz makes more sidebands than a basis holds."""
 
 
 def level_name(modes: Sequence[str], quanta: Quanta, *, is_driven: bool = True) -> str:
@@ -94,6 +96,9 @@ class LevelJudge:
         if not expansion.tones:
             return ""
         ratios = np.array([tone.frequency / expansion.frequencies for tone in expansion.tones])
+        beats = abs(ratios[:, None] - ratios)
+        if np.any(ratios < TOO_SLOW) or np.any((beats > 0) & (beats < TOO_SLOW)):
+            return "; it is modulated so slowly that its sidebands may overflow the basis, so average over fixed drives"
         if len(expansion.modes) == 1 and np.any(ratios > 1):
             return "; for cat states use `qhb cats`"
         if len(expansion.modes) > 1 and np.any(abs(ratios - 1) < FILLING):
