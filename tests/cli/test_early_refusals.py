@@ -59,6 +59,7 @@ def has_diagrams(path):
         (f"{SPECTRUM} {SWEEP} --plot p.jpeg", ".png, .pdf or .svg"),
         (f"{SPECTRUM} {SWEEP} --plot {TOO_LONG}.png", "cannot write"),
         (f"{SPECTRUM} {SWEEP} --plot p.svg --output ./p.svg", "a file of its own"),
+        (f"{SPECTRUM} --output levels.png", "--plot"),
         (f"{SPECTRUM} --output nowhere/levels.csv", "folder that exists"),
         (f"{SPECTRUM} --output {TOO_LONG}.csv", "cannot write"),
         (f"{SPECTRUM} --output .", "name a file"),

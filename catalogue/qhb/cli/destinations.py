@@ -76,6 +76,11 @@ class Output(Destination):
 
     format: Annotated[Format, Option(help="How to print the result. --output takes it from its suffix.")] = Format.text
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.output and self.output.suffix.lower() in PICTURES:
+            raise InputError(f"--output writes text, and {self.output} names a picture; draw one with --plot")
+
     @property
     def form(self) -> Format:
         """The format that was given, or else the one that the file's suffix names."""

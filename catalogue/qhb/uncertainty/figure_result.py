@@ -122,8 +122,9 @@ class FigureResult(Result):
         return len(modes) > MOST_MODES_IN_FULL
 
     def _heading(self, title: str) -> str:
-        """A title as a comment. Above a table that is made to fit the screen, the title is made to fit it too."""
-        return estimate_text.comment(title) if self._sweep.shape or self._has_many_modes() else f"# {title}"
+        """A title as a comment that fits the screen. Only the full table of a small system has it on a single line."""
+        is_full_table = not (self._asked or self._sweep.shape or self._has_many_modes())
+        return f"# {title}" if is_full_table else estimate_text.comment(title)
 
     def _figures_as_text(self) -> str:
         """The figures without a title. If none were asked for and they are too many, only the main ones are given."""

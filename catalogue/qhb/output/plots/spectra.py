@@ -16,6 +16,8 @@ DECADES = 300
 """A quantity whose largest size is so many times its usual small one is drawn on a logarithmic scale."""
 MOST_NAMED = 15
 """More curves than this have no legend."""
+MOST_DOTTED = 15
+"""A curve of so few points shows each as a dot, since the straight lines between them may be far from the truth."""
 
 
 class PointMarks(NamedTuple):
@@ -33,6 +35,11 @@ class CurveByOrder(NamedTuple):
     error: np.ndarray
 
 
+def _marker(values: np.ndarray) -> str:
+    """A dot for each point of a coarse curve, or of one with gaps, between which a lone point would not show."""
+    return "." if len(values) <= MOST_DOTTED or np.isnan(values).any() else ""
+
+
 def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder, is_exact: np.ndarray) -> None:
     """Draw one quantity through each order, to show how it converges. The last order is the solid line.
 
@@ -43,7 +50,7 @@ def _orders(ax: Axes, x: np.ndarray, curve: CurveByOrder, is_exact: np.ndarray) 
     for n, values, colour in zip(lower_orders, curve.partials[1:], shades, strict=False):
         ax.plot(x, np.where(is_exact, np.nan, values), "--", color=colour, lw=1.1, label=f"order {n}")
     label = "exact" if is_exact.all() else f"order {curve.orders[-1]}"
-    ax.plot(x, curve.partials[-1], color=shades[-1], lw=2, label=label)
+    ax.plot(x, curve.partials[-1], color=shades[-1], lw=2, marker=_marker(curve.partials[-1]), label=label)
 
 
 def _mark(ax: Axes, x: np.ndarray, values: np.ndarray, marks: Sequence[PointMarks]) -> None:
@@ -114,7 +121,7 @@ def by_order(
             is_exact = marks[0].is_exact if marks else np.zeros(len(x), dtype=bool)
             _orders(ax, x, CurveByOrder(orders, partials / scale, error), is_exact)
         else:
-            ax.plot(x, last, lw=1.6, label=name)
+            ax.plot(x, last, lw=1.6, marker=_marker(last), label=name)
         colour = ax.lines[-1].get_color()
         band = ax.fill_between(x, last - error / scale, last + error / scale, color=colour, alpha=0.2, lw=0)
         if len(curves) == 1:
