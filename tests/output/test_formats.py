@@ -59,3 +59,5 @@ def test_no_command_lacks_latex_and_a_full_csv_only_adds_columns(cli, line):
     plain_rows, full_rows = (list(csv.reader(io.StringIO(outcome.out))) for outcome in (plain, full))
     assert [row[: len(plain_rows[0])] for row in full_rows] == plain_rows
     assert {"method", "doubts"} <= set(full_rows[0])
+    if line.startswith("floquet") or "--grid" in line:
+        assert {row[full_rows[0].index("method")] for row in full_rows[1:]} == {"exact Floquet"}

@@ -71,6 +71,8 @@ class FloquetMap(Result):
     warnings: tuple[str, ...]
     fingerprint: list[float]
 
+    _METHOD = "exact Floquet"
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .npz file. An earlier one is replaced only once the new one is whole.
 

@@ -62,6 +62,8 @@ class Quasienergies(Result):
     warnings: tuple[str, ...]
     errors: tuple[float, ...]
 
+    _METHOD = "exact Floquet"
+
     def _title(self) -> str:
         return f"exact Floquet; {self.basis} levels, converged to {readable.rough(self.error)}"
 

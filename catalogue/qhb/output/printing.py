@@ -4,7 +4,7 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from qhb.output import doubt_lines, readable, tables
 from qhb.output.tables import Table
@@ -16,6 +16,9 @@ Json = dict[str, Any]
 
 class Result(ABC):
     """Something that prints. A subclass gives its title, its table and its plain data."""
+
+    _METHOD: ClassVar[str] = "series"
+    """Whose figures these are, in a result that has no attribute `method`."""
 
     @abstractmethod
     def to_dict(self) -> Json:
@@ -47,7 +50,7 @@ class Result(ABC):
     def _annotations(self) -> Sequence[tuple[str, Sequence[str]]]:
         """The method and the doubts of each row of the table. By default all rows have those of the whole result."""
         _, rows = self._table()
-        return [(getattr(self, "method", "series"), doubts_of(self))] * len(rows)
+        return [(getattr(self, "method", self._METHOD), doubts_of(self))] * len(rows)
 
     def _annotated_table(self) -> Table:
         """The table for CSV, with a column for the method of each row if it has none, and one for its doubts."""
