@@ -23,7 +23,7 @@ def driven(circuit, frequency, power):
 
 def compared(system, order):
     """Each bar holds the error of the exact value too."""
-    spectrum = system.spectrum(order=order)
+    spectrum = system.spectrum(order=order).series
     exact = exact_levels(system)
     levels = {n: spectrum.energy(n) for n in (1, 2)}
     misses = [abs(level.value - exact.energies[n,]) for n, level in levels.items()]

@@ -61,10 +61,10 @@ def test_a_listed_mixer_above_the_order_is_in_the_error():
     device = qhb.System(Nonlinearity({4: -0.01, 10: 1e-5}, 5))
     _, E1, E2 = (level.energy for level in qhb.System(device.circuit, Drive(7.1, xi=0)).floquet(levels=3).levels)
     with pytest.warns(qhb.ValidityWarning, match="leaves out g10"):
-        low = device.spectrum(order=6).anharmonicity()
+        low = device.spectrum(order=6).series.anharmonicity()
     assert abs(low.value - (E2 - 2 * E1)) < low.error_parts["omitted mixers"] < 0.1
 
-    by_default = device.spectrum().anharmonicity()
+    by_default = device.spectrum().series.anharmonicity()
     assert by_default.orders[-1] >= 8
     assert abs(by_default.value - (E2 - 2 * E1)) < by_default.error
 

@@ -125,7 +125,7 @@ def _xi_errors(K: Effective) -> dict[str, Real]:
     if not calibrated:
         return {}
     shift_error = figures.stark_shift(K).error
-    errors = {}
+    errors: dict[str, Real] = {}
     for tone in calibrated:
         shift = abs(K.bare.tones[tone].strength)
         relative_error = shift_error / np.where(shift > 0, shift, np.inf)

@@ -126,10 +126,9 @@ class BestLadder:
             return by_series
         exact = estimates.at(self._exact.attempt(recipe), points)
         if len(points) == len(self._stands_in):
-            return exact
-        return best_answer.with_exact(
-            by_series, points.tolist(), np.ravel(exact.value).tolist(), np.ravel(exact.error).tolist()
-        )
+            at_every_order = np.repeat(exact.partials, len(by_series.orders), axis=0)
+            return replace(exact, orders=by_series.orders, partials=at_every_order)
+        return best_answer.with_exact(by_series, points.tolist(), exact.partials[-1], np.ravel(exact.error).tolist())
 
     def exact_points(self, recipe: Recipe) -> np.ndarray:
         """The points at which a figure comes from brute force."""
@@ -156,7 +155,7 @@ class BestLadder:
         is_too_rough = is_unconverged & (exact.error > by_series.error)
 
         is_ambiguous = self._where([doubt for doubt in about_exact if doubt.cause == Cause.NAME])
-        disagrees = abs(exact.value - by_series.value) > CONFIRMING_BARS * by_series.error + exact.error
+        disagrees = np.abs(exact.value - by_series.value) > CONFIRMING_BARS * by_series.error + exact.error
         has_own_doubt = self._where([doubt for doubt in self._series.doubts([recipe]) if doubt.figures])
         may_be_another = is_ambiguous & disagrees & ~has_own_doubt
         return np.isfinite(exact.value) & ~is_too_rough & ~may_be_another

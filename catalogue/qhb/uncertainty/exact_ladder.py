@@ -252,7 +252,7 @@ class ExactLadder:
             )
             yield faults.as_doubt([Fault("the potential", finding, consequence, expansion.tunnels)], Cause.WELL)
 
-        has_other_wells = np.any([junction.minima > 1 for junction in expansion.junctions], axis=0)
+        has_other_wells = np.array([junction.minima for junction in expansion.junctions]).max(axis=0) > 1
         may_stray = has_other_wells & ~expansion.tunnels & self._at(list(self._solutions(quanta).found))
         if len(expansion.modes) == 1 and may_stray.any():
             finding = "the exact levels are numbered as they rise, so some may be those of another well"

@@ -68,7 +68,7 @@ class LevelJudge:
 
     def _at_fault(self, is_faulty: np.ndarray) -> Iterator[tuple[int, str, Sequence[str]]]:
         """The row, the name and the figures of each level that has a fault. `is_faulty` is by level and point."""
-        for row in np.flatnonzero(is_faulty.any(axis=1)):
+        for row in np.flatnonzero(is_faulty.any(axis=1)).tolist():
             key = self._keys[row]
             yield row, level_name(self._expansion.modes, key.quanta, is_driven=key.is_driven), self._figures[key]
 
@@ -138,7 +138,7 @@ def about_convergence(
     """
     diverges = series_tail.diverges(partials, expansion.frequencies.max(axis=0))
     found = []
-    for row in np.flatnonzero(diverges.any(axis=1)):
+    for row in np.flatnonzero(diverges.any(axis=1)).tolist():
         words, names = figures[row]
         finding = f"the series for {words} has stopped converging at order {order}"
         consequence = ": its last terms grow; trust the order where they are smallest"

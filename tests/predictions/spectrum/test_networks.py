@@ -78,7 +78,7 @@ def test_names_hold_through_an_avoided_crossing():
     circuit = [Element(("qubit", "ground"), EJ=16, C=70), Element(("qubit", "cavity"), C=4)]
     circuit.append(Element(("cavity", "ground"), L=np.linspace(1.7, 2.4, 41), C=400))
     with warnings.catch_warnings(action="ignore"):
-        spectrum = qhb.System(Netlist(circuit)).spectrum(order=6)
+        spectrum = qhb.System(Netlist(circuit)).spectrum(order=6).series
     detuning = spectrum.frequency("qubit").value - spectrum.frequency("cavity").value
     assert np.count_nonzero(np.diff(np.sign(detuning))) == 1
     assert (abs(spectrum.lamb_shift("qubit").value + spectrum.lamb_shift("cavity").value + 0.28) < 0.03).all()
@@ -98,7 +98,7 @@ def test_identical_transmons():
     circuit = chain([20, 20], C=120, between=1)
     exact = sorted(fock_levels(expand(circuit), (16, 16)).values())[1:3]
     with pytest.warns(qhb.ValidityWarning) as caught:
-        levels = qhb.System(circuit).spectrum(order=8).levels
+        levels = qhb.System(circuit).spectrum(order=8).series.levels
     assert any("hybrids of several nodes: q0, q1" in str(one.message) for one in caught)
     assert sorted([levels[1, 0].value, levels[0, 1].value]) == pytest.approx(exact, abs=1e-5)
 

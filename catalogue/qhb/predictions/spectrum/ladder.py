@@ -109,8 +109,8 @@ class SeriesLadder:
         of_levels = np.stack([level.partials for level in levels.values()], axis=1)
         stages, _, points = of_levels.shape
         of_figures = np.zeros((stages, len(recipes), points))
-        for row, weight in zip(rows, weights, strict=True):
-            of_figures += weight[:, None] * of_levels[:, row]
+        for rows_of_term, weights_of_term in zip(rows, weights, strict=True):
+            of_figures += weights_of_term[:, None] * of_levels[:, rows_of_term]
         series = [(recipe.words, [recipe.name]) for recipe in recipes]
         return figures.about_convergence(self._expansion, self._order, of_figures, series)
 
@@ -118,7 +118,7 @@ class SeriesLadder:
         """The warnings about modes that are too evenly shared between nodes to be named after one."""
         is_hybrid = self._first.own_weights < CLEAR_LABEL
         by_points: dict[bytes, list[int]] = {}
-        for mode in np.flatnonzero(is_hybrid.any(axis=1)):
+        for mode in np.flatnonzero(is_hybrid.any(axis=1)).tolist():
             by_points.setdefault(is_hybrid[mode].tobytes(), []).append(mode)
 
         found = []
