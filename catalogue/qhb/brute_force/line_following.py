@@ -45,17 +45,9 @@ def weak_drive_frequency(expansion: Expansion, transition: Transition) -> float:
     """The frequency at which a vanishing drive is resonant, from the exact undriven levels. It may be negative."""
     undriven = expansion.undriven()
     levels = [transition.start, transition.end]
-    solver = methods.solver_for_levels(undriven, _with_all_below(levels))
+    solver = methods.solver_for_levels(undriven, levels)
     start, end = solver.named_states(undriven, levels).own_energies
     return float(end - start) / transition.photons[0]
-
-
-def _with_all_below(levels: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
-    """Enough levels to size a solver by: a lone mode's solver counts them, and a network's goes by the highest."""
-    if len(levels[0]) > 1:
-        return levels
-    (highest,) = max(levels)
-    return [(n,) for n in range(highest + 1)]
 
 
 def place(path: DrivePath) -> float:

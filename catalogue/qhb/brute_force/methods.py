@@ -99,13 +99,14 @@ def solver_for_levels(expansion: Expansion, levels: Sequence[Quanta], *, quick: 
     """
     check_single(expansion)
     tolerance = TOLERANCE if quick else FINE_TOLERANCE
+    most_quanta = max(map(sum, levels))
     if _is_undriven_mode(expansion):
-        return PlaneWaveSolver.of(expansion, len(levels), tolerance)
+        return PlaneWaveSolver.of(expansion, most_quanta + 1, tolerance)
     if _propagates_levels(expansion):
         return PropagatorSolver.first(expansion, len(levels) - 1, expansion.tones[0].frequency.item(), tolerance)
     if expansion.tones:
         tolerance = TOLERANCE  # under a drive, each further digit doubles the matrix
-    return SambeSolver.first(expansion, max(map(sum, levels)), tolerance, quick=quick)
+    return SambeSolver.first(expansion, most_quanta, tolerance, quick=quick)
 
 
 def solver_for_anticrossing(expansion: Expansion, transition: Transition) -> FloquetSolver:

@@ -35,7 +35,7 @@ def completed(frame: Frame, expansion: Expansion) -> Frame:
         return frame
 
     for label in _degenerate_pairs(expansion):
-        changes_a_named_mode = np.any(is_named * label[:modes])
+        changes_a_named_mode = np.array(label[:modes])[is_named].any()
         if not changes_a_named_mode:
             frame = frame.holding(label)
     return frame
