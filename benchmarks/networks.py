@@ -137,6 +137,16 @@ def compare_command(catalogue, line):
     compare(f"`qhb {line}` of the coupler, whole process", our_time, "`import scqubits`", their_time)
 
 
+def compare_default_order(coupler):
+    """Print the row for the coupler's spectrum with no order, against qhb's own at order 8."""
+    chosen = coupler.spectrum().order
+    without_order = partial(timed, coupler.spectrum, repeats=5)
+    at_order_8 = partial(timed, partial(coupler.spectrum, order=8), repeats=5)
+    our_time, time_at_8 = in_turns(without_order, at_order_8, rounds=2)
+    work = f"the coupler's spectrum with no order, which chooses {chosen}"
+    row(work, our_time, "qhb at order 8", time_at_8, f"{our_time / time_at_8:.1f} times as long")
+
+
 def show_one_junction(catalogue, modes, order):
     """Print the row for a transmon whose junction also takes a small part in many other modes."""
     frequencies = [5.1 + 0.437 * k + 0.031 * k**2 for k in range(modes)]
@@ -154,6 +164,7 @@ def against_peers(catalogue, coupler):
     compare_five_transmons(catalogue, exact, "neighbours", smallest_zz=10 * KHZ)
     compare_five_transmons(catalogue, exact, "all pairs above 0.1 kHz", smallest_zz=0.1 * KHZ)
     compare_gate(catalogue)
+    compare_default_order(coupler)
     compare_command(catalogue, "spectrum --order 4")
     compare_command(catalogue, "spectrum")
     show_one_junction(catalogue, modes=5, order=6)

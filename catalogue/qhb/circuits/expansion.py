@@ -9,7 +9,7 @@ The index k counts the modes, j the junctions and l the tones. A tone at the fre
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import prod
 from typing import NamedTuple, Self
 
@@ -46,6 +46,12 @@ class Drives(NamedTuple):
     xi: np.ndarray
     eta: np.ndarray
     epsilon: dict[tuple[int, int], np.ndarray]
+
+
+@lru_cache(maxsize=64)
+def _generic_frame(modes: tuple[str, ...], tones: tuple[str, ...]) -> Frame:
+    """The generic frame of these names. All expansions share one, so that what it caches is found only once."""
+    return Frame.generic(modes, tones)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +100,7 @@ class Expansion:
     @cached_property
     def generic_frame(self) -> Frame:
         """The frame in which no mode is in resonance with another mode or with a tone."""
-        return Frame.generic(self.modes, [tone.name for tone in self.tones])
+        return _generic_frame(tuple(self.modes), tuple(tone.name for tone in self.tones))
 
     @cached_property
     def own_frequencies(self) -> np.ndarray:

@@ -38,7 +38,7 @@ class Problem:
     def of(cls, source: Source, expansion: Expansion, frame: str | None, keep: Sequence[str]) -> Self:
         """The problem for a frame and for slow processes that are still text, as the user typed them."""
         given = None if frame is None else _parsed_frame(frame, keep, expansion)
-        generic = _parsed_frame("generic", keep, expansion)
+        generic = _parsed_frame("generic", keep, expansion) if keep else expansion.generic_frame
         return cls(source, expansion, given, generic)
 
     @cached_property
@@ -49,6 +49,8 @@ class Problem:
     def in_canonical_order(self, frame: Frame) -> Frame:
         """The same frame with its modes and tones in the canonical order."""
         canonical = self.canonical.generic_frame
+        if frame == self.expansion.generic_frame:
+            return canonical
         return frame.reordered(canonical.modes, canonical.tones)
 
     def as_listed(self, frame: Frame) -> Frame:

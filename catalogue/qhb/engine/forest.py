@@ -149,7 +149,10 @@ def lazy_pair(
     f: Callable[..., Value], f_at: tuple, g: Callable[..., Value], g_at: tuple, f_first: bool
 ) -> list[tuple[Value, Value]]:
     """The two factors of a product, or nothing if one is zero. The cheaper goes first, and may spare the other."""
-    if not (f(*f_at) if f_first else g(*g_at)):
-        return []
-    left, right = f(*f_at), g(*g_at)
+    if f_first:
+        left = f(*f_at)
+        right = g(*g_at) if left else left
+    else:
+        right = g(*g_at)
+        left = f(*f_at) if right else right
     return [(left, right)] if left and right else []

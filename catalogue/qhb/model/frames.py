@@ -165,7 +165,8 @@ class Frame:
     def keeping(self, labels: Iterable[Label]) -> Self:
         """The same frame with these labels as its slow processes. Labels that are static in it are left out."""
         turning = {oriented(label) for label in labels if self.residue(label) != 0}
-        return replace(self, slow=tuple(sorted(turning)))
+        slow = tuple(sorted(turning))
+        return self if slow == self.slow else replace(self, slow=slow)
 
     def holding(self, label: Label) -> Self:
         """The frame in which one more process is resonant. It is this frame itself if the process is so already."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import lcm
 from typing import NamedTuple, Self
 
@@ -143,6 +144,8 @@ class NumericModel:
 
     def distinct(self) -> tuple[np.ndarray, np.ndarray]:
         """The index of one point of each distinct kind, and for every point the place of its kind among those."""
+        if self.points == 1:
+            return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
         arrays = [self.frequencies, self.participations, self.eta, *self.g.values(), self.delta, self.epsilon]
         if self.cut and self.cut.exceptions:
             arrays += [self.cut.exceptions.kept, self.cut.exceptions.dropped]
@@ -160,12 +163,19 @@ def _codes_less_each_mode(labels: np.ndarray, modes: int) -> np.ndarray:
     return codes_of(labels)[:, None] - codes_of(units)
 
 
+@lru_cache(maxsize=64)
+def _residue_codes(frame: Frame) -> np.ndarray:
+    """A code for the frequency of each mode and tone under the frame's conditions. Equal frequencies share a code."""
+    forms = frame.solution.forms
+    scale = lcm(*(x.denominator for form in forms for x in form))
+    whole_forms = [[int(x * scale) for x in form] for form in forms]
+    return codes_of(np.array(whole_forms))
+
+
 def kept_by_frame(frame: Frame, labels: np.ndarray) -> np.ndarray:
     """Whether the frame keeps each label less that of A_k, by label and k."""
     modes = len(frame.modes)
-    forms = frame.solution.forms
-    scale = lcm(*(x.denominator for form in forms for x in form))
-    residues = codes_of(np.array([[int(x * scale) for x in form] for form in forms]))
+    residues = _residue_codes(frame)
     kept = (labels @ residues)[:, None] == residues[:modes]
     if frame.slow:
         slow = codes_of(np.array(frame.slow))
