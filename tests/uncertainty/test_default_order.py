@@ -123,3 +123,14 @@ def test_a_first_order_that_would_be_slow_is_lowered():
 def test_a_circuit_that_is_slow_at_any_order_is_refused_with_the_way_to_wait():
     with pytest.raises(qhb.LimitError, match=r"even order 2 .* 561 levels .* to wait"):
         driven_chain(32).spectrum()
+
+
+@pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
+def test_the_first_order_of_a_resonance_is_lowered_until_it_fits(catalogue):
+    drive = Drive(9, xi_squared=0.1)
+    free = qhb.System(Transmon(30, 0.15), drive, catalogue=catalogue).resonance("3:1")
+    limited = qhb.System(Transmon(30, 0.15), drive, catalogue=qhb.Catalogue(catalogue.path, max_memory=1.5e-4))
+    found = limited.resonance("3:1")
+    assert found.order < order_choice.FIRST_FOR_A_RATE <= free.order
+    difference = found.drive_frequency - free.drive_frequency
+    assert abs(difference.value) < difference.error

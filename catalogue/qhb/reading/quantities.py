@@ -10,7 +10,7 @@ A value that has been read is marked as *checked*. Circuits are rebuilt from the
 import weakref
 from collections.abc import Callable, Sequence
 from numbers import Number
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def read(
     return checked(values.real, doubt or "")
 
 
-def _is_ordinary(given: Any, sign: str, usual: tuple[float, float], expected: float) -> bool:
+def _is_ordinary(given: Any, sign: str, usual: tuple[float, float], expected: float) -> TypeGuard[float]:
     """Whether a quantity is one plain number that raises no question. Most are, and they need no arrays."""
     if type(given) not in (int, float, Checked):
         return False

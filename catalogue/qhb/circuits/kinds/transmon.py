@@ -29,7 +29,7 @@ CANCELLED = 1e-9
 """A SQUID whose E_J is below this part of E_Jmax has none but rounding."""
 
 
-class _IslandJunction(SingleMode):
+class _SingleCosine(SingleMode):
     """One junction that alone holds an island, U = −E_J cos φ, with the island's offset charge."""
 
     EJ: Quantity
@@ -49,7 +49,7 @@ class _IslandJunction(SingleMode):
 
 
 @dataclass(frozen=True, eq=False)
-class Transmon(_IslandJunction):
+class Transmon(_SingleCosine):
     """U = −E_J cos φ. The offset charge `ng` matters only to exact results: no order of the series sees it.
 
     Args:
@@ -190,7 +190,7 @@ def _read_asymmetry(name: str, given: Quantity) -> Real:
 
 
 @dataclass(frozen=True, eq=False)
-class TunableTransmon(_IslandJunction):
+class TunableTransmon(_SingleCosine):
     """A transmon whose SQUID has E_J = E_Jmax √(cos² π flux + d² sin² π flux), as in scqubits.
 
     To modulate the flux, write the two junctions as a `Netlist`.

@@ -282,7 +282,8 @@ def best(problem: Problem, transition: Transition, order: int | None, *, in_freq
     one_point = expansion.at(np.zeros(1, dtype=int))
     first = order_choice.first_for_transition(transition, workload_of(one_point, transition, QUICK))
     workload = workload_of(expansion, transition, PATIENCE)
-    crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload)
+    lowest = order_choice.lowest_for_transition(transition, expansion)
+    crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload, lowest=lowest)
     return crossing
 
 
