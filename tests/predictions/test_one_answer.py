@@ -248,7 +248,6 @@ def test_a_resonance(process, ratios, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_design(seed):
-    """A design gives the diagrams' own figures, and has the exact ones beside them only on request."""
     rng = np.random.default_rng(seed)
     device = qhb.System(Transmon(30, 0.2), Drive(9, xi_squared=rng.uniform(0.1, 0.2)))
     between = (rng.uniform(9, 11), rng.uniform(35, 45))
@@ -266,7 +265,8 @@ def test_a_design(seed):
     for point, EJ in enumerate(design.values):
         alone, _ = answered(device.vary(EJ=EJ).resonance, "4:2", order=8)
         assert_shown(str(design), design.rabi.value[point], design.rabi.error[point])
-        assert_point_of_sweep(alone.series, design, point, figures_of)
+        assert_point_of_sweep(alone, design, point, figures_of)
+        assert design.methods[point] == alone.method
 
 
 @pytest.mark.parametrize(("seed", "EC"), [(0, 0.1), (1, 2.0)])

@@ -141,8 +141,9 @@ class Device:
         """The device at one point of its flattened sweep."""
         if not self.sweep.shape:
             return self
-        at_point = {name: checked(self.sweep.flat(values)[point]) for name, values in self.sweep.columns.items()}
-        return self.varied(at_point)
+        at_point = {name: self.sweep.flat(values)[point] for name, values in self.sweep.columns.items()}
+        # Only a drive's strength can be complex, and its size is never questioned.
+        return self.varied({name: v if np.iscomplexobj(v) else checked(v) for name, v in at_point.items()})
 
     def points(self, places: Iterable[int] | None = None) -> Iterator[Self]:
         """The device at each single point of its sweep, or at some places of the flattened sweep."""

@@ -95,7 +95,7 @@ class Grown(NamedTuple):
     states: tuple[DressedState, ...]
 
 
-class _Dressing(NamedTuple):
+class _Admixture(NamedTuple):
     """The other Fock states that K links directly to a seed, and that matter to it.
 
     Attributes:
@@ -126,7 +126,7 @@ class BasisGrowth:
         self._small = small
         self._seeds = np.array(seeds)
         self._table = self._seeds
-        self._dressings: list[_Dressing] = []
+        self._dressings: list[_Admixture] = []
 
     def grow(self, rule: Rule, table: np.ndarray | None = None) -> Grown:
         """Diagonalize, find the borders of the picked levels, take in the states that matter, and repeat.
@@ -170,13 +170,13 @@ class BasisGrowth:
                 self._dressings.append(self._dressing(seed, border))
             self._extend(border, energy, self._small)
 
-    def _dressing(self, seed: np.ndarray, border: Border) -> _Dressing:
+    def _dressing(self, seed: np.ndarray, border: Border) -> _Admixture:
         """A seed's dressing, from the border that it has alone."""
         steps = border.states - seed
         is_large = abs(border.amplitudes).max(axis=1, initial=0) > self._small
         matters = is_large & border.placed & self._quanta_of(steps).any(axis=1)
         shifts = abs(border.amplitudes * border.links)
-        return _Dressing(seed, steps[matters], shifts[matters].sum(axis=0))
+        return _Admixture(seed, steps[matters], shifts[matters].sum(axis=0))
 
     def _dress_close_sidebands(self) -> None:
         """Give each sideband that lies close to its seed the same neighbours as the seed, however weak it is.

@@ -81,3 +81,9 @@ def test_a_sweep_keeps_the_points_at_which_the_line_is_found():
     assert [doubt.points for doubt in sweep.warnings if doubt.cause is Cause.NOT_FOUND] == [(1,)]
     assert sweep.to_dict()["rabi"][1] is None
     assert str(sweep).splitlines()[3].split() == ["11.5", "GHz", "-", "-", "-", "-"]
+
+
+def test_a_swept_strength_keeps_its_phase_at_a_point_that_is_checked():
+    found = qhb.System(STRUCK.circuit, Drive(9, xi=[0.141, 0.141j])).resonance("5:3", order=12)
+    assert list(found.methods) == ["exact Floquet"] * 2
+    assert found.rabi.value[1] == pytest.approx(found.rabi.value[0], rel=1e-4)

@@ -106,20 +106,35 @@ def compute(
     floquet: bool,
     control: str | None,
 ) -> Resonance:
-    """The resonance of a process as it was typed. `System.resonance` explains the arguments.
-
-    A sweep keeps the points at which the line is found. It is refused only if there are none.
-    """
+    """The resonance of a process as it was typed. `System.resonance` explains the arguments."""
     if vary not in ("frequency", "strength"):
         raise InputError(f"vary must be frequency or strength; got {vary!r}")
     in_frequency = vary == "frequency"
-    sweep = problem.expansion.sweep
     transition = transitions.read(problem.generic, process, level)
     control = under_drive.control_of(problem, transition, control)
     if floquet:
         methods.check_one_drive(problem.expansion)
 
     crossing = solver.best(problem, transition, order, in_frequency=in_frequency)
+    return answer(problem, device, crossing, process, in_frequency=in_frequency, floquet=floquet, control=control)
+
+
+def answer(
+    problem: Problem,
+    device: Device,
+    crossing: Crossing,
+    process: str,
+    *,
+    in_frequency: bool = True,
+    floquet: bool = False,
+    control: str | None = None,
+) -> Resonance:
+    """The best answer about a line that the series has searched for, with its doubts.
+
+    A sweep keeps the points at which the line is found. It is refused only if there are none.
+    """
+    sweep = problem.expansion.sweep
+    transition = crossing.transition
     losses = solver.losses(problem, crossing)
     doubts = solver.doubts_about(problem, crossing) + losses
     check = exact_check.check(problem, device, crossing, doubts, asked=floquet, in_frequency=in_frequency)

@@ -12,18 +12,20 @@ from qhb.circuits.device import Device
 from qhb.circuits.kinds import families
 from qhb.effective.problem import Problem
 from qhb.output import readable
-from qhb.output.numbers import plain, table_of
+from qhb.output.numbers import plain, somewhere, table_of
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
-from qhb.predictions.resonance import exact_check, solver, transitions
+from qhb.predictions.resonance import computing, exact_check, solver, transitions
+from qhb.predictions.resonance.resonance import Resonance
 from qhb.predictions.resonance.solver import Crossing
 from qhb.predictions.resonance.transitions import StartingLevel
 from qhb.predictions.spectrum import zeros
 from qhb.predictions.spectrum.zeros import Zero
 from qhb.reading.quantities import Real, span
 from qhb.support import limits
+from qhb.support.doubts import Doubt
 from qhb.support.errors import InputError, announce
-from qhb.uncertainty import estimates
+from qhb.uncertainty import best_answer
 from qhb.uncertainty.estimates import Estimate
 from qhb_builder import tasks
 
@@ -41,7 +43,10 @@ class Design(Result):
 
     Attributes:
         values: of the parameter.
-        zeros: those that cancel the process.
+        drive_frequency, rabi: the figures that `System.resonance` gives at each value.
+        methods: whose figures those are at each value, ``"series"`` or ``"exact Floquet"``.
+        series: the resonance at all values, with the diagrams' own figures.
+        zeros: the values that cancel the process, by the diagrams.
         floquet_rabi: the exact strengths, if they were asked for.
         floquet_zeros: the exact zeros, likewise.
 
@@ -55,10 +60,12 @@ class Design(Result):
     values: np.ndarray
     drive_frequency: Estimate
     rabi: Estimate
+    methods: np.ndarray
+    series: Resonance
     zeros: tuple[Zero, ...]
     floquet_rabi: np.ndarray | None
     floquet_zeros: tuple[float, ...] | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Doubt, ...]
     _unit: str
 
     def plot(self, *, ax: "Axes | None" = None) -> "Figure":
@@ -81,7 +88,12 @@ class Design(Result):
         if self.floquet_zeros is not None:
             exact = ", ".join(f"{zero:.4f}" for zero in self.floquet_zeros) or "none"
             listed += f" (Floquet: {exact})"
-        return f"({self.process}) against {self.parameter}; zeros: {listed}"
+        title = f"({self.process}) against {self.parameter}; zeros: {listed}"
+        is_exact = self.methods != best_answer.SERIES
+        return f"{title}; exact Floquet stands in{somewhere(is_exact)}" if is_exact.any() else title
+
+    def _annotations(self) -> list[tuple[str, list[Doubt]]]:
+        return best_answer.annotations(self.methods, self.warnings, ["drive_frequency", "rabi"])
 
     def _columns(self) -> dict[str, np.ndarray]:
         columns = {
@@ -108,7 +120,9 @@ class Design(Result):
         data["zeros"] = [zero._asdict() for zero in self.zeros]
         if self.floquet_zeros is not None:
             data["floquet_zeros"] = list(self.floquet_zeros)
-        return data | {"warnings": list(self.warnings)}
+        if (self.methods != best_answer.SERIES).any():
+            data["series"] = {name: plain(getattr(self.series, name).value) for name in ("drive_frequency", "rabi")}
+        return data | best_answer.as_data(self.methods, self.warnings)
 
 
 class _SignedCoupling:
@@ -187,6 +201,7 @@ def compute(
         methods.check_one_drive(problem.expansion)
 
     on_grid = solver.find(swept, transitions.read(problem.generic, process, level), order)
+    line = computing.answer(swept, varied(grid), on_grid, process)
     coupling = _SignedCoupling(problem, varied, on_grid)
     cancelled = zeros.along(coupling.from_diagrams, grid, on_grid.coupling.partials[-1], tolerance=ZERO_TOLERANCE)
 
@@ -200,11 +215,13 @@ def compute(
         process=transitions.as_typed(process),
         parameter=name,
         values=grid,
-        drive_frequency=on_grid.frequency,
-        rabi=estimates.unsigned(on_grid.coupling),
+        drive_frequency=line.drive_frequency,
+        rabi=line.rabi,
+        methods=line.methods,
+        series=line.series,
         zeros=tuple(cancelled),
         floquet_rabi=exact_rabi,
         floquet_zeros=exact_zeros,
-        warnings=announce(solver.doubts_about(swept, on_grid) + coupling.exact_doubts),
+        warnings=line.warnings + announce(coupling.exact_doubts),
         _unit=unit,
     )

@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from qhb.circuits.expansion import Expansion
+from qhb.dressed.basis_growth import TINY
 from qhb.effective.problem import Problem
 from qhb.model.transition import Transition
 from qhb.output.numbers import points_of, somewhere
@@ -33,6 +34,8 @@ Arrays = TypeVar("Arrays", bound=tuple)
 
 GOOD_POSITION = 2e-4
 """A position is good if its error is below this part of the slowest mode's frequency. That is 1 MHz in 5 GHz."""
+LOST_ROUGHNESS = 1e9
+"""A lost line counts as so rough that any order which finds it is better."""
 GOOD_STRENGTH = 0.05
 """A Rabi strength is good if its relative error is below this."""
 ROUGH_POWER = 0.2
@@ -230,21 +233,23 @@ def workload_of(expansion: Expansion, transition: Transition, seconds: float) ->
     return Workload(expansion, quanta, search.EVALUATIONS, seconds)
 
 
-def tolerance_of(expansion: Expansion) -> float:
-    """The error in GHz below which a position is good."""
-    return GOOD_POSITION * float(expansion.frequencies.min())
+def _good_position(expansion: Expansion) -> np.ndarray:
+    """The error in GHz below which a position is good, by point."""
+    return GOOD_POSITION * expansion.frequencies.min(axis=0)
 
 
-def errors_of(expansion: Expansion, crossing: Crossing) -> dict[str, np.ndarray]:
-    """The errors of a crossing, scaled so that a good one is within `tolerance_of`. A lost point has no good ones."""
-    relative = crossing.coupling.error / (np.abs(crossing.coupling.value) + 1e-300)
-    errors = {"position": crossing.frequency.error, "strength": relative / GOOD_STRENGTH * tolerance_of(expansion)}
-    return {name: np.where(crossing.found, np.ravel(error), 1e6) for name, error in errors.items()}
+def _roughness(expansion: Expansion, crossing: Crossing) -> dict[str, np.ndarray]:
+    """The errors of the position and of the strength by point, in units of the largest error that is still good."""
+    of_position = np.ravel(crossing.frequency.error) / _good_position(expansion)
+    good_strength = GOOD_STRENGTH * np.abs(crossing.coupling.value) + TINY
+    of_strength = np.ravel(crossing.coupling.error / good_strength)
+    by_figure = {"position": of_position, "strength": of_strength}
+    return {name: np.where(crossing.found, roughness, LOST_ROUGHNESS) for name, roughness in by_figure.items()}
 
 
 def is_rough(expansion: Expansion, crossing: Crossing) -> np.ndarray:
     """Where the position or the strength falls short of being good, over a row of points."""
-    return np.max(list(errors_of(expansion, crossing).values()), axis=0) > tolerance_of(expansion)
+    return np.max(list(_roughness(expansion, crossing).values()), axis=0) > 1
 
 
 def losses(problem: Problem, crossing: Crossing) -> list[Doubt]:
@@ -274,8 +279,9 @@ def best(problem: Problem, transition: Transition, order: int | None, *, in_freq
         return crossing
 
     def judged(crossing: Crossing) -> Attempt:
-        parts = {name: np.ravel(size) for name, size in crossing.frequency.error_parts.items()}
-        return Attempt(errors_of(expansion, crossing), parts={"position": parts})
+        good = _good_position(expansion)
+        parts = {name: np.ravel(size) / good for name, size in crossing.frequency.error_parts.items()}
+        return Attempt(_roughness(expansion, crossing), parts={"position": parts})
 
     if order is not None:
         return at_order(order)
@@ -283,7 +289,7 @@ def best(problem: Problem, transition: Transition, order: int | None, *, in_freq
     first = order_choice.first_for_transition(transition, workload_of(one_point, transition, QUICK))
     workload = workload_of(expansion, transition, PATIENCE)
     lowest = order_choice.lowest_for_transition(transition, expansion)
-    crossing, _ = order_choice.raised(first, tolerance_of(expansion), at_order, judged, workload, lowest=lowest)
+    crossing, _ = order_choice.raised(first, 1, at_order, judged, workload, lowest=lowest)
     return crossing
 
 
