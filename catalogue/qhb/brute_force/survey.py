@@ -131,6 +131,7 @@ class CollisionSurvey:
         self.expansion = expansion
         self.window = window
         self.starts = starts
+        self.idle = tuple(idle)
         self.most_legs = most_legs
         self.photons = _most_photons(len(expansion.tones), most_legs)
 
@@ -144,6 +145,10 @@ class CollisionSurvey:
     def _levels_of(self, states: Sequence[Quanta]) -> np.ndarray:
         """The numbers of the levels that these Fock states name."""
         return np.array([self._places[state] for state in states])
+
+    def energies_of(self, states: Sequence[Quanta]) -> np.ndarray:
+        """The exact undriven energies of the levels that these Fock states name."""
+        return self.response.energies[self._levels_of(states)]
 
     def _first_two_levels(self, l: int) -> np.ndarray:
         """The ground level, and the first of the mode to which the Stark shift of the tone l refers."""

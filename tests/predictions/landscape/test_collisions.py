@@ -154,6 +154,36 @@ def test_a_second_tone_makes_collisions_with_the_first():
     assert line.drive_frequency[0] == pytest.approx(levels[4].energy - 7.3, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("pair", "total"), [((0.15, 0.05), 0.2), ((0.3, -0.1), 0.2), ((0.12, 0.16j), 0.2), ((0.1, -0.1), 0)]
+)
+def test_further_tones_of_one_frequency_act_as_their_sum(pair, total):
+    def found(*strengths):
+        further = [Drive(7.3, xi=xi, name=name) for xi, name in zip(strengths, "bc", strict=False) if xi]
+        device = qhb.System(Transmon(30, 0.15), [Drive(9, xi=0.2, name="pump"), *further])
+        return device.landscape(frequencies=(14.5, 15.5), levels=[0], photons=6, order=4)
+
+    two, one = found(*pair), found(total)
+    assert [line.process for line in two.lines] == (["4 o = pump + b"] if total else [])
+    for line, alone in zip(two.lines, one.lines, strict=True):
+        assert (line.drive_frequency, line.rabi) == (pytest.approx(alone.drive_frequency), pytest.approx(alone.rabi))
+    assert np.ravel(two.windows) == pytest.approx(np.ravel(one.windows))
+
+
+def test_further_tones_of_one_frequency_add_up_on_different_nodes_only_in_phase():
+    def found(*further):
+        circuit, pump = Pair.random(101).described()
+        return qhb.System(circuit, [pump, *further]).landscape(photons=5, order=1, levels=[0], frequencies=(5, 15))
+
+    on_qubit = Drive(9.1, charge={"q": 0.5}, name="b")
+    two = found(on_qubit, Drive(9.1, charge={"c": -0.4}, name="d"))
+    one = found(Drive(9.1, charge={"q": 0.5, "c": -0.4}, name="b"))
+    assert [line.process for line in two.lines] == [line.process for line in one.lines] != []
+    assert [line.rabi[-1] for line in two.lines] == pytest.approx([line.rabi[-1] for line in one.lines])
+    with pytest.raises(qhb.InputError, match="out of phase"):
+        found(on_qubit, Drive(9.1, charge={"c": 0.4}, phase=1, name="d"))
+
+
 def test_a_line_that_only_the_full_drive_brings_into_the_window_is_found():
     found = system("transmon").landscape(stark_shift=-0.05, frequencies=(11.05, 11.15), levels=[0], photons=6, order=6)
     assert [line.process for line in found.lines] == ["4:2"]

@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import qhb
 from helpers import NUMERICAL, system
+from qhb.circuits import Drive, Transmon
+from qhb.predictions.landscape import exact_lines
 from qhb.predictions.resonance import solver
 
 TRANSMON = NUMERICAL["transmon"]
@@ -32,6 +35,7 @@ def test_a_line_whose_upper_level_is_gone_is_doubted_and_in_no_window():
 
 def test_a_line_ends_where_the_solver_loses_it(monkeypatch):
     find_all = solver.find_all
+    monkeypatch.setattr(exact_lines, "FEW_LINES", 0)
 
     def lost_at_full_drive(*arguments, **options):
         return [
@@ -69,6 +73,30 @@ def test_an_exact_map_cuts_a_window_that_it_contradicts():
     checked = found.checked(device.floquet_map(**window, grid=(3, 30)))
     assert "so it is not free there" in checked.warnings[-1]
     assert (found.windows, checked.windows) == ([(10.9, 11.1)], [])
+
+
+def test_the_line_that_ionizes_a_transmon_is_followed_exactly():
+    """Floquet theory has it at 7.5714 GHz with 9.20 MHz for |ξ|² = 2, and at 7.5162 GHz with 13.08 MHz for 2.55."""
+    device = qhb.System(Transmon(24.2, 0.22), Drive(7.515, xi_squared=2.55))
+    found = device.landscape(frequencies=(7.3, 7.8), levels=[1])
+    (line,) = (line for line in found.lines if line.process == "6:4")
+    assert (line.level, line.method) == (1, "exact")
+    assert (line.drive_frequency[-1], line.rabi[-1]) == pytest.approx((7.5162, 13.08e-3), abs=1e-4)
+
+    def at_two(figure):
+        return np.interp(2, line.xi_squared, figure)
+
+    assert abs(at_two(line.drive_frequency) - 7.5714) < at_two(line.error) < 0.01 * 7.5714
+    assert abs(at_two(line.rabi) - 9.20e-3) < at_two(line.rabi_error) < 3e-3
+    assert not any(low < frequency < high for low, high in found.windows for frequency in (7.5162, 7.5714))
+
+
+def test_under_a_limit_on_the_photons_exact_numerics_free_what_a_doubtful_line_does_not_reach():
+    """The bounds on (6:4) from level 1 reach down to 7.58 GHz, and those on the cat's (2:1) to 1.82 GHz."""
+    windows = system("transmon").landscape(frequencies=(7.55, 7.9), photons=10, levels=[1], order=6).windows
+    assert [any(low < f < high for low, high in windows) for f in (7.6, 7.72, 7.75)] == [True, True, False]
+    windows = system("kerr_cat").landscape(frequencies=(1.85, 2), photons=3, order=4).windows
+    assert [any(low < f < high for low, high in windows) for f in (1.9, 1.99)] == [True, False]
 
 
 def test_the_landscape_and_its_windows():

@@ -12,6 +12,7 @@ from helpers import system
 from qhb.predictions.landscape import interpolation, stretches
 from qhb.predictions.landscape.line import POWERS
 from qhb.predictions.landscape.tracing import SOLVED_POWERS
+from qhb.support.doubts import Cause
 
 pytestmark = pytest.mark.filterwarnings("ignore::qhb.ValidityWarning")
 AROUND_4_2 = {"frequencies": (10.5, 11.5), "levels": [0], "photons": 6, "order": 10}
@@ -123,6 +124,26 @@ def test_the_axes_of_a_plot():
     assert found.plot(against="rabi").axes[0].get_yscale() == of_a_network().plot().axes[0].get_yscale() == "log"
     with pytest.raises(qhb.InputError, match="choose xi_squared, stark_shift, rabi"):
         found.plot(against="height")
+
+
+def test_the_text_has_the_windows_first_and_one_row_for_each_cause_of_doubt():
+    found = system("transmon").landscape(frequencies=(7.2, 9.2), xi_squared=1, order=8)
+    doubts = [doubt for line in found.lines if line.method == "diagrams" for doubt in line.doubts]
+    causes = {doubt.cause for doubt in doubts}
+    rows = str(found).split("# why lines are doubtful")[1].splitlines()[1:]
+    assert str(found).startswith("# free of resonances")
+    assert len(rows) == len(causes) + len(found.warnings) < len(doubts)
+    assert Cause.OTHER not in causes | {doubt.cause for doubt in found.warnings}
+
+    data = found.to_dict()
+    assert set(doubts) <= {doubt for line in data["lines"] for doubt in line["doubts"]}
+    assert [doubt["message"] for doubt in data["doubts"]] == list(found.warnings)
+
+
+def test_the_legend_explains_each_colour_of_the_stretches():
+    (legend,) = system("transmon").landscape(**AROUND_4_2).plot().legends
+    labels = [text.get_text() for text in legend.texts]
+    assert labels[:2] == ["free: no resonance above 0.01 MHz", "on or beside a resonance"]
 
 
 def test_sets_of_frequencies():

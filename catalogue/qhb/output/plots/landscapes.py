@@ -19,8 +19,8 @@ Range = tuple[float, float]
 FREE = "#2e8b3d"
 RESONANT = "#c0392b"
 UNKNOWN = "#e8c468"
-PALETTE = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
-"""The colours of the processes that are named. Grey is left for the others."""
+PALETTE = ("#1f77b4", "#7b3fa0", "#8c564b", "#d6459b", "#0e9aa7", "#1a2a6c", "#d2691e")
+"""The colours of the processes that are named. Green, red and yellow mean stretches, and grey the other lines."""
 UNNAMED = "0.6"
 LEGEND = "0.3"
 NAMED = 14
@@ -31,10 +31,10 @@ NUDGES = 200
 """Names that overlap are pushed apart in so many small steps."""
 WIDEST_BAND = 0.01
 """A line whose error passes this part of its frequency is dashed, since its error band would hide the others."""
-BAR_HEIGHT = 0.03
-"""The windows are marked along the foot of a panel, over this part of its height."""
-SHADE = 0.25
-"""The opacity of the windows where they fill a panel's height."""
+BAR_HEIGHT = 0.05
+"""All stretches are marked in a bar under a panel, which has this part of the panel's height."""
+SHADE = 0.22
+"""The opacity of the free windows, which also fill a panel's height."""
 TALLEST = 3
 """A panel is at most so many times as high as its typical line. Near a mode, a fixed amplitude makes ξ soar."""
 WEAKEST_SHOWN = 1e-9
@@ -46,7 +46,7 @@ class LineCurve(NamedTuple):
 
     Attributes:
         height: the figure on the vertical axis of a panel for one level.
-        is_traced: whether the diagrams placed it. Otherwise it is an estimate.
+        is_traced: whether the diagrams or exact numerics placed it. Otherwise it is an estimate.
     """
 
     name: str
@@ -59,7 +59,11 @@ class LineCurve(NamedTuple):
 
 
 class Bands(NamedTuple):
-    """The window of a landscape, and its stretches that are free, resonant and unknown."""
+    """The window of a landscape, and the free, resonant and unknown stretches that together fill it.
+
+    Attributes:
+        resonator: a readout resonator's own frequency, if there is one to mark.
+    """
 
     window: Range
     held: str
@@ -67,6 +71,7 @@ class Bands(NamedTuple):
     free: Sequence[Range]
     resonant: Sequence[Range]
     unknown: Sequence[Range]
+    resonator: float | None
 
 
 def _frequency_label(bands: Bands) -> str:
@@ -74,24 +79,42 @@ def _frequency_label(bands: Bands) -> str:
     return f"{style.axis_label('drive_frequency', 'GHz')}, up to {held}"
 
 
-def _mark_bands(ax: Axes, bands: Bands, *, height: float, opacity: float) -> list[Artist]:
-    """Colour the stretches, and return their keys for the legend."""
+def _mark_bands(ax: Axes, bands: Bands) -> list[Artist]:
+    """Shade the free windows, colour every stretch in a bar under the panel, and return the keys for the legend."""
+    for low, high in bands.free:
+        ax.axvspan(low, high, color=FREE, alpha=SHADE, lw=0)
+
     kinds = [
-        (bands.free, FREE, f"free above {1e3 * bands.threshold:g} MHz"),
-        (bands.resonant, RESONANT, "exact resonances"),
-        (bands.unknown, UNKNOWN, "unknown"),
+        (bands.free, FREE, f"free: no resonance above {1e3 * bands.threshold:g} MHz"),
+        (bands.resonant, RESONANT, "on or beside a resonance"),
+        (bands.unknown, UNKNOWN, "unknown: a resonance may lie here"),
     ]
     keys: list[Artist] = []
     for stretches, colour, label in kinds:
         for low, high in stretches:
-            ax.axvspan(low, high, ymax=height, color=colour, alpha=opacity, lw=0)
+            ax.axvspan(low, high, ymin=-BAR_HEIGHT, ymax=0, color=colour, lw=0, clip_on=False)
         if stretches or colour == FREE:
-            keys.append(Patch(color=colour, alpha=opacity, label=label))
+            keys.append(Patch(color=colour, label=label))
+    ax.spines["bottom"].set_position(("axes", -BAR_HEIGHT))
+
+    if bands.resonator is not None:
+        keys.append(ax.axvline(bands.resonator, color="black", lw=1.2, ls="-.", label="the resonator's own frequency"))
     return keys
 
 
-def _add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
-    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=9, columnspacing=1)
+def _add_legend(figure: Figure, band_keys: Sequence[Artist], line_keys: Sequence[Artist]) -> None:
+    """A legend in three columns: the colours of the stretches, the styles of the lines, and the lines' colours."""
+    colour_keys = [
+        Line2D([], [], color=PALETTE[0], label="coloured line: the process named above it"),
+        Line2D([], [], color=UNNAMED, label="grey line: a further process"),
+    ]
+    columns = [band_keys, line_keys, colour_keys]
+    rows = max(map(len, columns))
+    blank = Patch(visible=False, label=" ")
+    keys: list[Artist] = []
+    for column in columns:
+        keys += [*column, *[blank] * (rows - len(column))]
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(columns), frameon=False, fontsize=9)
 
 
 def _named(curves: Sequence[LineCurve]) -> list[LineCurve]:
@@ -191,15 +214,15 @@ def _fill_panels(
             colour = colours[curve.name] if curve.name in names_here else UNNAMED
             _draw_with_width(ax, curve, colour, is_over_a_map=is_over_a_map)
         _write_names(ax, named_here, colours, bands.window)
-        band_keys = _mark_bands(ax, bands, height=BAR_HEIGHT, opacity=1)
+        band_keys = _mark_bands(ax, bands)
     axes[-1].set_xlabel(_frequency_label(bands))
 
     keys: list[Artist] = []
-    for MHz in () if is_over_a_map else (0.01, 0.1, 1, 10):
-        keys.append(Line2D([], [], color=LEGEND, lw=float(_line_width(MHz / 1e3)), label=f"{MHz:g} MHz"))
-    keys.append(Line2D([], [], color=LEGEND, lw=1, ls="--", label="rough"))
-    keys.append(Line2D([], [], color=LEGEND, lw=1, ls=":", label="estimate"))
-    _add_legend(style.figure_of(axes[0]), keys + band_keys)
+    for MHz in () if is_over_a_map else (0.01, 1):
+        keys.append(Line2D([], [], color=LEGEND, lw=float(_line_width(MHz / 1e3)), label=f"Rabi strength {MHz:g} MHz"))
+    keys.append(Line2D([], [], color=LEGEND, lw=1, ls="--", label="placed only roughly"))
+    keys.append(Line2D([], [], color=LEGEND, lw=1, ls=":", label="only estimated"))
+    _add_legend(style.figure_of(axes[0]), band_keys, keys)
 
 
 def by_power(
@@ -236,8 +259,8 @@ def by_strength(curves: Sequence[LineCurve], bands: Bands) -> Figure:
     top = 2 * max([50 * foot, *(np.nanmax(curve.rabi) for curve in curves)])
     ax.set(xlim=bands.window, xlabel=_frequency_label(bands))
     ax.set(yscale="log", ylim=(1e3 * foot, 1e3 * top), ylabel=style.axis_label("rabi", "MHz"))
-    band_keys = _mark_bands(ax, bands, height=1, opacity=SHADE)
-    ax.axhline(1e3 * bands.threshold, color=LEGEND, lw=0.6, ls="--")
+    band_keys = _mark_bands(ax, bands)
+    threshold = ax.axhline(1e3 * bands.threshold, color=LEGEND, lw=0.6, ls="--", label="threshold")
 
     in_MHz = [curve._replace(height=1e3 * np.maximum(curve.rabi, foot)) for curve in curves]
     named = _named(in_MHz)
@@ -246,8 +269,8 @@ def by_strength(curves: Sequence[LineCurve], bands: Bands) -> Figure:
         _draw_with_marker(ax, curve, colours.get(curve.name, UNNAMED))
     _write_names(ax, named, colours, bands.window)
 
-    traced = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, label="diagrams")
-    estimated = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, ls=":", mfc="white", label="estimate")
+    traced = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, label="traced")
+    estimated = Line2D([], [], color=LEGEND, marker="o", ms=4, lw=1, ls=":", mfc="white", label="only estimated")
     figure = style.figure_of(ax)
-    _add_legend(figure, [traced, estimated, *band_keys])
+    _add_legend(figure, band_keys, [traced, estimated, threshold])
     return figure

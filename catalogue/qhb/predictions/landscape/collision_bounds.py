@@ -36,9 +36,11 @@ OVERSHOOT = 1.1
 
 
 def resolved(collisions: Sequence[Collision]) -> Iterator[Collision]:
-    """The collisions that are lines of their own.
+    """The collisions that a spectrum would show as separate lines.
 
-    Where n photons make n quanta of a mode within the width of the line where one makes one, they are that same line.
+    A drive at a mode's frequency makes one quantum with one photon, two quanta with two photons, and so on. The survey
+    lists each of these as a collision. In a nearly linear mode they all lie within the width of the one-photon line,
+    and together they only displace the mode. Such multiples are left out, and the one-photon line stands for them.
     """
     linear = {collision.transition: collision for collision in collisions if is_linear(collision.transition)}
     for collision in collisions:
@@ -67,7 +69,9 @@ class CollisionBounds:
         # |ξ|² is taken on the dressed modes here, since it soars at their frequencies and not at the bare ones.
         dressed = start.undriven(survey.expansion).expansion.at(np.zeros(ACROSS, dtype=int))
         across = dressed.with_tone(0, dressed.tones[0].retuned(self._grid))
-        xi_per_amplitude = abs(across.junction_response(0)).max(axis=0)
+
+        # A readout's tone is the resonator's own field. It does not ring that resonator up a second time.
+        xi_per_amplitude = abs(across.junction_response(0, resonant=survey.idle)).max(axis=0)
         self._powers = (survey.amplitude(0, self._grid) * xi_per_amplitude) ** 2 + TINY
 
     def half_width(self, collision: Collision, rabi: np.ndarray) -> np.ndarray:

@@ -10,8 +10,11 @@ from qhb.output.numbers import plain
 from qhb.output.printing import Json, Result
 from qhb.output.tables import Table
 from qhb.predictions.landscape import line_tables, stretches
-from qhb.predictions.landscape.line import DIAGRAMS, NamedLevel, ResonanceLine
+from qhb.predictions.landscape.line import ESTIMATE, NamedLevel, ResonanceLine
+from qhb.predictions.landscape.readout import ReadoutVerdict
 from qhb.predictions.landscape.stretches import Range
+from qhb.support import doubts
+from qhb.support.doubts import Cause, Doubt
 from qhb.support.errors import InputError, announce, quoted
 
 if TYPE_CHECKING:
@@ -23,6 +26,13 @@ SAME_POWER = 1 + 1e-9
 """A map's |ξ|² within this factor of the landscape's differs from it by rounding alone."""
 AXES = ("xi_squared", "stark_shift", "rabi")
 """The attributes of a line that a plot can have on its vertical axis."""
+
+
+def _refutation(window: Range, peak: float) -> Doubt:
+    """The doubt about a window in which an exact map has this largest P."""
+    low, high = window
+    text = f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is not free there"
+    return Doubt(text, Cause.NEAR_PROCESS, figures=["windows"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +53,7 @@ class Landscape(Result):
         windows: the ranges of frequency that no line stronger than the threshold enters, up to the full drive.
         resonant: the stretches beside the traced lines in which exact Floquet theory finds an anticrossing.
         unknown: the stretches that may hold a resonance, and that nothing has settled. They are in no window.
+        readout: the verdict on a readout resonator's own frequency, if there is a readout and the window holds that.
         exact: the map that `checked` has added.
 
     >>> landscape = transmon.landscape(frequencies=(10.5, 11.5), levels=[0], photons=6, order=8)
@@ -62,7 +73,8 @@ class Landscape(Result):
     windows: list[Range]
     resonant: tuple[Range, ...]
     unknown: tuple[Range, ...]
-    warnings: tuple[str, ...]
+    readout: ReadoutVerdict | None
+    warnings: tuple[Doubt, ...]
     _full_powers: np.ndarray
     """|ξ|² of the full drive, at evenly spaced frequencies across the window."""
     _writes_ratios: bool
@@ -83,8 +95,8 @@ class Landscape(Result):
         """
         numbered_levels(self)
         reasons = [
-            f"the exact map has P = {peak:.2g} in the window from {low:.4g} to {high:.4g} GHz, so it is not free there"
-            for (low, high), peak in zip(self.windows, self._peaks_in_windows(exact), strict=True)
+            _refutation(window, peak)
+            for window, peak in zip(self.windows, self._peaks_in_windows(exact), strict=True)
             if peak is not None and peak > NOT_FREE
         ]
         refuted = stretches.around(self._peaks(exact) > NOT_FREE, exact.frequencies)
@@ -135,11 +147,19 @@ class Landscape(Result):
                 error=line.error,
                 rabi=line.rabi,
                 height=abs(getattr(line, against)),
-                is_traced=line.method == DIAGRAMS,
+                is_traced=line.method != ESTIMATE,
             )
             for line in self.lines
         ]
-        bands = landscapes.Bands(self.frequencies, self.held, self.threshold, self.windows, self.resonant, self.unknown)
+        bands = landscapes.Bands(
+            window=self.frequencies,
+            held=self.held,
+            threshold=self.threshold,
+            free=self.windows,
+            resonant=stretches.between([*self.windows, *self.unknown], self.frequencies),
+            unknown=self.unknown,
+            resonator=self.readout.frequency if self.readout else None,
+        )
         if against == "rabi" or not levels:
             return landscapes.by_strength(curves, bands)
         if against == "stark_shift":
@@ -168,10 +188,9 @@ class Landscape(Result):
     def _text(self) -> str:
         peaks = self._peaks_in_windows(self.exact) if self.exact else None
         free = f"free of resonances above {1e3 * self.threshold:g} MHz, {self._scope()}"
-        blocks = [
-            line_tables.lines_as_text(self._title(), self.lines),
-            line_tables.stretches_as_text(free, self.windows, peaks),
-        ]
+        blocks = [line_tables.readout_as_text(self.readout)] if self.readout else []
+        blocks.append(line_tables.stretches_as_text(free, self.windows, peaks))
+        blocks.append(line_tables.lines_as_text(self._title(), self.lines))
         if self.resonant:
             blocks.append(line_tables.stretches_as_text("resonant by exact Floquet", self.resonant))
         if self.unknown:
@@ -195,7 +214,9 @@ class Landscape(Result):
             "windows": self.windows,
             "resonant": list(self.resonant),
             "unknown": list(self.unknown),
-            "warnings": list(self.warnings),
+            "readout": line_tables.readout_as_plain_data(self.readout) if self.readout else None,
+            "warnings": list(map(str, self.warnings)),
+            "doubts": [doubts.as_data(doubt) for doubt in self.warnings],
         }
         if self.exact:
             data["floquet"] = self.exact.to_dict() | {"largest_P": self._peaks_in_windows(self.exact)}

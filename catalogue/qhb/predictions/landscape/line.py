@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from qhb.predictions.landscape.stretches import Range
+from qhb.support.doubts import Doubt
 
 POWERS = np.linspace(0, 1, 21) ** 1.5
 """The parts of the full power along which a line runs. They are densest where its Rabi strength rises fastest."""
@@ -14,6 +15,8 @@ BARS = 3
 
 DIAGRAMS = "diagrams"
 """The method of a line that the resonance solver has traced."""
+EXACT = "exact"
+"""The method of a figure that brute force has followed up from a weak drive."""
 ESTIMATE = "estimate"
 """The method of a line that is known only from perturbation theory at its lowest order, on the undriven levels."""
 
@@ -38,8 +41,9 @@ class ResonanceLine(tuple):
         doubts: the reasons not to trust the line.
         rabi_error: the error of the Rabi strength.
         xi_squared: |ξ|² of the moving drive.
-        method: ``"diagrams"``, or ``"estimate"`` for the lowest order in the drive on the undriven levels.
-        order: that of the diagrams, or None for an estimate.
+        method: ``"diagrams"``; ``"exact"`` where Floquet theory stands in; or ``"estimate"`` for the lowest order in
+            the drive on the undriven levels.
+        order: that of the diagrams, or None for the other methods.
 
     >>> line = transmon.landscape(frequencies=(10.5, 11.5), levels=[0], photons=6, order=8).lines[0]
     >>> line.process, line.level, line.drive_frequency[[0, -1]].round(1)
@@ -56,7 +60,7 @@ class ResonanceLine(tuple):
     rabi: np.ndarray
     stark_shift: np.ndarray
     coexisting: tuple[str, ...]
-    doubts: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
     rabi_error: np.ndarray
     xi_squared: np.ndarray
     method: str

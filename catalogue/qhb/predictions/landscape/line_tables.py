@@ -10,7 +10,9 @@ from qhb.output.numbers import plain
 from qhb.output.printing import Json
 from qhb.output.tables import Table, aligned
 from qhb.predictions.landscape.line import DIAGRAMS, NamedLevel, ResonanceLine
+from qhb.predictions.landscape.readout import ReadoutVerdict
 from qhb.predictions.landscape.stretches import Range
+from qhb.support.doubts import Cause, Doubt
 from qhb_builder.remedies import spelt
 
 FIGURES = ("weak_drive_frequency", "drive_frequency", "error", "rabi")
@@ -79,7 +81,33 @@ def for_readers(lines: Sequence[ResonanceLine]) -> Table:
 
 def as_plain_data(line: ResonanceLine) -> Json:
     attributes = line._asdict()
-    return {name: plain(value) if isinstance(value, np.ndarray) else value for name, value in attributes.items()}
+    data = {name: plain(value) if isinstance(value, np.ndarray) else value for name, value in attributes.items()}
+    return data | {"doubts": tuple(map(str, line.doubts)), "causes": [doubt.cause.value for doubt in line.doubts]}
+
+
+def readout_as_plain_data(readout: ReadoutVerdict) -> Json:
+    first = readout.first_collision
+    return readout._asdict() | {"first_collision": first._asdict() if first else None}
+
+
+def readout_as_text(readout: ReadoutVerdict) -> str:
+    """The verdict on a resonator's own frequency, and the photon numbers that go with it."""
+    first = readout.first_collision
+    if first is None:
+        collision = f"none is expected up to {readout.searched_up_to:.0f} photons"
+    else:
+        decimals = 0 if first.error >= 2 else 1
+        collision = (
+            f"at {first.photons:.{decimals}f} ± {max(first.error, 0.1):.{decimals}f} photons: {first.process} from"
+            f" level {_as_typed(first.level)}, with a Rabi strength of about {1e3 * first.rabi:.2g} MHz"
+        )
+    rows = [
+        f"# {readout.mode} at its own frequency, {readout.frequency:.5f} GHz ({readout.method})",
+        f"verdict          {readout.verdict}, for up to {readout.photons:g} photons",
+        f"first collision  {collision}",
+        f"free up to       {int(readout.free_up_to)} photons, with all errors allowed for",
+    ]
+    return "\n".join(rows)
 
 
 def lines_as_text(title: str, lines: Sequence[ResonanceLine]) -> str:
@@ -103,9 +131,21 @@ def stretches_as_text(title: str, stretches: Sequence[Range], peaks: Sequence[fl
 
 
 def doubts_as_text(lines: Sequence[ResonanceLine]) -> str:
-    """The reasons to doubt the traced lines that are printed. It is empty if there are none."""
-    traced = [line for line in lines[:PRINTED] if line.method == DIAGRAMS]
-    doubts = dict.fromkeys(doubt for line in traced for doubt in line.doubts)
-    if not doubts:
+    """The reasons to doubt the traced lines: one row for each cause. It is empty if there are none.
+
+    A row has the first doubt of its cause in full, and counts the other lines that have such a doubt.
+    """
+    by_cause: dict[Cause, list[Doubt]] = {}
+    for line in lines:
+        if line.method == DIAGRAMS:
+            first_of_each_cause = {doubt.cause: doubt for doubt in reversed(line.doubts)}
+            for cause, doubt in first_of_each_cause.items():
+                by_cause.setdefault(cause, []).append(doubt)
+    if not by_cause:
         return ""
-    return "\n".join(["# why lines are doubtful", *(f"# {spelt(doubt)}" for doubt in doubts)])
+
+    rows = [spelt("# why lines are doubtful; --format json has every reason")]
+    for cause, (first, *others) in by_cause.items():
+        count = f"{1 + len(others)} lines, such as " if others else ""
+        rows.append(f"# {cause}: {count}{spelt(first)}")
+    return "\n".join(rows)

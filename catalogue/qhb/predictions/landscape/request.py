@@ -18,6 +18,7 @@ from qhb.model.frames import Frame
 from qhb.model.mixers import are_even
 from qhb.model.transition import Quanta
 from qhb.predictions import strengths
+from qhb.predictions.landscape import fixed_tones
 from qhb.predictions.landscape.stretches import Range
 from qhb.predictions.resonance import transitions, under_drive
 from qhb.predictions.resonance.transitions import StartingLevel
@@ -41,6 +42,13 @@ MOST_STARTS_OF_A_MAP = 10
 """An exact map holds a grid of figures for each starting level."""
 
 
+class Readout(NamedTuple):
+    """A resonator whose photons take the place of the first drive."""
+
+    mode: int
+    photons: float
+
+
 @dataclass(frozen=True, eq=False)
 class LandscapeRequest:
     """A landscape to compute. The first tone of the problem moves across the window, and the others stay as they are.
@@ -48,7 +56,7 @@ class LandscapeRequest:
     Attributes:
         problem: at one point, with the first tone at its full strength.
         held: the strength that the first tone keeps, in words.
-        idle: the readout resonator, if there is one. Its photons are those of the tone, so no transition changes it.
+        readout: the resonator whose photons are the first tone, if there is one.
         threshold: the Rabi strength from which a line closes a window.
         order: that of the diagrams, or None if it is to be chosen for each line.
         photons: the user's limit on the quanta and photons of a transition together. The windows ignore larger ones.
@@ -61,7 +69,7 @@ class LandscapeRequest:
     problem: Problem
     window: Range
     held: str
-    idle: tuple[int, ...]
+    readout: Readout | None
     starts: Sequence[Quanta]
     threshold: float
     order: int | None
@@ -69,6 +77,11 @@ class LandscapeRequest:
     most_legs: int | None
     lists_every_line: bool
     avoids_own_band: bool
+
+    @property
+    def idle(self) -> tuple[int, ...]:
+        """The modes that no transition changes: a readout resonator, whose photons are counted as the tone's."""
+        return () if self.readout is None else (self.readout.mode,)
 
     @property
     def writes_ratios(self) -> bool:
@@ -115,23 +128,16 @@ def _chart_power(problem: Problem, xi_squared: Quantity | None) -> float:
     return single("xi_squared", 1.0 if xi_squared is None else xi_squared, sign="positive")
 
 
-class _Readout(NamedTuple):
-    """A resonator whose photons take the place of the first drive."""
-
-    mode: int
-    photons: float
-
-
-def _read_readout(frame: Frame, readout: object) -> _Readout:
+def _read_readout(frame: Frame, readout: object) -> Readout:
     if not isinstance(readout, Mapping) or len(readout) != 1 or "" in readout:
         raise InputError(f"readout is {quoted(readout)}; name one mode with its photons, as in readout=20")
     if len(frame.modes) == 1:
         raise InputError("this circuit has no resonator besides its one mode; give stark_shift as photons times chi")
     ((name, photons),) = readout.items()
-    return _Readout(frame.mode_index(name), single("the photons of the readout", photons, sign="positive"))
+    return Readout(frame.mode_index(name), single("the photons of the readout", photons, sign="positive"))
 
 
-def _with_readout_as_first_tone(expansion: Expansion, readout: _Readout) -> Expansion:
+def _with_readout_as_first_tone(expansion: Expansion, readout: Readout) -> Expansion:
     """A coherent state of n photons in the mode k displaces each junction j by λ_jk √n exp(−iωt) + c.c."""
     no_force = np.zeros_like(expansion.frequencies)
     coupling = Coupling(no_force, no_force, no_force, direct=expansion.participations[:, readout.mode])
@@ -139,7 +145,7 @@ def _with_readout_as_first_tone(expansion: Expansion, readout: _Readout) -> Expa
     return expansion.with_tone(0, tone.of_strength(Measure.AMPLITUDE, np.sqrt(readout.photons)))
 
 
-def _window_around_the_drive(device: Device, readout: _Readout | None, frequencies: object) -> Range:
+def _window_around_the_drive(device: Device, readout: Readout | None, frequencies: object) -> Range:
     if frequencies is not None:
         return _window(frequencies)
     if readout is not None:
@@ -161,7 +167,7 @@ def _strength_in_words(device: Device) -> str:
 
 
 def _fully_driven(
-    problem: Problem, device: Device, window: Range, strength: Mapping[str, Any], readout: _Readout | None
+    problem: Problem, device: Device, window: Range, strength: Mapping[str, Any], readout: Readout | None
 ) -> tuple[Problem, str]:
     """The problem with its first tone at the full strength, and that strength in words. A tone is added if need be."""
     drives = device.drives or Drive(window[1], xi_squared=1, name="pump")
@@ -179,7 +185,7 @@ def _fully_driven(
         raise InputError("the drive is off, so it meets nothing; give it a strength")
 
     generic = problem.generic if device.drives else expansion.generic_frame
-    return Problem(problem.source, expansion, None, generic), held
+    return fixed_tones.added_up(Problem(problem.source, expansion, None, generic)), held
 
 
 def _as_state(frame: Frame, level: StartingLevel) -> Quanta:
@@ -257,7 +263,7 @@ def read(
         problem=driven,
         window=window,
         held=held,
-        idle=idle,
+        readout=readout,
         starts=_starts(driven.generic, levels, modes, idle),
         threshold=least_rabi,
         order=None if order is None else limits.whole("the order", order, 1, limits.ORDER),

@@ -36,6 +36,11 @@ def overlap(stretches: Iterable[Range], others: Iterable[Range]) -> bool:
     return any(low < end and start < high for low, high in stretches for start, end in others)
 
 
+def hold(stretches: Iterable[Range], frequency: float) -> bool:
+    """Whether a frequency lies in any of some stretches."""
+    return any(low <= frequency <= high for low, high in stretches)
+
+
 def around(is_marked: np.ndarray, grid: np.ndarray) -> list[Range]:
     """The stretches that hold the marked points of an ascending grid. Each reaches to the next unmarked point."""
     edges = np.flatnonzero(np.diff(is_marked, prepend=False, append=False))

@@ -17,6 +17,7 @@ from qhb.predictions.landscape.line import DIAGRAMS, ESTIMATE, POWERS, Resonance
 from qhb.predictions.landscape.request import LandscapeRequest
 from qhb.predictions.resonance import solver, transitions
 from qhb.predictions.resonance.solver import Crossing
+from qhb.support.doubts import Cause, Doubt, reworded
 from qhb.support.errors import InputError
 from qhb.uncertainty import order_choice
 from qhb.uncertainty.estimates import Estimate
@@ -38,6 +39,15 @@ SAME_STRENGTH = 0.1
 """Two strengths that differ by less than this part close the same frequencies, so either will do."""
 SECONDS_A_BATCH = 1.0
 """Lines of one order are solved together, which shares their K, as long as they are expected to take less than this."""
+
+ONLY_ESTIMATED = Doubt("it is estimated from the undriven levels, at the lowest order in the drive", Cause.CONVERGENCE)
+PARTLY_LOST = Doubt("it is lost at some drive strengths", Cause.NOT_FOUND)
+
+
+def _about_line(title: str, doubt: str) -> Doubt:
+    """A doubt of the solver as one about a whole line. Its points are dropped, since they are not the line's powers."""
+    typed = reworded(doubt, doubt)
+    return Doubt(f"{title}: {doubt}", typed.cause, figures=typed.figures, culprit=typed.culprit or title)
 
 
 def _estimated_line(survey: CollisionSurvey, collision: Collision) -> ResonanceLine:
@@ -61,7 +71,7 @@ def _estimated_line(survey: CollisionSurvey, collision: Collision) -> ResonanceL
         coexisting=(),
         method=ESTIMATE,
         order=None,
-        doubts=("it is estimated from the undriven levels, at the lowest order in the drive",),
+        doubts=(ONLY_ESTIMATED,),
     )
 
 
@@ -95,7 +105,7 @@ def _traced_line(
     else:
         error = np.maximum(place.error, np.ravel(crossing.frequency.error)[0])
 
-    doubts = crossing.doubts if is_followed.all() else [*crossing.doubts, "it is lost at some drive strengths"]
+    doubts = crossing.doubts if is_followed.all() else [*crossing.doubts, PARTLY_LOST]
     return replace(
         estimate,
         drive_frequency=place.value,
@@ -107,7 +117,7 @@ def _traced_line(
         coexisting=crossing.coexisting,
         method=DIAGRAMS,
         order=crossing.order,
-        doubts=tuple(f"{title}: {doubt}" for doubt in doubts),
+        doubts=tuple(_about_line(title, doubt) for doubt in doubts),
     )
 
 
@@ -202,7 +212,8 @@ class Tracer:
         except InputError as refusal:
             if len(batch) > 1:  # one line must not take the others with it
                 return [line for job in batch for line in self._solved([job])]
-            return [replace(estimate, doubts=(*estimate.doubts, str(refusal))) for estimate in estimates]
+            refused = Doubt(str(refusal), Cause.NOT_FOUND)
+            return [replace(estimate, doubts=(*estimate.doubts, refused)) for estimate in estimates]
 
         prefers_diagrams = self._request.lists_every_line
         lines = []
@@ -212,9 +223,9 @@ class Tracer:
             if traced is not None and _replaces(traced, estimate, prefers_diagrams=prefers_diagrams):
                 lines.append(traced)
             else:
-                failure = "lose it" if traced is None else "do no better"
-                doubts = (*estimate.doubts, f"the diagrams through order {job.order} {failure}")
-                lines.append(replace(estimate, coexisting=crossing.coexisting, doubts=doubts))
+                failure, cause = ("lose it", Cause.NOT_FOUND) if traced is None else ("do no better", Cause.CONVERGENCE)
+                in_vain = Doubt(f"the diagrams through order {job.order} {failure}", cause, culprit=title)
+                lines.append(replace(estimate, coexisting=crossing.coexisting, doubts=(*estimate.doubts, in_vain)))
         return lines
 
     def lines(self, collisions: Sequence[Collision]) -> list[ResonanceLine]:
