@@ -41,7 +41,7 @@ class Scores(NamedTuple):
     def add(self, result, score, *arguments):
         """Add what the function `score` says of a result, and of the diagrams' own result beside it."""
         self.best.extend(score(result, *arguments))
-        self.series.extend(score(getattr(result, "series", None) or result, *arguments))
+        self.series.extend(score(result.series or result, *arguments))
 
 
 class Summary(NamedTuple):
@@ -117,7 +117,7 @@ def resonance_scores(found, exact):
     place = abs(found.drive_frequency.value - exact.drive_frequency)
     rabi = abs(found.rabi.value - exact.rabi)
     bars = max(place / (found.drive_frequency.error + exact.error + FLOOR), rabi / (found.rabi.error + FLOOR))
-    is_by_series = getattr(found, "method", "series") == "series"
+    is_by_series = found.method == "series"
     yield Score(bars, not found.warnings, place < NEAR_POSITION and rabi < NEAR_PART * exact.rabi, float(is_by_series))
 
 
@@ -126,5 +126,6 @@ def resonances(trials):
     scores = Scores([], [])
     for trial in trials:
         with warnings.catch_warnings(action="ignore"), suppress(qhb.InputError, qhb.LimitError):
-            scores.add(trial.system.resonance(trial.process), resonance_scores, trial.truth())
+            found = trial.system.resonance(trial.process)
+            scores.add(found, resonance_scores, found.floquet or trial.truth())
     return scores

@@ -198,9 +198,6 @@ class Budget:
     ) -> Estimate:
         """The frequency at which a tone bridges the gap between two levels, with the error that the gap gives it.
 
-        A level's own error fears a resonance with any state too high to place. A resonance knows where its tone is, and
-        judges the near processes one by one, so that part is left to its caller.
-
         Args:
             levels: the two, by their Fock states.
             frequency: by stage and point.
@@ -208,7 +205,7 @@ class Budget:
         """
         lower, upper = levels
         weights = {upper: 1, lower: -1}
-        of_gap = self.margins(weights, levels).without(estimates.UNPLACED_LEVELS)
+        of_gap = self.margins(weights, levels)
         position = Estimate(tuple(stages(self._order)), frequency, of_gap.scaled(1 / slope))
         most_in_a_mode = max(max(quanta) for quanta in weights)
         return _with_long_tail(position) if most_in_a_mode > SHORT_TAIL else position

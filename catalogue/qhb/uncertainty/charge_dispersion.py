@@ -140,12 +140,6 @@ class ChargeDispersion:
             self._shifts = signs[:, None, None] * self._is_unshunted * half_dispersions(self._EJ, self._EC, highest)
         return self._shifts
 
-    def _in_main_modes(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The quanta n of each island's main mode, and δ_n. Both are by state of a table, island and point."""
-        quanta = table[:, self._main_modes]
-        shifts = self._own_shifts(max(2, quanta.max(initial=0)))
-        return quanta, np.take_along_axis(shifts, quanta, axis=0)
-
     def _lowered(self, table: np.ndarray, amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """b |ψ⟩ for each island: its table, and its amplitudes by state, island and point."""
         lowering = _lowering(table, len(self._u))
@@ -169,21 +163,17 @@ class ChargeDispersion:
             return np.zeros(self._EJ.shape)
         amplitudes = vector[:, None]
         weights = abs(amplitudes) ** 2
-        n, shifts_of_states = self._in_main_modes(table)
-        as_main_mode = (weights * shifts_of_states).sum(axis=0)
+        n = table[:, self._main_modes]  # by state, island and point
+        delta = self._own_shifts(max(2, n.max()))
+        as_main_mode = (weights * np.take_along_axis(delta, n, axis=0)).sum(axis=0)
 
         lower_table, once_lowered = self._lowered(table, amplitudes)
         _, twice_lowered = self._lowered(lower_table, once_lowered)
         more_quanta = (abs(once_lowered) ** 2).sum(axis=0) - (weights * n).sum(axis=0)
         more_pairs = ((abs(twice_lowered) ** 2).sum(axis=0) - (weights * n * (n - 1)).sum(axis=0)) / 2
 
-        of_0, of_1, of_2 = self._own_shifts(2)[:3]
+        of_0, of_1, of_2 = delta[:3]
         return np.asarray(as_main_mode + (of_1 - of_0) * more_quanta + (of_2 - 2 * of_1 + of_0) * more_pairs)
-
-    def of_fock_states(self, table: np.ndarray) -> np.ndarray:
-        """About how far each offset charge can move each state of a table, by state, island and point."""
-        _, shifts = self._in_main_modes(table)
-        return shifts
 
 
 @memoised

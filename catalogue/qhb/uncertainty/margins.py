@@ -76,10 +76,6 @@ class Margins(Mapping[str, Real]):
         for_every_cause = np.asarray(slope)[..., None]
         return Margins({origin: shifts * for_every_cause for origin, shifts in self.shifts.items()})
 
-    def without(self, part: str) -> "Margins":
-        """The same margins with one part left out."""
-        return Margins({origin: shifts for origin, shifts in self.shifts.items() if origin.part != part})
-
     def rearranged(self, points: int, rearrange: Callable[[np.ndarray], np.ndarray]) -> "Margins":
         """Margins over a row of so many points, after a function has picked or reshaped each array's points."""
         rearranged = {}

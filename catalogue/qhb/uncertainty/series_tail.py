@@ -12,7 +12,7 @@ SLOWEST_DECAY = 0.8
 """The tail of a series of one sign is summed as a geometric one, whose ratio is taken to be at most this."""
 SLOWING = 2
 """The ratio of a level's successive changes is taken to grow by up to this factor, as in an asymptotic series."""
-FASTEST_DECAY = 0.2
+FASTEST_DECAY = 0.15
 """That ratio is taken to be at least this, since the last change may be small by accident."""
 ROUNDING = 2e-13
 """A change below this part of a mode's frequency is rounding."""

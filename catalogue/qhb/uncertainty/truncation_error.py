@@ -2,6 +2,7 @@
 
 Each other state is taken alone, as a two-level system with the level: a coupling V across a gap Δ mixes the two by
 V / Δ, and shifts the level by V² / Δ. The gap may be smaller than it seems, since the series has a tail too.
+A state is *high* if it lies near the top of the well or above, or has more quanta than K was formed for.
 """
 
 from collections.abc import Sequence
@@ -16,12 +17,15 @@ from qhb.effective import well
 
 TAIL = 3
 """A gap is uncertain by so many times its last change. The terms of a high level keep one sign and shrink slowly."""
+PUSHED = 0.07
+"""A high state may lie this part of a mode's frequency from its place, besides. States that K lacks push it about."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
-MAY_CROSS = 0.3
-"""A state that may be resonant could move the level by its whole coupling. The error holds this part of that."""
-SECOND_ORDER = 0.15
-"""The relative error of the shift that the border gives in second order."""
+SECOND_ORDER = 0.03
+"""The least relative error of the shift that the border gives in second order."""
+BORDER_MIXING = 3
+"""Second order ignores that the border's states mix with each other. They are higher than the level, and so mix by
+about this multiple of the level's own angle. That angle adds to the relative error."""
 ON_RESONANCE = 0.2
 """A state that photons bring near may split the level, if its mixing can reach this."""
 NEAR = 0.02
@@ -37,8 +41,8 @@ class Effect(NamedTuple):
     """What the other states may do to a level. Each array runs over the points.
 
     Attributes:
-        truncation: the error from uncertain gaps, and from shifts that are themselves uncertain, in GHz.
-        unplaced: the error from the states beyond the series' reach, with which a drive may be resonant, in GHz.
+        truncation: the error from the states that the series places well, in GHz.
+        unplaced: the error from the high states, with which a drive may be resonant, in GHz.
         at_edge: the level's weight on the states that the series places poorly, or that the basis leaves out.
         splitting: twice its coupling to a high state that photons bring near it, in GHz; zero if there is none.
     """
@@ -55,13 +59,17 @@ class _Others(NamedTuple):
     Attributes:
         table: the states.
         couplings, gaps: |V| and |Δ| between the level and each state, by state and point.
-        relative_errors: of the shift that each state gives, by state and point. It is zero for a well-placed state.
+        is_high: by state and point.
+        in_border: whether each state lies outside the basis.
+        is_left_out: whether each state's shift is missing from the level, since the series cannot place the state.
     """
 
     table: np.ndarray
     couplings: np.ndarray
     gaps: np.ndarray
-    relative_errors: np.ndarray
+    is_high: np.ndarray
+    in_border: np.ndarray
+    is_left_out: np.ndarray
 
 
 def _is_poorly_placed(levels: Levels, quanta: np.ndarray) -> np.ndarray:
@@ -84,20 +92,21 @@ def _others(levels: Levels, state: DressedState) -> _Others:
     gaps = abs(energies - state.energy)
     couplings = abs(state.vector[state.seeds :]) * gaps
 
-    # The shift from a poorly placed state is as uncertain as it is large, and that of an unplaced one is left out.
     border = state.border
-    errors_inside = _is_poorly_placed(levels, quanta)
-    errors_of_border = np.where(border.placed[:, None], SECOND_ORDER, np.ones(border.gaps.shape))
+    every_state = np.concatenate([table, border.states])
+    is_left_out = np.concatenate([np.zeros(len(table), dtype=bool), ~border.placed])
     return _Others(
-        table=np.concatenate([table, border.states]),
+        table=every_state,
         couplings=np.concatenate([couplings, abs(border.links)]),
         gaps=np.concatenate([gaps, abs(border.gaps)]) + TINY,
-        relative_errors=np.concatenate([errors_inside, errors_of_border]),
+        is_high=_is_poorly_placed(levels, every_state[:, : levels.modes]) | is_left_out[:, None],
+        in_border=np.arange(len(every_state)) >= len(table),
+        is_left_out=is_left_out,
     )
 
 
-def _gap_uncertainties(levels: Levels, seeds: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """How uncertain the gap from a level to each state of a table is, by state and point.
+def _tails_of_gaps(levels: Levels, seeds: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """How far higher orders may move the gap from a level to each state of a table, by state and point.
 
     A level that is made of several seeds mixes with a state through the seed that lies nearest to it in quanta.
     """
@@ -117,42 +126,43 @@ def _splitting(levels: Levels, first: np.ndarray, others: _Others, worst_mixing:
     modes = levels.modes
     takes_photons = (others.table[:, modes:] != first[modes:]).any(axis=1)
     next_level = first[:modes].sum() + 1
-    is_high = others.table[:, :modes].sum(axis=1) > max(WELL_PLACED, next_level)
+    has_many_quanta = others.table[:, :modes].sum(axis=1) > max(WELL_PLACED, next_level)
     is_near = others.gaps < NEAR * levels.K.expansion.frequencies.min(axis=0)
-    may_be_resonant = (takes_photons & is_high)[:, None] & is_near & (worst_mixing > ON_RESONANCE)
+    may_be_resonant = (takes_photons & has_many_quanta)[:, None] & is_near & (worst_mixing > ON_RESONANCE)
     return 2 * (others.couplings * may_be_resonant).max(axis=0, initial=0)
 
 
-def _from_unplaced(levels: Levels, state: DressedState) -> np.ndarray:
-    """How far the border's unplaced states may move a level. A drive's photons may bring any of them into resonance."""
-    if not levels.K.xi.any():
-        return np.zeros(levels.K.expansion.points)
-    couplings = abs(state.border.links[~state.border.placed])
-    return MAY_CROSS * couplings.sum(axis=0)
+def _relative_errors(state: DressedState, others: _Others) -> np.ndarray:
+    """The relative error of the shift that each state gives across its nominal gap, by state and point.
+
+    Inside the basis there is none, since the matrix is diagonalized.
+    """
+    own_angle = np.linalg.norm(state.vector[state.seeds :], axis=0)
+    of_second_order = np.minimum(1, SECOND_ORDER + BORDER_MIXING * own_angle)
+    return np.where(others.is_left_out[:, None], 1, others.in_border[:, None] * of_second_order)
 
 
 def _on_eigenstate(levels: Levels, state: DressedState) -> Effect:
     """The effect on one eigenstate."""
-    first = state.basis.table[0]
     others = _others(levels, state)
-    uncertainty = _gap_uncertainties(levels, state.basis.table[: state.seeds], others.table)
+    tails = _tails_of_gaps(levels, state.basis.table[: state.seeds], others.table)
+    pushes = PUSHED * levels.K.expansion.frequencies.min(axis=0) * others.is_high
+    uncertainty = tails + pushes
 
     nearest = np.maximum(others.gaps - uncertainty, UNLUCKY * uncertainty)
     smallest_gaps = np.minimum(others.gaps, nearest)
     mixing = np.minimum(1, others.couplings / others.gaps)
     worst_mixing = np.minimum(1, others.couplings / smallest_gaps)
-    may_cross = others.gaps < uncertainty
-    feared_mixing = np.where(may_cross, np.maximum(worst_mixing, MAY_CROSS), worst_mixing)
 
     nominal_shift = others.couplings * mixing
-    worst_shift = others.couplings * feared_mixing
-    errors = (worst_shift - nominal_shift) + others.relative_errors * nominal_shift
-    weights_at_edge = np.where(others.relative_errors > 0, mixing**2, 0)
+    worst_shift = others.couplings * worst_mixing
+    errors = (worst_shift - nominal_shift) + _relative_errors(state, others) * nominal_shift
+    is_at_edge = others.is_high | others.in_border[:, None]
     return Effect(
-        truncation=errors.sum(axis=0),
-        unplaced=_from_unplaced(levels, state),
-        at_edge=weights_at_edge.sum(axis=0),
-        splitting=_splitting(levels, first, others, worst_mixing),
+        truncation=errors.sum(axis=0, where=~others.is_high),
+        unplaced=errors.sum(axis=0, where=others.is_high),
+        at_edge=(mixing**2).sum(axis=0, where=is_at_edge),
+        splitting=_splitting(levels, state.basis.table[0], others, worst_mixing),
     )
 
 
