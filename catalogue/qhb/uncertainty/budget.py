@@ -18,7 +18,7 @@ from qhb.uncertainty import charge_dispersion, estimates, omitted_mixers, series
 from qhb.uncertainty.estimates import Estimate
 from qhb.uncertainty.margins import Margins, Origin
 
-UNCANCELLED = 0.25
+UNCANCELLED = 0.3
 """The powers of |ξ|² in the last change may cancel by accident, so the error holds this part of their sizes."""
 SHORT_TAIL = 2
 """The series of a level has a long tail if the level has more than so many quanta in some mode."""

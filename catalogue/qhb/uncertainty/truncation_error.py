@@ -21,6 +21,8 @@ PUSHED = 0.07
 """A high state may lie this part of a mode's frequency from its place, besides. States that K lacks push it about."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
+UNSEEN = 3e-3
+"""A resonance that takes more photons than K holds is feared at this part of a mode's frequency from a level."""
 SECOND_ORDER = 0.03
 """The least relative error of the shift that the border gives in second order."""
 BORDER_MIXING = 3
@@ -142,14 +144,29 @@ def _relative_errors(state: DressedState, others: _Others) -> np.ndarray:
     return np.where(others.is_left_out[:, None], 1, others.in_border[:, None] * of_second_order)
 
 
+def _hides_a_resonance(levels: Levels, state: DressedState) -> np.ndarray:
+    """Whether more photons than K holds may bring each of the other states into resonance, by state and point.
+
+    This is so for an unplaced state above the level, under a tone that is slower than the modes. K then lacks the
+    resonant sideband of that state, so the sidebands that K has stand in for it.
+    """
+    K = levels.K
+    mode_frequencies, tone_frequencies = np.split(K.expansion.own_frequencies, [levels.modes])
+    is_slow = (tone_frequencies < mode_frequencies.min(axis=0)) & (K.xi != 0)
+    is_unplaced_above = ~state.border.placed[:, None] & (state.border.gaps < 0)
+    in_basis = np.zeros(state.vector[state.seeds :].shape, dtype=bool)
+    return np.concatenate([in_basis, is_unplaced_above & is_slow.any(axis=0)])
+
+
 def _on_eigenstate(levels: Levels, state: DressedState) -> Effect:
     """The effect on one eigenstate."""
     others = _others(levels, state)
     tails = _tails_of_gaps(levels, state.basis.table[: state.seeds], others.table)
-    pushes = PUSHED * levels.K.expansion.frequencies.min(axis=0) * others.is_high
-    uncertainty = tails + pushes
+    slowest_mode = levels.K.expansion.frequencies.min(axis=0)
+    uncertainty = tails + PUSHED * slowest_mode * others.is_high
 
     nearest = np.maximum(others.gaps - uncertainty, UNLUCKY * uncertainty)
+    nearest = np.where(_hides_a_resonance(levels, state), np.minimum(nearest, UNSEEN * slowest_mode), nearest)
     smallest_gaps = np.minimum(others.gaps, nearest)
     mixing = np.minimum(1, others.couplings / others.gaps)
     worst_mixing = np.minimum(1, others.couplings / smallest_gaps)
