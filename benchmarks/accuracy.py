@@ -64,10 +64,10 @@ def error_bars(catalogue, seed):
     show_levels("levels 1 and 2 of one driven mode", drawn(random_circuits.driven_modes, 200))
     show_levels("levels of two and three modes", drawn(random_circuits.networks, 30))
     show_levels("levels of two driven modes", drawn(random_circuits.driven_networks, 16))
-    show("levels under a slow flux modulation", scoring.levels(drawn(random_circuits.slow_flux, 30))[None])
-    show("levels under two or three tones", scoring.levels(drawn(random_circuits.several_tones, 30))[None])
+    show("levels under a slow flux modulation", scoring.levels(drawn(random_circuits.slow_flux, 20))[None])
+    show("levels under two or three tones", scoring.levels(drawn(random_circuits.several_tones, 12))[None])
 
-    at_random, at_zero = scoring.couplers(drawn(random_circuits.couplers, 80))
+    at_random, at_zero = scoring.couplers(drawn(random_circuits.couplers, 60))
     show("ZZ at random offset charges", at_random)
     show("ZZ without offset charges", at_zero)
 

@@ -41,7 +41,7 @@ class Scores(NamedTuple):
     def add(self, result, score, *arguments):
         """Add what the function `score` says of a result, and of the diagrams' own result beside it."""
         self.best.extend(score(result, *arguments))
-        self.series.extend(score(result.series or result, *arguments))
+        self.series.extend(score(result.series, *arguments))
 
 
 class Summary(NamedTuple):

@@ -31,18 +31,18 @@ def test_the_truth_lies_inside_the_bar_without_a_warning(circuit, frequency, pow
     assert (found.misses < found.errors + scoring.FLOOR).all()
 
 
-@pytest.mark.parametrize(
-    ("circuit", "frequency", "power", "reason"),
-    [
-        (Transmon(15.5, 0.245), 11.7, 0.44, "too high for the series to place"),
-        (Transmon(30, 0.15), 5.0, 0.5, "its label and its lab-frame energy are ambiguous"),
-    ],
-    ids=["high neighbours", "a drive that pulls the mode into resonance"],
-)
-def test_a_level_under_a_violent_drive_is_doubted_and_inside_its_bar(circuit, frequency, power, reason):
-    found = compared(driven(circuit, frequency, power), 6)
-    assert reason in found.warnings
+def test_a_level_under_a_violent_drive_is_doubted_and_inside_its_bar():
+    found = compared(driven(Transmon(15.5, 0.245), 11.7, 0.44), 6)
+    assert "too high for the series to place" in found.warnings
     assert (found.misses < found.errors).all()
+
+
+def test_a_drive_that_pulls_the_mode_into_resonance_leaves_no_level_to_name():
+    """No Floquet mode holds a third of either Fock state, so there is no one true level for a bar to hold."""
+    system = driven(Transmon(30, 0.15), 5.0, 0.5)
+    assert all(level.weight < 1 / 3 for level in system.floquet(levels=3).levels[1:])
+    doubts = [doubt for doubt in system.spectrum(order=6).series.warnings if doubt.cause == "name"]
+    assert all(any(doubt.concerns(figure=name) for doubt in doubts) for name in ("E_1", "E_2"))
 
 
 def test_a_drive_that_swings_the_state_out_of_the_well_is_doubted():

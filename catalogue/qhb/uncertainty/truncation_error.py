@@ -17,7 +17,7 @@ from qhb.effective import well
 
 TAIL = 3
 """A gap is uncertain by so many times its last change. The terms of a high level keep one sign and shrink slowly."""
-PUSHED = 0.07
+PUSHED = 0.06
 """A high state may lie this part of a mode's frequency from its place, besides. States that K lacks push it about."""
 UNLUCKY = 0.03
 """A state that may lie anywhere within its uncertainty is taken to come no nearer than this part of it."""
