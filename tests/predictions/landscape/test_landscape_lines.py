@@ -8,7 +8,6 @@ import pytest
 import qhb
 from helpers import NUMERICAL, system
 from qhb.circuits import Drive, Transmon
-from qhb.predictions.landscape import exact_lines
 from qhb.predictions.resonance import solver
 
 TRANSMON = NUMERICAL["transmon"]
@@ -35,7 +34,6 @@ def test_a_line_whose_upper_level_is_gone_is_doubted_and_in_no_window():
 
 def test_a_line_ends_where_the_solver_loses_it(monkeypatch):
     find_all = solver.find_all
-    monkeypatch.setattr(exact_lines, "FEW_LINES", 0)
 
     def lost_at_full_drive(*arguments, **options):
         return [
@@ -93,7 +91,7 @@ def test_the_line_that_ionizes_a_transmon_is_followed_exactly():
 
 def test_under_a_limit_on_the_photons_exact_numerics_free_what_a_doubtful_line_does_not_reach():
     """The bounds on (6:4) from level 1 reach down to 7.58 GHz, and those on the cat's (2:1) to 1.82 GHz."""
-    windows = system("transmon").landscape(frequencies=(7.55, 7.9), photons=10, levels=[1], order=6).windows
+    windows = system("transmon").landscape(frequencies=(7.55, 7.9), photons=10, levels=[1]).windows
     assert [any(low < f < high for low, high in windows) for f in (7.6, 7.72, 7.75)] == [True, True, False]
     windows = system("kerr_cat").landscape(frequencies=(1.85, 2), photons=3, order=4).windows
     assert [any(low < f < high for low, high in windows) for f in (1.9, 1.99)] == [True, False]

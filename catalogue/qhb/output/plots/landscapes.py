@@ -19,7 +19,19 @@ Range = tuple[float, float]
 FREE = "#2e8b3d"
 RESONANT = "#c0392b"
 UNKNOWN = "#e8c468"
-PALETTE = ("#1f77b4", "#7b3fa0", "#8c564b", "#d6459b", "#0e9aa7", "#1a2a6c", "#d2691e")
+PALETTE = (
+    "#1f77b4",
+    "#7b3fa0",
+    "#8c564b",
+    "#d6459b",
+    "#0e9aa7",
+    "#1a2a6c",
+    "#d2691e",
+    "black",
+    "#a98be0",
+    "#6baed6",
+    "#b08d57",
+)
 """The colours of the processes that are named. Green, red and yellow mean stretches, and grey the other lines."""
 UNNAMED = "0.6"
 LEGEND = "0.3"

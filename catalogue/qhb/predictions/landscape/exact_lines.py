@@ -26,9 +26,12 @@ def chosen(request: LandscapeRequest, lines: Sequence[ResonanceLine]) -> list[in
 
     Under a limit on the photons any doubtful line is, since nothing else tells its frequencies from those of larger
     processes. Otherwise ramps settle the windows. Then only a close look at a few lines has them followed, and only
-    those that the diagrams have traced with a strength that is all error.
+    those that the diagrams have traced with a strength that is all error. A request that gives an order gets
+    the diagrams of that order, and no line is followed.
     """
     expansion = request.problem.expansion
+    if request.order is not None:
+        return []
     if not methods.can_ramp(expansion) or expansion.tones[0].measure is Measure.STARK_SHIFT:
         return []
     doubtful = [n for n, line in enumerate(lines) if line.doubts]
