@@ -95,7 +95,7 @@ def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
         splitting=effect.splitting,
         outside=levels.outside(level.quanta),
         by_power=_last_change_by_power(levels, level.quanta),
-        dispersion=charge_dispersion.of(levels).shifts(*_composition(level)),
+        dispersion=charge_dispersion.of(levels).shifts(level.quanta, *_composition(level)),
         is_driven=levels.K.xi.any(axis=0),
     )
 

@@ -16,11 +16,14 @@ from qhb.circuits.expansion import Expansion
 from qhb.dressed.levels import Levels
 from qhb.effective.well import TINY
 from qhb.engine.floating.monomials import codes_of
+from qhb.model.transition import Quanta
 from qhb.reading.quantities import Real
 from qhb.support.memo import memoised
 
 UNSHUNTED = 0.95
 """A junction holds an island alone if the modes' energy participations in it add up to more than this."""
+THROUGH_COUPLINGS = 1.25
+"""The dispersion that a level gains by mixing counts so many times. An offset charge changes the couplings too."""
 TABLES_KEPT = 16
 """The lowering operators of so many tables of states are remembered. All the levels of a sector share one table."""
 
@@ -147,7 +150,7 @@ class ChargeDispersion:
         lowered = lowering.elements @ by_step.reshape(len(by_step), self._EJ.size)
         return lowering.table, lowered.reshape(len(lowered), *self._EJ.shape)
 
-    def shifts(self, table: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    def shifts(self, quanta: Quanta, table: np.ndarray, vector: np.ndarray) -> np.ndarray:
         """How far each offset charge can move a level from the middle of its band, by island and point.
 
         The sign is that at n_g = 0. If the island were its main mode, the shift would be the mean of δ_n. But b holds
@@ -157,6 +160,7 @@ class ChargeDispersion:
             δ_m = δ_0 + (δ_1 − δ_0) b†b + (δ_2 − 2δ_1 + δ_0) b†²b² / 2 + …
 
         Args:
+            quanta: those of the Fock state that names the level, which is in the table.
             vector: the level's amplitudes, by state of the table and point.
         """
         if not self._EJ.size:
@@ -173,7 +177,9 @@ class ChargeDispersion:
         more_pairs = ((abs(twice_lowered) ** 2).sum(axis=0) - (weights * n * (n - 1)).sum(axis=0)) / 2
 
         of_0, of_1, of_2 = delta[:3]
-        return np.asarray(as_main_mode + (of_1 - of_0) * more_quanta + (of_2 - 2 * of_1 + of_0) * more_pairs)
+        mean = as_main_mode + (of_1 - of_0) * more_quanta + (of_2 - 2 * of_1 + of_0) * more_pairs
+        (unmixed,) = np.take_along_axis(delta, np.array([quanta])[:, self._main_modes], axis=0)
+        return np.asarray(unmixed + THROUGH_COUPLINGS * (mean - unmixed))
 
 
 @memoised
