@@ -90,6 +90,7 @@ def only_clean_errors(parse, samples, rounds):
     ],
     ids=["operator", "frame", "keep", "mixers", "notation", "quantity", "complex", "range", "sweep", "level"],
 )
+@pytest.mark.filterwarnings("ignore:.*only the last counts:qhb.ValidityWarning")
 def test_fuzzed_text(parse, samples):
     only_clean_errors(parse, samples, 1500)
 

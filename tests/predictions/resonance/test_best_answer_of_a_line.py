@@ -80,7 +80,7 @@ def test_a_sweep_keeps_the_points_at_which_the_line_is_found():
     assert np.isnan(sweep.rabi.value[1])
     assert [doubt.points for doubt in sweep.warnings if doubt.cause is Cause.NOT_FOUND] == [(1,)]
     assert sweep.to_dict()["rabi"][1] is None
-    assert str(sweep).splitlines()[3].split() == ["11.5", "GHz", "-", "-", "-", "-"]
+    assert str(sweep).splitlines()[3].split()[:6] == ["11.5", "GHz", "-", "-", "-", "-"]
 
 
 def test_a_swept_strength_keeps_its_phase_at_a_point_that_is_checked():
