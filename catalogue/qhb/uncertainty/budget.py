@@ -96,7 +96,7 @@ def assess(levels: Levels, level: DressedLevel) -> AssessedLevel:
         outside=levels.outside(level.quanta),
         by_power=_last_change_by_power(levels, level.quanta),
         dispersion=charge_dispersion.of(levels).shifts(level.quanta, *_composition(level)),
-        is_driven=levels.K.xi.any(axis=0),
+        is_driven=np.asarray(levels.K.xi.any(axis=0)),
     )
 
 

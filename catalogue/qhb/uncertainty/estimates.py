@@ -154,7 +154,7 @@ class Estimate(Result):
 
     def __rtruediv__(self, number: Real) -> "Estimate":
         one = Estimate(self.orders, np.ones(len(self.orders)), unit="")
-        return number * (one / self)
+        return (one / self) * number
 
     def __pow__(self, power: int) -> "Estimate":
         if not isinstance(power, int | np.integer) or power < 1:
@@ -356,7 +356,7 @@ def _quotient(one: Estimate, other: Estimate) -> Estimate:
         inverse = 1 / divisor.value
         ratio = one.value / divisor.value
         quotient = _combined(one, divisor, np.divide, (inverse, -ratio * inverse))
-        relative_error = divisor.error * abs(inverse)
+        relative_error = divisor.error * np.abs(inverse)
         excess = relative_error / np.maximum(1 - relative_error, 0)
         higher_orders = {name: np.where(size > 0, size * excess, 0) for name, size in quotient.error_parts.items()}
     return _in_unit(widened(quotient, higher_orders), _unit_of(one).times(_unit_of(other), -1))
