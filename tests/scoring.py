@@ -58,7 +58,7 @@ def summary(scores):
     resolved = quiet * own > 1 / 2
     slack = 1 / np.median(bars[resolved] / own[resolved])
     bars = bars[quiet > 0]
-    return Summary(quiet.mean(), (bars <= 1).mean(), bars.max(), slack, near.mean())
+    return Summary(quiet.mean(), (bars <= 1).mean(), bars.max(initial=0), slack, near.mean())
 
 
 def _spectrum(system, order):
