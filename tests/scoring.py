@@ -116,7 +116,8 @@ def resonance_scores(found, exact):
         return
     place = abs(found.drive_frequency.value - exact.drive_frequency)
     rabi = abs(found.rabi.value - exact.rabi)
-    bars = max(place / (found.drive_frequency.error + exact.error + FLOOR), rabi / (found.rabi.error + FLOOR))
+    of_exact = exact.error + FLOOR
+    bars = max(place / (found.drive_frequency.error + of_exact), rabi / (found.rabi.error + of_exact))
     is_by_series = found.method == "series"
     yield Score(bars, not found.warnings, place < NEAR_POSITION and rabi < NEAR_PART * exact.rabi, float(is_by_series))
 
