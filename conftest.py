@@ -36,6 +36,11 @@ def pytest_configure(config):
     config.add_cleanup(environment.undo)
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the longest test, so that the other cores are not idle while it ends."""
+    items.sort(key=lambda item: item.name != "test_the_tutorials_from_a_wheel")
+
+
 class Outcome(NamedTuple):
     """What a command did. `err` leaves out the incidental notices."""
 

@@ -134,6 +134,7 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     started = []
     monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", lambda jobs, *_: started.append(jobs))
     monkeypatch.setattr(workers.sys, "platform", "win32")
+    monkeypatch.setattr(workers, "_pools", [])
     workers._pool(128)
     assert started == [61]
 
