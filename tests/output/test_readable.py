@@ -36,7 +36,7 @@ def test_an_estimate_converts_formats_and_scales(anharmonicity):
     assert in_khz.to("GHz").value == pytest.approx(value)
     angular = -2 * np.pi * anharmonicity
     assert (angular.value, angular.error) == pytest.approx((-2 * np.pi * value, 2 * np.pi * error))
-    assert "Hz" not in f"{angular} {1e3 * anharmonicity} {anharmonicity / 1e-6}"
+    assert {angular.unit, (1e3 * anharmonicity).unit, (anharmonicity / 1e-6).unit} == {"GHz"}
     assert (anharmonicity / 2).to("MHz").value == pytest.approx(500 * value)
     assert (np.array([1, 2]) * anharmonicity).error == pytest.approx([error, 2 * error])
     with pytest.raises(qhb.InputError, match="no frequency"):

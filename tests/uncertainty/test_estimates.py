@@ -123,7 +123,7 @@ def test_a_quotient_of_series_that_start_at_zero_has_a_finite_bar(pair):
         (ONE.to("MHz") ** 2 / OTHER, 5100**2 / 4130, "MHz"),
         (ONE.to("MHz") * Estimate((0,), np.array([20.0]), unit="ns"), 102, ""),
         (OTHER / ONE**2, 4.13 / 5.1**2, "ns"),
-        (1 / ONE, 1 / 5.1, ""),
+        (1 / ONE, 1 / 5.1, "ns"),
         (-ONE, -5.1, "GHz"),
         ((ONE / 2 + OTHER).to("MHz"), 6680, "MHz"),
     ],
@@ -136,10 +136,9 @@ def test_units_follow_the_arithmetic(estimate, value, unit):
 def test_every_plain_factor_follows_one_rule(number):
     product = number * ONE
     assert float(product) == pytest.approx(number * 5.1)
-    assert "Hz" not in f"{product} {product:.2f} {product + OTHER} {product * OTHER}"
+    assert (product.unit, (product + OTHER).unit, (product * OTHER).unit) == ("GHz", "GHz", "GHz^2")
     assert product.to("MHz").value == pytest.approx(number * 5100)
-    with pytest.raises(qhb.InputError, match="give both one unit"):
-        product + OTHER.to("MHz")
+    assert (product + OTHER.to("MHz")).value == pytest.approx(product.value + OTHER.value)
 
 
 def test_figures_of_different_dimensions_are_not_added():

@@ -10,26 +10,21 @@ INVERSES = {"GHz": "ns", "MHz": "us", "kHz": "ms", "Hz": "s"}
 
 
 class UnitPower(NamedTuple):
-    """A whole power of a unit. The power 0 is a pure number.
-
-    Attributes:
-        is_shown: whether the unit prints. It does not after a plain factor, which may have been meant to convert it.
-    """
+    """A whole power of a unit. The power 0 is a pure number."""
 
     base: str
     power: int
-    is_shown: bool = True
 
     @classmethod
-    def of(cls, text: str, *, is_shown: bool = True) -> "UnitPower":
-        """The unit that a text writes. An empty text is a pure number, which no factor can convert."""
+    def of(cls, text: str) -> "UnitPower":
+        """The unit that a text writes. An empty text is a pure number."""
         if not text:
             return cls("", 0)
         for frequency, time in INVERSES.items():
             if text == time:
-                return cls(frequency, -1, is_shown)
+                return cls(frequency, -1)
         base, _, power = text.partition("^")
-        return cls(base, int(power or 1), is_shown)
+        return cls(base, int(power or 1))
 
     @property
     def text(self) -> str:
@@ -47,11 +42,6 @@ class UnitPower(NamedTuple):
             return 1.0
         if self.base not in FREQUENCY.factors or other.base not in FREQUENCY.factors:
             raise InputError(f"figures in {other.text} and in {self.text} do not combine; take their values")
-        if not (self.is_shown and other.is_shown):
-            raise InputError(
-                f"one figure was in {other.text} and the other in {self.text}, and a plain factor may have been meant"
-                " to convert that; give both one unit with .to()"
-            )
         return float((FREQUENCY.factors[self.base] / FREQUENCY.factors[other.base]) ** self.power)
 
     def plus(self, other: "UnitPower") -> "UnitPower":
@@ -60,9 +50,9 @@ class UnitPower(NamedTuple):
             return UnitPower("", 0)
         if self.power != other.power:
             raise InputError(f"a figure in {other.text} cannot be added to one in {self.text}")
-        return self._replace(is_shown=self.is_shown and other.is_shown)
+        return self
 
     def times(self, other: "UnitPower", exponent: int) -> "UnitPower":
         """The unit of this × other^exponent, on this base."""
         power = self.power + exponent * other.power
-        return UnitPower(self.base or other.base, power, self.is_shown and other.is_shown)
+        return UnitPower(self.base or other.base, power)

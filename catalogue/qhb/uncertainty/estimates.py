@@ -66,8 +66,7 @@ class Estimate(Result):
         margins: the parts of the error that the last rows of `partials` do not show, by name.
         decays: whether the next change is expected to be smaller than the last, as it is for a level. In a Kerr
             coefficient or a shift the first orders cancel, so that their ratio tells nothing.
-        unit: that of its figures, or ``""`` for a pure number and after a plain factor.
-        unit_before_factor: the unit that it had before a plain factor. `to` converts from this unit.
+        unit: that of its figures, or ``""`` for a pure number.
         largest_tail: for a result of arithmetic, the sum of its operands' tails. Its own tail is no larger.
 
     >>> f01 = qhb.System(qhb.circuits.Transmon(EJ=30, EC=0.15)).spectrum(order=6).frequency()
@@ -84,7 +83,6 @@ class Estimate(Result):
     margins: Parts = field(default_factory=dict)
     decays: bool = False
     unit: str = "GHz"
-    unit_before_factor: str = ""
     largest_tail: Real | None = None
     _is_converted: bool = False
 
@@ -137,13 +135,13 @@ class Estimate(Result):
         new_size = factor("the estimate", unit, FREQUENCY)
         usual_spelling = next(name for name, size in FREQUENCY.factors.items() if size == new_size)
         converted = scaled(self, old_size / new_size)
-        return replace(converted, unit=usual_spelling, _is_converted=True, unit_before_factor="")
+        return replace(converted, unit=usual_spelling, _is_converted=True)
 
     def __mul__(self, other: "Estimate | Real") -> "Estimate":
-        """A plain factor may be meant to convert the unit, so its product prints none until `to` gives it one."""
+        """A plain factor is a pure number, so the product has the same unit. `to` converts the unit."""
         if isinstance(other, Estimate):
             return _product(self, other)
-        return _in_unit(scaled(self, other), _unit_of(self)._replace(is_shown=False))
+        return scaled(self, other)
 
     __rmul__ = __mul__
 
@@ -292,15 +290,13 @@ def shaped(estimate: Estimate, sweep: Sweep) -> Estimate:
 
 
 def _unit_of(estimate: Estimate) -> UnitPower:
-    """The unit of an estimate's figures, if every plain factor was a pure number."""
-    return UnitPower.of(estimate.unit or estimate.unit_before_factor, is_shown=bool(estimate.unit))
+    """The unit of an estimate's figures."""
+    return UnitPower.of(estimate.unit)
 
 
 def _in_unit(estimate: Estimate, unit: UnitPower) -> Estimate:
     """The same numbers with a unit."""
-    if unit.is_shown:
-        return replace(estimate, unit=unit.text, unit_before_factor="")
-    return replace(estimate, unit="", unit_before_factor=unit.text, _is_converted=False)
+    return replace(estimate, unit=unit.text)
 
 
 def _beside(one: Estimate, other: Estimate) -> Estimate:
