@@ -190,6 +190,15 @@ def test_a_spectrum(draw, seed):
         assert_point_of_sweep(alone, swept, point, spectrum_figures)
 
 
+def test_a_strong_point_does_not_trust_the_levels_that_a_weak_one_places():
+    device = qhb.System(Transmon(30, 0.15), Drive(8.97, xi_squared=[0, 1.5, 4.5]))
+    swept, _ = answered(device.spectrum, order=6)
+    for point, power in enumerate([0, 1.5, 4.5]):
+        alone, _ = answered(device.vary(xi_squared=power).spectrum, order=6)
+        assert swept.methods[point] == alone.method
+        assert swept.series.frequency().error[point] == pytest.approx(alone.series.frequency().error, rel=0.05)
+
+
 def test_the_photons_of_a_spectrum_hold_for_its_methods(tmp_path):
     """Diagonalizing the four transmons in their charge bases gives 142.90 kHz with q3 excited."""
     frequencies = {"q0": 4.95, "q1": 5.104, "q2": 5.038, "q3": 5.202}

@@ -130,22 +130,29 @@ class Levels(Memo):
     @cached_property
     def highest(self) -> list[int]:
         """For each mode, the last level that the series can place at some point of the sweep."""
-        return [self._last_placed(k) for k in range(self.modes)]
+        return list(self._highest_by_point.max(axis=1).tolist())
 
-    def _last_placed(self, k: int) -> int:
-        """The last level of mode k that lies in the well, and whose spacing the series gives to a few percent."""
+    def points_that_place_alike(self) -> list[np.ndarray]:
+        """The points in groups, within each of which the series places the same levels."""
+        _, group_of_point = np.unique(self._highest_by_point, axis=1, return_inverse=True)
+        return [np.flatnonzero(group_of_point.ravel() == group) for group in range(group_of_point.max() + 1)]
+
+    @cached_property
+    def _highest_by_point(self) -> np.ndarray:
+        """The last level that the series can place, by mode and point."""
+        return np.array([self._last_placed(k) for k in range(self.modes)])
+
+    def _last_placed(self, k: int) -> np.ndarray:
+        """The last level of mode k that lies in the well and has a spacing that is good to a few percent, by point."""
         one_quantum = in_mode(self.modes, k, 1)
         ladder = np.outer(np.arange(1, MOST_QUANTA + 1), one_quantum)
         # The row n − 1 says whether the level n + 1 is lost, by point.
-        is_outside = self.outside(ladder[1:])
-        next_is_lost = is_outside.all(axis=-1)
+        next_is_lost = self.outside(ladder[1:])
         if len(self.stages) > 2:
             change_of_spacing = abs(np.diff(self.last_change(ladder), axis=0))
             is_rough = change_of_spacing > ROUGH_SPACING * self.K.expansion.frequencies[k]
-            next_is_lost |= is_rough.all(axis=-1)
-        if not next_is_lost.any():
-            return MOST_QUANTA
-        return 1 + int(next_is_lost.argmax())
+            next_is_lost = next_is_lost | is_rough
+        return np.where(next_is_lost.any(axis=0), 1 + next_is_lost.argmax(axis=0), MOST_QUANTA)
 
     @cached_property
     def _swings(self) -> np.ndarray:

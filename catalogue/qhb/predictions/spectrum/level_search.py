@@ -35,6 +35,19 @@ class FoundLevels(NamedTuple):
     own_weights: np.ndarray
 
 
+def _sharing_a_basis(K: Effective) -> list[tuple[np.ndarray, Levels]]:
+    """The levels of K in groups of points, each after the indices of its points.
+
+    A drive mixes a level with high ones, and a stronger drive leaves fewer of those that the series can place. A point
+    that borrowed the basis of a weaker drive would trust states that it must doubt.
+    """
+    levels = Levels(K)
+    groups = levels.points_that_place_alike() if K.frame.tones else []
+    if len(groups) < 2:
+        return [(np.arange(K.expansion.points), levels)]
+    return [(points, Levels(K.at(points))) for points in groups]
+
+
 @dataclass(frozen=True, eq=False)
 class LevelJob:
     """What is asked of each part of a sweep. It can be sent to another process.
@@ -54,7 +67,11 @@ class LevelJob:
     undriven: Sequence[Quanta]
 
     def __call__(self, expansion: Expansion) -> sweeps.Parts[FoundLevels]:
-        return [(points, self._levels_of(K)) for points, K in self._hamiltonians(expansion)]
+        found = []
+        for points, K in self._hamiltonians(expansion):
+            for within, levels in _sharing_a_basis(K.without_free_phases()):
+                found.append((points[within], self._wanted(levels)))
+        return found
 
     def _hamiltonians(self, expansion: Expansion) -> Iterator[tuple[np.ndarray, Effective]]:
         """Each group of points that share a frame, with its K about the self-consistent start."""
@@ -68,10 +85,9 @@ class LevelJob:
             K = drive_calibration.self_consistent(self.shapes, part, plan.frame, plan.quanta, keeps_slow=True)
             yield plan.points, K
 
-    def _levels_of(self, K: Effective) -> FoundLevels:
-        """The wanted levels of one K."""
-        K = K.without_free_phases()
-        levels = Levels(K)
+    def _wanted(self, levels: Levels) -> FoundLevels:
+        """The wanted ones among the levels of one K."""
+        K = levels.K
         driven = {state: budget.assessed(levels, state) for state in self.driven}
 
         # A circuit that has no drive has its undriven levels among those just found.
