@@ -67,32 +67,43 @@ def search(
     """The zeros of a series in a range. No warning is raised, since only the places of the zeros matter to the user.
 
     Where the series has no sure sign, it may cross zero where the truth does not. Such a stretch is handed to
-    `exact`. Without that, a stretch with several crossings is left out, with a doubt.
+    `exact`. Without that, its zero counts only if it is the one crossing. Any other such stretch raises a doubt.
 
     Args:
         cheaper: the same series through some lower orders, from the lowest up. They settle its sign where they can.
     """
     grid = np.linspace(*between, GRID)
     exact_zeros: list[Zero] = []
-    doubts = []
+    left_to_the_series = []
     with warnings.catch_warnings(action="ignore", category=ValidityWarning):
         values, is_unsure = _scanned(quantity, cheaper, grid)
         for stretch in _stretches(is_unsure):
             points = grid[stretch]
-            crossings = np.count_nonzero(np.diff(np.sign(values[stretch])))
-            is_ambiguous = crossings > 1
-            is_vague = crossings == 1 and len(points) > WIDE
-            if exact is not None and (is_ambiguous or is_vague):
-                exact_zeros += along(exact, points, np.asarray(exact(points).value))
-            elif is_ambiguous:
-                stretch_text = f"from {points[0]:.4g} to {points[-1]:.4g}"
-                text = f"{stretch_text} the series does not give the sign, so zeros there are left out"
-                doubts.append(Doubt(text, Cause.NOT_FOUND, culprit=f"the range {stretch_text}"))
-            else:
+            is_ambiguous = np.count_nonzero(np.diff(np.sign(values[stretch]))) > 1
+            if not is_ambiguous and len(points) <= WIDE:
                 continue
-            values[stretch][1:-1] = np.nan  # so that the series finds no zero there
+            if exact is None:
+                left_to_the_series.append(points)
+            else:
+                exact_zeros += along(exact, points, np.asarray(exact(points).value))
+            if is_ambiguous or exact is not None:
+                values[stretch][1:-1] = np.nan  # so that the series finds no zero there
         series_zeros = along(quantity, grid, values)
+
+    doubts = [_left_out(points) for points in left_to_the_series if not _holds_any(points, series_zeros)]
     return FoundZeros(series_zeros, exact_zeros, doubts)
+
+
+def _holds_any(points: np.ndarray, zeros: Sequence[Zero]) -> bool:
+    """Whether one of some zeros lies within a stretch of the grid."""
+    return any(points.min() <= zero.value <= points.max() for zero in zeros)
+
+
+def _left_out(points: np.ndarray) -> Doubt:
+    """The doubt about a stretch of the grid that may hide zeros."""
+    stretch = f"from {points[0]:.4g} to {points[-1]:.4g}"
+    text = f"{stretch} the series does not give the sign, so zeros there are left out"
+    return Doubt(text, Cause.NOT_FOUND, culprit=f"the range {stretch}")
 
 
 def confirmed(zero: Zero, exact: Quantify, between: tuple[float, float]) -> Zero | None:
