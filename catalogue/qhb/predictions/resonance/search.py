@@ -94,8 +94,11 @@ class Findings(NamedTuple):
     rates: dict[Quanta, StateRate]
 
 
-class _CrowdedBasis(Exception):
-    """Several points have filled the dressed basis that they share, so one may have pushed out what another needs."""
+class _CannotShare(Exception):
+    """Some points cannot share one dressed basis. `groups` holds the indices of those that may."""
+
+    def __init__(self, groups: Sequence[np.ndarray]) -> None:
+        self.groups = groups
 
 
 def _seeds(K: Effective, transition: Transition) -> list[basis.State]:
@@ -114,14 +117,15 @@ def _intruding_process(pair: Subspace) -> np.ndarray:
     return np.rint(steps).astype(int).T
 
 
-def _first_pair(K: Effective, transition: Transition, lines: LineSet) -> Subspace:
+def _first_pair(levels: Levels, transition: Transition, lines: LineSet) -> Subspace:
     """The two eigenstates that belong to a transition.
 
     Where the drive shares a level among several eigenstates, the pair is followed up along the line from a weak drive.
     K's terms serve for the whole ramp. Only ξ and the tone's frequency move.
     """
+    K = levels.K
     seeds = _seeds(K, transition)
-    pair = Subspace(Levels(K), seeds)
+    pair = Subspace(levels, seeds)
     if (pair.likeness > CLEAR_CHOICE).all():
         return pair
 
@@ -131,7 +135,7 @@ def _first_pair(K: Effective, transition: Transition, lines: LineSet) -> Subspac
         on_the_line = lines.retuned(K.expansion, lines.weak + part * full_shift)
         weaker = replace(K, expansion=on_the_line, xi=np.sqrt(part) * K.xi)
         followed = Subspace(Levels(weaker), seeds, like=followed)
-    return Subspace(pair.levels, seeds, like=followed)
+    return Subspace(levels, seeds, like=followed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,18 +174,11 @@ class FrequencySearch:
             walk = _Walk(self, expansion.at(plan.points), own_start, part, plan)
             try:
                 found += [(plan.points[within], findings) for within, findings in walk.from_(guess)]
-            except _CrowdedBasis:
-                found += self._one_by_one(expansion, lines, first, plan.points)
-        return found
-
-    def _one_by_one(
-        self, expansion: Expansion, lines: LineSet, first: np.ndarray, points: np.ndarray
-    ) -> sweeps.Parts[Findings]:
-        """Search each of some points by itself, so that each has a dressed basis of its own."""
-        found = []
-        for point in points[:, None]:
-            ((_, findings),) = self(expansion.at(point), lines[point], first[point])
-            found.append((point, findings))
+            except _CannotShare as refusal:
+                for group in refusal.groups:
+                    points = plan.points[group]
+                    apart = self(expansion.at(points), lines[points], first[points])
+                    found += [(points[within], findings) for within, findings in apart]
         return found
 
 
@@ -239,18 +236,30 @@ class _Walk:
 
         for transition, within in self._lines[moving].each():
             points = moving[within]
-            own_K = K.at(within)
+            levels = Levels(K.at(within))
             if transition in self._pairs:
-                pair = Subspace(Levels(own_K), _seeds(own_K, transition), like=self._pairs[transition])
+                pair = Subspace(levels, _seeds(levels.K, transition), like=self._pairs[transition])
             else:
-                pair = _first_pair(own_K, transition, self._lines[points])
+                self._check_that_points_are_alike(levels)
+                pair = _first_pair(levels, transition, self._lines[points])
             if len(points) > 1 and len(pair.dressed.table) >= 2 * MOST_STATES:
-                raise _CrowdedBasis
+                # The basis is full, so one point may have pushed out the states that another needs.
+                raise _CannotShare(list(np.arange(self._expansion.points)[:, None]))
             self._pairs[transition] = pair
             self._offsets[points] = self._offset_of(pair, transition)
 
         self._tried = frequency
         return self._offsets.copy()
+
+    def _check_that_points_are_alike(self, levels: Levels) -> None:
+        """Part the points of a sweep at which the series places different levels, so that each is judged as if alone.
+
+        The lines of a landscape stay together, since each has only a few points, and those make one curve.
+        """
+        if self._expansion.points > 1 and levels.K.expansion.points == self._expansion.points:
+            groups = levels.points_that_place_alike()
+            if len(groups) > 1:
+                raise _CannotShare(groups)
 
     def _offset_of(self, pair: Subspace, transition: Transition) -> np.ndarray:
         """How far the tone is from a pair's narrowest gap. It is zero as soon as a third level blurs that distance."""
