@@ -100,14 +100,16 @@ class PhotonRamp:
         island = coordinates.own_levels(0, level + LEVELS_ABOVE, undriven)
         resonator = coordinates.own_levels(1, 2, undriven)
         frequency = resonator.energies[1] - resonator.energies[0]
-        self._widest_gap = WIDEST_GAP * abs(island.energies[1] - island.energies[0] - frequency)
+        detuning = island.energies[1] - island.energies[0] - frequency
+        self._widest_gap = WIDEST_GAP * abs(detuning)
 
         # A state of the basis is a level of the island, with some photons added to the n that the resonator holds.
         above_start = island.energies - island.energies[level]
         most = int(abs(above_start).max() / frequency + BAND)
         added = np.arange(-most, most + 1)
         uncoupled = np.add.outer(above_start, frequency * added)
-        self._island_levels, columns = np.nonzero(abs(uncoupled) < BAND * frequency)
+        is_near_the_start = abs(uncoupled) < BAND * frequency
+        self._island_levels, columns = np.nonzero(is_near_the_start)
         self._added = added[columns]
         self._uncoupled = np.diag(uncoupled[self._island_levels, columns])
         self._start = (self._island_levels == level) & (self._added == 0)

@@ -82,11 +82,16 @@ class PlaneWaves:
         H, phases = self._hamiltonian(kinetic, potential, offset)
         energies, vectors = self._by_parity(H) if _has_parity(potential, offset) else np.linalg.eigh(H)
 
+        # The operator i (n − n_g) between the levels that are kept.
         vectors = phases[:, None] * vectors[..., :count]
-        i_charge = vectors.conj().swapaxes(1, 2) @ self._i_charge @ vectors
+        bras = vectors.conj().swapaxes(1, 2)
+        i_charge = bras @ self._i_charge @ vectors
         if offset.any():
             i_charge = i_charge - 1j * offset[:, None, None] * np.eye(count)
-        return WaveLevels(energies[:, :count], self._waves @ vectors, self._wave_number * i_charge)
+
+        on_the_grid = self._waves @ vectors
+        derivative = self._wave_number * i_charge
+        return WaveLevels(energies[:, :count], on_the_grid, derivative)
 
     def _hamiltonian(
         self, kinetic: np.ndarray, potential: np.ndarray, offset: np.ndarray

@@ -42,10 +42,13 @@ def half_dispersions(EJ: Real, EC: Real, highest: int) -> np.ndarray:
     log_of_factorial = np.log(np.maximum(m, 1)).cumsum(axis=0)
     log_of_count = (4 * m + 4) * np.log(2) - log_of_factorial
     action = 4 * h + (6 * m**2 + 14 * m + 7) / (32 * h)
+    log_of_prefactor = log_of_count + (m + 1.5) * np.log(h)
     with np.errstate(over="ignore"):
-        asymptotic = np.sqrt(2 / np.pi) * np.exp(log_of_count + (m + 1.5) * np.log(h) - action)
+        asymptotic = np.sqrt(2 / np.pi) * np.exp(log_of_prefactor - action)
+
+    ever_wider = np.maximum.accumulate(asymptotic)
     of_free_rotor = m + 1 / 2
-    return EC * np.minimum(np.maximum.accumulate(asymptotic), of_free_rotor)
+    return EC * np.minimum(ever_wider, of_free_rotor)
 
 
 class IslandJunction(NamedTuple):

@@ -76,14 +76,18 @@ def _slip(expansion: Expansion, step: np.ndarray) -> Slip:
     heights = _potential(expansion, paths * scales)
     heights = (heights - heights[:, :1]).clip(0)
     strides = np.linalg.norm(np.diff(paths, axis=1), axis=-1)
-    actions = (np.sqrt(heights[:, 1:] + heights[:, :-1]) * strides).sum(axis=1)
+    twice_mean_heights = heights[:, 1:] + heights[:, :-1]
+    actions = (np.sqrt(twice_mean_heights) * strides).sum(axis=1)
     best = actions.argmin()
 
+    # Along the best path the potential is periodic. Its bands run between the offset charges 0 and 1/2.
     distances = np.cumsum([0, *strides[best]])
     waves = PlaneWaves(distances[-1], CHARGES)
     potential = np.interp(waves.grid, distances, heights[best], period=distances[-1])
     at_zero, at_half = waves.energies(np.ones(2), np.array([potential, potential]), np.array([0, 0.5]))
-    return Slip(straight**2 / (straight @ straight), abs(at_half - at_zero) / 2)
+    share_of_each_mode = straight**2 / (straight @ straight)
+    half_widths = abs(at_half - at_zero) / 2
+    return Slip(share_of_each_mode, half_widths)
 
 
 def _potential(expansion: Expansion, y: np.ndarray) -> np.ndarray:

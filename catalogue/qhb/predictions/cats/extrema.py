@@ -76,7 +76,9 @@ def errors(extremum: Extremum, stages: Sequence[int], earlier: Sequence[Sequence
         if alike:
             same = min(alike, key=lambda one: abs(abs(one.alpha) - abs(extremum.alpha)))
             by_stage[row] = abs(same.alpha), same.energy, same.area or 0
-    of_alpha, of_energy, of_area = np.ravel(Estimate(tuple(stages), by_stage).error).tolist()
+
+    radius_energy_and_area = Estimate(tuple(stages), by_stage)
+    of_alpha, of_energy, of_area = np.ravel(radius_energy_and_area.error).tolist()
     return ExtremumErrors(of_alpha, of_energy, None if extremum.area is None else of_area)
 
 
