@@ -111,3 +111,14 @@ def sympy_prints_as_it_did():
     yield
     if "sympy" in sys.modules:
         sys.modules["sympy"].printing.printer.Printer._global_settings.clear()
+
+
+@pytest.fixture
+def load(tmp_path):
+    """A function that reads a system from the text of its file, in which "; " ends a line."""
+
+    def read(text, heading="[circuit]\n"):
+        (tmp_path / "system.toml").write_text(heading + text.replace("; ", "\n"))
+        return qhb.System.from_file(tmp_path / "system.toml")
+
+    return read

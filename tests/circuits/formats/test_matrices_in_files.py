@@ -12,15 +12,6 @@ NAMES = ["island", "pad", "plane"]
 GROUND_ROW = f'kind = "junction"; LJ = 10; capacitance = {C.tolist()}; inductance = [inf, inf, inf]; across = 0'
 
 
-@pytest.fixture
-def load(tmp_path):
-    def read(text, heading="[circuit]\n"):
-        (tmp_path / "system.toml").write_text(heading + text.replace("; ", "\n"))
-        return qhb.System.from_file(tmp_path / "system.toml")
-
-    return read
-
-
 def f01(device, mode=0):
     expansion = device.circuit.expansion
     k = expansion.modes.index(mode) if mode else 0

@@ -16,15 +16,6 @@ from qhb.circuits import (
 from qhb.circuits.electrical import GHZ_NANOHENRY
 
 
-@pytest.fixture
-def load(tmp_path):
-    def read(text, heading="[circuit]\n"):
-        (tmp_path / "system.toml").write_text(heading + text.replace("; ", "\n"))
-        return qhb.System.from_file(tmp_path / "system.toml")
-
-    return read
-
-
 def f01(device, mode=0):
     expansion = device.circuit.expansion
     k = expansion.modes.index(mode) if mode else 0
