@@ -152,3 +152,11 @@ def test_sets_of_frequencies():
     assert stretches.joined(taken, (1, 10)) == [(1, 3), (5, 7), (9, 10)]
     assert stretches.without(taken, [(2, 6)], (1, 10)) == [(1, 2), (6, 7), (9, 10)]
     assert stretches.around(np.array([1, 0, 0, 1, 1, 0], dtype=bool), np.arange(6)) == [(0, 1), (2, 5)]
+
+
+def test_a_line_of_a_network_unpacks_as_it_was_released():
+    found = system("transmon_cavity").landscape(frequencies=(12.5, 12.9), xi_squared=0.01, levels=[0], order=6)
+    line = found.lines[0]
+    process, _, _, _, _, rabi_error, _, method, order, doubts = line
+    assert (process, method, order, doubts) == ("4 qubit = 2 pump", "diagrams", 6, line.doubts)
+    assert rabi_error is line.rabi_error

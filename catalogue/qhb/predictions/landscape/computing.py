@@ -20,7 +20,16 @@ from qhb.model.frames import legs
 from qhb.predictions.landscape import exact_lines, readout, stretches
 from qhb.predictions.landscape.collision_bounds import CollisionBounds, resolved
 from qhb.predictions.landscape.landscape import Landscape
-from qhb.predictions.landscape.line import ESTIMATE, POWERS, ResonanceLine, may_sweep, must_sweep, path_of
+from qhb.predictions.landscape.line import (
+    CHART_FIELDS,
+    ESTIMATE,
+    OTHER_FIELDS,
+    POWERS,
+    ResonanceLine,
+    may_sweep,
+    must_sweep,
+    path_of,
+)
 from qhb.predictions.landscape.readout import ReadoutVerdict
 from qhb.predictions.landscape.request import LandscapeRequest
 from qhb.predictions.landscape.stretches import Range
@@ -299,6 +308,9 @@ def compute(request: LandscapeRequest) -> Landscape:
     is_ramped = request.photons is None and bool(account.settled)
     verdict = _settle_readout(account, request, survey, collisions)
 
+    unpacked = CHART_FIELDS if request.lists_every_line else OTHER_FIELDS
+    lines = [line._replace(_fields=unpacked) for line in _in_order(account.lines, request)]
+
     full_powers = survey.xi_squared(np.linspace(*window, GRID))
     return Landscape(
         frequencies=window,
@@ -309,7 +321,7 @@ def compute(request: LandscapeRequest) -> Landscape:
         threshold=request.threshold,
         photons=request.photons,
         searched={"photons": survey.photons, "quanta": survey.quanta, "together": request.most_legs},
-        lines=tuple(_in_order(account.lines, request)),
+        lines=tuple(lines),
         windows=account.free(window),
         resonant=tuple(account.resonant),
         unknown=tuple(account.unknown(window)),

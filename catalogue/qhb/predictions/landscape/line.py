@@ -1,7 +1,7 @@
 """One line of a landscape: its figures, and the frequencies that it closes."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,13 +22,18 @@ ESTIMATE = "estimate"
 
 NamedLevel = int | dict[str, int]
 """A state as `System.resonance` takes it: a number for one mode, and otherwise the quanta by the modes' names."""
+_SHARED_FIELDS = ("process", "level", "drive_frequency", "error", "rabi")
+CHART_FIELDS = (*_SHARED_FIELDS, "stark_shift", "coexisting", "doubts")
+"""The attributes into which scripts unpack a line of a chart."""
+OTHER_FIELDS = (*_SHARED_FIELDS, "rabi_error", "xi_squared", "method", "order", "doubts")
+"""Those into which they unpack a line of any other landscape."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ResonanceLine(tuple):
     """One process from one level, in GHz. Each array runs along the landscape's `powers`, and is NaN where it is lost.
 
-    As a tuple it holds the first eight attributes. The others are read by name.
+    As a tuple it holds the attributes that `_fields` names. Every attribute can be read by name.
 
     Attributes:
         process: as `System.resonance` takes it: Q:P for one mode and one tone, and otherwise a condition.
@@ -67,16 +72,17 @@ class ResonanceLine(tuple):
     order: int | None
 
     # Scripts unpack a line into exactly these, so the tuple cannot grow as a named tuple would.
-    _fields: ClassVar = ("process", "level", "drive_frequency", "error", "rabi", "stark_shift", "coexisting", "doubts")
+    _fields: tuple[str, ...] = CHART_FIELDS
 
     def __new__(cls, **attributes: Any) -> Self:
-        return super().__new__(cls, [attributes[name] for name in cls._fields])
+        unpacked = attributes.get("_fields", CHART_FIELDS)
+        return super().__new__(cls, [attributes[name] for name in unpacked])
 
     def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
-        return (), self._asdict()
+        return (), self._asdict() | {"_fields": self._fields}
 
     def _asdict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "_fields"}
 
     def _replace(self, **changes: Any) -> Self:
         return replace(self, **changes)
